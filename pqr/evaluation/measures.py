@@ -1,0 +1,178 @@
+"""trec_eval's measures. Each takes many rankings for one topic, so that the oracle can judge a
+whole level of the search with the very code that scores a run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+UNJUDGED = -1  # and so is any negative grade
+
+
+@dataclass
+class Judged:
+    grades: np.ndarray  # rankings by ranks (one or more), padded with UNJUDGED
+    retrieved: np.ndarray  # the length of each ranking
+    judgments: np.ndarray  # all the topic's grades
+    level: int = 1  # the lowest relevant grade
+
+    @cached_property
+    def is_relevant(self) -> np.ndarray:
+        return self.grades >= self.level
+
+    @cached_property
+    def hits(self) -> np.ndarray:
+        """The relevant documents down to each rank."""
+        return np.cumsum(self.is_relevant, axis=1)
+
+    @cached_property
+    def ranks(self) -> np.ndarray:
+        return np.arange(1, self.grades.shape[1] + 1)
+
+    @cached_property
+    def relevant(self) -> int:
+        return int(np.count_nonzero(self.judgments >= self.level))
+
+    def hits_at(self, cutoff: int | None) -> np.ndarray:
+        return self.hits[:, :cutoff][:, -1]
+
+    def per_relevant(self, values: np.ndarray) -> np.ndarray:
+        return values / max(self.relevant, 1)
+
+
+def _total(values: np.ndarray) -> np.ndarray:
+    """Summed from the top rank down, to round as trec_eval does."""
+    return np.cumsum(values, axis=-1)[..., -1]
+
+
+def average_precision(judged: Judged, cutoff: int | None = None) -> np.ndarray:
+    """The mean, over all relevant documents, of the precision at each one's rank."""
+    return judged.per_relevant(
+        _total((judged.is_relevant * judged.hits / judged.ranks)[:, :cutoff])
+    )
+
+
+def precision(judged: Judged, cutoff: int) -> np.ndarray:
+    """The relevant share of the top k, dividing by k even if fewer were retrieved."""
+    return judged.hits_at(cutoff) / cutoff
+
+
+def recall(judged: Judged, cutoff: int | None = None) -> np.ndarray:
+    """The share of the relevant documents that were retrieved."""
+    return judged.per_relevant(judged.hits_at(cutoff))
+
+
+def r_precision(judged: Judged, _: None) -> np.ndarray:
+    """Precision at R, the number of relevant documents."""
+    return precision(judged, max(judged.relevant, 1))
+
+
+def bpref(judged: Judged, _: None) -> np.ndarray:
+    """How seldom judged non-relevant documents come before relevant ones."""
+    non_relevant = int(np.count_nonzero(judged.judgments >= 0)) - judged.relevant
+    above = np.cumsum((judged.grades >= 0) & ~judged.is_relevant, axis=1)
+    penalty = np.minimum(above, judged.relevant) / max(min(non_relevant, judged.relevant), 1)
+    return judged.per_relevant(_total(judged.is_relevant * (1 - penalty)))
+
+
+def reciprocal_rank(judged: Judged, cutoff: int | None = None) -> np.ndarray:
+    """One over the rank of the first relevant document."""
+    return (judged.is_relevant / judged.ranks)[:, :cutoff].max(axis=1)
+
+
+def interpolated_precision(judged: Judged, recall_level: float) -> np.ndarray:
+    """The best precision at this recall or beyond."""
+    needed = int(recall_level * judged.relevant + 0.9)
+    return ((judged.hits >= needed) * judged.hits / judged.ranks).max(axis=1)
+
+
+def success(judged: Judged, cutoff: int) -> np.ndarray:
+    """Whether the top k hold a relevant document."""
+    return (judged.hits_at(cutoff) > 0).astype(np.float64)
+
+
+def set_precision(judged: Judged, _: None = None) -> np.ndarray:
+    """The relevant share of all that was retrieved."""
+    return judged.hits_at(None) / np.maximum(judged.retrieved, 1)
+
+
+def set_f(judged: Judged, weight: float | None) -> np.ndarray:
+    """(x + 1) * P * R / (R + x * P) over all that was retrieved; x is 1 unless given."""
+    x, p, r = 1.0 if weight is None else weight, set_precision(judged), recall(judged)
+    return (x + 1) * p * r / np.where(r > 0, x * p + r, 1)
+
+
+def ndcg(
+    judged: Judged, cutoff: int | None = None, gains: tuple[tuple[int, float], ...] | None = None
+) -> np.ndarray:
+    """The sum of gain / log2(rank + 1), over that of the ideal ranking. The gain is the grade."""
+
+    def gain(grades: np.ndarray) -> np.ndarray:
+        values = np.maximum(grades, 0).astype(np.float64)
+        for grade, value in gains or ():
+            values[grades == grade] = value
+        return values
+
+    def discounted(values: np.ndarray) -> np.ndarray:
+        return _total(values / np.log2(np.arange(values.shape[-1]) + 2))
+
+    ideal = np.sort(np.append(np.maximum(gain(judged.judgments), 0), 0))[::-1]
+    return discounted(gain(judged.grades[:, :cutoff])) / (discounted(ideal[:cutoff]) or np.inf)
+
+
+class Family(NamedTuple):
+    """A measure as `trec_eval -m` names it."""
+
+    compute: Callable[[Judged, Any], np.ndarray]
+    parameter: str | None = None  # cutoff, recall, weight or gains
+    defaults: tuple = (None,)
+    summary: str = "mean"  # or sum, or geometric
+    per_topic: bool = True
+
+
+_CUTOFFS = (5, 10, 15, 20, 30, 100, 200, 500, 1000)
+
+# In the order that trec_eval prints them.
+FAMILIES = {
+    "num_q": Family(lambda judged, _: np.ones(len(judged.grades)), summary="sum", per_topic=False),
+    "num_ret": Family(lambda judged, _: judged.retrieved, summary="sum"),
+    "num_rel": Family(
+        lambda judged, _: np.full(len(judged.grades), judged.relevant), summary="sum"
+    ),
+    "num_rel_ret": Family(Judged.hits_at, summary="sum"),
+    "map": Family(average_precision),
+    "gm_map": Family(average_precision, summary="geometric", per_topic=False),
+    "Rprec": Family(r_precision),
+    "bpref": Family(bpref),
+    "recip_rank": Family(reciprocal_rank),
+    "iprec_at_recall": Family(interpolated_precision, "recall", tuple(n / 10 for n in range(11))),
+    "P": Family(precision, "cutoff", _CUTOFFS),
+    "recall": Family(recall, "cutoff", _CUTOFFS),
+    "ndcg": Family(lambda judged, gains: ndcg(judged, None, gains), "gains"),
+    "ndcg_cut": Family(ndcg, "cutoff", _CUTOFFS),
+    "map_cut": Family(average_precision, "cutoff", _CUTOFFS),
+    "success": Family(success, "cutoff", (1, 5, 10)),
+    "set_P": Family(set_precision),
+    "set_recall": Family(recall),
+    "set_F": Family(set_f, "weight"),
+    "recip_rank_cut": Family(reciprocal_rank, "cutoff", (10,)),  # ir_measures' RR@k
+}
+
+
+class Measure(NamedTuple):
+    name: str  # as trec_eval prints it
+    family: str
+    parameter: Any = None
+    level: int | None = None  # overrides the lowest relevant grade
+
+    @property
+    def depth(self) -> int | None:
+        """The deepest rank that can matter."""
+        return self.parameter if FAMILIES[self.family].parameter == "cutoff" else None
+
+    def __call__(self, judged: Judged) -> np.ndarray:
+        if self.level is not None:
+            judged = Judged(judged.grades, judged.retrieved, judged.judgments, self.level)
+        return FAMILIES[self.family].compute(judged, self.parameter)

@@ -1,0 +1,1 @@
+"""The paper's experiment on any judged collection: splits, tuning, tables and report."""

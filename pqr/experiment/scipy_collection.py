@@ -1,0 +1,60 @@
+"""A real test collection made from the installed SciPy, so that the demo needs no download.
+
+The documents are the docstrings of SciPy's functions and classes, and the topics are the headings
+of its reference pages. The judgments are derived, not made by assessors: a function counts as
+relevant to the heading it is listed under.
+"""
+
+import importlib
+import inspect
+import re
+import warnings
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pqr.formats.qrels import Qrels
+from pqr.formats.topics import Topics
+
+_MODULES = """cluster.hierarchy cluster.vq constants fft fftpack integrate interpolate io linalg
+linalg.interpolative ndimage optimize signal signal.windows sparse sparse.csgraph sparse.linalg
+spatial spatial.distance special stats stats.contingency stats.mstats stats.qmc""".split()
+_FEWEST_RELEVANT = 2
+
+
+class Collection(NamedTuple):
+    documents: dict[str, str]
+    topics: Topics
+    qrels: Qrels
+
+
+def _listed_names(page: str) -> Iterator[tuple[str, str]]:
+    """(heading, name) for each entry of a reference page's autosummary lists."""
+    lines = page.splitlines()
+    heading, in_list = "", False
+    for line, following in zip(lines, [*lines[1:], ""], strict=True):
+        if line.strip() and re.fullmatch(r"([=\-^~\"`])\1{3,}\s*", following):
+            heading, in_list = line.strip(), False
+        elif "autosummary::" in line:
+            in_list = True
+        elif line and not line[0].isspace():
+            in_list = False
+        elif in_list and (entry := re.match(r"\s+([A-Za-z]\w*)(\s|$)", line)):
+            yield heading, entry[1]
+
+
+def scipy_collection() -> Collection:
+    documents: dict[str, str] = {}
+    listed: dict[str, dict[str, int]] = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # touching a deprecated name warns
+        for name in _MODULES:
+            module = importlib.import_module(f"scipy.{name}")
+            for heading, member in _listed_names(inspect.getdoc(module) or ""):
+                found = getattr(module, member, None)
+                if callable(found) and (text := inspect.getdoc(found)):
+                    documents[f"{name}.{member}"] = text
+                    title = re.sub(r"\(?:mod:`[^`]*`\)?|`", "", heading).strip()
+                    listed.setdefault(title.lower(), {})[f"{name}.{member}"] = 1
+    titles = [title for title in listed if title and len(listed[title]) >= _FEWEST_RELEVANT]
+    topics = {str(number): title for number, title in enumerate(titles, 1)}
+    return Collection(documents, topics, {topic: listed[title] for topic, title in topics.items()})

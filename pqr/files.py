@@ -1,0 +1,93 @@
+"""Writing files so that a crash, or a second writer, never leaves half of one."""
+
+import json
+import os
+import sys
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from pqr.errors import PqrError, require
+
+PathLike = str | os.PathLike[str]
+LOCK_NAME = "pqr.lock"
+_held_locks: set[IO[bytes]] = set()
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is whole and on the disk."""
+    if Path(path).exists() and not Path(path).is_file():  # a pipe or a device cannot be replaced
+        with open(path, "wb") as file:
+            yield file
+        return
+    target = Path(path).resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with replacing(path) as file:
+        file.write(text.encode(errors="replace"))
+
+
+def write_json(path: PathLike, value: Any) -> None:
+    write_text(path, json.dumps(value, indent=1, allow_nan=False) + "\n")
+
+
+def read_json(path: PathLike) -> Any:
+    try:
+        return json.loads(Path(path).read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise PqrError(f"{path}: not valid JSON ({error}); restore it or make it again") from None
+
+
+def check_output(path: PathLike) -> None:
+    """Fail before long work, not after it, when its result could not be saved."""
+    target = Path(path).absolute()
+    require(not target.is_dir(), f"{path}: is a folder; name a file to write")
+    nearest = next(place for place in (target, *target.parents) if place.exists())
+    writable = os.access(nearest, os.W_OK) and (nearest == target or nearest.is_dir())
+    require(writable, f"{path}: cannot be written; choose another place")
+
+
+@contextmanager
+def sole_writer(folder: Path) -> Iterator[None]:
+    """Hold the folder's lock. The system frees it when its holder dies, so it is never stale."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with open(folder / LOCK_NAME, "ab", buffering=0) as file:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise PqrError(f"{folder}: another pqr is writing here; wait for it to end") from None
+        _held_locks.add(file)
+        try:
+            yield
+        finally:
+            _held_locks.discard(file)
+
+
+def _drop_inherited_locks() -> None:
+    while _held_locks:
+        _held_locks.pop().close()
+
+
+if hasattr(os, "register_at_fork"):  # a forked worker must not keep a dead parent's lock alive
+    os.register_at_fork(after_in_child=_drop_inherited_locks)

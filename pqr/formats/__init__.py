@@ -1,0 +1,1 @@
+"""Bytes to documents, topics, qrels and runs; one file a format."""

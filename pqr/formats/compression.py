@@ -1,0 +1,113 @@
+"""gzip, bzip2, xz and Unix compress, told apart by their first bytes."""
+
+import bz2
+import lzma
+import re
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from pqr.formats import limits, lzw
+from pqr.formats.stream import CHUNK_BYTES, BrokenStream, Stream
+
+_GZIP = b"\x1f\x8b\x08"
+_BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
+_XZ = b"\xfd7zXZ\x00"
+
+
+class TooLarge(Exception):
+    """A file unpacks to more than the limit allows."""
+
+
+class Allowance:
+    """The bytes that one file on disk, with all that is nested in it, may still unpack to."""
+
+    def __init__(self, size_on_disk: int) -> None:
+        self._limit = self._left = limits.decompressed_bytes(size_on_disk)
+
+    def spend(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        for chunk in chunks:
+            self._left -= len(chunk)
+            if self._left < 0:
+                raise TooLarge(
+                    f"it unpacks to over {self._limit // limits.MEGABYTE} MB, the limit for its "
+                    "size; if that is right, unpack it first"
+                )
+            yield chunk
+
+
+def decompressed(
+    stream: Stream, allowance: Allowance, on_damage: Callable[[str], None]
+) -> Stream | None:
+    """The stream with one layer of compression taken off, or None if it has none."""
+    head = stream.peek(10)
+    if head.startswith(_GZIP):
+        chunks = _members(stream, "gzip", _GZIP, _Gunzip, on_damage)
+    elif _BZIP2.match(head):
+        chunks = _members(stream, "bzip2", b"BZh", bz2.BZ2Decompressor, on_damage)
+    elif head.startswith(_XZ):
+        chunks = _members(stream, "xz", _XZ, lzma.LZMADecompressor, on_damage)
+    elif head.startswith(lzw.MAGIC):
+        chunks = lzw.uncompress(stream)
+    else:
+        return None
+    return Stream(allowance.spend(chunks))
+
+
+class _Gunzip:
+    """zlib behind the interface that bz2 and lzma share."""
+
+    def __init__(self) -> None:
+        self._zlib = zlib.decompressobj(wbits=31)
+        self.needs_input, self.eof, self.unused_data = True, False, b""
+
+    def decompress(self, data: bytes, max_length: int) -> bytes:
+        output = self._zlib.decompress(self._zlib.unconsumed_tail + data, max_length)
+        self.needs_input = len(output) < max_length
+        self.eof, self.unused_data = self._zlib.eof, self._zlib.unused_data
+        return output
+
+
+def _members(
+    stream: Stream,
+    name: str,
+    magic: bytes,
+    new_decompressor: Callable[[], Any],
+    on_damage: Callable[[str], None],
+) -> Iterator[bytes]:
+    """Concatenated members. WARC files have one a record, so a bad one costs only itself."""
+    recovering = False
+    while stream.peek(1) or stream.read(1):  # the read raises a break that the peek held back
+        decompressor, data, last_byte = new_decompressor(), b"", b"\n"
+        try:
+            while not decompressor.eof:
+                starved = decompressor.needs_input
+                if starved and not (data := stream.read(CHUNK_BYTES // 4)):
+                    raise BrokenStream(f"the {name} data ends early")
+                output = decompressor.decompress(data if starved else b"", 16 * CHUNK_BYTES)
+                last_byte = output[-1:] or last_byte
+                yield output
+            stream.push_back(decompressor.unused_data)
+            recovering = False
+        except (zlib.error, lzma.LZMAError, OSError) as error:
+            if getattr(error, "errno", None):  # the disk's fault, not the data's
+                raise
+            if not recovering:
+                on_damage(f"corrupt {name} data ({error}); text near it is lost or garbled")
+            if last_byte != b"\n":
+                yield b"\n"  # so that the next member's first record starts a line
+            stream.push_back(data[1:])
+            recovering = True
+        if _skip_to(stream, magic) and not recovering:
+            on_damage(f"bytes that are not {name} data were passed over")
+
+
+def _skip_to(stream: Stream, magic: bytes) -> bool:
+    """Advance to the next member; True if more than zero padding lay before it."""
+    junk = False
+    while stream.peek(len(magic)) not in (magic, b""):
+        window = stream.peek(CHUNK_BYTES)
+        found = window.find(magic)
+        skipped = stream.read(found if found >= 0 else max(1, len(window) - len(magic)))
+        junk |= bool(skipped.strip(b"\0\n"))
+    return junk

@@ -1,0 +1,74 @@
+"""The visible text of a web page, through lxml, which never goes to the network here."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from pqr.formats.records import Block, Document, Notes
+from pqr.formats.text import decode, wide_encoding
+
+_CHARSET = re.compile(rb"""(?i)(?:charset|encoding)\s*=\s*["']?\s*([\w.:-]{2,30})""")
+_DECLARATION = re.compile(rb"(?i)<(?:meta|\?xml)\b[^<>]*")
+# These join their text to what surrounds them, as in <b>W</b>ord; every other tag parts words.
+_INLINE = frozenset(
+    "a abbr b big code em font i mark s small span strike strong sub sup tt u wbr".split()
+)
+_INVISIBLE = frozenset({"script", "style"})
+
+
+class _Text:
+    """A parser target: with no tree built, no depth of nesting makes lxml give up."""
+
+    def __init__(self) -> None:
+        self._pieces: list[str] = []
+        self._visible = True
+
+    def start(self, tag: str, _attributes: object) -> None:
+        self.end(tag)
+        self._visible = tag not in _INVISIBLE
+
+    def end(self, tag: str) -> None:
+        self._visible = True
+        if tag not in _INLINE:
+            self._pieces.append(" ")
+
+    def data(self, text: str) -> None:
+        if self._visible:
+            self._pieces.append(text)
+
+    def close(self) -> str:
+        return "".join(self._pieces)
+
+
+def decode_page(page: bytes, http_headers: bytes = b"") -> str:
+    """By its byte-order mark, the charset it declares, the one HTTP declares, or UTF-8."""
+    if wide := wide_encoding(page):
+        return page.decode(wide, "replace")
+    for declared in _CHARSET.findall(b" ".join([*_DECLARATION.findall(page[:4096]), http_headers])):
+        with suppress(LookupError, ValueError):
+            name = codecs.lookup(declared.decode()).name
+            # Western charsets are often declared wrongly, and `decode` reads all of them.
+            if name.startswith("utf") or name in ("ascii", "iso8859-1", "cp1252"):
+                break
+            return page.decode(name, "replace")
+    return decode(page)
+
+
+def page_text(page: bytes, http_headers: bytes = b"") -> str:
+    from lxml import etree
+
+    markup = decode_page(page, http_headers).replace("\0", " ").encode(errors="replace")
+    if not markup.strip():
+        return ""
+    # libxml2 stops at the first </html>; browsers read on.
+    markup = re.sub(rb"(?i)</(?:html|body)\s*>", b" ", markup)
+    text = _Text()
+    parser = etree.HTMLParser(target=text, encoding="utf-8", no_network=True, huge_tree=True)  # type: ignore
+    with suppress(etree.XMLSyntaxError):  # a page of comments alone has no root
+        etree.fromstring(markup, parser)
+    return text.close()
+
+
+def parse(block: Block, _fields: frozenset[str] | None, _notes: Notes) -> Iterator[Document]:
+    yield Document(block.docno, page_text(block.data), 1)

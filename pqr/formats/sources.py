@@ -1,0 +1,183 @@
+"""From paths to streams: folders, archives and compression, with nothing unpacked to disk."""
+
+import io
+import lzma
+import os
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+from pqr.errors import PqrError, log, require
+from pqr.files import LOCK_NAME, PathLike
+from pqr.formats import limits
+from pqr.formats.compression import Allowance, TooLarge, decompressed
+from pqr.formats.records import DAMAGED, SKIPPED, TRUNCATED, Notes
+from pqr.formats.stream import CHUNK_BYTES, BrokenStream, Stream
+from pqr.formats.text import as_utf8, decode, is_binary
+
+_ARCHIVE_ERRORS = (
+    *(tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError),
+    *(EOFError, OSError, RuntimeError, ValueError),  # zipfile raises these for damage too
+)
+
+
+class Member(NamedTuple):
+    """A file, or a file inside an archive, decompressed."""
+
+    source: str  # for messages
+    name: str  # its path inside the folder or archive it was found in; "" if it was named itself
+    stream: Stream
+
+
+def walk(root: Path, notes: Notes) -> Iterator[Path]:
+    """The files at or under `root`, in an order that does not depend on the case of names."""
+    require(root.exists(), f"{root}: no such file or folder")
+    if not root.is_dir():
+        require(root.is_file(), f"{root}: not a regular file; save the stream to a file first")
+        yield root
+        return
+    visited = set()
+
+    def descend(folder: Path) -> Iterator[Path]:
+        visited.add(folder.resolve())
+        for path in sorted(folder.iterdir(), key=lambda path: (path.name.lower(), path.name)):
+            if path.is_file():
+                yield path
+            elif not path.is_dir():
+                notes.add(SKIPPED, str(path), "not a regular file")
+            elif path.name.startswith(".") or path.resolve() in visited:
+                notes.add(SKIPPED, str(path), "a hidden folder, or a link to one already read")
+            elif not (path / LOCK_NAME).exists():  # pqr's own output is never input
+                yield from descend(path)
+
+    yield from descend(root)
+
+
+def members(
+    path: Path, source: str, name: str, notes: Notes, on_read: Callable[[int], object] = int
+) -> Iterator[Member]:
+    """The files that `path` holds. Each must be read before the next is asked for."""
+    with open(path, "rb") as file:
+
+        def chunks() -> Iterator[bytes]:
+            while chunk := file.read(4 * CHUNK_BYTES):
+                on_read(len(chunk))
+                yield chunk
+
+        unpacker = _Unpacker(notes, Allowance(os.fstat(file.fileno()).st_size))
+        yield from unpacker.unpack(Member(source, name, Stream(chunks())), 0, file)
+
+
+class _Unpacker:
+    def __init__(self, notes: Notes, allowance: Allowance) -> None:
+        self._notes, self._allowance = notes, allowance
+
+    def unpack(self, outer: Member, depth: int, file: IO[bytes] | None = None) -> Iterator[Member]:
+        if depth > limits.ARCHIVE_NESTING:
+            raise TooLarge(f"it nests over {limits.ARCHIVE_NESTING} layers; unpack it first")
+        head = outer.stream.peek(512)
+        on_damage = partial(self._notes.add, DAMAGED, outer.source)
+        if head[257:263] in (b"ustar\0", b"ustar "):
+            yield from self._archive(outer, depth, _tar_entries(outer.stream))
+        elif head.startswith(b"PK\x03\x04"):
+            seekable = file if file and file.seekable() else None
+            yield from self._archive(outer, depth, _zip_entries(outer.stream, seekable))
+        elif inner := decompressed(outer.stream, self._allowance, on_damage):
+            yield from self.unpack(outer._replace(stream=inner), depth + 1)
+        else:
+            yield outer
+
+    def _archive(
+        self, outer: Member, depth: int, entries: Iterator[tuple[str, Callable[[], Any] | None]]
+    ) -> Iterator[Member]:
+        try:
+            for name, open_entry in entries:
+                source = f"{outer.source}!{name}"
+                if open_entry is None:
+                    self._notes.add(SKIPPED, source, "not a regular file")
+                    continue
+                stream = Stream(self._allowance.spend(_entry_chunks(open_entry)))
+                inside = f"{outer.name}/{name.removeprefix('./')}".lstrip("/")
+                yield from self.unpack(Member(source, inside, stream), depth + 1)
+        except (*_ARCHIVE_ERRORS, BrokenStream) as error:
+            self._notes.add(TRUNCATED, outer.source, f"the archive is cut or corrupt ({error})")
+
+
+def _entry_chunks(open_entry: Callable[[], IO[bytes]]) -> Iterator[bytes]:
+    try:
+        with open_entry() as file:
+            while chunk := file.read(CHUNK_BYTES // 4):
+                yield chunk
+    except _ARCHIVE_ERRORS as error:
+        raise BrokenStream(f"the archive is cut or corrupt here ({error})") from None
+
+
+class _CheckedHeader(tarfile.TarInfo):
+    """tarfile takes a cut or corrupt header for the end of the archive; we must not."""
+
+    @classmethod
+    def fromtarfile(cls, archive: tarfile.TarFile) -> Any:
+        try:
+            return super().fromtarfile(archive)
+        except tarfile.HeaderError as error:
+            if type(error).__name__ == "EOFHeaderError":  # the proper end: a block of zeros
+                raise
+            raise BrokenStream(str(error)) from None
+
+
+def _tar_entries(stream: Any) -> Iterator[tuple[str, Callable[[], Any] | None]]:
+    with tarfile.open(fileobj=stream, mode="r|", tarinfo=_CheckedHeader) as archive:
+        for entry in archive:
+            if not entry.isdir():
+                yield entry.name, partial(archive.extractfile, entry) if entry.isfile() else None
+    for _ in stream:  # the checksum of a compressed archive comes after its last entry
+        pass
+
+
+def _zip_entries(
+    stream: Stream, file: IO[bytes] | None
+) -> Iterator[tuple[str, Callable[[], Any] | None]]:
+    if file is None:  # a zip is read from its end, so a nested one must be held in memory
+        file = io.BytesIO(stream.read(4 * limits.RECORD_BYTES))
+        if stream.peek(1):
+            raise TooLarge("it holds a zip archive too large to read in place; unpack it first")
+    with zipfile.ZipFile(file) as archive:
+        for entry in sorted(archive.infolist(), key=lambda entry: entry.filename.lower()):
+            if not entry.filename.endswith("/"):
+                yield entry.filename, partial(archive.open, entry)
+
+
+def plain_name(name: str) -> str:
+    """A file's name without the ending of its compression."""
+    return re.sub(r"(?i)\.(gz|bz2|xz|z)$", "", name)
+
+
+def read_text(path: PathLike) -> str:
+    """A whole file of topics, judgments or results. Here any damage is an error."""
+    require(not Path(path).is_dir(), f"{path}: is a folder; name a file in it")
+    require(Path(path).exists(), f"{path}: no such file")
+    notes = Notes()
+    try:
+        contents = [
+            b"".join(as_utf8(member.stream.peek(CHUNK_BYTES), member.stream))
+            for member in members(Path(path), str(path), "", notes)
+        ]
+    except (BrokenStream, TooLarge) as error:
+        raise PqrError(f"{path}: {error}") from None
+    for problem in notes.problems:
+        raise PqrError(f"{problem.place}: {problem.detail}; get a whole copy")
+    require(
+        len(contents) == 1 and not is_binary(contents[0]),
+        f"{path}: not one text file; unpack an archive, or save a spreadsheet as CSV",
+    )
+    try:
+        return contents[0].decode()
+    except UnicodeDecodeError as error:
+        line = contents[0].count(b"\n", 0, error.start) + 1
+        log.warning(f"{path}:{line}: not UTF-8; read as Windows-1252 (else save it as UTF-8)")
+        return decode(contents[0])

@@ -1,0 +1,61 @@
+"""The one place where bytes become text: byte-order marks, encodings and line ends."""
+
+import codecs
+from collections.abc import Iterable, Iterator
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("pqr-1252", _as_windows_1252)
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, with any bytes that cannot be UTF-8 read as Windows-1252."""
+    return data.decode("utf-8", "pqr-1252")
+
+
+def wide_encoding(head: bytes) -> str | None:
+    """UTF-16 or UTF-32 by its mark, or unmarked UTF-16 by its alternating zero bytes."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:512:2].count(0), head[1:512:2].count(0)
+    if max(even, odd) > 0.3 * len(head[:512]) and min(even, odd) == 0:
+        return "utf-16-le" if odd else "utf-16-be"
+    return None
+
+
+def is_binary(head: bytes) -> bool:
+    controls = sum(map(head[:4096].count, (*range(9), *range(14, 26))))
+    return controls > 2 + len(head[:4096]) // 50
+
+
+def as_utf8(head: bytes, chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """The chunks of a file that starts with `head`, in 8-bit text with no mark and no lone CR."""
+    encoding = wide_encoding(head)
+    if encoding:
+        head = head.decode(encoding, "replace").encode()
+        chunks = (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
+    old_mac = b"\r" in head and b"\n" not in head
+    for number, chunk in enumerate(chunks):
+        if number == 0:
+            chunk = chunk.removeprefix(codecs.BOM_UTF8)
+        yield chunk.replace(b"\r", b"\n") if old_mac else chunk
+
+
+def numbered_lines(text: str, first: int = 1) -> Iterator[tuple[int, str]]:
+    """The lines that hold something. Only LF ends one: U+2028 is legal inside a record."""
+    for number, line in enumerate(text.split("\n"), first):
+        line = line.strip("\r\ufeff\x1a")  # marks of concatenated files, and DOS's end of file
+        if line and not line.isspace():
+            yield number, line

@@ -1,0 +1,152 @@
+"""TREC SGML and TRECWEB. Neither is XML: bare & and < occur, and tags go unclosed."""
+
+import html
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from html.entities import html5
+from typing import NamedTuple
+
+import numpy as np
+
+from pqr.formats.html import page_text
+from pqr.formats.records import Block, Document, Notes
+
+# What Indri indexes, and TI, where FBIS keeps its headlines.
+NEWS_FIELDS = frozenset("text hl head headline title ttl dd date date_time lp leadpara ti".split())
+_DEFAULT_FIELDS = NEWS_FIELDS | {"body", "abstract", "content", "contents"}
+
+DOC_START = re.compile(rb"(?i)<doc(?:\s[^<>]{0,500})?>")
+_DOC_TAG = re.compile(rb"(?i)<(/?)doc(\s[^<>]{0,500})?>")
+_ID_ATTRIBUTE = re.compile(r"""(?i)\b(?:id|docno)\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+))""")
+_DOCNO = re.compile(r"(?i)<docno\s*>([^<]*)</docno\s*>")
+_WEB_HEADER = re.compile(rb"(?i)</dochdr\s*>")
+# A tag's attributes must hold an =, or "if a <b and c> d" would lose words.
+_MARKUP = re.compile(
+    r"<(/?[A-Za-z][\w.:-]{0,40})(?:\s[^<>=]{0,40}=[^<>]{0,500}?)?\s{0,9}(/?)>"
+    r"|<!--(?:[^<]|<(?!!--))*?-->|<!\[CDATA\["
+)
+_ENTITY = re.compile(r"&(#\d{1,7}|#[xX][\da-fA-F]{1,6}|[A-Za-z][A-Za-z\d]{0,30});")
+
+
+def resolve_entities(text: str) -> str:
+    """Entities we cannot resolve stand for symbols, so they part words."""
+
+    def character(match: re.Match[str]) -> str:
+        name = match[1]
+        if name.startswith("#"):
+            return html.unescape(match[0])
+        return {"hyph": "-", "blank": " "}.get(name) or html5.get(f"{name};", " ")
+
+    return _ENTITY.sub(character, text) if "&" in text else text
+
+
+def last_record_start(data: bytes) -> int:
+    window = 1 << 14
+    while True:  # look at the tail first: scanning everything would cost as much as parsing it
+        starts = [match.start() for match in DOC_START.finditer(data, max(0, len(data) - window))]
+        if starts or window >= len(data):
+            return starts[-1] if starts else 0
+        window *= 16
+
+
+def _doc_tags(block: Block) -> Iterator[tuple[int, re.Match[bytes]]]:
+    """Each <DOC> and </DOC> with its line. NumPy finds where to look ten times as fast as re."""
+    raw = np.frombuffer(block.data, np.uint8)
+    starts = np.flatnonzero(raw == ord("<"))
+    names = starts + 1 + (raw.take(starts + 1, mode="clip") == ord("/"))
+    starts = starts[raw.take(names, mode="clip") | 32 == ord("d")]
+    lines = block.line + np.flatnonzero(raw == ord("\n")).searchsorted(starts)
+    for start, line in zip(starts.tolist(), lines.tolist(), strict=True):
+        if tag := _DOC_TAG.match(block.data, start):
+            yield line, tag
+
+
+def parse(block: Block, fields: frozenset[str] | None, notes: Notes) -> Iterator[Document]:
+    data, line = block.data, block.line
+    opening, outside = None, 0
+    for tag_line, tag in _doc_tags(block):
+        if opening and tag[1]:
+            record = data[opening.end() : tag.start()]
+            docnos, text = _read_record(record, block.source, fields, notes)
+            if not docnos and opening[2]:
+                found = _ID_ATTRIBUTE.findall(notes.decode(opening[2], block.source))
+                docnos = ["".join(quoted) for quoted in found[:1]]
+            if len(docnos) == 1:
+                yield Document(docnos[0].strip(), text, line)
+            else:
+                notes.damaged(block.source, line, f"a <DOC> with {len(docnos) or 'no'} DOCNOs")
+            opening, outside = None, tag.end()
+            continue
+        if opening:
+            notes.damaged(block.source, line, "a <DOC> with no </DOC>")
+        line = tag_line
+        if tag[1] or (not opening and b"docno>" in data[outside : tag.start()].lower()):
+            notes.damaged(block.source, line, "the record before this line has no <DOC>")
+        opening, outside = None if tag[1] else tag, tag.end()
+    if opening:
+        notes.damaged(block.source, line, "a <DOC> with no </DOC>: the file may be truncated")
+    elif re.search(rb"(?i)docno>|<(?:d|do|doc)\s*\Z", data[outside:]):
+        notes.damaged(block.source, line, "the record after this one has no whole <DOC>")
+
+
+def _read_record(
+    record: bytes, source: str, fields: frozenset[str] | None, notes: Notes
+) -> tuple[list[str], str]:
+    if b"<dochdr" in record[:400].lower() and (header := _WEB_HEADER.search(record)):
+        headers = record[: header.end()]
+        docnos = _DOCNO.findall(headers.decode(errors="replace"))
+        return docnos, page_text(record[header.end() :], headers)
+    return _read_fields(notes.decode(record, source), fields, notes)
+
+
+def _read_fields(record: str, fields: frozenset[str] | None, notes: Notes) -> tuple[list[str], str]:
+    """The record's DOCNOs and text.
+
+    By default the text is that of the usual fields and of no field at all (Vaswani); a record
+    that has neither gives everything but its DOCNO.
+    """
+    pieces = _MARKUP.split(record)
+    texts, layout = pieces[0::3], _layout(tuple(pieces[1::3]), tuple(pieces[2::3]), fields)
+    text = " ".join([texts[at] for at in layout.kept])
+    if fields or layout.has_wanted_field or text.strip():
+        notes.unindexed_fields.update([name for at, name in layout.left_out if texts[at].strip()])
+    else:
+        text = " ".join([texts[at] for at, _ in layout.left_out])
+    return [texts[at] for at in layout.docnos], resolve_entities(text)
+
+
+class _Layout(NamedTuple):
+    """What becomes of the texts between a record's tags, by their positions."""
+
+    docnos: list[int]
+    kept: list[int]
+    left_out: list[tuple[int, str]]  # with the field each is in
+    has_wanted_field: bool
+
+
+@lru_cache(maxsize=256)  # a collection's records share a few sequences of tags
+def _layout(
+    tags: tuple[str | None, ...], self_closing: tuple[str, ...], fields: frozenset[str] | None
+) -> _Layout:
+    wanted, names = fields or _DEFAULT_FIELDS, [(tag or "").lower() for tag in tags]
+    layout = _Layout([], [] if fields else [0], [], not wanted.isdisjoint(names))
+    open_tags: list[str] = []
+    for at, (name, is_empty) in enumerate(zip(names, self_closing, strict=True), 1):
+        if name.startswith("/"):
+            while name[1:] in open_tags and open_tags.pop() != name[1:]:
+                pass
+        # The cap bounds the work on tags that are never closed.
+        elif (
+            name
+            and not is_empty
+            and (len(open_tags) < 50 or wanted.isdisjoint(open_tags) and name in wanted)
+        ):
+            open_tags.append(name)
+        if name == "docno":
+            layout.docnos.append(at)
+        elif not wanted.isdisjoint(open_tags) or not (open_tags or fields):
+            layout.kept.append(at)
+        else:
+            layout.left_out.append((at, open_tags[0] if open_tags else "(untagged)"))
+    return layout

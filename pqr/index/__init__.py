@@ -1,0 +1,1 @@
+"""Text analysis, and building, storing and reading the index."""

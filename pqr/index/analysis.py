@@ -1,0 +1,84 @@
+"""Text to terms: split, lower-case, drop stop words, stem. This is the definition;
+`tokens.py` computes the same thing faster."""
+
+import re
+import threading
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from pqr.errors import require
+from pqr.formats.limits import WORD_CHARACTERS
+
+STEMMERS = ("krovetz", "none")
+
+# After `_Characters`, all that is not a letter, digit, period or apostrophe is a space.
+_ACRONYM = re.compile(r"(?<![^ .'])[A-Za-z](?:\.[A-Za-z])+(?![^ .'])")
+_INNER_APOSTROPHE = re.compile(r"(?<=[^ .'])'(?=[^ .'])")
+_per_thread = threading.local()
+
+
+class _Characters(dict[int, str]):
+    """A `str.translate` table, filled as characters are met."""
+
+    def __missing__(self, code: int) -> str:
+        character = chr(code)
+        is_kept = character in ".'" or unicodedata.category(character)[0] in "LMN"
+        self[code] = character if is_kept else " "
+        return self[code]
+
+
+_CHARACTERS = _Characters({0x2019: "'", 0xAD: ""})  # a typeset apostrophe, a soft hyphen
+
+
+def split_words(text: str) -> list[str]:
+    """Lower-case runs of letters and digits, with U.S. as us and don't as dont."""
+    text = _ACRONYM.sub(lambda match: match[0].replace(".", ""), text.translate(_CHARACTERS))
+    words = _INNER_APOSTROPHE.sub("", text).replace(".", " ").replace("'", " ").split()
+    return [unicodedata.normalize("NFC", word.lower()) for word in words]
+
+
+def stop_list(entries: Iterable[str]) -> frozenset[str]:
+    """Stop words in the form that `split_words` gives them.
+
+    As in Indri, an entry that splitting would change never matches: SMART's we'd and I'll must
+    not stop wed and ill, so dont is a term too.
+    """
+    return frozenset(unicodedata.normalize("NFC", entry.lower()) for entry in entries)
+
+
+def smart_stop_list() -> frozenset[str]:
+    return stop_list(Path(__file__).with_name("smart_stopwords.txt").read_text("ascii").split())
+
+
+def _krovetz(word: str) -> str:
+    # The stemmer handles nothing else, and crashes on some of it.
+    if not (3 <= len(word) <= 24 and word.isascii() and word.isalpha()):
+        return word
+    if not hasattr(_per_thread, "stem"):  # it has a buffer of its own, and cannot be pickled
+        from krovetzstemmer import Stemmer
+
+        _per_thread.stem = Stemmer().stem
+    return _per_thread.stem(word)
+
+
+@dataclass(frozen=True)
+class Analyzer:
+    stemmer: str
+    stopwords: frozenset[str]
+
+    def __post_init__(self) -> None:
+        require(self.stemmer in STEMMERS, f"no stemmer {self.stemmer!r}; choose krovetz or none")
+
+    def term(self, word: str) -> str | None:
+        """The term under which a word is indexed, or None for a stop word or an overlong one."""
+        if word in self.stopwords or len(word) > WORD_CHARACTERS:
+            return None
+        return _krovetz(word) if self.stemmer == "krovetz" else word
+
+    def terms(self, text: str) -> list[str]:
+        return [term for term in map(self.term, split_words(text)) if term]
+
+    def as_dict(self) -> dict:
+        return {"stemmer": self.stemmer, "stopwords": sorted(self.stopwords)}

@@ -1,0 +1,40 @@
+"""Rows of different lengths, kept end to end in a flat array."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+Arrays = Mapping[str, np.ndarray]
+
+
+def offsets(sizes: np.ndarray | Sequence[int]) -> np.ndarray:
+    """Where each of these consecutive pieces starts, and where the last one ends."""
+    starts = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=starts[1:])
+    return starts
+
+
+def spans(starts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The ranges start, start + 1, ... of the given sizes, end to end."""
+    bounds = offsets(sizes)
+    positions = np.repeat(starts - bounds[:-1], sizes)
+    positions += np.arange(len(positions))
+    return positions
+
+
+def row_spans(starts: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The positions of the rows' contents, and the rows' sizes."""
+    first = starts.take(rows).astype(np.int64)
+    sizes = starts.take(rows + 1).astype(np.int64) - first
+    return spans(first, sizes), sizes
+
+
+def sum_by(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
+    return np.bincount(groups, values).astype(np.int64)  # exact below 2**53
+
+
+def stable_order(values: np.ndarray) -> np.ndarray:
+    """A stable argsort of values below 2**32, by a plain sort of value and position: far faster."""
+    keys = values.astype(np.uint64) << 32 | np.arange(len(values), dtype=np.uint64)
+    keys.sort()
+    return (keys & 0xFFFFFFFF).view(np.int64)

@@ -1,0 +1,264 @@
+"""Building an index: invert the collection into segments, merge them, and commit."""
+
+import json
+import shutil
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from pqr.errors import PqrError, log, require
+from pqr.files import read_json, sole_writer, write_json
+from pqr.formats import spam
+from pqr.formats.collection import FORMATS, InputFile, Selection, list_files
+from pqr.formats.limits import MEGABYTE
+from pqr.formats.presets import PRESETS
+from pqr.formats.records import DAMAGED, EMPTY, SKIPPED, TRUNCATED, Notes
+from pqr.index import store
+from pqr.index.analysis import Analyzer, smart_stop_list
+from pqr.index.strings import Strings
+from pqr.index.merge import Merge
+from pqr.index.reader import Index
+from pqr.index.segment import forget_words
+from pqr.index.store import Stored
+from pqr.index.tasks import Finished, Inverter, Task, is_finished, plan
+from pqr.parallel import Workers, progress_bar
+
+_PROCESS_BYTES = 80 * MEGABYTE  # Python, NumPy, SciPy and the token cache
+_LEAST_MEMORY = 256 * MEGABYTE
+
+
+@dataclass(frozen=True)
+class IndexOptions:
+    """None means the default or, when appending, what the index already uses."""
+
+    format: str | None = None
+    fields: frozenset[str] | None = None
+    preset: str | None = None
+    spam_scores: Path | None = None
+    spam_threshold: int = 70
+    stemmer: str | None = None
+    stopwords: frozenset[str] | None = None
+    duplicates: str = "error"
+    strict: bool = False
+    overwrite: bool = False
+    append: bool = False
+    memory: int | None = None  # bytes, over all processes
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        choices = {"format": FORMATS, "preset": PRESETS, "duplicates": ("error", "first")}
+        for name, known in choices.items():
+            value = getattr(self, name)
+            require(value is None or value in known, f"{name} must be one of {', '.join(known)}")
+        require(not (self.overwrite and self.append), "choose either --overwrite or --append")
+        require(
+            self.memory is None or self.memory >= _LEAST_MEMORY, "--memory must be 256M or more"
+        )
+        require(0 <= self.spam_threshold <= 100, "--spam-threshold must be from 0 to 100")
+
+
+def build(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: Workers) -> Index:
+    notes = Notes(options.strict)
+    return build_from(list_files(inputs, notes), notes, folder, options, workers)
+
+
+def build_from(
+    files: Sequence[InputFile], notes: Notes, folder: Path, options: IndexOptions, workers: Workers
+) -> Index:
+    require(
+        store.is_index_folder(folder),
+        f"{folder}: holds something other than a pqr index, and was left alone; name a new folder",
+    )
+    if options.append:
+        Stored(folder)  # fails here, before the lock would create the folder
+    with sole_writer(folder):
+        try:
+            _Build(files, notes, folder, options, workers).run()
+        finally:
+            forget_words()
+        store.tidy(folder)
+        index = Index.open(folder)
+    _compare_with_preset(index, options)
+    return index
+
+
+class _Build:
+    def __init__(
+        self,
+        files: Sequence[InputFile],
+        notes: Notes,
+        folder: Path,
+        options: IndexOptions,
+        workers: Workers,
+    ) -> None:
+        self.files, self.notes, self.folder = files, notes, folder
+        self.options, self.workers = options, workers
+        self.work = folder.absolute() / store.PARTIAL
+        self.base = Index.open(folder) if options.append else None
+        self.analyzer = _analyzer(options, self.base)
+        old_fields = self.base.facts["fields"] if self.base else None
+        self.selection = Selection(
+            options.format,
+            options.fields or (frozenset(old_fields) if old_fields else None),
+            options.preset,
+            self.work / "spam" if options.spam_scores else None,
+            options.spam_threshold,
+        )
+        memory = options.memory or (256 + 512 * workers.jobs) * MEGABYTE
+        workers.jobs = max(1, min(workers.jobs, memory // (2 * _PROCESS_BYTES) - 1))
+        # Half a share is for this process, which holds tasks and results on their way.
+        self.share = int((memory - _PROCESS_BYTES) / (workers.jobs + 0.5)) - _PROCESS_BYTES
+
+    def run(self) -> None:
+        state = self._resume()
+        if state is None:
+            return
+        if self.options.spam_scores and not (self.work / "spam").exists():
+            spam.build_table(self.options.spam_scores, self.work / "spam")
+        finished, merge = self._invert(state["task_bytes"], {})
+        order, repeats = merge.sort_docnos()
+        if repeats:
+            excluded = self._exclusions(finished, merge, repeats)
+            finished, merge = self._invert(state["task_bytes"], excluded)
+            order, repeats = merge.sort_docnos()
+            require(not repeats, f"{self.folder}: the input changed while it was read; try again")
+
+        writer = store.Writer(self.work / "merged")
+        sizes = merge.write(writer, order, self.work)
+        self.notes.absorb(task.notes for task in finished)
+        self.notes.absorb([self.base.notes()] if self.base else [])
+        notes = self.notes.as_dict()
+        writer.append("notes", np.frombuffer(json.dumps(notes).encode(), np.uint8))
+        kinds = Counter(dict.fromkeys((EMPTY, SKIPPED, DAMAGED, TRUNCATED), 0))
+        kinds.update(kind for kind, _, _ in notes["problems"])
+        fields = sorted(self.selection.fields or ()) or None
+        facts = {"problems": dict(kinds), "fields": fields, "analysis": self.analyzer.as_dict()}
+        manifest = writer.finish(sizes | facts)
+        write_json(self.work / "state.json", state | {"result": manifest["digest"]})
+        writer.commit(self.folder, manifest)
+
+    def _resume(self) -> dict | None:
+        """The state of this build, taken over from an interrupted run of the same one if there
+        is any; None if that run had only to tidy up."""
+        paths = [file.path for file in self.files] + [*filter(None, [self.options.spam_scores])]
+        key = store.digest(
+            [
+                [file.source for file in self.files],
+                [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in paths],
+                self.analyzer.as_dict(),
+                sorted(self.selection.fields or ()),
+                repr((replace(self.selection, fields=None), self.options.strict)),
+                (store.FORMAT_VERSION, self.options.append),
+            ]
+        )
+        path, manifest = self.work / "state.json", self.folder / store.MANIFEST
+        state = read_json(path) if path.exists() else {}
+        same = state.get("key") == key
+        if (
+            same
+            and manifest.exists()
+            and state.get("result", "?").encode() in manifest.read_bytes()
+        ):
+            return None
+        require(
+            self.options.overwrite or self.options.append or not manifest.exists(),
+            f"{self.folder}: an index is already there; add --overwrite or --append",
+        )
+        if same:
+            log.warning(f"{self.folder}: resuming an interrupted run")
+            for unfinished in [*self.work.glob("draft-*"), *self.work.glob("tmp*")]:
+                shutil.rmtree(unfinished, ignore_errors=True)
+            return state
+        shutil.rmtree(self.work, ignore_errors=True)
+        total = sum(file.size for file in self.files)
+        rounds = max(4, -(-total // (self.share // 5 * self.workers.jobs)))  # tasks for each worker
+        state = {"key": key, "task_bytes": max(total // (rounds * self.workers.jobs), MEGABYTE)}
+        write_json(path, state)
+        return state
+
+    def _invert(
+        self, task_bytes: int, excluded: Mapping[int, set[int]]
+    ) -> tuple[list[Finished], Merge]:
+        def tasks() -> Iterator[Task]:
+            for task in plan(self.files, task_bytes, self.selection, self.notes):
+                task = task._replace(excluded=frozenset(excluded.get(task.number, ())))
+                yield task._replace(pieces=()) if is_finished(self.work / task.name) else task
+
+        options, finished = self.options, []
+        inverter = Inverter(self.work, self.analyzer, self.selection, options.strict, self.share)
+        total = sum(file.size for file in self.files)
+        with progress_bar("indexing", total, options.progress, unit="B", unit_scale=True) as bar:
+            for task in self.workers.map(inverter, tasks()):
+                finished.append(task)
+                bar.update(task.size)
+        self.workers.release()  # merging needs the memory that their lexicons hold
+        forget_words()
+        if not excluded and not any(task.segments for task in finished):
+            self.notes.absorb(task.notes for task in finished)
+            shutil.rmtree(self.work)
+            raise PqrError(_why_no_documents(self.files, self.notes))
+        return finished, Merge(self._parts(finished), self.workers, self.share, options.progress)
+
+    def _parts(self, finished: list[Finished]) -> list[Path]:
+        base = [self.folder.absolute()] if self.base else []
+        return base + [segment for task in finished for segment in task.segments]
+
+    def _exclusions(
+        self, finished: list[Finished], merge: Merge, repeats: list[tuple[int, int]]
+    ) -> dict[int, set[int]]:
+        """The repeated documents of each task, which must then be inverted without them."""
+        if self.options.duplicates == "error":
+            parts = self._parts(finished)
+
+            def describe(document: int, name: str) -> str:
+                number = int(merge.first_documents.searchsorted(document, "right")) - 1
+                part = Stored(parts[number])
+                if f"{name}.text" not in part:
+                    return f"the index {self.folder}"
+                return Strings.stored(part, name)[document - merge.first_documents[number]].decode()
+
+            first, repeat = min(repeats, key=lambda pair: pair[1])
+            raise PqrError(
+                f"{describe(repeat, 'places')}: duplicate id {describe(repeat, 'docnos')}, also in "
+                f"{describe(first, 'places')} ({len(repeats):,} in all); remove one, or keep the "
+                "first with --duplicates first"
+            )
+        first_parts = np.cumsum([bool(self.base), *(len(task.segments) for task in finished)])
+        task_starts = merge.first_documents[first_parts]
+        excluded = defaultdict(set)
+        for _, document in repeats:
+            number = int(task_starts.searchsorted(document, "right")) - 1
+            excluded[number].add(int(document - task_starts[number]))
+        return excluded
+
+
+def _analyzer(options: IndexOptions, base: Index | None) -> Analyzer:
+    usual = base.analyzer if base else Analyzer("krovetz", smart_stop_list())
+    stopwords = usual.stopwords if options.stopwords is None else options.stopwords
+    analyzer = Analyzer(options.stemmer or usual.stemmer, stopwords)
+    require(
+        base is None or analyzer == usual,
+        "--append must use the index's own stemmer and stop list; leave those options out",
+    )
+    return analyzer
+
+
+def _why_no_documents(files: Sequence[InputFile], notes: Notes) -> str:
+    reasons = [f"{place}: {detail}" for _, place, detail in notes.problems[:1]]
+    reasons += [f"{count:,} {reason}" for reason, count in notes.counts.items()]
+    where = files[0].source + " and the other files" * (len(files) > 1) if files else "the input"
+    return f"no documents in {where}" + (f" ({'; '.join(reasons)})" if reasons else "")
+
+
+def _compare_with_preset(index: Index, options: IndexOptions) -> None:
+    if options.preset:
+        preset = PRESETS[options.preset]
+        published = preset.documents_without_spam if options.spam_scores else preset.documents
+        if published and index.document_count != published:
+            log.warning(
+                f"{index.document_count:,} documents, where the published count for "
+                f"{options.preset} is {published:,}; copies differ, so look at `pqr inspect --problems`"
+            )

@@ -1,0 +1,104 @@
+"""Sparse matrices of counts, packed into flat arrays."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pqr.index.arrays import Arrays, row_spans
+
+
+class Packing(NamedTuple):
+    """An id above a count in one integer. A count that fills its bits is kept elsewhere."""
+
+    bits: int
+    count_bits: int
+
+    @classmethod
+    def of(cls, name: str, columns: int) -> "Packing":
+        """The narrowest that leaves a count four bits. 24 bits are stored in two arrays, which
+        a binary search cannot use, so they are not for postings."""
+        widths = (24, 32, 64) if name == "vectors" else (32, 64)
+        bits = next(bits for bits in widths if bits - columns.bit_length() >= 4)
+        return cls(bits, min(bits - columns.bit_length(), 16))
+
+    @property
+    def dtype(self) -> type:
+        return np.uint64 if self.bits == 64 else np.uint32
+
+    @property
+    def full(self) -> int:
+        return (1 << self.count_bits) - 1
+
+    def pack(self, ids: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The entries, and which of them could not hold their count."""
+        entries = ids.astype(self.dtype) << self.count_bits
+        too_large = np.flatnonzero(counts >= self.full)
+        entries |= counts.astype(self.dtype, copy=False) & self.full
+        entries[too_large] |= self.full
+        return entries, too_large
+
+
+class Counts:
+    """A sparse matrix of counts, by row: the postings (terms by documents) or the document
+    vectors (documents by terms). Within a row the ids ascend."""
+
+    def __init__(self, arrays: Arrays, name: str, columns: int) -> None:
+        self.entries, self.starts = arrays[f"{name}.entries"], arrays[f"{name}.starts"]
+        self._arrays, self._name = arrays, name
+        self.packing = Packing.of(name, columns)
+        self._high = arrays[f"{name}.high"] if self.packing.bits == 24 else None
+
+    @staticmethod
+    def pack(
+        name: str, starts: np.ndarray, ids: np.ndarray, counts: np.ndarray, columns: int
+    ) -> dict[str, np.ndarray]:
+        packing = Packing.of(name, columns)
+        entries, too_large = packing.pack(ids, counts)
+        planes = {f"{name}.entries": entries}
+        if packing.bits == 24:
+            planes[f"{name}.entries"] = entries.astype(np.uint16)
+            planes[f"{name}.high"] = (entries >> 16).astype(np.uint8)
+        return planes | {
+            f"{name}.starts": starts.astype(np.int64),
+            f"{name}.large_at": too_large,
+            f"{name}.large": counts[too_large].astype(np.int64),
+        }
+
+    def sizes(self, rows: np.ndarray) -> np.ndarray:
+        return self.starts.take(rows + 1).astype(np.int64) - self.starts.take(rows)
+
+    def row(self, row: int) -> tuple[np.ndarray, np.ndarray]:
+        return self.unpack(slice(int(self.starts[row]), int(self.starts[row + 1])))
+
+    def rows(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The ids and counts of several rows, end to end, and the size of each."""
+        positions, sizes = row_spans(self.starts, rows)
+        return *self.unpack(positions), sizes
+
+    def seek(self, row: int, ids: np.ndarray) -> np.ndarray:
+        """The position of the row's first entry at or after each id."""
+        first = int(self.starts[row])
+        keys = ids.astype(self.packing.dtype) << self.packing.count_bits
+        return first + self.entries[first : self.starts[row + 1]].searchsorted(keys)
+
+    def cells(self, rows: Sequence[int], ids: np.ndarray) -> np.ndarray:
+        """The counts at rows by ids, found by binary search: a long row is not read whole."""
+        last = self.starts.take(np.add(rows, 1)).astype(np.int64) - 1
+        positions = np.minimum([self.seek(row, ids) for row in rows], last[:, None])
+        found, counts = self.unpack(positions.ravel())
+        return counts.reshape(positions.shape) * (found.reshape(positions.shape) == ids)
+
+    def unpack(self, positions: slice | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        entries = self.entries[positions]
+        if self._high is not None:
+            entries = self._high[positions].astype(np.uint32) << 16 | entries
+        counts = entries & self.packing.full
+        if counts.max(initial=0) == self.packing.full:
+            full = np.flatnonzero(counts == self.packing.full)
+            at = full + positions.start if isinstance(positions, slice) else positions[full]
+            large_at, large = (
+                self._arrays[f"{self._name}.{part}"] for part in ("large_at", "large")
+            )
+            counts[full] = large[large_at.searchsorted(at.astype(large_at.dtype))]
+        return (entries >> self.packing.count_bits).astype(np.int64), counts

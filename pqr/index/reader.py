@@ -1,0 +1,161 @@
+"""An open index. Opening maps its arrays and reads nothing else into memory."""
+
+import json
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pqr.errors import PqrError, require
+from pqr.files import PathLike
+from pqr.index.analysis import Analyzer, split_words
+from pqr.index.arrays import Arrays
+from pqr.index.counts import Counts
+from pqr.index.strings import Strings
+from pqr.index.store import Stored
+
+
+class TermStatistics(NamedTuple):
+    term: str
+    document_frequency: int
+    collection_frequency: int
+
+
+class Index:
+    """Documents and terms are numbered from 0; terms in the order of their UTF-8 bytes.
+
+    The methods that take words and docnos are for users. The engine works on numbers, through
+    `inverted` (terms by documents), `forward` (documents by terms) and the arrays beside them.
+    """
+
+    def __init__(self, arrays: Arrays, facts: Mapping[str, Any]) -> None:
+        self._arrays, self.facts = arrays, facts
+        analysis = facts["analysis"]
+        self.analyzer = Analyzer(analysis["stemmer"], frozenset(analysis["stopwords"]))
+        self.lengths, self.term_counts = arrays["lengths"], arrays["term_counts"]
+        self.document_count: int = len(self.lengths)
+        self.term_count: int = len(self.term_counts)
+        self.token_count: int = facts["tokens"]
+        self.terms, self.docnos = Strings.stored(arrays, "terms"), Strings.stored(arrays, "docnos")
+        self.previews = Strings.stored(arrays, "previews")
+        self.docno_ranks = arrays["docno_ranks"]
+        self.inverted = Counts(arrays, "postings", self.document_count)
+        self.forward = Counts(arrays, "vectors", self.term_count)
+
+    @classmethod
+    def open(cls, folder: PathLike) -> "Index":
+        """Open the index in a folder."""
+        try:
+            return cls._map(Path(folder))
+        except PqrError:  # a writer may have replaced it between the manifest and the arrays
+            return cls._map(Path(folder))
+
+    @classmethod
+    def _map(cls, folder: Path) -> "Index":
+        stored = Stored(folder)
+        dict(stored)  # maps every array, so that the index outlives its own replacement
+        stored.folder = folder.absolute()
+        return cls(stored, stored.manifest)
+
+    def __reduce__(self) -> tuple:
+        """Workers get the path, not the arrays."""
+        if isinstance(self._arrays, Stored):
+            return _reopen, (self._arrays.folder, self.facts["digest"])
+        return Index, (self._arrays, self.facts)
+
+    def __repr__(self) -> str:
+        return f"<Index of {self.document_count:,} documents and {self.term_count:,} terms>"
+
+    def analyze(self, text: str) -> list[str]:
+        """The terms of a text, analysed as the documents were."""
+        return self.analyzer.terms(text)
+
+    def term_statistics(self, word: str) -> TermStatistics:
+        """The term a word analyses to, and in how many documents and how often it occurs."""
+        term, number = self._look_up(word)
+        if number is None:
+            return TermStatistics(term, 0, 0)
+        frequency = self.inverted.sizes(np.array([number]))[0]
+        return TermStatistics(term, int(frequency), int(self.term_counts[number]))
+
+    def postings(self, word: str) -> dict[str, int]:
+        """How often a word's term occurs in each document that holds it."""
+        _, number = self._look_up(word)
+        return {} if number is None else _named(self.docnos, *self.inverted.row(number))
+
+    def document_vector(self, docno: str) -> dict[str, int]:
+        """How often each term occurs in a document."""
+        return _named(self.terms, *self.forward.row(self._document(docno)))
+
+    def document_length(self, docno: str) -> int:
+        """A document's length in words, stop words included."""
+        return int(self.lengths[self._document(docno)])
+
+    def preview(self, docno: str) -> str:
+        """The start of a document's text."""
+        return self.previews[self._document(docno)].decode(errors="replace")
+
+    def verify(self) -> None:
+        """Read every file and raise PqrError if a checksum is wrong."""
+        if isinstance(self._arrays, Stored):
+            self._arrays.verify()
+
+    def notes(self) -> dict[str, Any]:
+        """What indexing skipped, found damaged or left out."""
+        return json.loads(self._arrays["notes"].tobytes())
+
+    def find_document(self, docno: str) -> int | None:
+        return self.docnos.find(docno, self._arrays["docno_order"])
+
+    def collection_probabilities(self, terms: np.ndarray) -> np.ndarray:
+        return self.term_counts.take(terms) / self.token_count
+
+    def inverse_document_frequencies(self, terms: np.ndarray) -> np.ndarray:
+        return np.log(self.document_count / self.inverted.sizes(terms))
+
+    def spelling(self, term: int) -> str:
+        """The commonest word that analyses to the term. The stem itself may not: the stemmer is
+        not idempotent, and a stem can be a stop word."""
+        owners, words = self._arrays["word_terms"].data, Strings.stored(self._arrays, "words")
+        first, end = bisect_left(owners, term), bisect_left(owners, term + 1)
+        return words[first + int(self._arrays["word_counts"][first:end].argmax())].decode()
+
+    def spell(self, terms: Sequence[int]) -> str:
+        return " ".join(map(self.spelling, terms))
+
+    @cached_property
+    def mean_length(self) -> float:
+        return self.token_count / self.document_count
+
+    @cached_property
+    def indexed_share(self) -> float:
+        """The share of the collection's words that are not stop words."""
+        return int(self.term_counts.sum()) / self.token_count
+
+    def _look_up(self, word: str) -> tuple[str, int | None]:
+        words = split_words(word)
+        require(len(words) == 1, f"{word!r} is {len(words)} words; give one")
+        term = self.analyzer.term(words[0])
+        return term or words[0], self.terms.find(term) if term else None
+
+    def _document(self, docno: str) -> int:
+        number = self.find_document(docno)
+        if number is None:
+            raise PqrError(
+                f"no document {docno!r} in the index; ids look like {self.docnos[0].decode()}"
+            )
+        return number
+
+
+def _named(names: Strings, ids: np.ndarray, counts: np.ndarray) -> dict[str, int]:
+    return dict(zip(names.take(ids), counts.tolist(), strict=True))
+
+
+@lru_cache(maxsize=8)
+def _reopen(folder: Path, digest: str) -> Index:
+    index = Index.open(folder)
+    require(index.facts["digest"] == digest, f"{folder}: the index changed while in use; run again")
+    return index

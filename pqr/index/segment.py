@@ -1,0 +1,110 @@
+"""Inverting as many documents as fit in memory. The result, a segment, is itself an index."""
+
+import threading
+
+import numpy as np
+from scipy import sparse
+
+from pqr.formats.records import Document
+from pqr.index.analysis import Analyzer
+from pqr.index.arrays import offsets, stable_order, sum_by
+from pqr.index.counts import Counts
+from pqr.index.strings import Strings
+from pqr.index.tokens import Tokenizer
+
+PREVIEW_CHARACTERS = 100
+_BATCH_CHARACTERS = 1 << 19
+_per_thread = threading.local()
+
+
+def _tokenizer(analyzer: Analyzer, most_words: int) -> Tokenizer:
+    """This thread's tokenizer. It outlives a segment, so that a word is stemmed only once."""
+    known = getattr(_per_thread, "tokenizer", None)
+    if known is None or known.lexicon.analyzer != analyzer or len(known.lexicon) > most_words:
+        _per_thread.tokenizer = Tokenizer(analyzer)
+    return _per_thread.tokenizer
+
+
+def forget_words() -> None:
+    _per_thread.tokenizer = None
+
+
+def _preview(text: str) -> bytes:
+    start = " ".join(text[:160].split())
+    if len(start) < PREVIEW_CHARACTERS:
+        start = " ".join(text.split(None, 50)[:50])
+    return start[:PREVIEW_CHARACTERS].encode(errors="replace")
+
+
+def pack_words(words: Strings, terms: np.ndarray, counts: np.ndarray) -> dict[str, np.ndarray]:
+    """The spellings of each term and how often they occur, in the order of the terms."""
+    order = stable_order(terms)
+    packed = words.select(order).arrays("words")
+    return packed | {"word_terms": terms[order], "word_counts": counts[order]}
+
+
+class SegmentBuilder:
+    def __init__(self, analyzer: Analyzer, most_words: int = 500_000) -> None:
+        self._tokenizer = _tokenizer(analyzer, most_words)
+        self._words_before = len(self._tokenizer.lexicon)
+        self.docnos: list[bytes] = []
+        self._previews: list[bytes] = []
+        self._batches: list[tuple[np.ndarray, ...]] = []
+        self._waiting: list[str] = []
+        self._waiting_characters = self._tokens = 0
+
+    def add(self, document: Document) -> None:
+        self.docnos.append(document.docno.encode())
+        self._previews.append(_preview(document.text))
+        self._waiting.append(document.text)
+        self._waiting_characters += len(document.text)
+        if self._waiting_characters >= _BATCH_CHARACTERS:
+            self._tokenize()
+
+    def bytes_needed(self) -> int:
+        """About the most memory that `arrays` would take now."""
+        new_words = len(self._tokenizer.lexicon) - self._words_before
+        return 26 * self._tokens + 600 * len(self.docnos) + 200 * new_words
+
+    def _tokenize(self) -> None:
+        self._batches.append(self._tokenizer.word_ids(self._waiting))
+        self._tokens += len(self._batches[-1][0])
+        self._waiting, self._waiting_characters = [], 0
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        self._tokenize()
+        tokens, sizes, lengths = map(np.concatenate, zip(*self._batches, strict=True))
+        self._batches.clear()
+        lexicon = self._tokenizer.lexicon
+        word_counts = np.zeros(lexicon.size, np.int64)
+        np.add.at(word_counts, tokens, 1)
+        used = np.flatnonzero(word_counts)
+        words, stems = (
+            Strings(np.frombuffer(bytes(lines), np.uint8)).select(used)
+            for lines in (lexicon.words, lexicon.terms)
+        )
+        terms, word_terms = stems.distinct()
+        term_of_word = np.zeros(lexicon.size, np.int32)
+        term_of_word[used] = word_terms
+
+        # Transposing is a counting sort, which brings a term's repeats in a document together.
+        occurrences = (np.ones(len(tokens), np.uint32), term_of_word[tokens], offsets(sizes))
+        postings = sparse.csr_matrix(occurrences, shape=(len(sizes), len(terms))).tocsc()
+        del tokens, occurrences
+        postings.sum_duplicates()
+        vectors = postings.tocsr()
+
+        docnos = Strings.of(self.docnos)
+        order = stable_order(docnos.ranks())
+        return {
+            **terms.arrays("terms"),
+            "term_counts": sum_by(word_terms, word_counts[used]),
+            **pack_words(words, word_terms, word_counts[used]),
+            **Counts.pack("postings", postings.indptr, postings.indices, postings.data, len(sizes)),
+            **Counts.pack("vectors", vectors.indptr, vectors.indices, vectors.data, len(terms)),
+            **docnos.arrays("docnos"),
+            **Strings.of(self._previews).arrays("previews"),
+            "docno_order": order,
+            "docno_ranks": np.argsort(order),
+            "lengths": lengths,
+        }

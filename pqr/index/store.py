@@ -1,0 +1,195 @@
+"""Named arrays on disk. An index folder holds a manifest and the data folder that it names.
+
+Data is written aside and the manifest replaced last, so a reader finds the old index or the new
+one, never a mixture. Segments, from which an index is merged, are stored in the same way.
+"""
+
+import hashlib
+import json
+import mmap
+import os
+import re
+import shutil
+import zlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pqr.errors import PqrError, require
+from pqr.files import LOCK_NAME, read_json, write_json
+
+FORMAT_VERSION = 1
+MANIFEST = "pqr-index.json"
+PARTIAL = "pqr-partial"
+_LEFTOVER = re.compile(rf"data-[0-9a-f]{{16}}|\.{MANIFEST}\.\w+\.tmp")
+_DTYPES = ("|u1", "<u2", "<u4", "<u8")
+_READ_BYTES = 1 << 22
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def is_index_folder(folder: Path) -> bool:
+    """True for an index, whole or not, and for a folder that is empty or not there."""
+    if not folder.exists() or (folder / MANIFEST).is_file():
+        return True
+    return folder.is_dir() and all(
+        name in (LOCK_NAME, PARTIAL) or _LEFTOVER.fullmatch(name) for name in os.listdir(folder)
+    )
+
+
+def _pieces(path: Path) -> Iterator[bytes]:
+    with open(path, "rb") as file:
+        while piece := file.read(_READ_BYTES):
+            yield piece
+
+
+class Stored(Mapping[str, np.ndarray]):
+    """The arrays of an index, each memory-mapped when first used."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.manifest = _read_manifest(folder)
+        self._mapped: dict[str, np.ndarray] = {}
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.manifest["arrays"])
+
+    def __len__(self) -> int:
+        return len(self.manifest["arrays"])
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        if name not in self._mapped:
+            dtype, size, _ = self.manifest["arrays"][name]
+            try:
+                with open(self._path(name), "rb", buffering=0) as file:
+                    if (found := os.fstat(file.fileno()).st_size) != size:
+                        raise self._damaged(f"{name} has {found:,} bytes, not {size:,}")
+                    data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if size else b""
+            except FileNotFoundError:
+                raise self._damaged(f"{name} is missing") from None
+            self._mapped[name] = np.frombuffer(data, dtype)
+        return self._mapped[name]
+
+    def verify(self) -> None:
+        for name, (_, _, expected) in self.manifest["arrays"].items():
+            self[name]  # checks that it is there, and its size
+            checksum = 0
+            for piece in _pieces(self._path(name)):
+                checksum = zlib.crc32(piece, checksum)
+            if checksum != expected:
+                raise self._damaged(f"the checksum of {name} is wrong")
+
+    def _path(self, name: str) -> str:
+        return f"{self.folder}/data-{self.manifest['digest']}/{name}"
+
+    def _damaged(self, detail: str) -> PqrError:
+        return _damaged(self.folder, detail)
+
+
+def _damaged(folder: Path, detail: str) -> PqrError:
+    return PqrError(f"{folder}: the index is damaged ({detail}); index again with --overwrite")
+
+
+def _read_manifest(folder: Path) -> dict[str, Any]:
+    if not (folder / MANIFEST).is_file():
+        unfinished = (folder / PARTIAL).exists()
+        require(
+            not unfinished, f"{folder}: indexing did not finish; run `pqr index` again to resume"
+        )
+        raise PqrError(f"{folder}: no pqr index here; build one with `pqr index`")
+    manifest = read_json(folder / MANIFEST)
+    version = manifest.get("format_version") if isinstance(manifest, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise PqrError(
+            f"{folder}: index format {version} is newer than this pqr reads "
+            f"({FORMAT_VERSION}); upgrade pqr"
+        )
+    if version is None or manifest.get("digest") != digest(manifest | {"digest": None}):
+        raise _damaged(folder, f"{MANIFEST} was changed")
+    return manifest
+
+
+class Writer:
+    """Writes arrays piece by piece. Those given as int64 end up as narrow as their values allow."""
+
+    def __init__(self, scratch: Path) -> None:
+        shutil.rmtree(scratch, ignore_errors=True)
+        scratch.mkdir(parents=True)
+        self._scratch = scratch
+        self._arrays: dict[str, list] = {}  # dtype, bytes, checksum
+        self._largest: dict[str, int] = {}
+        self._last: dict[str, int] = {}
+
+    def append(self, name: str, values: np.ndarray) -> None:
+        if values.dtype == np.int64:
+            self._largest[name] = max(self._largest.get(name, 0), int(values.max(initial=0)))
+        if len(values):
+            self._last[name] = int(values[-1])
+        values = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
+        entry = self._arrays.setdefault(name, [values.dtype.str, 0, 0])
+        entry[1:] = entry[1] + values.nbytes, zlib.crc32(values.data, entry[2])
+        with open(self._scratch / name, "ab") as file:
+            file.write(values.data)
+
+    def extend(self, arrays: Mapping[str, np.ndarray]) -> None:
+        """Append more rows to Strings and Counts, whose positions count from their own start."""
+        bases = {name: self._last.get(name.split(".")[0] + ".starts", 0) for name in arrays}
+        for name, values in arrays.items():
+            if name.endswith((".starts", ".large_at")):
+                repeats_last = name.endswith(".starts") and name in self._arrays
+                values = values[repeats_last:].astype(np.int64) + bases[name]
+            self.append(name, values)
+
+    def finish(self, facts: Mapping[str, Any]) -> dict[str, Any]:
+        """The manifest for what was written."""
+        for name, largest in self._largest.items():
+            wide = (self._scratch / name).rename(self._scratch / "wide")
+            narrow = np.min_scalar_type(largest)
+            del self._arrays[name]
+            self.append(name, np.zeros(0, narrow))
+            for piece in _pieces(wide):
+                self.append(name, np.frombuffer(piece, "<i8").astype(narrow))
+            wide.unlink()
+        arrays = dict(sorted(self._arrays.items()))
+        assert all(dtype in _DTYPES for dtype, _, _ in arrays.values())
+        manifest = {"format_version": FORMAT_VERSION, **facts, "arrays": arrays, "digest": None}
+        return manifest | {"digest": digest(manifest)}
+
+    def commit(self, folder: Path, manifest: Mapping[str, Any], durable: bool = True) -> None:
+        """Make what was written the index in `folder`. If not `durable`, a power cut can spoil
+        it, which its checksums then show."""
+        data = folder / f"data-{manifest['digest']}"
+        data.mkdir(parents=True, exist_ok=True)  # if it is there, it holds these very bytes
+        for name in self._arrays:
+            if durable:
+                _flush(self._scratch / name)
+            os.replace(self._scratch / name, data / name)
+        self._scratch.rmdir()
+        if durable:
+            _flush(data)
+            write_json(folder / MANIFEST, manifest)
+            _flush(folder)
+        else:
+            (folder / MANIFEST).write_text(json.dumps(manifest))
+
+
+def _flush(path: Path) -> None:
+    if os.name == "posix":
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def tidy(folder: Path) -> None:
+    """Remove what we wrote here and the index does not use; never anything else."""
+    live = f"data-{_read_manifest(folder)['digest']}"
+    for path in folder.iterdir():
+        if _LEFTOVER.fullmatch(path.name) and path.name != live:
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+    shutil.rmtree(folder / PARTIAL, ignore_errors=True)

@@ -1,0 +1,125 @@
+"""Text to word ids with array operations: where indexing spends most of its time.
+
+Text is cut into chunks at the ASCII bytes that always part words. `analysis.split_words` is run
+once on each distinct chunk; after that the chunk is found in an array-backed cache, keyed by its
+bytes as two uint64. Only new, long and colliding chunks reach Python.
+"""
+
+from array import array
+from collections.abc import Sequence
+
+import numpy as np
+
+from pqr.index.analysis import Analyzer, split_words
+
+STOP = 0  # the id of every stop word
+_KEY_BYTES = 16
+_SLOT_BITS = 21
+_CACHED_CHUNKS = 1 << 20
+_MULTIPLIERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
+# Row n keeps the first n bytes of a key.
+_KEY_MASKS = (np.tri(_KEY_BYTES + 1, _KEY_BYTES, -1, np.uint8) * np.uint8(255)).view(np.uint64)
+
+
+class Lexicon(dict[bytes, int]):
+    """Chunks to word ids. A chunk that is not one word gets ~i, its words being `compounds[i]`."""
+
+    def __init__(self, analyzer: Analyzer) -> None:
+        self.analyzer = analyzer
+        self.words, self.terms = bytearray(b"\n"), bytearray(b"\n")  # a line for each id
+        self.size = 1
+        self.compounds: list[list[int]] = []
+
+    def __missing__(self, chunk: bytes) -> int:
+        if chunk.isalnum():
+            return self._add_word(chunk)
+        words = [word.encode() for word in split_words(chunk.decode())]
+        ids = [self[word] if word in self else self._add_word(word) for word in words]
+        if len(ids) != 1:
+            self.compounds.append(ids)
+        self[chunk] = ids[0] if len(ids) == 1 else -len(self.compounds)
+        return self[chunk]
+
+    def _add_word(self, word: bytes) -> int:
+        text = word.decode()
+        term = self.analyzer.term(text)
+        self[word] = word_id = self.size if term else STOP
+        if term:
+            self.words += word + b"\n"
+            self.terms += term.encode() + b"\n"
+            self.size += 1
+        return word_id
+
+
+class Tokenizer:
+    def __init__(self, analyzer: Analyzer) -> None:
+        self.lexicon = Lexicon(analyzer)
+        # A slot names an entry, or 0 for none. Entries are in order of arrival, so those of the
+        # common words lie close together.
+        self._slots = np.zeros(1 << _SLOT_BITS, np.int32)
+        self._keys = np.zeros((_CACHED_CHUNKS, 2), np.uint64)
+        self._ids = np.zeros(_CACHED_CHUNKS, np.int32)
+        self._entries = 1
+
+    def word_ids(self, texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The ids of the texts' words, less stop words; how many each text has; and its length,
+        which counts stop words. A few hundred kilobytes a call stay in the processor's cache."""
+        encoded = [text.encode(errors="replace") for text in texts]
+        data = b" ".join([b"", *encoded, b" " * _KEY_BYTES])
+        letters, starts, ends = _find_chunks(data)
+        ids = self._look_up(letters, starts, ends)
+        bounds = starts.searchsorted(np.cumsum([0, *(len(text) + 1 for text in encoded)]))
+        if ids.min(initial=0) < 0:
+            ids, bounds = self._expand_compounds(ids, bounds)
+        kept = np.flatnonzero(ids != STOP)
+        return ids.take(kept), np.diff(kept.searchsorted(bounds)), np.diff(bounds)
+
+    def _look_up(self, letters: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        windows = np.ndarray(len(letters) - _KEY_BYTES + 1, "V16", letters, strides=(1,))
+        keys = windows[starts].view(np.uint64).reshape(-1, 2)
+        keys &= _KEY_MASKS.take(ends - starts, axis=0, mode="clip")
+        hashes = keys[:, 0] * _MULTIPLIERS[0]
+        hashes += keys[:, 1] * _MULTIPLIERS[1]
+        hashes >>= np.uint64(64 - _SLOT_BITS)
+        slots = hashes.view(np.int64)
+        entries = self._slots.take(slots).astype(np.int64)
+        ids = self._ids.take(entries)
+        halves_differ = self._keys.take(entries, axis=0) != keys
+        missed = np.flatnonzero(halves_differ.view(np.uint16).ravel() != 0)
+
+        data, lexicon = letters.tobytes(), self.lexicon
+        spans = zip(starts[missed].tolist(), ends[missed].tolist(), strict=True)
+        ids[missed] = array("i", [lexicon[data[start:end]] for start, end in spans])
+
+        # A slot keeps its first chunk, which is likely to be its commonest. A chunk that fills
+        # the key is never cached, since a longer one could share that key.
+        new = missed[(entries[missed] == 0) & (ends[missed] - starts[missed] < _KEY_BYTES)]
+        new = new[np.unique(slots[new], return_index=True)[1]][: _CACHED_CHUNKS - self._entries]
+        added = np.arange(self._entries, self._entries + len(new))
+        self._slots[slots[new]], self._keys[added], self._ids[added] = added, keys[new], ids[new]
+        self._entries += len(new)
+        return ids
+
+    def _expand_compounds(
+        self, ids: np.ndarray, bounds: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each compound's place becomes its words' places."""
+        places = np.flatnonzero(ids < 0)
+        words = [self.lexicon.compounds[~each] for each in ids[places].tolist()]
+        sizes = np.array([len(each) for each in words])
+        flat = [word for each in words for word in each]
+        ids = np.insert(ids, np.repeat(places, sizes), flat)
+        growth = np.concatenate([[0], np.cumsum(sizes - 1)])
+        return ids[ids >= 0], bounds + growth[places.searchsorted(bounds)]
+
+
+def _find_chunks(data: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The bytes after the opening space, ASCII in lower case, and where chunks start and end in them."""
+    raw = np.frombuffer(data, np.uint8)
+    is_upper = raw - np.uint8(ord("A")) < 26
+    letters = raw + is_upper.view(np.uint8) * np.uint8(32)
+    inside = (letters - np.uint8(ord("a")) < 26) | (raw - np.uint8(ord("0")) < 10) | (raw > 127)
+    may_join = (raw == ord(".")) | (raw == ord("'"))
+    inside[1:-1] |= may_join[1:-1] & inside[:-2] & inside[2:]
+    edges = np.flatnonzero(inside[1:] != inside[:-1])
+    return letters[1:], edges[0::2], edges[1::2]

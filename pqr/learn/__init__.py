@@ -1,0 +1,1 @@
+"""Learning the performance predictor from judged topics."""

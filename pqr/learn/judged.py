@@ -1,0 +1,113 @@
+"""Topics with their judgments, and the oracle, which reads the truth off them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pqr.errors import log, require, some
+from pqr.evaluation.measures import UNJUDGED, Judged, Measure
+from pqr.evaluation.scoring import Judgments
+from pqr.formats.qrels import aligned
+from pqr.index.reader import Index
+from pqr.search.batch import Batch
+from pqr.search.graph import Policy
+from pqr.search.query import Query, Weighted, parse
+from pqr.search.ranking import Ranking
+
+
+@dataclass(frozen=True, eq=False)
+class JudgedTopic:
+    id: str
+    text: str
+    index: Index
+    query: Weighted
+    documents: np.ndarray  # the judged documents that the index has, ascending
+    grades: np.ndarray  # theirs
+    judgments: np.ndarray  # all the topic's grades, which the ideal ranking needs
+
+    @property
+    def q0(self) -> Query:
+        return tuple(sorted(self.query))
+
+    def grade(self, documents: np.ndarray) -> np.ndarray:
+        places = self.documents.searchsorted(documents)
+        is_judged = np.append(self.documents, -1)[places] == documents
+        return np.where(is_judged, np.append(self.grades, 0)[places], UNJUDGED)
+
+    def measure_all(self, measure: Measure, grades: np.ndarray, found: np.ndarray) -> np.ndarray:
+        """The measure of each row of ranked grades."""
+        return measure(Judged(np.where(found, grades, UNJUDGED), found.sum(axis=1), self.judgments))
+
+    def performance(self, measure: Measure, ranking: Ranking) -> float:
+        if not len(ranking.documents):
+            return 0.0
+        grades = self.grade(ranking.documents)[None]
+        return float(self.measure_all(measure, grades, np.ones(grades.shape, bool))[0])
+
+    def oracle(self, measure: Measure) -> Policy:
+        """The policy that knows every candidate's true performance."""
+
+        def true_performance(batch: Batch) -> np.ndarray:
+            if (self, measure) not in batch.memo:
+                positions, found, _ = batch.ranking(measure.depth)
+                grades = self.grade(batch.pool.documents).take(positions)
+                batch.memo[self, measure] = self.measure_all(measure, grades, found)
+            return batch.memo[self, measure]
+
+        return true_performance
+
+
+def judged_topics(index: Index, topics: Mapping[str, str], qrels: Judgments) -> list[JudgedTopic]:
+    """The topics that have judgments, with a warning for each way the three do not fit."""
+    qrels = aligned(qrels, topics)
+    common = [topic for topic in topics if qrels.get(topic)]
+    require(
+        common,
+        f"no topic ({some(topics, 3)}) has judgments ({some(qrels, 3)}); check that the files "
+        "belong together and that the qrels' columns are: topic 0 docno grade",
+    )
+    _warn_of_unmatched_topics(topics, qrels, common)
+    docnos = {docno for topic in common for docno in qrels[topic]}
+    numbers = {docno: index.find_document(docno) for docno in sorted(docnos)}
+    if absent := [docno for docno, number in numbers.items() if number is None]:
+        message = f"{len(absent):,} of {len(numbers):,} judged documents are not in the index ({some(absent, 3)})"
+        if 2 * len(absent) > len(numbers):
+            message += "; is it the right index, and are the qrels' columns: topic 0 docno grade?"
+        require(len(absent) < len(numbers), message)
+        log.warning(message)
+
+    judged = []
+    for topic in common:
+        grades = qrels[topic]
+        pairs = sorted(
+            (n, grade) for docno, grade in grades.items() if (n := numbers[docno]) is not None
+        )
+        documents, their_grades = np.array(pairs, np.int64).reshape(-1, 2).T
+        query, all_grades = parse(index, topics[topic]), np.array(list(grades.values()))
+        judged.append(
+            JudgedTopic(topic, topics[topic], index, query, documents, their_grades, all_grades)
+        )
+    if empty := [topic.id for topic in judged if not topic.query]:
+        log.warning(
+            f"{len(empty):,} topics have no word in the index, and so no results: {some(empty)}"
+        )
+    return judged
+
+
+def _warn_of_unmatched_topics(
+    topics: Mapping[str, str], qrels: Judgments, common: list[str]
+) -> None:
+    unjudged = [topic for topic in topics if not qrels.get(topic)]
+    missing = [topic for topic in qrels if topic not in topics]
+    if unjudged:
+        log.warning(
+            f"{len(unjudged):,} topics have no judgments and are left out: {some(unjudged)}"
+        )
+    if missing:
+        log.warning(f"{len(missing):,} judged topics are missing from the topics: {some(missing)}")
+    if min(len(unjudged), len(missing)) > max(1, len(common) // 10):
+        log.warning(
+            "the topic ids look renumbered: the judgments may number topics by position (as "
+            "cranqrel does those of cran.qry), and would then meet the wrong queries"
+        )

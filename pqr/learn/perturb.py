@@ -1,0 +1,49 @@
+"""Deforming a training query, so that later passes meet new queries (the paper's section 6)."""
+
+import numpy as np
+
+from pqr.evaluation.measures import Measure
+from pqr.learn.judged import JudgedTopic
+from pqr.search.likelihood import query_likelihood
+from pqr.search.query import Query, unweighted
+from pqr.search.relevance import relevance_model
+
+MOST_OVERLAP = 0.5
+LEAST_PERFORMANCE = 0.75
+_TRIES = 40
+_SOURCE_TERMS = 50
+
+
+def perturb(topic: JudgedTopic, measure: Measure, mu: float, rng: np.random.Generator) -> Query:
+    """A query with other top results than q0 and nearly its performance; q0 if none is found.
+
+    Each try adds a term from the true relevance model or drops one, with equal chance. An edit
+    that costs too much performance is taken back.
+    """
+
+    def retrieve(query: Query) -> tuple[set[int], float]:
+        ranking = query_likelihood(
+            topic.index, unweighted(query), mu, max(measure.depth or 1000, 10)
+        )
+        return set(ranking.documents[:10].tolist()), topic.performance(measure, ranking)
+
+    relevant = topic.documents[topic.grades > 0]
+    model = relevance_model(topic.index, relevant, np.ones(len(relevant)))
+    terms, mass = (part[:_SOURCE_TERMS] for part in model)
+    if not len(terms):
+        return topic.q0
+    original_top, original_performance = retrieve(topic.q0)
+    query = topic.q0
+    for _ in range(_TRIES):
+        if rng.random() < 0.5:
+            edited = {*query, int(rng.choice(terms, p=mass / mass.sum()))}
+        else:
+            edited = {*query} - {query[rng.integers(len(query))]}
+        if not edited:
+            continue
+        top, performance = retrieve(tuple(sorted(edited)))
+        if performance >= LEAST_PERFORMANCE * original_performance:
+            query = tuple(sorted(edited))
+            if len(top & original_top) / len(top | original_top) < MOST_OVERLAP:
+                return query
+    return topic.q0

@@ -1,0 +1,88 @@
+"""A linear RankSVM, solved by Newton steps in the primal.
+
+With z = Xw, the loss is
+
+    |w|^2 / 2 + C * sum of max(0, 1 - (z_i - z_j))^2
+
+over all pairs of one topic with y_i > y_j. A pair is active when its term is not 0. Let a and b
+count an item's active lower and higher partners, c = a + b, and S sum over those partners. Then
+
+    curvature = X'(c * X - SX)      (signals by signals)
+    pull = X'(a - b)                (signals)
+
+    loss = |w|^2 / 2 + C * (active pairs - 2 * w.pull + w'(curvature)w)
+    gradient = w + 2C * (curvature @ w - pull)
+    Hessian = I + 2C * curvature
+
+Pairs are never stored: they are met a strip of _STRIP items at a time.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+_STRIP = 96
+
+
+class Group(NamedTuple):
+    """One topic's instances, in ascending order of target."""
+
+    x: np.ndarray  # items by signals
+    lower: np.ndarray  # how many items have a lower target than each
+
+    @classmethod
+    def of(cls, x: np.ndarray, y: np.ndarray) -> "Group":
+        order = np.argsort(y, kind="stable")
+        return cls(x[order], y[order].searchsorted(y[order]))
+
+
+def count_pairs(groups: Sequence[Group]) -> int:
+    return sum(int(group.lower.sum()) for group in groups)
+
+
+def objective(
+    groups: Sequence[Group], c: float, w: np.ndarray
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """The loss, its gradient and its Hessian at w."""
+    pairs, pull, curvature = 0.0, np.zeros(len(w)), np.zeros((len(w), len(w)))
+    for x, lower in groups:
+        z, a, b = x @ w, np.zeros(len(x)), np.zeros(len(x))
+        with_ones = np.column_stack([x, np.ones(len(x))])
+        lower_sums = np.zeros((len(x), len(w)))
+        for start in range(lower.searchsorted(1), len(x), _STRIP):
+            rows = slice(start, start + _STRIP)
+            fewest, most = lower[rows][0], lower[rows][-1]
+            is_active = z[rows, None] - 1 < z[:most]
+            is_active[:, fewest:] &= np.arange(fewest, most) < lower[rows, None]
+            active = is_active.astype(np.float64)
+            sums = active @ with_ones[:most]
+            lower_sums[rows], a[rows] = sums[:, :-1], sums[:, -1]
+            b[:most] += np.ones(len(active)) @ active
+        half = x.T @ ((a + b)[:, None] / 2 * x - lower_sums)
+        curvature += half + half.T
+        pull += x.T @ (a - b)
+        pairs += a.sum()
+    loss = w @ w / 2 + c * (pairs - 2 * w @ pull + w @ curvature @ w)
+    return loss, w + 2 * c * (curvature @ w - pull), np.eye(len(w)) + 2 * c * curvature
+
+
+def fit(
+    groups: Sequence[Group], c: float, start: np.ndarray, tolerance: float = 1e-12
+) -> np.ndarray:
+    """The weights. It stops once a step promises less than `tolerance` of the loss."""
+    w = start
+    loss, gradient, hessian = objective(groups, c, w)
+    for _ in range(100):
+        step = -np.linalg.solve(hessian, gradient)
+        if -(gradient @ step) / 2 <= tolerance * loss:
+            return w + step
+        for _ in range(30):  # the loss is quadratic only piecewise, so a full step can overshoot
+            trial = objective(groups, c, w + step)
+            if trial[0] <= loss + 1e-4 * (gradient @ step):
+                break
+            step /= 2
+        else:
+            break
+        w, (loss, gradient, hessian) = w + step, trial
+    return w

@@ -1,0 +1,197 @@
+"""The iterated training of the paper's section 6."""
+
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from pqr.errors import require
+from pqr.evaluation.measures import Measure
+from pqr.learn import ranksvm
+from pqr.learn.judged import JudgedTopic
+from pqr.learn.perturb import perturb
+from pqr.learn.smoothing import HITS
+from pqr.parallel import Workers
+from pqr.search.batch import Batch
+from pqr.search.fusion import merge
+from pqr.search.graph import Recorder, query_search, top_queries
+from pqr.search.model import Model
+from pqr.search.need import Need
+from pqr.search.settings import Settings
+from pqr.search.signals import signal_matrix
+
+PARTS = 6
+MERGED_GRID = (5, 10, 15, 20)
+# C times the number of pairs, so that a value means the same however many have been gathered.
+C_GRID = (1.0, 30.0, 1000.0)
+_TOLERANCE = 1e-4  # the last Newton step, which is still taken, leaves far less than this
+
+
+@dataclass(frozen=True)
+class Recipe:
+    variant: str
+    signals: tuple[str, ...]
+    settings: Settings
+    measure: Measure
+    merged_grid: tuple[int, ...] = MERGED_GRID
+    passes: int = 3
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        require(self.passes >= 1, "passes must be at least 1")
+        require(self.seed >= 0, "the seed must not be negative")
+
+
+class Round(NamedTuple):
+    model: Model
+    c: float
+    v0: float
+    v1: float
+
+
+def train(
+    training: Sequence[JudgedTopic],
+    validation: Sequence[JudgedTopic],
+    recipe: Recipe,
+    workers: Workers,
+    advance: Callable[[], object] = int,
+) -> Model:
+    """Gather instances with the policy so far, refit, and repeat; keep the best model on v1.
+
+    Gathering with the model itself gives it instances like those it will meet when it is used.
+    """
+    training, validation = (
+        [each for each in part if each.query] for part in (training, validation)
+    )
+    require(training and validation, "too few topics with words in the index to train on")
+    parts = [training[first::PARTS] for first in range(min(PARTS, len(training)))]
+    v0, v1 = validation[0::2], validation[1::2] or validation
+    instances = Instances(recipe)
+    rounds: list[Round] = []
+
+    for number in range(recipe.passes):
+        for part in parts:
+            policy = rounds[-1].model if rounds else None  # at first, the oracle
+            instances.add(list(workers.map_small(partial(_gather, recipe, policy, number), part)))
+            if instances.groups:
+                model, c, on_v0 = _tune(instances.fit(workers), v0, recipe, workers)
+                on_v1 = _validate([model], [model.settings.merged], v1, recipe, workers).item()
+                rounds.append(Round(model, c, on_v0, on_v1))
+            advance()
+
+    require(
+        rounds, "nothing to learn: the judgments score every query alike; are they the right ones?"
+    )
+    best = max(range(len(rounds)), key=lambda at: (rounds[at].v1, at))
+    record = {
+        "measure": recipe.measure.name,
+        "seed": recipe.seed,
+        "passes": recipe.passes,
+        "training_topics": len(training),
+        "validation_topics": len(validation),
+        "instances": sum(len(group.x) for group in instances.groups),
+        "chosen_round": best + 1,
+        "rounds": [
+            {"c": c, "merged": model.settings.merged, "v0": round(on_v0, 6), "v1": round(on_v1, 6)}
+            for model, c, on_v0, on_v1 in rounds
+        ],
+    }
+    return replace(rounds[best].model, trained_on=record)
+
+
+def topic_rng(topic: JudgedTopic, *seeds: int) -> np.random.Generator:
+    """Randomness that does not depend on which worker gets the topic, or on the other topics."""
+    return np.random.default_rng([*seeds, zlib.crc32(topic.id.encode())])
+
+
+def _gather(recipe: Recipe, model: Model | None, number: int, topic: JudgedTopic) -> ranksvm.Group:
+    """The signals and the true performance of every query that one search visits."""
+    oracle, q0 = topic.oracle(recipe.measure), topic.q0
+    if number > 0:
+        mu = recipe.settings.smoothing(topic.index)
+        q0 = perturb(topic, recipe.measure, mu, topic_rng(topic, recipe.seed, number))
+
+    def observe(batch: Batch) -> np.ndarray:
+        return np.column_stack([signal_matrix(batch, recipe.signals), oracle(batch)])
+
+    recorder = Recorder(model.predict if model else oracle, observe)
+    query_search(Need(topic.index, q0, recipe.settings), recorder)
+    seen = recorder.observations()
+    return ranksvm.Group.of(seen[:, :-1].astype(np.float32), seen[:, -1])
+
+
+class Instances:
+    """All that has been gathered, and the models last fitted to it, one for each C."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe = recipe
+        self.groups: list[ranksvm.Group] = []
+        self._weights = [np.zeros(len(recipe.signals)) for _ in C_GRID]
+
+    def add(self, groups: Sequence[ranksvm.Group]) -> None:
+        self.groups += [group for group in groups if group.lower.any()]
+
+    def fit(self, workers: Workers) -> list[Model]:
+        count = sum(len(group.x) for group in self.groups)
+        means = sum(group.x.sum(axis=0, dtype=np.float64) for group in self.groups) / count
+        spread = np.sqrt(sum(((group.x - means) ** 2).sum(axis=0) for group in self.groups) / count)
+        scales = np.where(spread > 1e-6, spread, 1.0)
+        task = partial(_fit, self.groups, np.asarray(means), scales)
+        self._weights = list(workers.map(task, zip(C_GRID, self._weights, strict=True)))
+        recipe, scaling = self._recipe, (_rounded(means), _rounded(scales))
+        return [
+            Model(recipe.signals, _rounded(weights), *scaling, recipe.settings, recipe.variant)
+            for weights in self._weights
+        ]
+
+
+def _fit(
+    groups: list[ranksvm.Group],
+    means: np.ndarray,
+    scales: np.ndarray,
+    task: tuple[float, np.ndarray],
+) -> np.ndarray:
+    c, start = task
+    standardised = [group._replace(x=(group.x - means) / scales) for group in groups]
+    return ranksvm.fit(standardised, c / ranksvm.count_pairs(groups), start, _TOLERANCE)
+
+
+def _rounded(values: np.ndarray | float) -> tuple[float, ...]:
+    return tuple(float(f"{value:.7g}") for value in np.atleast_1d(values))
+
+
+def _tune(
+    models: list[Model], topics: Sequence[JudgedTopic], recipe: Recipe, workers: Workers
+) -> tuple[Model, float, float]:
+    """The best C and m on these topics, and their performance."""
+    table = _validate(models, recipe.merged_grid, topics, recipe, workers)
+    row, column = np.unravel_index(table.argmax(), table.shape)
+    settings = replace(recipe.settings, merged=recipe.merged_grid[column])
+    return replace(models[row], settings=settings), C_GRID[row], float(table[row, column])
+
+
+def _validate(
+    models: Sequence[Model],
+    merged_grid: Sequence[int],
+    topics: Sequence[JudgedTopic],
+    recipe: Recipe,
+    workers: Workers,
+) -> np.ndarray:
+    """Models by values of m: the mean performance of the merged ranking."""
+    task = partial(_performances, models, merged_grid, recipe)
+    return np.mean(list(workers.map_small(task, topics)), axis=0)
+
+
+def _performances(
+    models: Sequence[Model], merged_grid: Sequence[int], recipe: Recipe, topic: JudgedTopic
+) -> list[list[float]]:
+    need, hits = Need(topic.index, topic.q0, recipe.settings), recipe.measure.depth or HITS
+    table = []
+    for model in models:
+        best = top_queries(query_search(need, model.predict), max(merged_grid))
+        rankings = (merge(need, best[:count], hits) for count in merged_grid)
+        table.append([topic.performance(recipe.measure, ranking) for ranking in rankings])
+    return table

@@ -1,0 +1,83 @@
+"""One level of the search, retrieved together: what policies and signals are given."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, wraps
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pqr.search.languages import DocumentModels
+from pqr.search.need import Need
+from pqr.search.query import Query
+from pqr.search.ranking import smallest, softmax
+
+Value = TypeVar("Value")
+
+
+class Batch:
+    """Queries and their results, one row a query.
+
+    Row 0 is q0. The candidates come last, from row `first_candidate`, and the rows between are
+    their parents; so a signal compares rows of one array, and returns a value for every row.
+
+    queries     tuples of term numbers; `index.spell(query)` gives words
+    parents     each row's parent's row
+    documents   rows by k: the numbers of each query's top documents, best first
+    scores      rows by k: their query likelihoods
+    found       rows by k: False where a query has fewer than k results
+    """
+
+    def __init__(
+        self, need: Need, queries: Sequence[Query], parents: Sequence[int], first_candidate: int
+    ) -> None:
+        self.need, self.index = need, need.index
+        self.queries, self.parents = queries, np.array(parents)
+        self.first_candidate = first_candidate
+        self.pool = need.pool_for(queries)
+        self.columns = self.pool.columns(queries)
+        self.keys = self.pool.keys(self.columns)
+        self.positions, self.found, self.scores = self.ranking(need.settings.top_documents)
+        self.documents = self.pool.documents[self.positions]
+        self.memo: dict[Any, Any] = {}
+
+    def ranking(self, depth: int | None = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each query's best positions in the pool, which are real results, and their scores."""
+        deepest = self.need.settings.pool_depth
+        positions, costs = smallest(self.keys, min(depth or deepest, deepest))
+        return positions, costs < np.inf, -costs
+
+    @cached_property
+    def _distinct(self) -> tuple[np.ndarray, np.ndarray]:
+        is_used = np.zeros(len(self.pool.documents), bool)
+        is_used[self.positions] = True
+        return self.pool.documents[is_used], (np.cumsum(is_used) - 1).take(self.positions)
+
+    @cached_property
+    def models(self) -> DocumentModels:
+        """Of all the documents that any query has among its top results."""
+        return DocumentModels(self.index, self._distinct[0])
+
+    @property
+    def model_rows(self) -> np.ndarray:
+        """Rows by k: where each result stands in `models`."""
+        return self._distinct[1]
+
+    @cached_property
+    def result_weights(self) -> np.ndarray:
+        """Rows by the documents of `models`: the softmax of each query's scores."""
+        weights = np.zeros((len(self.queries), len(self._distinct[0])))
+        shares = softmax(np.where(self.found, self.scores, -1e9)) * self.found
+        np.put_along_axis(weights, self.model_rows, shares, axis=1)
+        return weights
+
+
+def once_per_batch(function: Callable[[Batch], Value]) -> Callable[[Batch], Value]:
+    """For work that several signals share."""
+
+    @wraps(function)
+    def remembered(batch: Batch) -> Value:
+        if function not in batch.memo:
+            batch.memo[function] = function(batch)
+        return batch.memo[function]
+
+    return remembered

@@ -1,0 +1,98 @@
+"""The performance predictor: a linear model over named signals, stored as readable JSON."""
+
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pqr.errors import PqrError, require
+from pqr.files import PathLike, read_json, write_json
+from pqr.search.batch import Batch
+from pqr.search.candidates import GENERATORS
+from pqr.search.fusion import FUSION_RULES
+from pqr.search.settings import Settings
+from pqr.search.signals import SIGNALS, signal_matrix
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Model:
+    """score = sum over the signals of weight * (value - mean) / scale."""
+
+    signals: tuple[str, ...]
+    weights: tuple[float, ...]
+    means: tuple[float, ...]
+    scales: tuple[float, ...]
+    settings: Settings
+    variant: str = "paper"
+    trained_on: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        numbers = np.array([self.weights, self.means, self.scales], np.float64)
+        require(
+            self.signals and np.isfinite(numbers).all() and min(self.scales) > 0,
+            "each signal needs a finite weight and mean, and a scale above 0",
+        )
+        for name in self.signals:
+            SIGNALS[name]
+        GENERATORS[self.settings.candidates]
+        FUSION_RULES[self.settings.fusion]
+
+    def contributions(self, values: np.ndarray) -> np.ndarray:
+        """Rows by signals: each signal's part of the score."""
+        return (values - self.means) * np.divide(self.weights, self.scales)
+
+    def predict(self, batch: Batch) -> np.ndarray:
+        """The learned policy."""
+        return self.contributions(signal_matrix(batch, self.signals)).sum(axis=1)
+
+    def save(self, path: PathLike) -> None:
+        """Write the model as JSON, atomically."""
+        signals = zip(self.signals, self.weights, self.means, self.scales, strict=True)
+        content = {
+            "format_version": FORMAT_VERSION,
+            "variant": self.variant,
+            "settings": asdict(self.settings),
+            "signals": [dict(zip(_SIGNAL_KEYS, signal, strict=True)) for signal in signals],
+            "trained_on": self.trained_on,
+        }
+        write_json(path, content)
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Model":
+        """Read a model that `save` or `pqr train` wrote."""
+        require(Path(path).is_file(), f"{path}: no such model file; make one with `pqr train`")
+        content = read_json(path)
+        try:
+            version = content["format_version"]
+            require(
+                version <= FORMAT_VERSION,
+                f"model format {version} is newer than this pqr reads ({FORMAT_VERSION}); upgrade pqr",
+            )
+            names = tuple(str(signal["name"]) for signal in content["signals"])
+            weights, means, scales = (
+                tuple(float(signal[key]) for signal in content["signals"])
+                for key in _SIGNAL_KEYS[1:]
+            )
+            settings = Settings(**content["settings"])
+            return cls(
+                names, weights, means, scales, settings, content["variant"], content["trained_on"]
+            )
+        except PqrError as error:
+            raise PqrError(f"{path}: {error}") from None
+        except (KeyError, TypeError, ValueError, OverflowError) as error:
+            raise PqrError(
+                f"{path}: not a pqr model ({error!r}); make one with `pqr train`"
+            ) from None
+
+    @staticmethod
+    @cache
+    def default() -> "Model":
+        """The model that ships with pqr, for collections with no judgments."""
+        return Model.load(Path(__file__).with_name("default_model.json"))
+
+
+_SIGNAL_KEYS = ("name", "weight", "mean", "scale")

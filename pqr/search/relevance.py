@@ -1,0 +1,57 @@
+"""Relevance models, and RM3, the pseudo-relevance feedback baseline."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pqr.errors import require
+from pqr.index.reader import Index
+from pqr.search.likelihood import query_likelihood
+from pqr.search.query import Weighted
+from pqr.search.ranking import Ranking, softmax
+
+
+@dataclass(frozen=True)
+class Feedback:
+    documents: int = 10
+    terms: int = 10
+    original_weight: float = 0.5
+
+    def __post_init__(self) -> None:
+        require(
+            min(self.documents, self.terms) >= 1, "feedback needs a document and a term or more"
+        )
+        require(0 <= self.original_weight <= 1, "the original query's weight must be from 0 to 1")
+
+
+def relevance_model(
+    index: Index, documents: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Terms, likeliest first, each with the sum over the documents of weight * tf / |d|."""
+    terms, counts, sizes = index.forward.rows(documents)
+    shares = counts * np.repeat(weights / np.maximum(index.lengths.take(documents), 1), sizes)
+    vocabulary, columns = np.unique(terms, return_inverse=True)
+    mass = np.bincount(columns, shares)
+    order = np.argsort(-mass.astype(np.float32), kind="stable")
+    return vocabulary[order], mass[order]
+
+
+def feedback_model(index: Index, results: Ranking) -> tuple[np.ndarray, np.ndarray]:
+    return relevance_model(index, results.documents, softmax(results.scores))
+
+
+def mix(query: Weighted, model: tuple[np.ndarray, np.ndarray], feedback: Feedback) -> Weighted:
+    """The query interpolated with the model's top terms, renormalised."""
+    terms, mass = (part[: feedback.terms] for part in model)
+    mixed = {term: feedback.original_weight * weight for term, weight in query.items()}
+    for term, share in zip(terms.tolist(), (mass / mass.sum()).tolist(), strict=True):
+        mixed[term] = mixed.get(term, 0.0) + (1 - feedback.original_weight) * share
+    return {term: weight for term, weight in mixed.items() if weight > 0}
+
+
+def expand(index: Index, query: Weighted, mu: float, feedback: Feedback) -> Weighted:
+    """The RM3 query."""
+    if not query:
+        return {}
+    first = query_likelihood(index, query, mu, feedback.documents)
+    return mix(query, feedback_model(index, first), feedback)

@@ -1,0 +1,48 @@
+"""The parameters of a PQR search (the paper's section 7.3)."""
+
+import math
+from dataclasses import dataclass
+
+from pqr.errors import require
+from pqr.index.reader import Index
+
+POOLS = ("rerank", "index", "expanded")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How the graph is searched. The defaults are the paper's."""
+
+    additions: int = 10  # n: the terms tried as additions to each query
+    breadth: int = 3  # b: the neighbours of each query that are searched in turn
+    depth: int = 4  # d_max: the most edits between q0 and a reformulation
+    merged: int = 10  # m: the best queries, whose results are merged
+    pool_depth: int = 1000
+    pool: str = "rerank"  # q0's results; or the whole "index"; or those of q0 "expanded" by RM3
+    top_documents: int = 10  # k: the results that signals and additions are drawn from
+    mu: float | None = None  # None: twice the collection's mean document length
+    candidates: str = "relevance_model"
+    fusion: str = "borda"
+
+    def __post_init__(self) -> None:
+        least = {"additions": 0, "depth": 0}
+        for name in ("additions", "breadth", "depth", "merged", "pool_depth", "top_documents"):
+            value, lowest = getattr(self, name), least.get(name, 1)
+            require(
+                type(value) is int and value >= lowest, f"{name} must be an integer >= {lowest}"
+            )
+        require(self.pool in POOLS, f"pool must be one of {', '.join(POOLS)}")
+        if self.mu is not None:
+            check_mu(self.mu)
+        expanded = sum(self.breadth**level for level in range(min(self.depth, 1000)))
+        require(
+            self.depth <= 100 and expanded * (self.additions + 1) <= 200_000,
+            "these settings would visit over 200,000 queries; lower the breadth or the depth",
+        )
+
+    def smoothing(self, index: Index) -> float:
+        return self.mu or 2 * index.mean_length
+
+
+def check_mu(mu: float) -> None:
+    require(math.isfinite(mu) and mu > 0, "mu must be a number above 0")
