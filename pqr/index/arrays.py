@@ -6,6 +6,10 @@ import numpy as np
 
 Arrays = Mapping[str, np.ndarray]
 
+# glibc hands large blocks back to the system at once, so every large temporary array pays for its
+# pages afresh. Freeing one larger block, never touched, raises that threshold: twice the speed.
+np.empty(31 << 20, np.uint8)
+
 
 def offsets(sizes: np.ndarray | Sequence[int]) -> np.ndarray:
     """Where each of these consecutive pieces starts, and where the last one ends."""
@@ -38,3 +42,15 @@ def stable_order(values: np.ndarray) -> np.ndarray:
     keys = values.astype(np.uint64) << 32 | np.arange(len(values), dtype=np.uint64)
     keys.sort()
     return (keys & 0xFFFFFFFF).view(np.int64)
+
+
+def distinct(values: np.ndarray, limit: int) -> tuple[np.ndarray, np.ndarray]:
+    """np.unique with its inverse, for values below `limit`: by table, unless that is too large."""
+    if limit > 7_000_000:
+        return np.unique(values, return_inverse=True)
+    is_present = np.zeros(limit, bool)
+    is_present[values] = True
+    present = np.flatnonzero(is_present)
+    positions = np.empty(limit, np.int32)
+    positions[present] = np.arange(len(present))
+    return present, positions.take(values).astype(np.int64)

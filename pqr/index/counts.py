@@ -1,6 +1,5 @@
 """Sparse matrices of counts, packed into flat arrays."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -82,17 +81,10 @@ class Counts:
         keys = ids.astype(self.packing.dtype) << self.packing.count_bits
         return first + self.entries[first : self.starts[row + 1]].searchsorted(keys)
 
-    def cells(self, rows: Sequence[int], ids: np.ndarray) -> np.ndarray:
-        """The counts at rows by ids, found by binary search: a long row is not read whole."""
-        last = self.starts.take(np.add(rows, 1)).astype(np.int64) - 1
-        positions = np.minimum([self.seek(row, ids) for row in rows], last[:, None])
-        found, counts = self.unpack(positions.ravel())
-        return counts.reshape(positions.shape) * (found.reshape(positions.shape) == ids)
-
     def unpack(self, positions: slice | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        entries = self.entries[positions]
+        entries = _pick(self.entries, positions)
         if self._high is not None:
-            entries = self._high[positions].astype(np.uint32) << 16 | entries
+            entries = _pick(self._high, positions).astype(np.uint32) << 16 | entries
         counts = entries & self.packing.full
         if counts.max(initial=0) == self.packing.full:
             full = np.flatnonzero(counts == self.packing.full)
@@ -102,3 +94,7 @@ class Counts:
             )
             counts[full] = large[large_at.searchsorted(at.astype(large_at.dtype))]
         return (entries >> self.packing.count_bits).astype(np.int64), counts
+
+
+def _pick(values: np.ndarray, positions: slice | np.ndarray) -> np.ndarray:
+    return values[positions] if isinstance(positions, slice) else values.take(positions)

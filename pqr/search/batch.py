@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from pqr.index.arrays import distinct
 from pqr.search.languages import DocumentModels
 from pqr.search.need import Need
 from pqr.search.query import Query
@@ -48,9 +49,8 @@ class Batch:
 
     @cached_property
     def _distinct(self) -> tuple[np.ndarray, np.ndarray]:
-        is_used = np.zeros(len(self.pool.documents), bool)
-        is_used[self.positions] = True
-        return self.pool.documents[is_used], (np.cumsum(is_used) - 1).take(self.positions)
+        used, rows = distinct(self.positions, len(self.pool.documents))
+        return self.pool.documents[used], rows
 
     @cached_property
     def models(self) -> DocumentModels:

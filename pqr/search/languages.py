@@ -4,9 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from pqr.index.arrays import offsets, spans, stable_order
+from pqr.index.arrays import distinct, offsets, spans
 from pqr.index.reader import Index
 from pqr.search.ranking import smallest, sort_keys
+
+# Neighbouring rows of a batch are related queries, which together use few of its documents.
+_RELATIVES = 42
 
 
 class DocumentModels:
@@ -17,7 +20,7 @@ class DocumentModels:
         terms, counts, self._sizes = index.forward.rows(documents)
         self._rows = np.repeat(np.arange(len(documents)), self._sizes)
         self._shares = counts / index.lengths.take(documents).take(self._rows)
-        self.vocabulary, self._columns, self._holders = _distinct(terms)
+        self.vocabulary, self._columns = distinct(terms, index.term_count)
 
     def likeliest_terms(self, weights: np.ndarray, count: int) -> list[list[int]]:
         """The top terms of the relevance model for each row of weights on the documents."""
@@ -43,7 +46,7 @@ class DocumentModels:
         Most terms are in one document only. Each document's own terms are pooled into a single
         column, which leaves every Bhattacharyya coefficient between mixtures unchanged.
         """
-        count, is_shared = len(self._sizes), self._holders > 1
+        count, is_shared = len(self._sizes), np.bincount(self._columns) > 1
         corpus = self._index.collection_probabilities(self.vocabulary) / self._index.indexed_share
         own_shares = self._shares * ~is_shared.take(self._columns)
         own_mass = np.bincount(self._rows, own_shares, count)
@@ -72,21 +75,15 @@ class DocumentModels:
         """The square roots of the normalised mixtures, one for each row of weights. The dot
         product of two such rows is their Bhattacharyya coefficient (the paper's equation 1)."""
         totals = np.maximum(weights @ self._masses, 1e-300)
-        mixtures = (weights / totals[:, None]).astype(np.float32) @ self._dense[0]
+        weights, matrix = (weights / totals[:, None]).astype(np.float32), self._dense[0]
+        mixtures = np.empty((len(weights), matrix.shape[1]), np.float32)
+        for start in range(0, len(weights), _RELATIVES):
+            rows = slice(start, start + _RELATIVES)
+            used = np.flatnonzero(weights[rows].any(axis=0))
+            np.matmul(weights[rows][:, used], matrix[used], out=mixtures[rows])
         return np.sqrt(mixtures, out=mixtures)
 
     def similarities(self) -> np.ndarray:
         """The Bhattacharyya coefficient of every two documents."""
         roots, scales = np.sqrt(self._dense[0]), self._masses**-0.5
-        return (roots @ roots.T) * np.outer(scales, scales)
-
-
-def _distinct(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """np.unique with inverse and counts, but faster."""
-    order = stable_order(values)
-    ordered = values.take(order)
-    firsts = np.flatnonzero(np.diff(ordered, prepend=-1) != 0)
-    counts = np.diff(firsts, append=len(values))
-    inverse = np.empty(len(values), np.int64)
-    inverse[order] = np.repeat(np.arange(len(firsts)), counts)
-    return ordered[firsts], inverse, counts
+        return (roots @ roots.T) * np.outer(scales, scales).astype(np.float32)

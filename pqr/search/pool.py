@@ -6,14 +6,16 @@ from itertools import chain
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.search.likelihood import match_gain, query_likelihood
+from pqr.search.likelihood import length_cost, match_gain, query_likelihood
 from pqr.search.query import Query, Weighted, unweighted
 from pqr.search.ranking import sort_keys
 from pqr.search.scope import ScopeSample
 
-# Gains are rounded to this grid, on which sums are exact. A query's scores then do not depend on
-# the order of addition, and so not on which other queries share its batch.
-_GRID = 2.0**-36
+
+def _on_grid(values: np.ndarray) -> np.ndarray:
+    """Rounded to a grid on which sums are exact. A query's scores then do not depend on the
+    order of addition, and so not on which other queries share its batch."""
+    return np.round(values.astype(np.float64) * 2.0**36) / 2.0**36
 
 
 class Pool:
@@ -25,10 +27,12 @@ class Pool:
 
     def __init__(self, index: Index, documents: Iterable[np.ndarray], mu: float) -> None:
         self.index, self.mu = index, mu
-        self._ascending = np.unique(np.concatenate(list(documents)))
-        self._order = np.argsort(index.docno_ranks.take(self._ascending))[::-1]
-        self.documents = self._ascending[self._order]
-        self._log_lengths = np.log(index.lengths.take(self.documents) + float(mu))
+        union = np.unique(np.concatenate(list(documents)))
+        self.documents = union[np.argsort(index.docno_ranks.take(union))[::-1]]
+        # Counts come from the documents' vectors, whose size does not grow with the collection.
+        self._terms, self._counts, sizes = index.forward.rows(self.documents)
+        self._ends = np.cumsum(sizes)
+        self._log_lengths = length_cost(index.lengths.take(self.documents), mu).astype(np.float64)
         self._columns: dict[int, int] = {}
         self._gains = np.zeros((1, len(self.documents)))
         self.probabilities, self.idfs = np.ones(1), np.zeros(1)  # by column
@@ -54,8 +58,13 @@ class Pool:
     def _add_terms(self, new: list[int]) -> None:
         terms = np.array(new)
         probabilities = self.index.collection_probabilities(terms)
-        counts = self.index.inverted.cells(new, self._ascending).take(self._order, axis=1)
-        gains = np.round(match_gain(counts, self.mu * probabilities[:, None]) / _GRID) * _GRID
+        is_new = np.zeros(self.index.term_count, bool)
+        is_new[terms] = True
+        entries = np.flatnonzero(is_new.take(self._terms))
+        rows = terms.searchsorted(self._terms.take(entries))
+        found = match_gain(self._counts.take(entries), self.mu * probabilities.take(rows))
+        gains = np.zeros((len(new), len(self.documents)))
+        gains[rows, self._ends.searchsorted(entries, "right")] = _on_grid(found)
         self._columns.update({term: column for column, term in enumerate(new, len(self._gains))})
         self._gains = np.concatenate([self._gains, gains])
         self.probabilities = np.concatenate([self.probabilities, probabilities])
@@ -76,12 +85,10 @@ class Pool:
         lengths = has.sum(axis=1, keepdims=True)
         costs = has @ self._gains
         unmatched = costs == 0
-        costs += has @ (np.round(np.log(self.mu * self.probabilities) / _GRID) * _GRID)[:, None]
+        costs += has @ _on_grid(np.log(self.mu * self.probabilities))[:, None]
         costs /= lengths
         np.subtract(self._log_lengths, costs, out=costs)
-        np.abs(costs, out=costs)  # a certain document's cost can round to just below 0
-        np.putmask(costs, unmatched, np.inf)
-        return sort_keys(costs)
+        return sort_keys(costs, infinite=unmatched)
 
     def likelihoods(self, query: Weighted) -> np.ndarray:
         """One weighted query's score for every document, matched or not."""

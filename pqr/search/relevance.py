@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pqr.errors import require
+from pqr.index.arrays import distinct, stable_order
 from pqr.index.reader import Index
 from pqr.search.likelihood import query_likelihood
 from pqr.search.query import Weighted
@@ -30,9 +31,9 @@ def relevance_model(
     """Terms, likeliest first, each with the sum over the documents of weight * tf / |d|."""
     terms, counts, sizes = index.forward.rows(documents)
     shares = counts * np.repeat(weights / np.maximum(index.lengths.take(documents), 1), sizes)
-    vocabulary, columns = np.unique(terms, return_inverse=True)
+    vocabulary, columns = distinct(terms, index.term_count)
     mass = np.bincount(columns, shares)
-    order = np.argsort(-mass.astype(np.float32), kind="stable")
+    order = stable_order(~mass.astype(np.float32).view(np.uint32))  # floats order as their bits do
     return vocabulary[order], mass[order]
 
 

@@ -1,13 +1,14 @@
 """The paper's performance prediction signals (section 5.2.1), each for a whole batch at once."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from pqr.errors import require
 from pqr.search.batch import Batch, once_per_batch
 from pqr.search.pool import Pool
-from pqr.search.ranking import costs_of, smallest, sort_keys
+from pqr.search.ranking import costs_of
 from pqr.search.registry import Registry
 
 Signal = Callable[[Batch], np.ndarray]
@@ -104,14 +105,22 @@ def autocorrelation(batch: Batch) -> np.ndarray:
     between = batch.models.similarities()
     np.fill_diagonal(between, 0)
     similar = between.take(rows[:, :, None] * len(between) + rows[:, None, :]) * found[:, None, :]
-    nearest, _ = smallest(sort_keys(np.abs(1 - similar)), NEIGHBOURS)
-    weights = np.take_along_axis(similar, nearest, axis=2)
-    neighbours_y = y[np.arange(len(y))[:, None, None], nearest]
-    wy = np.einsum("qij,qij->qi", weights, neighbours_y) * found
+    weights = _keep_largest(similar, NEIGHBOURS)
+    wy = np.einsum("qij,qj->qi", weights, y) * found
     wy /= np.maximum(np.einsum("qij->qi", weights), 1e-300)
 
     norms = np.linalg.norm(y, axis=1) * np.linalg.norm(wy, axis=1)
     return np.where(norms > 1e-12, (y * wy).sum(axis=1) / np.maximum(norms, 1e-12), 0.0)
+
+
+def _keep_largest(values: np.ndarray, count: int) -> np.ndarray:
+    """Zeros in place of all but each row's `count` largest values; a tie goes to the first."""
+    columns = np.ascontiguousarray(values.reshape(-1, values.shape[-1]).T, np.float32)
+    beaten_by = np.zeros(columns.shape, np.int16)
+    for place, rival in enumerate(columns):
+        beaten_by[:place] += rival > columns[:place]
+        beaten_by[place + 1 :] += rival >= columns[place + 1 :]
+    return values * (beaten_by < count).T.reshape(values.shape)
 
 
 # Drift signals
@@ -120,8 +129,9 @@ def autocorrelation(batch: Batch) -> np.ndarray:
 def result_similarity(batch: Batch, reference: str) -> np.ndarray:
     """The Bhattacharyya coefficient of the two queries' result models."""
     roots = _root_result_models(batch)
-    references, which = np.unique(_reference_rows(batch, reference), return_inverse=True)
-    return (roots @ roots[references].T)[np.arange(len(roots)), which]
+    references = _reference_rows(batch, reference)
+    families = pairwise([0, *(np.flatnonzero(np.diff(references)) + 1), len(references)])
+    return np.concatenate([roots[first:end] @ roots[references[first]] for first, end in families])
 
 
 def tau_ap(reference_ranks: np.ndarray, found: np.ndarray) -> np.ndarray:
@@ -132,7 +142,7 @@ def tau_ap(reference_ranks: np.ndarray, found: np.ndarray) -> np.ndarray:
     """
     k = reference_ranks.shape[1]
     agrees = (reference_ranks[:, None, :] < reference_ranks[:, :, None]) & np.tri(k, k, -1, bool)
-    shares = np.count_nonzero(agrees, axis=2) / np.maximum(np.arange(k), 1) * found
+    shares = np.einsum("qij->qi", agrees.astype(np.float32)) / np.maximum(np.arange(k), 1) * found
     pairs = found.sum(axis=1) - 1
     return np.where(pairs > 0, 2 * shares.sum(axis=1) / np.maximum(pairs, 1) - 1, 1.0)
 
