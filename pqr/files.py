@@ -4,7 +4,7 @@ import json
 import os
 import sys
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -39,6 +39,16 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
 def write_text(path: PathLike, text: str) -> None:
     with replacing(path) as file:
         file.write(text.encode(errors="replace"))
+
+
+def write_new(contents: Mapping[Path, bytes]) -> None:
+    """Write files under names that we chose, and so never over a different file of the user's."""
+    for path, content in contents.items():
+        is_free = not path.exists() or path.read_bytes() == content
+        require(is_free, f"{path}: a different file is already there; name another folder")
+    for path, content in contents.items():
+        with replacing(path) as file:
+            file.write(content)
 
 
 def write_json(path: PathLike, value: Any) -> None:

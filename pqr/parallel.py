@@ -69,6 +69,9 @@ class Workers:
         self, function: Callable[[Task], Result], tasks: Sequence[Task]
     ) -> Iterator[Result]:
         """`map` for tasks too quick to be worth a trip to a worker each."""
+        if len(tasks) == 1:
+            yield function(tasks[0])
+            return
         size = max(1, min(16, len(tasks) // (2 * self.jobs)))
         bundles = (tasks[start : start + size] for start in range(0, len(tasks), size))
         for results in self.map(partial(_run_all, function), bundles):

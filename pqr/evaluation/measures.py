@@ -47,6 +47,16 @@ def _total(values: np.ndarray) -> np.ndarray:
     return np.cumsum(values, axis=-1)[..., -1]
 
 
+def _topics(judged: Judged, _: None) -> np.ndarray:
+    """Topics evaluated."""
+    return np.ones(len(judged.grades))
+
+
+def _relevant(judged: Judged, _: None) -> np.ndarray:
+    """Relevant documents, retrieved or not."""
+    return np.full(len(judged.grades), judged.relevant)
+
+
 def average_precision(judged: Judged, cutoff: int | None = None) -> np.ndarray:
     """The mean, over all relevant documents, of the precision at each one's rank."""
     return judged.per_relevant(
@@ -130,27 +140,39 @@ class Family(NamedTuple):
     defaults: tuple = (None,)
     summary: str = "mean"  # or sum, or geometric
     per_topic: bool = True
+    text: str = ""
+
+    @property
+    def description(self) -> str:
+        """A measure's definition is its help text."""
+        return self.text or str(self.compute.__doc__)
 
 
 _CUTOFFS = (5, 10, 15, 20, 30, 100, 200, 500, 1000)
 
 # In the order that trec_eval prints them.
 FAMILIES = {
-    "num_q": Family(lambda judged, _: np.ones(len(judged.grades)), summary="sum", per_topic=False),
-    "num_ret": Family(lambda judged, _: judged.retrieved, summary="sum"),
-    "num_rel": Family(
-        lambda judged, _: np.full(len(judged.grades), judged.relevant), summary="sum"
+    "num_q": Family(_topics, summary="sum", per_topic=False),
+    "num_ret": Family(
+        lambda judged, _: judged.retrieved, summary="sum", text="Documents retrieved."
     ),
-    "num_rel_ret": Family(Judged.hits_at, summary="sum"),
+    "num_rel": Family(_relevant, summary="sum"),
+    "num_rel_ret": Family(Judged.hits_at, summary="sum", text="Relevant documents retrieved."),
     "map": Family(average_precision),
-    "gm_map": Family(average_precision, summary="geometric", per_topic=False),
+    "gm_map": Family(
+        average_precision, summary="geometric", per_topic=False, text="The geometric mean of map."
+    ),
     "Rprec": Family(r_precision),
     "bpref": Family(bpref),
     "recip_rank": Family(reciprocal_rank),
     "iprec_at_recall": Family(interpolated_precision, "recall", tuple(n / 10 for n in range(11))),
     "P": Family(precision, "cutoff", _CUTOFFS),
     "recall": Family(recall, "cutoff", _CUTOFFS),
-    "ndcg": Family(lambda judged, gains: ndcg(judged, None, gains), "gains"),
+    "ndcg": Family(
+        lambda judged, gains: ndcg(judged, None, gains),
+        "gains",
+        text="ndcg_cut at any depth; ndcg.1=1,2=3 sets the gains.",
+    ),
     "ndcg_cut": Family(ndcg, "cutoff", _CUTOFFS),
     "map_cut": Family(average_precision, "cutoff", _CUTOFFS),
     "success": Family(success, "cutoff", (1, 5, 10)),

@@ -1,4 +1,4 @@
-"""Measures by name: trec_eval's ndcg_cut.30 or ndcg_cut_30, ir_measures' nDCG@30, ranx's ndcg@30."""
+"""Measures by name: trec_eval's ndcg_cut.30 or ndcg_cut_30, ir_measures' nDCG@30, or ndcg@30."""
 
 import math
 import re

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pqr.errors import require, some
+from pqr.errors import log, require, some
 from pqr.evaluation.measures import FAMILIES, UNJUDGED, Judged, Measure
-from pqr.formats.qrels import aligned
+from pqr.formats.qrels import aligned, warn_of_mismatch
 from pqr.formats.runs import ranked
 
 Judgments = Mapping[str, Mapping[str, int]]
@@ -34,6 +34,17 @@ def _judge(grades: Mapping[str, int], scores: Mapping[str, float], rules: Rules)
         np.array(list(grades.values()), np.int64),
         rules.level,
     )
+
+
+def warn_of_unmatched(qrels: Judgments, run: Scores, name: str, complete: bool) -> None:
+    matched = aligned(run, qrels)
+    require(
+        matched.keys() & qrels.keys(),
+        f"{name}: no topic in common with the judgments ({some(run, 3)} against {some(qrels, 3)})",
+    )
+    if matched.keys() != run.keys():
+        log.warning(f"{name}: topic ids were matched without leading zeros, as trec_eval would not")
+    warn_of_mismatch(matched, qrels, f"{name}: ", "count as 0" if complete else "are left out")
 
 
 def score_topics(

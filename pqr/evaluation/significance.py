@@ -31,6 +31,7 @@ class Comparison:
     measures: Sequence[str]
     values: dict[str, np.ndarray]  # by run: topics by measures
     baselines: Sequence[str]
+    untested: Sequence[str]
 
     @classmethod
     def of(
@@ -39,6 +40,7 @@ class Comparison:
         runs: Mapping[str, Scores],
         baselines: Sequence[str],
         measures: Sequence[str] = PAPER_MEASURES,
+        untested: Sequence[str] = (),
     ) -> "Comparison":
         """Over all the judged topics: one that a run lacks counts as 0 for it."""
         parsed, rules = [parse_measure(name) for name in measures], Rules(complete=True)
@@ -46,7 +48,7 @@ class Comparison:
             name: np.array(list(score_topics(qrels, run, parsed, rules).values()))
             for name, run in runs.items()
         }
-        return cls(sorted(qrels), measures, values, baselines)
+        return cls(sorted(qrels), measures, values, baselines, untested)
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
@@ -55,7 +57,7 @@ class Comparison:
             (run, baseline)
             for position, baseline in enumerate(self.baselines)
             for run in self.values
-            if run not in self.baselines[: position + 1]
+            if run not in (*self.baselines[: position + 1], *self.untested)
         ]
 
     def column(self, run: str, measure: str) -> np.ndarray:

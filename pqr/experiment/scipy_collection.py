@@ -7,17 +7,22 @@ relevant to the heading it is listed under.
 
 import importlib
 import inspect
+import json
 import re
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
-from pqr.formats.qrels import Qrels
+from pqr.files import write_new
+from pqr.formats.qrels import Qrels, format_qrels
 from pqr.formats.topics import Topics
 
-_MODULES = """cluster.hierarchy cluster.vq constants fft fftpack integrate interpolate io linalg
+_MODULES = """
+cluster.hierarchy cluster.vq constants fft fftpack integrate interpolate io linalg
 linalg.interpolative ndimage optimize signal signal.windows sparse sparse.csgraph sparse.linalg
-spatial spatial.distance special stats stats.contingency stats.mstats stats.qmc""".split()
+spatial spatial.distance special stats stats.contingency stats.mstats stats.qmc
+""".split()
 _FEWEST_RELEVANT = 2
 
 
@@ -52,9 +57,28 @@ def scipy_collection() -> Collection:
             for heading, member in _listed_names(inspect.getdoc(module) or ""):
                 found = getattr(module, member, None)
                 if callable(found) and (text := inspect.getdoc(found)):
-                    documents[f"{name}.{member}"] = text
+                    documents[f"{name}.{member}"] = re.sub(
+                        r" at 0x[0-9a-fA-F]+", "", text
+                    )  # differs by run
                     title = re.sub(r"\(?:mod:`[^`]*`\)?|`", "", heading).strip()
                     listed.setdefault(title.lower(), {})[f"{name}.{member}"] = 1
     titles = [title for title in listed if title and len(listed[title]) >= _FEWEST_RELEVANT]
     topics = {str(number): title for number, title in enumerate(titles, 1)}
     return Collection(documents, topics, {topic: listed[title] for topic, title in topics.items()})
+
+
+def save_scipy_collection(folder: Path) -> Collection:
+    documents, topics, qrels = collection = scipy_collection()
+    lines = (
+        json.dumps({"id": docno, "contents": text}) + "\n" for docno, text in documents.items()
+    )
+    write_new(
+        {
+            folder / "documents.jsonl": "".join(lines).encode(),
+            folder / "topics.tsv": "".join(
+                f"{key}\t{text}\n" for key, text in topics.items()
+            ).encode(),
+            folder / "qrels.txt": format_qrels(qrels).encode(),
+        }
+    )
+    return collection

@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import IO, Any
 
+from pqr.errors import PqrError
 from pqr.formats.records import Block, Document, Notes
-from pqr.formats.text import numbered_lines
+from pqr.formats.text import decode, numbered_lines
 
 ID_KEYS = ("docno", "_id", "id", "doc_id", "docid", "pid")
 TEXT_KEYS = (
@@ -41,6 +42,8 @@ def find_id(record: Mapping[str, Any], keys: Iterable[str]) -> str:
 
 
 def _as_text(value: Any) -> str:
+    if isinstance(value, bytes):
+        return decode(value)
     if isinstance(value, dict):
         value = list(value.values())
     if isinstance(value, list | tuple):
@@ -59,6 +62,26 @@ def from_mapping(
         raise ValueError(f"no text among the keys {', '.join(record)}; name it with --fields")
     notes.unindexed_fields.update(record.keys() - {*kept, *ID_KEYS})
     return docno, "\n".join(_as_text(record[key]) for key in kept)
+
+
+def write_documents(documents: Iterable[Any], file: IO[str], fields: frozenset[str] | None) -> None:
+    """Pairs, dicts and named tuples (ir_datasets records) as lines that `parse` reads."""
+    wanted = {*ID_KEYS, *(fields or TEXT_KEYS)}
+    for number, document in enumerate(documents, 1):
+        record = document._asdict() if hasattr(document, "_asdict") else document
+        if isinstance(record, tuple | list) and len(record) == 2:
+            record = {"docno": record[0], "text": record[1]}
+        try:
+            if not isinstance(record, Mapping):
+                raise ValueError("expected a (docno, text) pair, a dict or a named tuple")
+            record = tidy_keys(record)
+            line = {
+                key: _as_text(value) if key in wanted else None for key, value in record.items()
+            }
+            line["docno"], _ = from_mapping(record, fields, Notes())
+        except ValueError as error:
+            raise PqrError(f"document {number}: {error}") from None
+        file.write(json.dumps(line) + "\n")
 
 
 def parse(block: Block, fields: frozenset[str] | None, notes: Notes) -> Iterator[Document]:

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import TypeVar
 
 from pqr.errors import PqrError, log, require, some
-from pqr.files import PathLike
+from pqr.files import PathLike, write_text
 from pqr.formats import table
+from pqr.formats.records import id_fault
 from pqr.formats.sources import read_text
 from pqr.formats.text import numbered_lines
 from pqr.formats.topics import plain_number
@@ -53,7 +54,7 @@ def _judgments(path: PathLike) -> Iterator[tuple[int, str, str, int]]:
             continue
         if not columns:
             layout = _COLUMNS.get(len(cells))
-            if titles < 3 and not re.search(r"\d", cells[0]) and not _fits(cells, layout):
+            if titles < 3 and not re.match(r"\S*\d", cells[0]) and not _fits(cells, layout):
                 log.warning(f"{path}:{line}: taken for a title: {' '.join(cells)[:60]!r}")
                 titles += 1
                 continue
@@ -122,3 +123,45 @@ def aligned(by_topic: Mapping[str, Value], wanted: Mapping[str, object]) -> dict
         topic if topic in wanted else spellings.pop(plain_number(topic), topic): value
         for topic, value in by_topic.items()
     }
+
+
+def warn_of_mismatch(
+    topics: Mapping[str, object],
+    qrels: Mapping[str, object],
+    place: str = "",
+    fate: str = "are left out",
+) -> None:
+    unjudged = [topic for topic in topics if not qrels.get(topic)]
+    missing = [topic for topic in qrels if topic not in topics]
+    if unjudged:
+        log.warning(
+            f"{place}{len(unjudged):,} topics have no judgments and are left out: {some(unjudged)}"
+        )
+    if missing:
+        log.warning(
+            f"{place}{len(missing):,} judged topics are missing and {fate}: {some(missing)}"
+        )
+    numbered = all(topic.isdigit() for topic in [*topics, *qrels])
+    if numbered and min(len(unjudged), len(missing)) > max(1, (len(topics) - len(unjudged)) // 10):
+        log.warning(
+            f"{place}the topic ids look renumbered: the judgments may number topics by position "
+            "(as cranqrel does those of cran.qry), and would then meet the wrong queries"
+        )
+
+
+def write_qrels(qrels: Mapping[str, Mapping[str, int]], path: PathLike) -> None:
+    """Write grades by topic and document as TREC qrels, atomically."""
+    check_ids(qrels, path)
+    write_text(path, format_qrels(qrels))
+
+
+def format_qrels(qrels: Mapping[str, Mapping[str, int]]) -> str:
+    return "".join(
+        f"{topic} 0 {docno} {grade:d}\n" for topic in qrels for docno, grade in qrels[topic].items()
+    )
+
+
+def check_ids(by_topic: Mapping[str, Mapping[str, object]], path: PathLike) -> None:
+    for name in {*by_topic, *(docno for documents in by_topic.values() for docno in documents)}:
+        if fault := id_fault(name):
+            raise PqrError(f"{path}: {fault}")

@@ -7,7 +7,7 @@ import numpy as np
 
 from pqr.errors import PqrError, log, require
 from pqr.files import PathLike, write_text
-from pqr.formats.qrels import split_rows
+from pqr.formats.qrels import check_ids, split_rows
 from pqr.formats.records import id_fault
 from pqr.formats.sources import read_text
 
@@ -31,8 +31,8 @@ def format_topic(topic: str, docnos: list[str], scores: list[float], tag: str) -
 
 def write_run(run: Mapping[str, Mapping[str, float]], path: PathLike, tag: str = "pqr") -> None:
     """Write scores by topic and document as a TREC run, atomically."""
-    for name in {tag, *run, *(docno for scores in run.values() for docno in scores)}:
-        require(not id_fault(name), f"{path}: {id_fault(name)}")
+    require(not id_fault(tag), f"{path}: the tag {tag!r} must be one word")
+    check_ids(run, path)
     topics = []
     for topic, scores in run.items():
         pairs = ranked(scores)

@@ -1,6 +1,7 @@
 """The one place where bytes become text: byte-order marks, encodings and line ends."""
 
 import codecs
+import re
 from collections.abc import Iterable, Iterator
 
 _MARKS = (
@@ -59,3 +60,8 @@ def numbered_lines(text: str, first: int = 1) -> Iterator[tuple[int, str]]:
         line = line.strip("\r\ufeff\x1a")  # marks of concatenated files, and DOS's end of file
         if line and not line.isspace():
             yield number, line
+
+
+def printable(text: str) -> str:
+    """One line, without the control codes that would command a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", " ", text)

@@ -51,7 +51,8 @@ def _records(data: bytes, more_to_come: bool = False) -> Iterator[_Record]:
             after = next_version_line(end)
             following = after if after - end <= 4 and not data[end:after].strip() else following
         fault = None
-        if following < end - _SLACK or (following == len(data) and following < end - 4):
+        is_closed = following < len(data) or data.endswith((b"\n\n", b"\r\n\r\n"))
+        if end - following > (_SLACK if is_closed else 4):
             fault = "it is shorter than its Content-Length: the file may be truncated"
         elif len(data[end:following].strip()) > _SLACK:
             yield _Record(start, blank.end(), end, end, None)
@@ -108,7 +109,8 @@ def split_response(response: bytes) -> tuple[bytes, bytes]:
 
 
 def _dechunked(body: bytes) -> bytes:
-    chunks, position = [], 0
+    chunks: list[bytes] = []
+    position = 0
     while size := _CHUNK_SIZE.match(body, position):
         if not int(size[1], 16):
             return b"".join(chunks)

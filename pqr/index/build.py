@@ -1,11 +1,14 @@
 """Building an index: invert the collection into segments, merge them, and commit."""
 
 import json
+import re
 import shutil
+import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,21 +16,23 @@ from pqr.errors import PqrError, log, require
 from pqr.files import read_json, sole_writer, write_json
 from pqr.formats import spam
 from pqr.formats.collection import FORMATS, InputFile, Selection, list_files
+from pqr.formats.jsonl import write_documents
 from pqr.formats.limits import MEGABYTE
 from pqr.formats.presets import PRESETS
 from pqr.formats.records import DAMAGED, EMPTY, SKIPPED, TRUNCATED, Notes
 from pqr.index import store
 from pqr.index.analysis import Analyzer, smart_stop_list
-from pqr.index.strings import Strings
 from pqr.index.merge import Merge
 from pqr.index.reader import Index
 from pqr.index.segment import forget_words
 from pqr.index.store import Stored
+from pqr.index.strings import Strings
 from pqr.index.tasks import Finished, Inverter, Task, is_finished, plan
 from pqr.parallel import Workers, progress_bar
 
 _PROCESS_BYTES = 80 * MEGABYTE  # Python, NumPy, SciPy and the token cache
 _LEAST_MEMORY = 256 * MEGABYTE
+_SMALLEST_TASK = MEGABYTE
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,11 @@ class IndexOptions:
     progress: bool = False
 
     def __post_init__(self) -> None:
-        choices = {"format": FORMATS, "preset": PRESETS, "duplicates": ("error", "first")}
+        choices: dict[str, Collection[str]] = {
+            "format": FORMATS,
+            "preset": PRESETS,
+            "duplicates": ("error", "first"),
+        }
         for name, known in choices.items():
             value = getattr(self, name)
             require(value is None or value in known, f"{name} must be one of {', '.join(known)}")
@@ -62,10 +71,25 @@ class IndexOptions:
 
 def build(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: Workers) -> Index:
     notes = Notes(options.strict)
-    return build_from(list_files(inputs, notes), notes, folder, options, workers)
+    return _build(list_files(inputs, notes), notes, folder, options, workers)
 
 
-def build_from(
+def build_from_documents(
+    documents: Iterable[Any], folder: Path, options: IndexOptions, workers: Workers
+) -> Index:
+    """An iterable can be read only once, and only here; so it goes to a file first."""
+    folder.absolute().parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".pqr-", dir=folder.absolute().parent) as scratch:
+        path = Path(scratch) / "documents.jsonl"
+        with open(path, "w", encoding="ascii") as file:
+            write_documents(documents, file, options.fields)
+        files = [InputFile(path, "documents", "", path.stat().st_size, among_records=True)]
+        return _build(
+            files, Notes(options.strict), folder, replace(options, format="jsonl"), workers
+        )
+
+
+def _build(
     files: Sequence[InputFile], notes: Notes, folder: Path, options: IndexOptions, workers: Workers
 ) -> Index:
     require(
@@ -175,7 +199,10 @@ class _Build:
         shutil.rmtree(self.work, ignore_errors=True)
         total = sum(file.size for file in self.files)
         rounds = max(4, -(-total // (self.share // 5 * self.workers.jobs)))  # tasks for each worker
-        state = {"key": key, "task_bytes": max(total // (rounds * self.workers.jobs), MEGABYTE)}
+        state = {
+            "key": key,
+            "task_bytes": max(total // (rounds * self.workers.jobs), _SMALLEST_TASK),
+        }
         write_json(path, state)
         return state
 
@@ -191,7 +218,7 @@ class _Build:
         inverter = Inverter(self.work, self.analyzer, self.selection, options.strict, self.share)
         total = sum(file.size for file in self.files)
         with progress_bar("indexing", total, options.progress, unit="B", unit_scale=True) as bar:
-            for task in self.workers.map(inverter, tasks()):
+            for task in self.workers.map(inverter.run, tasks()):
                 finished.append(task)
                 bar.update(task.size)
         self.workers.release()  # merging needs the memory that their lexicons hold
@@ -260,5 +287,14 @@ def _compare_with_preset(index: Index, options: IndexOptions) -> None:
         if published and index.document_count != published:
             log.warning(
                 f"{index.document_count:,} documents, where the published count for "
-                f"{options.preset} is {published:,}; copies differ, so look at `pqr inspect --problems`"
+                f"{options.preset} is {published:,}; copies differ, but see "
+                "`pqr inspect --problems`"
             )
+
+
+def parse_size(size: int | str) -> int:
+    """Bytes, from a number of them or from text such as 512M or 1.5G."""
+    found = re.fullmatch(r"(?i)(\d{1,18}(?:\.\d+)?) ?([kmgt]?)i?b?", str(size).strip())
+    if not found:
+        raise PqrError(f"{size!r} is not an amount of memory; write it like 512M or 2G")
+    return int(float(found[1]) * 1024 ** " kmgt".index(found[2].lower() or " "))

@@ -14,8 +14,8 @@ from pqr.files import PathLike
 from pqr.index.analysis import Analyzer, split_words
 from pqr.index.arrays import Arrays
 from pqr.index.counts import Counts
-from pqr.index.strings import Strings
 from pqr.index.store import Stored
+from pqr.index.strings import Strings
 
 
 class TermStatistics(NamedTuple):
@@ -37,6 +37,7 @@ class Index:
         self.analyzer = Analyzer(analysis["stemmer"], frozenset(analysis["stopwords"]))
         self.lengths, self.term_counts = arrays["lengths"], arrays["term_counts"]
         self.document_count: int = len(self.lengths)
+        self.corpus_size = self.document_count  # the N of IDF; more if this is a sample
         self.term_count: int = len(self.term_counts)
         self.token_count: int = facts["tokens"]
         self.terms, self.docnos = Strings.stored(arrays, "terms"), Strings.stored(arrays, "docnos")
@@ -113,8 +114,11 @@ class Index:
     def collection_probabilities(self, terms: np.ndarray) -> np.ndarray:
         return self.term_counts.take(terms) / self.token_count
 
+    def document_frequencies(self, terms: np.ndarray) -> np.ndarray:
+        return self.inverted.sizes(terms)
+
     def inverse_document_frequencies(self, terms: np.ndarray) -> np.ndarray:
-        return np.log(self.document_count / self.inverted.sizes(terms))
+        return np.log(self.corpus_size / self.document_frequencies(terms))
 
     def spelling(self, term: int) -> str:
         """The commonest word that analyses to the term. The stem itself may not: the stemmer is

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from pqr.errors import PqrError, require
-from pqr.files import LOCK_NAME, read_json, write_json
+from pqr.files import LOCK_NAME, PathLike, read_json, write_json
 
 FORMAT_VERSION = 1
 MANIFEST = "pqr-index.json"
@@ -41,7 +41,7 @@ def is_index_folder(folder: Path) -> bool:
     )
 
 
-def _pieces(path: Path) -> Iterator[bytes]:
+def _pieces(path: PathLike) -> Iterator[bytes]:
     with open(path, "rb") as file:
         while piece := file.read(_READ_BYTES):
             yield piece

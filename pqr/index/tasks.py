@@ -19,9 +19,9 @@ from pqr.files import read_json
 from pqr.formats.collection import InputFile, Selection, parse_block, read_blocks
 from pqr.formats.records import DUPLICATE, EMPTY, Block, Document, Notes
 from pqr.index.analysis import Analyzer
-from pqr.index.strings import Strings
 from pqr.index.segment import SegmentBuilder
 from pqr.index.store import Stored, Writer, digest
+from pqr.index.strings import Strings
 
 _SUMMARY = "task.json"
 
@@ -95,7 +95,7 @@ class Inverter(NamedTuple):
     strict: bool
     memory: int
 
-    def __call__(self, task: Task) -> Finished:
+    def run(self, task: Task) -> Finished:
         folder = self.work / task.name
         if not folder.exists():
             draft = self.work / f"draft-{uuid.uuid4().hex}"

@@ -114,7 +114,7 @@ class Tokenizer:
 
 
 def _find_chunks(data: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The bytes after the opening space, ASCII in lower case, and where chunks start and end in them."""
+    """The bytes after the opening space, ASCII in lower case; and the chunks' starts and ends."""
     raw = np.frombuffer(data, np.uint8)
     is_upper = raw - np.uint8(ord("A")) < 26
     letters = raw + is_upper.view(np.uint8) * np.uint8(32)

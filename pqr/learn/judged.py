@@ -8,7 +8,7 @@ import numpy as np
 from pqr.errors import log, require, some
 from pqr.evaluation.measures import UNJUDGED, Judged, Measure
 from pqr.evaluation.scoring import Judgments
-from pqr.formats.qrels import aligned
+from pqr.formats.qrels import aligned, warn_of_mismatch
 from pqr.index.reader import Index
 from pqr.search.batch import Batch
 from pqr.search.graph import Policy
@@ -67,11 +67,12 @@ def judged_topics(index: Index, topics: Mapping[str, str], qrels: Judgments) -> 
         f"no topic ({some(topics, 3)}) has judgments ({some(qrels, 3)}); check that the files "
         "belong together and that the qrels' columns are: topic 0 docno grade",
     )
-    _warn_of_unmatched_topics(topics, qrels, common)
+    warn_of_mismatch(topics, qrels)
     docnos = {docno for topic in common for docno in qrels[topic]}
     numbers = {docno: index.find_document(docno) for docno in sorted(docnos)}
     if absent := [docno for docno, number in numbers.items() if number is None]:
-        message = f"{len(absent):,} of {len(numbers):,} judged documents are not in the index ({some(absent, 3)})"
+        message = f"{len(absent):,} of {len(numbers):,} judged documents are not in the index"
+        message += f" ({some(absent, 3)})"
         if 2 * len(absent) > len(numbers):
             message += "; is it the right index, and are the qrels' columns: topic 0 docno grade?"
         require(len(absent) < len(numbers), message)
@@ -95,19 +96,20 @@ def judged_topics(index: Index, topics: Mapping[str, str], qrels: Judgments) -> 
     return judged
 
 
-def _warn_of_unmatched_topics(
-    topics: Mapping[str, str], qrels: Judgments, common: list[str]
-) -> None:
-    unjudged = [topic for topic in topics if not qrels.get(topic)]
-    missing = [topic for topic in qrels if topic not in topics]
-    if unjudged:
-        log.warning(
-            f"{len(unjudged):,} topics have no judgments and are left out: {some(unjudged)}"
-        )
-    if missing:
-        log.warning(f"{len(missing):,} judged topics are missing from the topics: {some(missing)}")
-    if min(len(unjudged), len(missing)) > max(1, len(common) // 10):
-        log.warning(
-            "the topic ids look renumbered: the judgments may number topics by position (as "
-            "cranqrel does those of cran.qry), and would then meet the wrong queries"
-        )
+def training_and_validation(
+    index: Index, topics: Mapping[str, str], qrels: Judgments, dev_qrels: Judgments
+) -> tuple[list[JudgedTopic], list[JudgedTopic]]:
+    training, validation = aligned(qrels, topics), aligned(dev_qrels, topics)
+    shared = sorted(training.keys() & validation.keys())
+    require(not shared, f"topics {some(shared)} are in both the qrels and the dev qrels")
+    judged = judged_topics(index, topics, training | validation)
+    return [t for t in judged if t.id in training], [t for t in judged if t.id in validation]
+
+
+def without_absent(qrels: Judgments, index: Index) -> dict[str, dict[str, int]]:
+    """Judgments for a part of a collection, such as the news of disks 1 and 2."""
+    docnos = {docno for grades in qrels.values() for docno in grades}
+    present = {docno for docno in docnos if index.find_document(docno) is not None}
+    return {
+        topic: {d: grade for d, grade in qrels[topic].items() if d in present} for topic in qrels
+    }

@@ -16,10 +16,11 @@ from pqr.learn.perturb import perturb
 from pqr.learn.smoothing import HITS
 from pqr.parallel import Workers
 from pqr.search.batch import Batch
-from pqr.search.fusion import merge
-from pqr.search.graph import Recorder, query_search, top_queries
+from pqr.search.fusion import choose, merge
+from pqr.search.graph import Recorder, query_search
 from pqr.search.model import Model
 from pqr.search.need import Need
+from pqr.search.query import unweighted
 from pqr.search.settings import Settings
 from pqr.search.signals import signal_matrix
 
@@ -39,6 +40,7 @@ class Recipe:
     merged_grid: tuple[int, ...] = MERGED_GRID
     passes: int = 3
     seed: int = 0
+    first_policy: Model | None = None  # the oracle, if None
 
     def __post_init__(self) -> None:
         require(self.passes >= 1, "passes must be at least 1")
@@ -74,7 +76,7 @@ def train(
 
     for number in range(recipe.passes):
         for part in parts:
-            policy = rounds[-1].model if rounds else None  # at first, the oracle
+            policy = rounds[-1].model if rounds else recipe.first_policy
             instances.add(list(workers.map_small(partial(_gather, recipe, policy, number), part)))
             if instances.groups:
                 model, c, on_v0 = _tune(instances.fit(workers), v0, recipe, workers)
@@ -87,6 +89,10 @@ def train(
     )
     best = max(range(len(rounds)), key=lambda at: (rounds[at].v1, at))
     record = {
+        "collections": [
+            {key: index.facts[key] for key in ("documents", "terms", "tokens")}
+            for index in dict.fromkeys(topic.index for topic in training)
+        ],
         "measure": recipe.measure.name,
         "seed": recipe.seed,
         "passes": recipe.passes,
@@ -109,16 +115,18 @@ def topic_rng(topic: JudgedTopic, *seeds: int) -> np.random.Generator:
 
 def _gather(recipe: Recipe, model: Model | None, number: int, topic: JudgedTopic) -> ranksvm.Group:
     """The signals and the true performance of every query that one search visits."""
-    oracle, q0 = topic.oracle(recipe.measure), topic.q0
+    oracle, query = topic.oracle(recipe.measure), topic.query
     if number > 0:
         mu = recipe.settings.smoothing(topic.index)
-        q0 = perturb(topic, recipe.measure, mu, topic_rng(topic, recipe.seed, number))
+        query = unweighted(
+            perturb(topic, recipe.measure, mu, topic_rng(topic, recipe.seed, number))
+        )
 
     def observe(batch: Batch) -> np.ndarray:
         return np.column_stack([signal_matrix(batch, recipe.signals), oracle(batch)])
 
     recorder = Recorder(model.predict if model else oracle, observe)
-    query_search(Need(topic.index, q0, recipe.settings), recorder)
+    query_search(Need(topic.index, query, recipe.settings), recorder)
     seen = recorder.observations()
     return ranksvm.Group.of(seen[:, :-1].astype(np.float32), seen[:, -1])
 
@@ -188,10 +196,10 @@ def _validate(
 def _performances(
     models: Sequence[Model], merged_grid: Sequence[int], recipe: Recipe, topic: JudgedTopic
 ) -> list[list[float]]:
-    need, hits = Need(topic.index, topic.q0, recipe.settings), recipe.measure.depth or HITS
+    need, hits = Need(topic.index, topic.query, recipe.settings), recipe.measure.depth or HITS
     table = []
     for model in models:
-        best = top_queries(query_search(need, model.predict), max(merged_grid))
+        best = choose(need, query_search(need, model.predict), max(merged_grid))
         rankings = (merge(need, best[:count], hits) for count in merged_grid)
         table.append([topic.performance(recipe.measure, ranking) for ranking in rankings])
     return table

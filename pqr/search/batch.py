@@ -37,6 +37,7 @@ class Batch:
         self.pool = need.pool_for(queries)
         self.columns = self.pool.columns(queries)
         self.keys = self.pool.keys(self.columns)
+        self._rankings: dict[int, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
         self.positions, self.found, self.scores = self.ranking(need.settings.top_documents)
         self.documents = self.pool.documents[self.positions]
         self.memo: dict[Any, Any] = {}
@@ -44,8 +45,11 @@ class Batch:
     def ranking(self, depth: int | None = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each query's best positions in the pool, which are real results, and their scores."""
         deepest = self.need.settings.pool_depth
-        positions, costs = smallest(self.keys, min(depth or deepest, deepest))
-        return positions, costs < np.inf, -costs
+        depth = min(depth or deepest, deepest)
+        if depth not in self._rankings:
+            positions, costs = smallest(self.keys, depth)
+            self._rankings[depth] = positions, costs < np.inf, -costs
+        return self._rankings[depth]
 
     @cached_property
     def _distinct(self) -> tuple[np.ndarray, np.ndarray]:

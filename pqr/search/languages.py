@@ -22,7 +22,9 @@ class DocumentModels:
         self._shares = counts / index.lengths.take(documents).take(self._rows)
         self.vocabulary, self._columns = distinct(terms, index.term_count)
 
-    def likeliest_terms(self, weights: np.ndarray, count: int) -> list[list[int]]:
+    def likeliest_terms(
+        self, weights: np.ndarray, count: int, by_idf: bool = False
+    ) -> list[list[int]]:
         """The top terms of the relevance model for each row of weights on the documents."""
         mixtures, rows = np.nonzero(weights)
         sizes, width = self._sizes[rows], len(self.vocabulary)
@@ -32,6 +34,8 @@ class DocumentModels:
             np.repeat(weights[mixtures, rows], sizes) * self._shares.take(entries),
             len(weights) * width,
         ).reshape(len(weights), width)
+        if by_idf:
+            mass *= self._index.inverse_document_frequencies(self.vocabulary) + 1e-9
         with np.errstate(divide="ignore"):
             columns, costs = smallest(sort_keys(1 / mass), count)
         return [

@@ -24,7 +24,7 @@ def match_gain(counts: np.ndarray, prior: np.ndarray | float) -> np.ndarray:
 
 
 def length_cost(lengths: np.ndarray, mu: float) -> np.ndarray:
-    """The last part. Both are float32: a query's time goes on reading memory, and runs hold no more."""
+    """The last part. Both are float32, as scores in runs are: it halves the memory to read."""
     return np.log(lengths + float(mu)).astype(np.float32)
 
 
@@ -37,6 +37,10 @@ class _Columns:
         self.capacity = min(_CACHE_BYTES // (4 * index.document_count), 128)
         self.gains = lru_cache(self.capacity)(self._gains)
         self.length_costs = lru_cache(1)(lambda mu: length_cost(self._index.lengths, mu))
+        self.saturations = lru_cache(1)(self._saturations)
+
+    def _saturations(self, k1: float, b: float) -> np.ndarray:
+        return (k1 * (1 - b + b / self._index.mean_length * self._index.lengths)).astype(np.float32)
 
     def _gains(self, term: int, prior: float) -> np.ndarray:
         column = np.zeros(self._index.document_count, np.float32)
@@ -52,12 +56,22 @@ def _gains_by_count(counts: np.ndarray, prior: float) -> np.ndarray:
     return match_gain(np.arange(int(counts.max()) + 1), prior)
 
 
+def _cached(index: Index) -> _Columns:
+    return _columns.get(index) or _columns.setdefault(index, _Columns(index))
+
+
 def query_likelihood(index: Index, query: Weighted, mu: float, hits: int) -> Ranking:
     """The weighted mean of ln p(term | document), for documents holding any of the terms."""
     if not query:
         return NO_RESULTS
-    cached = _columns.get(index) or _columns.setdefault(index, _Columns(index))
-    terms, weights = np.array(list(query)), np.array(list(query.values()))
+    priors = mu * index.collection_probabilities(np.array(list(query)))
+    background = float(np.dot(list(query.values()), np.log(priors)))
+    return rank_by_gains(index, summed_gains(index, query, mu), mu, hits, background)
+
+
+def summed_gains(index: Index, query: Weighted, mu: float) -> np.ndarray:
+    """For every document, the weighted sum of its match gains."""
+    cached, terms = _cached(index), np.array(list(query), np.int64)
     priors = mu * index.collection_probabilities(terms)
     is_common = (8 * index.inverted.sizes(terms) > index.document_count) & (cached.capacity >= 32)
     gains = np.zeros(index.document_count, np.float32)
@@ -67,19 +81,29 @@ def query_likelihood(index: Index, query: Weighted, mu: float, hits: int) -> Ran
         else:
             documents, counts = index.inverted.row(term)
             np.add.at(gains, documents, (weight * _gains_by_count(counts, prior)).take(counts))
+    return gains
+
+
+def rank_by_gains(
+    index: Index, gains: np.ndarray, mu: float, hits: int, background: float = 0.0
+) -> Ranking:
     documents = np.flatnonzero(gains > 0)
-    scores = gains.take(documents) - cached.length_costs(mu).take(documents)
-    return top_documents(index, documents, scores + float(weights @ np.log(priors)), hits)
+    scores = gains.take(documents) - _cached(index).length_costs(mu).take(documents)
+    return top_documents(index, documents, scores + background, hits)
 
 
 def bm25(index: Index, query: Weighted, k1: float, b: float, hits: int) -> Ranking:
     """The weighted mean of ln(1 + (N - df + 0.5) / (df + 0.5)) * tf / (tf + k1 * norm), with
     norm = 1 - b + b * |d| / mean |d|: Lucene's form, on exact lengths."""
-    totals = np.zeros(index.document_count)
-    for term, weight in query.items():
+    totals, saturations = (
+        np.zeros(index.document_count, np.float32),
+        _cached(index).saturations(k1, b),
+    )
+    frequencies = index.document_frequencies(np.array(list(query), np.int64))
+    idfs = np.log1p((index.corpus_size - frequencies + 0.5) / (frequencies + 0.5))
+    for (term, weight), idf in zip(query.items(), idfs.tolist(), strict=True):
         documents, counts = index.inverted.row(term)
-        idf = np.log1p((index.document_count - len(documents) + 0.5) / (len(documents) + 0.5))
-        norms = 1 - b + b * (index.lengths.take(documents) / index.mean_length)
-        totals[documents] += weight * idf * counts / (counts + k1 * norms)
+        tf = counts.astype(np.float32)
+        np.add.at(totals, documents, weight * idf * tf / (tf + saturations.take(documents)))
     documents = np.flatnonzero(totals > 0)
     return top_documents(index, documents, totals.take(documents), hits)

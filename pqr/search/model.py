@@ -9,6 +9,7 @@ import numpy as np
 
 from pqr.errors import PqrError, require
 from pqr.files import PathLike, read_json, write_json
+from pqr.search import consensus_signals  # noqa: F401  (registers its signals)
 from pqr.search.batch import Batch
 from pqr.search.candidates import GENERATORS
 from pqr.search.fusion import FUSION_RULES
@@ -70,7 +71,7 @@ class Model:
             version = content["format_version"]
             require(
                 version <= FORMAT_VERSION,
-                f"model format {version} is newer than this pqr reads ({FORMAT_VERSION}); upgrade pqr",
+                f"model format {version} is newer than this pqr's ({FORMAT_VERSION}); upgrade pqr",
             )
             names = tuple(str(signal["name"]) for signal in content["signals"])
             weights, means, scales = (

@@ -18,10 +18,11 @@ class Settings:
     depth: int = 4  # d_max: the most edits between q0 and a reformulation
     merged: int = 10  # m: the best queries, whose results are merged
     pool_depth: int = 1000
-    pool: str = "rerank"  # q0's results; or the whole "index"; or those of q0 "expanded" by RM3
+    pool: str = "rerank"  # q0's results; or the whole "index"; or those of q0 "expanded"
     top_documents: int = 10  # k: the results that signals and additions are drawn from
     mu: float | None = None  # None: twice the collection's mean document length
     candidates: str = "relevance_model"
+    selection: str = "top"  # the m best-scored queries, or a "diverse" set
     fusion: str = "borda"
 
     def __post_init__(self) -> None:
@@ -32,6 +33,7 @@ class Settings:
                 type(value) is int and value >= lowest, f"{name} must be an integer >= {lowest}"
             )
         require(self.pool in POOLS, f"pool must be one of {', '.join(POOLS)}")
+        require(self.selection in ("top", "diverse"), "selection must be top or diverse")
         if self.mu is not None:
             check_mu(self.mu)
         expanded = sum(self.breadth**level for level in range(min(self.depth, 1000)))

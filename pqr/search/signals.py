@@ -1,11 +1,11 @@
 """The paper's performance prediction signals (section 5.2.1), each for a whole batch at once."""
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
-from pqr.errors import require
+from pqr.errors import PqrError, require
 from pqr.search.batch import Batch, once_per_batch
 from pqr.search.pool import Pool
 from pqr.search.ranking import costs_of
@@ -32,8 +32,8 @@ def signal_matrix(batch: Batch, names: Sequence[str]) -> np.ndarray:
             one_a_query = np.shape(batch.memo[name]) == values.shape
             require(one_a_query, f"the signal {name!r} must give one number for each query")
         values[:] = batch.memo[name]
-    for column in np.flatnonzero(~np.isfinite(matrix).all(axis=1)):
-        require(False, f"the signal {names[column]!r} gave a value that is not finite")
+    for name in compress(names, ~np.isfinite(matrix).all(axis=1)):
+        raise PqrError(f"the signal {name!r} gave a value that is not finite")
     return matrix.T
 
 
@@ -102,12 +102,12 @@ def autocorrelation(batch: Batch) -> np.ndarray:
     mean = scores.sum(axis=1, keepdims=True) / np.maximum(found.sum(axis=1, keepdims=True), 1)
     y = (scores - mean) * found
 
-    between = batch.models.similarities()
+    between = batch.models.similarities().round(5)  # so that a tie is not decided by rounding
     np.fill_diagonal(between, 0)
     similar = between.take(rows[:, :, None] * len(between) + rows[:, None, :]) * found[:, None, :]
     weights = _keep_largest(similar, NEIGHBOURS)
     wy = np.einsum("qij,qj->qi", weights, y) * found
-    wy /= np.maximum(np.einsum("qij->qi", weights), 1e-300)
+    wy /= np.maximum(np.einsum("qij->qi", weights), 1e-30)
 
     norms = np.linalg.norm(y, axis=1) * np.linalg.norm(wy, axis=1)
     return np.where(norms > 1e-12, (y * wy).sum(axis=1) / np.maximum(norms, 1e-12), 0.0)

@@ -1,0 +1,5 @@
+"""Measurements behind the docs' figures. Run each as `python -m benchmarks.NAME --help`."""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads, as the command line does

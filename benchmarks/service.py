@@ -1,0 +1,62 @@
+"""Reformulation through SQLite FTS5, with no index and no background statistics.
+
+The model is the default one. Cranfield uses all its topics and NFCorpus its test topics.
+"""
+
+import statistics
+
+import pqr
+from benchmarks.effectiveness import Collection, collections
+from pqr.evaluation.significance import Comparison
+from pqr.experiment.tables import Table
+from pqr.index.analysis import smart_stop_list, split_words
+from pqr.parallel import Workers
+
+
+def measure(collection: Collection, part: str = "test") -> list[str]:
+    topics, qrels = collection.judged(part)
+    engine, stopwords = (
+        pqr.FTS5.create(":memory:", collection.documents().items()),
+        smart_stop_list(),
+    )
+    service = pqr.ServicePQR(engine, budget=25)
+    results = {topic: service.search(text, hits=100) for topic, text in topics.items()}
+    # Reformulations have no stop words, and that alone must not pass for a gain.
+    stopped = {
+        key: " ".join(w for w in split_words(text) if w not in stopwords)
+        for key, text in topics.items()
+    }
+    best = {
+        key: each.reformulations[0].query for key, each in results.items() if each.reformulations
+    }
+    runs = {
+        label: {
+            topic: {docno: score for docno, _, score in engine(text)}
+            for topic, text in queries.items()
+        }
+        for label, queries in (("original", topics), ("stopped", stopped), ("best", best))
+    }
+    runs["merged"] = {topic: dict(result.hits) for topic, result in results.items()}
+    comparison = Comparison.of(qrels, runs, ["original", "stopped"], ["nDCG@30"])
+    return [
+        collection.folder.name,
+        *(f"{comparison.mean(label, 'nDCG@30'):.4f}" for label in runs),
+        *(
+            f"{comparison.p_value('merged', label, 'nDCG@30'):.1g}"
+            for label in comparison.baselines
+        ),
+        f"{statistics.mean(result.calls for result in results.values()):.1f}",
+    ]
+
+
+def main() -> None:
+    found = collections(__doc__)
+    header = ["", "original", "without stop words", "best reformulation", "merged"]
+    header += ["p, merged against original", "p, against no stop words", "calls a query"]
+    with Workers() as workers:
+        rows = list(workers.map(measure, [found["cranfield"], found["nfcorpus"]]))
+    print(Table("nDCG@30 through FTS5", header, rows).markdown())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,53 @@
+"""Index SciPy's docstrings, train, test on unseen topics and write a report. No download.
+
+example:
+  pqr demo --output pqr-demo
+"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from pqr.cli import options
+from pqr.experiment.runner import Design, run_experiment
+from pqr.experiment.scipy_collection import save_scipy_collection
+from pqr.index.build import IndexOptions, build
+from pqr.learn.variants import TrainingOptions
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    help = "where its files go (pqr-demo)"
+    parser.add_argument("--output", type=Path, default=Path("pqr-demo"), metavar="DIR", help=help)
+    options.add_workers(parser)
+
+
+def run(arguments: Namespace) -> None:
+    folder = arguments.output
+    documents, topics, qrels = save_scipy_collection(folder)
+    print(
+        f"{len(documents):,} SciPy docstrings are the documents, and {len(topics)} headings of its "
+        "reference pages the topics.\nThe judgments are derived: a function is relevant to the "
+        "heading it is listed under.\nTraining on 60% of the topics, validating on 20% and "
+        "testing on the rest.\n",
+        flush=True,
+    )
+    index_folder, output = folder / "index", folder / "experiment"
+    design = Design(TrainingOptions("extended", passes=1), splits=1)
+    with options.workers(arguments) as workers:
+        index = build(
+            [folder / "documents.jsonl"], index_folder, IndexOptions(overwrite=True), workers
+        )
+        results = run_experiment(
+            index, topics, ({}, {}, qrels), output, design, workers, shown=True
+        )
+    print(results.tables()[0].text())
+    print("The best reformulations of the first test topics:")
+    for record in [each for each in results.records.values() if each["reformulations"]][:5]:
+        print(f"  {record['query']}  ->  {record['reformulations']['extended'][0][0]}")
+
+    using = ("--index", index_folder, "--model", output / "models" / "split-1.extended.json")
+    print(f"\nOpen {output / 'report.html'} in a browser. Then try:")
+    print(options.command("search", *using, "root finding"))
+    print(options.command("reformulate", *using, "filter design", "--explain"))
+    print(
+        options.command("eval", "-m", "nDCG@30", folder / "qrels.txt", output / "runs" / "pqr.run")
+    )

@@ -1,0 +1,60 @@
+"""Score a run. The flags and the output are trec_eval 9.0's.
+
+examples:
+  pqr eval qrels.txt my.run
+  pqr eval -q -c -m ndcg_cut.10,30 -m map qrels.txt my.run
+  pqr eval -m nDCG@30 -m "P(rel=2)@10" qrels.txt my.run
+
+measures (-m official is the default; -m all_trec is all of them):
+"""
+
+from argparse import ArgumentParser, Namespace
+from textwrap import fill
+
+from pqr.cli.options import positive
+from pqr.errors import log
+from pqr.evaluation.measures import FAMILIES
+from pqr.evaluation.names import OFFICIAL, parse_measures
+from pqr.evaluation.scoring import Rules, trec_eval_lines, warn_of_unmatched
+from pqr.formats.qrels import read_qrels
+from pqr.formats.runs import read_tagged_run
+
+_SETS = {"official": ("runid", *OFFICIAL), "all_trec": ("runid", *list(FAMILIES)[:-1])}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("qrels", nargs="+", metavar="QRELS", help="judgments")
+    add("run_file", metavar="RUN", help="a TREC run")
+    add("-q", "--query_eval_wanted", action="store_true", help="also print each topic")
+    add("-c", "--complete_rel_info_wanted", action="store_true", help="missing topics count as 0")
+    add("-l", "--level_for_rel", type=int, default=1, metavar="N", help="lowest relevant grade (1)")
+    add("-M", "--Max_retrieved_per_topic", type=positive, metavar="N", help="cut each ranking")
+    add("-J", "--Judged_docs_only", action="store_true", help="drop unjudged documents")
+    add("-n", "--nosummary", action="store_true", help="leave out the summary")
+    add("-m", "--measure", action="append", metavar="NAME", help="a measure; may be repeated")
+    for name, family in FAMILIES.items():
+        label = f"{name}.{family.parameter.upper()}" if family.parameter else name
+        text = f"  {label:<24}{family.description}"
+        parser.epilog = f"{parser.epilog}{fill(text, 98, subsequent_indent=' ' * 26)}\n"
+
+
+def run(arguments: Namespace) -> None:
+    asked = arguments.measure or ["official"]
+    names = [name for each in asked for name in _SETS.get(each, [each])]
+    measures = [measure for name in names if name != "runid" for measure in parse_measures(name)]
+    if "all_trec" in asked:
+        log.warning("all_trec: only the measures that pqr has are printed; --help lists them")
+    qrels, (scores, tag) = read_qrels(*arguments.qrels), read_tagged_run(arguments.run_file)
+    rules = Rules(
+        arguments.complete_rel_info_wanted,
+        arguments.level_for_rel,
+        arguments.Max_retrieved_per_topic,
+        arguments.Judged_docs_only,
+    )
+    warn_of_unmatched(qrels, scores, arguments.run_file, rules.complete)
+    shown = (arguments.query_eval_wanted, not arguments.nosummary)
+    for line in trec_eval_lines(
+        qrels, scores, tag if "runid" in names else None, measures, rules, *shown
+    ):
+        print(line)

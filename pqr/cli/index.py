@@ -1,0 +1,80 @@
+"""Build an index. Formats and compression are detected; an interrupted run resumes.
+
+examples:
+  pqr index data/examples/documents.trec --index my-index
+  pqr index disk4 disk5 --preset robust04 --index robust04
+  pqr index more.jsonl.gz --index my-index --append
+"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from pqr.cli import options
+from pqr.cli.inspect import summary
+from pqr.errors import log, require
+from pqr.formats.collection import FORMATS
+from pqr.formats.presets import PRESETS
+from pqr.formats.records import DAMAGED, EMPTY, NOT_UTF8, SKIPPED, TRUNCATED
+from pqr.formats.sources import read_text
+from pqr.index.analysis import STEMMERS, smart_stop_list, stop_list
+from pqr.index.build import IndexOptions, build, parse_size
+
+_SHOWN_PROBLEMS = 5  # of each kind
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", nargs="+", type=Path, metavar="INPUT", help="files, folders or archives")
+    options.add_index(parser)
+    add("--overwrite", action="store_true", help="replace the index that is there")
+    add("--append", action="store_true", help="add to the index that is there")
+    add("--format", choices=FORMATS, metavar="NAME", help=f"one of {', '.join(FORMATS)}")
+    add("--preset", choices=PRESETS, help="keep only the paper's documents and fields")
+    add("--fields", metavar="A,B", help="the tags, keys or columns to index")
+    add("--stemmer", choices=STEMMERS, help="default: krovetz")
+    add("--stopwords", metavar="smart|none|FILE", help="default: smart")
+    add("--duplicates", choices=("error", "first"), default="error", help="for a repeated id")
+    add("--strict", action="store_true", help="stop at a damaged record or a truncated file")
+    add("--spam-scores", type=Path, metavar="FILE", help="lines of: percentile docno")
+    add("--spam-threshold", type=int, metavar="N", help="drop documents below this (70)")
+    add("--memory", metavar="SIZE", help="for all processes, such as 2G (256M + 512M a job)")
+    options.add_workers(parser, cluster=True)
+
+
+def _stopwords(choice: str | None) -> frozenset[str] | None:
+    if choice in (None, "none"):
+        return frozenset() if choice else None
+    return (
+        smart_stop_list()
+        if choice == "smart"
+        else stop_list(read_text(str(choice)).replace(",", " ").split())
+    )
+
+
+def run(arguments: Namespace) -> None:
+    require(
+        arguments.spam_scores or arguments.spam_threshold is None,
+        "--spam-threshold needs --spam-scores",
+    )
+    same = ("format", "preset", "spam_scores", "spam_threshold", "stemmer", "duplicates")
+    chosen = IndexOptions(
+        **options.given(arguments, *same, "strict", "overwrite", "append"),
+        fields=frozenset((arguments.fields or "").lower().replace(",", " ").split()) or None,
+        stopwords=_stopwords(arguments.stopwords),
+        memory=parse_size(arguments.memory) if arguments.memory else None,
+        progress=True,
+    )
+    with options.workers(arguments) as workers:
+        index = build(arguments.inputs, arguments.index, chosen, workers)
+    problems = index.notes()["problems"]
+    for wanted in (TRUNCATED, DAMAGED, SKIPPED, NOT_UTF8):
+        for kind, place, detail in [each for each in problems if each[0] == wanted][
+            :_SHOWN_PROBLEMS
+        ]:
+            log.warning(f"{place}: {kind}: {detail}")
+    print(summary(index))
+    if any(kind != EMPTY for kind, _, _ in problems):
+        print(
+            "To list them all:",
+            options.command("inspect", "--index", arguments.index, "--problems").strip(),
+        )

@@ -1,0 +1,86 @@
+"""Look inside an index: its counts, one document, one term, or what indexing left out.
+
+examples:
+  pqr inspect --index my-index
+  pqr inspect --index my-index --term tides --json
+  pqr inspect --index my-index --verify
+"""
+
+import json
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from pqr.cli import options
+from pqr.errors import some
+from pqr.formats.text import printable
+from pqr.index.reader import Index
+
+_SHOWN = 20
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_index(parser)
+    what = parser.add_mutually_exclusive_group().add_argument
+    what("--doc", metavar="DOCNO", help="a document's length, preview and terms")
+    what("--term", metavar="WORD", help="a word's term, frequencies and postings")
+    what("--problems", action="store_true", help="skipped files, damaged records, empty documents")
+    parser.add_argument("--verify", action="store_true", help="check every file's checksum first")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _aligned(rows: dict[str, Any]) -> str:
+    def shown(value: Any) -> str:
+        if isinstance(value, dict):
+            commonest = sorted(value.items(), key=lambda item: -item[1])
+            return some((f"{name} {count}" for name, count in commonest), _SHOWN)
+        return f"{value:,}" if isinstance(value, int) else value
+
+    width = max(map(len, rows))
+    return "\n".join(printable(f"{name:<{width}}  {shown(value)}") for name, value in rows.items())
+
+
+def _sizes(index: Index) -> dict[str, Any]:
+    return {key: index.facts[key] for key in ("documents", "terms", "tokens")}
+
+
+def summary(index: Index) -> str:
+    notes, analyzer = index.notes(), index.analyzer
+    rows = _sizes(index) | {f"{kind}s": count for kind, count in index.facts["problems"].items()}
+    rows |= notes["counts"]
+    if notes["unindexed_fields"]:
+        rows["fields not indexed"] = some(notes["unindexed_fields"], _SHOWN)
+    rows["analysis"] = f"stemmer {analyzer.stemmer}, {len(analyzer.stopwords)} stop words"
+    return _aligned(rows)
+
+
+def run(arguments: Namespace) -> None:
+    index = Index.open(arguments.index)
+    if arguments.verify:
+        index.verify()
+    content: dict[str, Any]
+    if (docno := arguments.doc) is not None:
+        content = {
+            "docno": docno,
+            "length": index.document_length(docno),
+            "preview": index.preview(docno),
+        }
+        content["vector"] = index.document_vector(docno)
+        text = _aligned(content)
+    elif (word := arguments.term) is not None:
+        content = index.term_statistics(word)._asdict() | {"postings": index.postings(word)}
+        text = _aligned(content) + "\n(a stop word)" * (not index.analyze(word))
+    elif arguments.problems:
+        problems = index.notes()["problems"]
+        content = {
+            "problems": [
+                dict(zip(("kind", "place", "detail"), each, strict=True)) for each in problems
+            ]
+        }
+        text = "\n".join("\t".join(map(printable, each)) for each in problems) or "no problems"
+    else:
+        content = _sizes(index) | {key: index.facts[key] for key in ("problems", "format_version")}
+        content |= {"stemmer": index.analyzer.stemmer, "stopwords": len(index.analyzer.stopwords)}
+        text = summary(index)
+    if arguments.verify:
+        content["verified"], text = True, f"{text}\nAll checksums are right."
+    print(json.dumps(content) if arguments.json else text)

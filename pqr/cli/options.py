@@ -1,0 +1,105 @@
+"""Options that several commands share."""
+
+import runpy
+import shlex
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pqr.errors import require
+from pqr.formats.topics import FIELD_KEYS, Topics, read_topics
+from pqr.parallel import Workers, dask_executor
+from pqr.search.settings import POOLS
+
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "additions": {"help": "n, the terms tried as additions to each query (10)"},
+    "breadth": {"help": "b, the neighbours of each query that are searched in turn (3)"},
+    "depth": {"help": "the most edits from the original query (4)"},
+    "merged": {"help": "m, the queries whose results are merged (tuned, 5 to 20)"},
+    "pool_depth": {"help": "the documents that candidates re-rank (1000)"},
+    "top_documents": {"help": "k, the results that signals look at (10)"},
+    "pool": {
+        "choices": POOLS,
+        "help": "re-rank the query's results, retrieve from the whole index, or re-rank the "
+        "results of the expanded query",
+    },
+    "candidates": {"type": str, "metavar": "NAME", "help": "the candidate generator"},
+    "fusion": {"type": str, "metavar": "NAME", "help": "the fusion rule: borda, rrf or your own"},
+    "mu": {"type": float, "metavar": "X", "help": "Dirichlet smoothing (ql and rm3: 1000)"},
+}
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)
+
+
+def add_index(parser: ArgumentParser) -> None:
+    parser.add_argument("--index", required=True, type=Path, metavar="DIR", help="the index folder")
+
+
+def add_files(parser: ArgumentParser, flag: str, help: str, required: bool = False) -> None:
+    parser.add_argument(
+        flag, required=required, nargs="+", action="extend", metavar="FILE", help=help
+    )
+
+
+def add_topics(parser: ArgumentParser, required: bool) -> None:
+    if not required:
+        parser.add_argument("query", nargs="*", metavar="QUERY", help="plain text")
+    add_files(parser, "--topics", "topics, in any form that pqr reads", required)
+    parser.add_argument("--topic-field", choices=FIELD_KEYS, default="title", help="default: title")
+
+
+def topics(arguments: Namespace) -> Topics:
+    return read_topics(*arguments.topics, field=arguments.topic_field)
+
+
+def typed_query(arguments: Namespace) -> str | None:
+    require(bool(arguments.query) != bool(arguments.topics), "give either a QUERY or --topics FILE")
+    return " ".join(arguments.query) if arguments.query else None
+
+
+def add_settings(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("search settings (default: the model's or the variant's)")
+    for name, options in _SETTINGS.items():
+        number: dict[str, Any] = {} if "choices" in options else {"type": int, "metavar": "N"}
+        group.add_argument(f"--{name.replace('_', '-')}", **(number | options))
+    help = "a Python file to run first, which registers your own signals, generators or rules"
+    group.add_argument("--plugin", action="append", default=[], metavar="FILE", help=help)
+
+
+def settings(arguments: Namespace) -> dict[str, Any]:
+    """The settings that were given, with the parts that they may name loaded."""
+    for plugin in arguments.plugin:
+        runpy.run_path(plugin)
+    return given(arguments, *_SETTINGS)
+
+
+def given(arguments: Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def add_workers(parser: ArgumentParser, cluster: bool = False) -> None:
+    parser.add_argument("--jobs", type=positive, metavar="N", help="processes (default: all cores)")
+    if cluster:
+        help = "run on this Dask scheduler, whose workers share our file system"
+        parser.add_argument("--scheduler", metavar="ADDRESS", help=help)
+
+
+@contextmanager
+def workers(arguments: Namespace) -> Iterator[Workers]:
+    if getattr(arguments, "scheduler", None):
+        with dask_executor(arguments.scheduler) as (executor, threads):
+            yield Workers(arguments.jobs or threads, executor)
+    else:
+        with Workers(arguments.jobs) as local:
+            yield local
+
+
+def command(*words: object) -> str:
+    """A pqr command to suggest, safe to paste into a shell."""
+    return "  " + shlex.join(["pqr", *map(str, words)])

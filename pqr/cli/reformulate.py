@@ -1,0 +1,83 @@
+"""Show the reformulations that PQR would merge, best first, as words you could type.
+
+examples:
+  pqr reformulate --index my-index "ocean tides" --explain
+  pqr reformulate --index my-index "ocean tides" --html tree.html
+  pqr reformulate --index my-index --topics data/examples/topics.txt --json
+"""
+
+import json
+from argparse import ArgumentParser, Namespace
+from functools import partial
+from itertools import islice
+
+from pqr.cli import options
+from pqr.errors import require
+from pqr.experiment.page import TREE_LEGEND, draw_tree, page
+from pqr.files import check_output, write_text
+from pqr.formats.text import printable
+from pqr.index.reader import Index
+from pqr.search.explain import explain, search_tree
+from pqr.search.model import Model
+from pqr.search.query import Weighted, parse
+from pqr.search.retrievers import PQR, search_graph
+
+_SHOWN_SIGNALS = 3
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    options.add_index(parser)
+    options.add_topics(parser, required=False)
+    add("--model", metavar="FILE", help="default: the one that ships")
+    add("--explain", action="store_true", help="show the path to the best query, and its signals")
+    add("--json", action="store_true", help="print one JSON line for each topic")
+    add("--html", metavar="FILE", help="draw a QUERY's search tree")
+    options.add_workers(parser)
+    options.add_settings(parser)
+
+
+def _reformulate(method: PQR, explained: bool, query: Weighted) -> dict:
+    found = search_graph(method.index, method.model, query).reformulations() if query else []
+    answer = {"reformulations": [each._asdict() for each in found]}
+    if explained:
+        steps = explain(method.index, method.model, query) if query else []
+        answer["path"] = [step._asdict() for step in steps]
+    return answer
+
+
+def _print(answer: dict) -> None:
+    for each in answer["reformulations"]:
+        print(f"{each['score']:8.3f}  {each['query']}")
+    if answer.get("path"):
+        print("\nThe path to the best query, with the signals that moved its score most:")
+    for step in answer.get("path", ()):
+        print(f"{step['score']:8.3f}  {step['query']}   [{step['edit'] or 'q0'}]")
+        for name, change in islice(step["changes"].items(), _SHOWN_SIGNALS):
+            print(f"{change:+16.3f}  {name}")
+
+
+def run(arguments: Namespace) -> None:
+    typed, index = options.typed_query(arguments), Index.open(arguments.index)
+    settings = options.settings(arguments)
+    method = PQR(index, Model.load(arguments.model) if arguments.model else None, **settings)
+    topics = options.topics(arguments) if typed is None else {"query": typed}
+    queries = [
+        parse(index, text, f"topic {key}" if typed is None else key) for key, text in topics.items()
+    ]
+    if arguments.html:
+        require(
+            typed is not None and queries[0], "--html draws one QUERY that has words in the index"
+        )
+        check_output(arguments.html)
+        tree = draw_tree(search_tree(*search_graph(index, method.model, queries[0])))
+        write_text(arguments.html, page(f"Search tree: {typed}", TREE_LEGEND + tree))
+    with options.workers(arguments) as workers:
+        answers = workers.map_small(partial(_reformulate, method, arguments.explain), queries)
+        for (topic, text), answer in zip(topics.items(), answers, strict=True):
+            if arguments.json:
+                print(json.dumps({"id": topic, "query": text} | answer))
+                continue
+            if typed is None:
+                print(printable(f"{topic}: {text}"))
+            _print(answer)

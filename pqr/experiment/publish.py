@@ -1,0 +1,38 @@
+"""Writing an experiment's output folder."""
+
+from pathlib import Path
+
+from pqr.errors import log
+from pqr.experiment.report import NO_CHARTS, report
+from pqr.experiment.results import Results
+from pqr.files import replacing, write_json, write_text
+from pqr.formats.qrels import write_qrels
+from pqr.formats.runs import write_run
+
+
+def publish(results: Results, output: Path) -> None:
+    for system in results.systems:
+        write_run(results.run(system), output / "runs" / f"{system}.run", tag=system)
+    write_qrels(results.qrels, output / "test.qrels")
+    write_json(output / "results.json", results.as_dict())
+    tables = results.tables()
+    write_text(output / "tables.md", "\n".join(table.markdown() for table in tables))
+    write_text(output / "tables.tex", "\n".join(table.latex() for table in tables))
+    write_text(output / "report.html", report(results, _save_charts(results, output / "charts")))
+
+
+def _save_charts(results: Results, folder: Path) -> dict[str, bytes]:
+    """Each chart as SVG, by name; none without matplotlib."""
+    try:
+        from pqr.experiment import charts
+    except ImportError:
+        log.warning(NO_CHARTS)
+        return {}
+    drawn = {}
+    for name, draw in charts.CHARTS.items():
+        figure = draw(results)
+        for kind in ("pdf", "svg"):
+            drawn[name] = charts.as_bytes(figure, kind)
+            with replacing(folder / f"{name}.{kind}") as file:
+                file.write(drawn[name])
+    return drawn

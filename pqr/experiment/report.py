@@ -1,0 +1,147 @@
+"""report.html: the tables, the charts, and what happened to each test topic."""
+
+import base64
+import json
+from collections.abc import Mapping
+from html import escape
+
+from pqr.experiment.page import TREE_LEGEND, draw_tree, page
+from pqr.experiment.results import LABELS, Results
+from pqr.experiment.tables import Table
+
+NO_CHARTS = (
+    "The charts need matplotlib: install pqr's plot extra (pip install matplotlib) and run the "
+    "same command again; nothing is retrained."
+)
+_CAPTIONS = {
+    "gains": "Gain over QL on each test topic. Every system is sorted by its own gains.",
+    "validation": "Validation score along the training, a line for each split. "
+    "The dot is the model that was kept.",
+    "weights": "The heaviest standardised signals: the mean over splits, and a dot for each.",
+    "distributions": "True performance of the queries that each policy visits, centred on q0's. "
+    "Training on the oracle's or random visits alone would not prepare a model for its own.",
+}
+_TREES = 3  # of the best topics, and of the worst
+
+
+def report(results: Results, charts: Mapping[str, bytes]) -> str:
+    main, *others = results.tables()
+    baseline, featured = results.value("ql"), results.value(results.featured)
+    gains = {topic: featured[topic] - baseline[topic] for topic in results.records}
+    sections = {
+        "Results": main.html() + _grid([f"<h3>{escape(t.title)}</h3>{t.html()}" for t in others]),
+        "Charts": _grid([_figure(name, svg) for name, svg in charts.items()])
+        if charts
+        else f"<p>{escape(NO_CHARTS)}</p>",
+        "Trees": TREE_LEGEND + _trees(results, gains),
+        "Topics": _topics(results, gains),
+        "Settings": _settings(results),
+    }
+    links = " ".join(f'<a href="#{name.lower()}">{name}</a>' for name in sections)
+    body = "\n".join(
+        f'<h2 id="{name.lower()}">{name}</h2>\n{part}' for name, part in sections.items()
+    )
+    return page(
+        "Pseudo-query reformulation", f"<p>{escape(_summary(results))}</p><nav>{links}</nav>{body}"
+    )
+
+
+def _summary(results: Results) -> str:
+    comparison, measure, label = results.comparison, results.measure, LABELS[results.featured]
+    words = {
+        1: "significantly above",
+        -1: "significantly below",
+        0: "not significantly different from",
+    }
+    against = " and ".join(
+        f"{words[comparison.verdict(label, name, measure)]} tuned {name} "
+        f"({comparison.mean(name, measure):.4f})"
+        for name in comparison.baselines
+    )
+    return (
+        f"On {len(results.records):,} test topics and {results.settings['index']['documents']:,} "
+        f"documents, {label} reaches {measure} {comparison.mean(label, measure):.4f}: {against}."
+    )
+
+
+def _grid(parts: list[str]) -> str:
+    return '<div class="grid">' + "".join(f"<div>{part}</div>" for part in parts) + "</div>"
+
+
+def _figure(name: str, svg: bytes) -> str:
+    source, caption = base64.b64encode(svg).decode(), escape(_CAPTIONS[name])
+    image = f'<img alt="{caption}" src="data:image/svg+xml;base64,{source}">'
+    return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
+
+
+def _heading(results: Results, topic: str, gain: float) -> str:
+    badge = f'<span class="gain{" loss" * (gain < 0)}">{gain:+.3f}</span>'
+    return f"{badge} <b>{escape(topic)}</b> {escape(results.records[topic]['query'])}"
+
+
+def _trees(results: Results, gains: dict[str, float]) -> str:
+    ranked = sorted(
+        (topic for topic in gains if results.records[topic]["trees"]), key=lambda t: -gains[t]
+    )
+    parts = []
+    for title, topics in (("Best", ranked[:_TREES]), ("Worst", ranked[_TREES:][::-1][:_TREES])):
+        parts.append(f"<h3>{title} topics for {LABELS[results.featured]}, by gain over QL</h3>")
+        for topic in topics:
+            heading = _heading(results, topic, gains[topic])
+            tree = draw_tree(results.records[topic]["trees"][results.featured])
+            shown = " open" * (topic == topics[0])
+            parts.append(f"<details{shown}><summary>{heading}</summary>{tree}</details>")
+    return "\n".join(parts)
+
+
+def _topics(results: Results, gains: dict[str, float]) -> str:
+    values = {system: results.value(system) for system in results.systems}
+    parts = [
+        f'<p class="note">The gain of {LABELS[results.featured]} over QL in '
+        f"{escape(results.measure)}. Open a topic for its reformulations.</p>"
+    ]
+    for topic, record in results.records.items():
+        scores = ", ".join(
+            f"{LABELS[system]} {value[topic]:.3f}" for system, value in values.items()
+        )
+        tables = [
+            Table(
+                "",
+                [f"{LABELS[system]} query", "true" if system == "oracle" else "predicted"],
+                [[query, f"{score:.3f}"] for query, score in reformulations],
+            ).html()
+            for system, reformulations in record["reformulations"].items()
+        ]
+        content = _grid(tables) if tables else "<p>None of its words is in the index.</p>"
+        heading = _heading(results, topic, gains[topic])
+        parts.append(
+            f'<details><summary>{heading}</summary><p class="note">{scores}</p>{content}</details>'
+        )
+    return "\n".join(parts)
+
+
+def _settings(results: Results) -> str:
+    header = [
+        "split",
+        "train",
+        "validate",
+        "test",
+        "mu",
+        "RM3 documents",
+        "terms",
+        "original weight",
+    ]
+    rows = [
+        [
+            split["name"],
+            *(str(len(split[part])) for part in ("training", "validation", "test")),
+            *(f"{value:g}" for value in (split["mu"], *split["rm3"].values())),
+            *(str(model["merged"]) for model in split["models"].values()),
+        ]
+        for split in results.splits
+    ]
+    tuned = Table("", header + [f"m ({variant})" for variant in results.variants], rows)
+    everything = escape(json.dumps(results.settings, indent=1))
+    return (
+        f"{tuned.html()}<details><summary>All settings</summary><pre>{everything}</pre></details>"
+    )

@@ -1,0 +1,146 @@
+"""What an experiment found, and the tables that the paper makes of it."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from pqr.evaluation.names import parse_measure
+from pqr.evaluation.scoring import Judgments
+from pqr.evaluation.significance import PAPER_MEASURES, Comparison
+from pqr.experiment.tables import Table, significance_table, wins_table
+from pqr.formats.runs import Run
+from pqr.search.model import Model
+
+# Run files by name, and their rows in the tables.
+LABELS = {
+    "ql": "QL",
+    "rm3": "RM3",
+    "random": "random",
+    "pqr": "PQR",
+    "extended": "extended",
+    "extended-single": "extended-single",
+    "oracle": "oracle",
+}
+
+
+@dataclass
+class Results:
+    settings: dict[str, Any]
+    splits: list[dict[str, Any]]
+    models: list[dict[str, Model]]  # for each split, by variant
+    records: dict[str, dict[str, Any]]  # by test topic; see trial.py
+    qrels: Judgments
+
+    @property
+    def variants(self) -> list[str]:
+        return list(self.models[0])
+
+    @property
+    def systems(self) -> list[str]:
+        return [name for name in LABELS if "extended" in self.variants or "extended" not in name]
+
+    @property
+    def featured(self) -> str:
+        """The system whose reformulations the report shows."""
+        return "extended" if "extended" in self.variants else "pqr"
+
+    @cached_property
+    def measure(self) -> str:
+        """The optimized measure, under the paper's name for it if it has one."""
+        chosen = self.settings["optimize"]
+        return next(
+            (name for name in PAPER_MEASURES if parse_measure(name) == parse_measure(chosen)),
+            chosen,
+        )
+
+    def run(self, system: str) -> Run:
+        results = {topic: record["runs"].get(system) for topic, record in self.records.items()}
+        return {topic: dict(zip(*pair, strict=True)) for topic, pair in results.items() if pair}
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        runs = {LABELS[name]: self.run(name) for name in self.systems}
+        measures = list(dict.fromkeys([*PAPER_MEASURES, self.measure]))
+        return Comparison.of(self.qrels, runs, ["QL", "RM3"], measures, untested=["oracle"])
+
+    def value(self, system: str) -> dict[str, float]:
+        """The optimized measure, by topic."""
+        column = self.comparison.column(LABELS[system], self.measure)
+        return dict(zip(self.comparison.topics, column.tolist(), strict=True))
+
+    def milliseconds(self, system: str) -> float:
+        times = [record["seconds"][system] for record in self.records.values() if record["seconds"]]
+        return 1000 * sum(times) / max(len(times), 1)
+
+    def tables(self) -> list[Table]:
+        times = {LABELS[name]: self.milliseconds(name) for name in self.systems}
+        return [
+            significance_table(self.comparison),
+            wins_table(self.comparison, self.measure, times),
+            self._oracle_table(),
+            self._signals_table(),
+        ]
+
+    def _oracle_table(self) -> Table:
+        means = {
+            name: self.comparison.mean(name, self.measure)
+            for name in ("QL", "RM3", "random", "oracle")
+        }
+        rows = [
+            [name, f"{mean:.4f}", f"{mean / means['QL']:.2f}" if means["QL"] else "-"]
+            for name, mean in means.items()
+        ]
+        note = (
+            "The oracle reads the judgments and climbs to one query (the paper's section 3). "
+            "It shows what the graph holds, and is no method."
+        )
+        return Table("The upper bound", ["", self.measure, "times QL"], rows, note)
+
+    def _signals_table(self) -> Table:
+        columns = []
+        for variant in self.variants:
+            often: Counter[str] = Counter()
+            weight: dict[str, float] = {}
+            for model in (models[variant] for models in self.models):
+                sizes = np.abs(model.weights)
+                often.update(model.signals[at] for at in np.argsort(-sizes, kind="stable")[:5])
+                weight = {
+                    name: weight.get(name, 0) + size
+                    for name, size in zip(model.signals, sizes, strict=True)
+                }
+            ranked = sorted((-count, -weight[name], name) for name, count in often.items())
+            columns.append([f"{name} ({-count})" for count, _, name in ranked[:5]])
+        rows = [list(row) for row in zip_longest(*columns, fillvalue="")]
+        note = f"In brackets: the models, of {len(self.models)}, with it among their five heaviest."
+        return Table("Top signals", self.variants, rows, note)
+
+    def as_dict(self) -> dict[str, Any]:
+        comparison = self.comparison
+
+        def summary(system: str) -> dict[str, Any]:
+            label, measures = LABELS[system], comparison.measures
+            wins = comparison.wins_ties_losses(label, "QL", self.measure)
+            return {
+                "means": {measure: comparison.mean(label, measure) for measure in measures},
+                "uncorrected_p": {
+                    baseline: {
+                        measure: comparison.p_value(run, baseline, measure) for measure in measures
+                    }
+                    for run, baseline in comparison.pairs
+                    if run == label
+                },
+                "against_ql": dict(zip(("wins", "ties", "losses"), wins, strict=True)),
+                "milliseconds_per_query": self.milliseconds(system),
+            }
+
+        return {
+            "settings": self.settings,
+            "test_topics": len(self.records),
+            "bonferroni_tests": len(comparison.pairs),
+            "systems": {system: summary(system) for system in self.systems},
+            "splits": self.splits,
+        }

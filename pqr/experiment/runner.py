@@ -1,0 +1,181 @@
+"""The experiment of the paper's sections 3, 7 and 8, resumable step by step."""
+
+import json
+import platform
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pqr
+from pqr.errors import log, require
+from pqr.evaluation.scoring import Judgments
+from pqr.experiment import splits as splitting
+from pqr.experiment.publish import publish
+from pqr.experiment.results import Results
+from pqr.experiment.splits import Split
+from pqr.experiment.trial import Systems
+from pqr.experiment.tuning import FeedbackTuner
+from pqr.files import read_json, sole_writer, write_json, write_text
+from pqr.formats.qrels import aligned
+from pqr.index.reader import Index
+from pqr.index.store import digest
+from pqr.learn.judged import JudgedTopic, judged_topics
+from pqr.learn.smoothing import tune_mu
+from pqr.learn.training import PARTS, train
+from pqr.learn.variants import TrainingOptions
+from pqr.parallel import Workers, progress_bar
+from pqr.search.model import Model
+from pqr.search.relevance import Feedback
+
+_OUTPUTS = (
+    "runs",
+    "models",
+    "charts",
+    "results.json",
+    "report.html",
+    "tables.md",
+    "tables.tex",
+    "test.qrels",
+)
+_BASELINE_STEPS = _TEST_STEPS = 2  # on the progress bar, where a round of training is one
+
+
+@dataclass(frozen=True)
+class Design:
+    training: TrainingOptions = field(default_factory=TrainingOptions)
+    split: str = "rotate"  # or random; ignored where the collection has its own
+    splits: int = 5
+    sample_train: int | None = None
+
+    def __post_init__(self) -> None:
+        require(self.split in ("rotate", "random"), "split must be rotate or random")
+        require(self.splits >= 1, "splits must be at least 1")
+        require(self.sample_train is None or self.sample_train >= 1, "sample at least 1 topic")
+
+    @property
+    def variants(self) -> list[str]:
+        return list(dict.fromkeys(["paper", self.training.variant]))
+
+
+def run_experiment(
+    index: Index,
+    topics: Mapping[str, str],
+    qrels: Sequence[Judgments],
+    output: Path,
+    design: Design,
+    workers: Workers,
+    shown: bool = False,
+) -> Results:
+    """`qrels` is (training, validation, test); with no training qrels, the test's are split."""
+    training, validation, test = (aligned(part, topics) for part in qrels)
+    require(training or not validation, "dev qrels need train qrels too")
+    judged = judged_topics(index, topics, training | validation | test)
+    seed = design.training.seed
+    if training:
+        splits = [splitting.given(judged, training, validation, test, seed)]
+    else:
+        divide = splitting.rotated if design.split == "rotate" else splitting.repeated
+        splits = divide(judged, design.splits, seed)
+    splits = [split._replace(training=split.training[: design.sample_train]) for split in splits]
+
+    settings = asdict(design.training) | {
+        "split": "given" if training else design.split,
+        "splits": len(splits),
+        "sample_train": design.sample_train,
+        "index": {key: index.facts[key] for key in ("digest", "documents", "terms", "tokens")},
+        "topics": digest(dict(topics)),
+        "qrels": digest([training, validation, test]),
+        "pqr": pqr.__version__,
+    }
+    require(
+        (output / "checkpoints").exists() or not any((output / name).exists() for name in _OUTPUTS),
+        f"{output}: holds results that are not this experiment's; name a new folder",
+    )
+    steps = _BASELINE_STEPS + len(design.variants) * design.training.passes * PARTS + _TEST_STEPS
+    with sole_writer(output):
+        _check_same_settings(output, json.loads(json.dumps(settings)))
+        with progress_bar("experiment", steps * len(splits), shown, unit="step") as bar:
+            runner = _Runner(output, design, workers, bar.update)
+            done = [runner.run_split(f"split-{n}", split) for n, split in enumerate(splits, 1)]
+        records: dict[str, dict] = {}
+        for _, _, tested in done:
+            records = tested | records  # a topic tested twice counts once, with its first result
+        results = Results(
+            settings | {"versions": _versions()},
+            [summary for summary, _, _ in done],
+            [models for _, models, _ in done],
+            {topic: records[topic] for topic in topics if topic in records},
+            {topic: test[topic] for topic in records},
+        )
+        publish(results, output)
+    return results
+
+
+def _versions() -> dict[str, str]:
+    packages = ("numpy", "scipy", "krovetzstemmer", "lxml")
+    return {"pqr": pqr.__version__, "python": platform.python_version()} | {
+        name: version(name) for name in packages
+    }
+
+
+def _check_same_settings(output: Path, settings: dict[str, Any]) -> None:
+    path = output / "checkpoints" / "settings.json"
+    if not path.exists():
+        write_json(path, settings)
+        return
+    before = read_json(path)
+    changed = [key for key in settings if settings[key] != before.get(key)]
+    require(
+        not changed,
+        f"{output}: this experiment was started with other settings ({', '.join(changed)}); "
+        "repeat them to resume, or name a new folder",
+    )
+    log.warning(f"{output}: resuming; finished steps are kept")
+
+
+class _Runner:
+    def __init__(
+        self, output: Path, design: Design, workers: Workers, advance: Callable[..., object]
+    ) -> None:
+        self.output, self.design, self.workers, self.advance = output, design, workers, advance
+        self.measure = design.training.recipe("paper", None).measure
+        self.feedback_tuner = FeedbackTuner(self.measure, workers)
+
+    def run_split(self, name: str, split: Split) -> tuple[dict, dict[str, Model], dict[str, dict]]:
+        tuned = self.checkpoint(f"{name}.baselines", lambda: self.tune(split.training))
+        self.advance(_BASELINE_STEPS)
+        models = {each: self.model(name, split, each, tuned["mu"]) for each in self.design.variants}
+        feedback, seed = Feedback(**tuned["rm3"]), self.design.training.seed
+        trials = self.workers.map_small(
+            Systems(tuned["mu"], feedback, models, self.measure, seed).test, split.test
+        )
+        ids = {part: [topic.id for topic in topics] for part, topics in split._asdict().items()}
+        tested = self.checkpoint(
+            f"{name}.test", lambda: dict(zip(ids["test"], trials, strict=True))
+        )
+        self.advance(_TEST_STEPS)
+        settings = {variant: asdict(model.settings) for variant, model in models.items()}
+        return {"name": name, **tuned, "models": settings, **ids}, models, tested
+
+    def tune(self, topics: list[JudgedTopic]) -> dict[str, Any]:
+        mu = self.design.training.settings.get("mu") or tune_mu(topics, self.measure, self.workers)
+        return {"mu": mu, "rm3": asdict(self.feedback_tuner.tune(topics, mu))}
+
+    def model(self, name: str, split: Split, variant: str, mu: float) -> Model:
+        path, recipe = (
+            self.output / "models" / f"{name}.{variant}.json",
+            self.design.training.recipe(variant, mu),
+        )
+        if path.exists():
+            self.advance(recipe.passes * PARTS)
+        else:
+            train(split.training, split.validation, recipe, self.workers, self.advance).save(path)
+        return Model.load(path)
+
+    def checkpoint(self, name: str, compute: Callable[[], dict]) -> dict:
+        path = self.output / "checkpoints" / f"{name}.json"
+        if not path.exists():
+            write_text(path, json.dumps(compute()))
+        return read_json(path)

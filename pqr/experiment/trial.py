@@ -1,0 +1,122 @@
+"""Running every system on one test topic. Only the oracle and the plots see its judgments."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pqr.evaluation.measures import Measure
+from pqr.learn.judged import JudgedTopic
+from pqr.learn.smoothing import HITS
+from pqr.learn.training import topic_rng
+from pqr.search.batch import Batch
+from pqr.search.explain import search_tree
+from pqr.search.fusion import merge
+from pqr.search.graph import Policy, Visited, query_search, random_policy, top_queries
+from pqr.search.likelihood import query_likelihood
+from pqr.search.model import Model
+from pqr.search.need import Need
+from pqr.search.query import unweighted
+from pqr.search.ranking import Ranking
+from pqr.search.relevance import Feedback, expand
+from pqr.search.retrievers import Outcome, search_graph
+from pqr.search.settings import Settings
+
+# Of a visited query's true performance minus q0's. The middle bin is centred on 0.
+CENTRED_BINS = np.linspace(-1.025, 1.025, 42)
+
+
+class Systems(NamedTuple):
+    """What one split tuned and trained."""
+
+    mu: float
+    feedback: Feedback
+    models: Mapping[str, Model]  # by variant
+    measure: Measure
+    seed: int
+
+    def test(self, topic: JudgedTopic) -> dict[str, Any]:
+        """Their results on a topic, as plain data."""
+        trial = _Trial(topic, self)
+        if topic.query:
+            trial.run_all()
+        return trial.record
+
+
+class _Trial:
+    def __init__(self, topic: JudgedTopic, systems: Systems) -> None:
+        self.topic, self.index, self.systems = topic, topic.index, systems
+        self.outcomes: dict[str, Outcome] = {}
+        self.record: dict[str, Any] = {"query": topic.text}
+        self.record |= {
+            key: {} for key in ("runs", "seconds", "reformulations", "trees", "centred")
+        }
+
+    def run_all(self) -> None:
+        index, query, (mu, feedback, models, measure, seed) = (
+            self.index,
+            self.topic.query,
+            self.systems,
+        )
+        settings, oracle = models["paper"].settings, self.topic.oracle(measure)
+        self.time("ql", lambda: query_likelihood(index, query, mu, HITS))
+        self.time(
+            "rm3", lambda: query_likelihood(index, expand(index, query, mu, feedback), mu, HITS)
+        )
+        self.time(
+            "random",
+            lambda: self.guided("random", settings, random_policy(topic_rng(self.topic, seed))),
+        )
+        self.time("pqr", lambda: self.learned("pqr", models["paper"]))
+        if "extended" in models:
+            self.time("extended", lambda: self.learned("extended", models["extended"]))
+            self.time("extended-single", lambda: self.best_query_alone("extended"))
+            self.record["seconds"]["extended-single"] += self.record["seconds"]["extended"]
+        one_path = replace(settings, breadth=1, merged=1)
+        self.time("oracle", lambda: self.guided("oracle", one_path, oracle, uphill_only=True))
+
+        for name in (name for name in self.outcomes if name != "random"):
+            outcome = self.outcomes[name]
+            self.record["reformulations"][name] = [list(each) for each in outcome.reformulations()]
+            if name != "oracle":
+                self.record["trees"][name] = search_tree(*outcome)
+        need = self.outcomes["pqr"].need
+        self.record["centred"] = {
+            "oracle": _centred(need, query_search(need, oracle), oracle),
+            "random": _centred(need, self.outcomes["random"].visited, oracle),
+            "learned": _centred(need, self.outcomes["pqr"].visited, oracle),
+        }
+
+    def time(self, name: str, system: Callable[[], Ranking]) -> None:
+        start = time.perf_counter()
+        ranking = system()
+        self.record["seconds"][name] = time.perf_counter() - start
+        self.record["runs"][name] = [
+            self.index.docnos.take(ranking.documents),
+            ranking.scores.tolist(),
+        ]
+
+    def guided(
+        self, name: str, settings: Settings, policy: Policy, uphill_only: bool = False
+    ) -> Ranking:
+        need = Need(self.index, self.topic.query, settings)
+        visited = query_search(need, policy, uphill_only)
+        return self.merged(name, Outcome(need, visited, top_queries(visited, settings.merged)))
+
+    def learned(self, name: str, model: Model) -> Ranking:
+        return self.merged(name, search_graph(self.index, model, self.topic.query))
+
+    def merged(self, name: str, outcome: Outcome) -> Ranking:
+        self.outcomes[name] = outcome
+        return merge(outcome.need, outcome.chosen, HITS)
+
+    def best_query_alone(self, name: str) -> Ranking:
+        need, _, chosen = self.outcomes[name]
+        return query_likelihood(self.index, unweighted(chosen[0].query), need.mu, HITS)
+
+
+def _centred(need: Need, visited: Visited, oracle: Policy) -> list[int]:
+    performances = oracle(Batch(need, list(visited), [0] * len(visited), first_candidate=0))
+    return np.histogram(performances[1:] - performances[0], CENTRED_BINS)[0].tolist()

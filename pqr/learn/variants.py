@@ -1,0 +1,96 @@
+"""The two recipes, and training from a set of judged topics."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from pqr.errors import require
+from pqr.evaluation.names import parse_measure
+from pqr.learn.judged import JudgedTopic
+from pqr.learn.smoothing import tune_mu
+from pqr.learn.training import MERGED_GRID, PARTS, Recipe, train
+from pqr.parallel import Workers, progress_bar
+from pqr.search.consensus_signals import EXTENDED_SIGNALS
+from pqr.search.model import Model
+from pqr.search.settings import Settings
+from pqr.search.signals import PAPER_SIGNALS, SIGNALS
+
+VARIANTS = {
+    "paper": (PAPER_SIGNALS, Settings()),
+    "extended": (
+        EXTENDED_SIGNALS,
+        Settings(pool="expanded", candidates="consensus", selection="diverse", fusion="rrf"),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class TrainingOptions:
+    variant: str = "paper"
+    optimize: str = "nDCG@30"
+    passes: int = 3
+    seed: int = 0
+    extra_signals: tuple[str, ...] = ()
+    settings: dict[str, Any] = field(default_factory=dict)  # mu and merged are tuned unless here
+
+    def __post_init__(self) -> None:
+        require(self.variant in VARIANTS, f"the variant must be one of {', '.join(VARIANTS)}")
+        for name in self.extra_signals:
+            SIGNALS[name]
+        self.recipe(self.variant, None)  # fails now, not after the baselines have been tuned
+
+    def recipe(self, variant: str, mu: float | None) -> Recipe:
+        """What the user adds or overrides applies to the variant they chose. Beside it, the
+        paper's keeps its own signals and parts."""
+        signals, settings = VARIANTS[variant]
+        overrides = self.settings
+        if variant == self.variant:
+            signals = tuple(dict.fromkeys(signals + self.extra_signals))
+        else:
+            overrides = {
+                key: value for key, value in overrides.items() if not isinstance(value, str)
+            }
+        settings = replace(replace(settings, mu=mu), **overrides)
+        grid = (settings.merged,) if "merged" in overrides else MERGED_GRID
+        measure = parse_measure(self.optimize)
+        # The oracle's best queries are those that defy the consensus, so its instances would teach
+        # the extended variant to distrust it. Its first policy is agreement alone.
+        first = (
+            Model(signals[:1], (1.0,), (0.0,), (1.0,), settings) if variant == "extended" else None
+        )
+        return Recipe(variant, signals, settings, measure, grid, self.passes, self.seed, first)
+
+
+def shuffled(topics: Sequence[JudgedTopic], *seeds: int) -> list[JudgedTopic]:
+    ordered = sorted(topics, key=lambda topic: topic.id)
+    return [ordered[at] for at in np.random.default_rng(seeds).permutation(len(ordered))]
+
+
+def hold_out(
+    topics: Sequence[JudgedTopic], seed: int
+) -> tuple[list[JudgedTopic], list[JudgedTopic]]:
+    """Training and validation topics, three to one as in the paper."""
+    usable = shuffled([topic for topic in topics if topic.query], seed)
+    require(len(usable) >= 2, "training needs two judged topics or more, and a good model dozens")
+    cut = max(1, len(usable) // 4)
+    return usable[cut:], usable[:cut]
+
+
+def train_model(
+    training: Sequence[JudgedTopic],
+    validation: Sequence[JudgedTopic],
+    options: TrainingOptions,
+    workers: Workers,
+    shown: bool = False,
+) -> Model:
+    """Hold out validation topics if there are none, tune mu unless it is given, and train."""
+    if not validation:
+        training, validation = hold_out(training, options.seed)
+    training, validation = shuffled(training, options.seed), shuffled(validation, options.seed)
+    recipe = options.recipe(options.variant, None)
+    if "mu" not in options.settings:
+        recipe = options.recipe(options.variant, tune_mu(training, recipe.measure, workers))
+    with progress_bar("training", options.passes * PARTS, shown, unit="round") as bar:
+        return train(training, validation, recipe, workers, bar.update)

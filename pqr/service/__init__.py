@@ -1,0 +1,1 @@
+"""PQR for a search service that takes only short keyword queries."""

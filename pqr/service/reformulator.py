@@ -1,0 +1,190 @@
+"""Reformulating through someone else's search engine, within a budget of calls.
+
+A search of the graph visits hundreds of queries, far more than a service would answer. So it runs
+on the documents seen so far, and only its best queries are sent. Their replies bring more
+documents for the next round, and the final ranking merges the service's own rankings.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, MutableMapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pqr.errors import log, require
+from pqr.formats.jsonl import from_mapping
+from pqr.formats.records import Notes
+from pqr.formats.runs import ranked
+from pqr.formats.topics import check_query
+from pqr.index.analysis import split_words
+from pqr.index.reader import Index
+from pqr.search.consensus import Consensus
+from pqr.search.fusion import choose, diverse, fuse, likeness
+from pqr.search.graph import top_queries
+from pqr.search.model import Model
+from pqr.search.query import as_words, parse
+from pqr.search.retrievers import Hit, Reformulation, search_graph
+from pqr.service.seen import SeenIndex, Statistics
+
+Reply = list[tuple[str, str]]  # docno and text, best first
+_ROUNDS = 3
+_FAILURES_IN_A_ROW = 3  # after which the service is left alone
+
+
+class ServiceResult(NamedTuple):
+    hits: list[Hit]
+    reformulations: list[Reformulation]  # the queries that were merged, best first
+    calls: int  # to the service, failed ones included
+    errors: list[str]
+
+
+class ServicePQR:
+    """PQR with no index of its own.
+
+    `search` takes a keyword query and gives documents, best first, each a (docno, text) pair or a
+    dict; scores are not needed. `budget` is the most calls for one query. Corpus statistics come
+    from `background`, or else from all replies so far. `cache` may be any mapping, such as one
+    that persists.
+    """
+
+    def __init__(
+        self,
+        search: Callable[[str], Iterable[Any] | None],
+        *,
+        budget: int = 25,
+        background: Index | None = None,
+        model: Model | None = None,
+        cache: MutableMapping[str, Reply] | None = None,
+    ) -> None:
+        require(budget >= 1, "the budget must be at least 1 call")
+        self._search, self._budget, self._model = search, budget, model or Model.default()
+        self._cache = {} if cache is None else cache
+        self._statistics = Statistics(background)
+        self._results: dict[str, ServiceResult] = {}
+
+    def search(self, query: str, hits: int = 1000) -> ServiceResult:
+        """The merged ranking. If the service fails, that of the replies it did give."""
+        check_query(query, "query")
+        require(hits >= 1, "hits must be at least 1")
+        if (result := self._results.get(query)) is None:
+            result = _Dialogue(self, query).run()
+            if not result.errors:
+                self._results[query] = result._replace(calls=0)
+        return result._replace(hits=result.hits[:hits])
+
+
+def _read_reply(documents: Iterable[Any] | None) -> Iterable[tuple[str, str]]:
+    for document in documents if documents is not None else ():
+        record = document._asdict() if hasattr(document, "_asdict") else document
+        if isinstance(record, Mapping):
+            yield from_mapping(record, None, Notes())
+        elif isinstance(record, str) or not isinstance(record[1] or "", str):
+            raise TypeError("a document must be a (docno, text) pair or a dict")
+        else:
+            yield str(record[0]), record[1] or ""
+
+
+class _Dialogue:
+    """The calls made for one query."""
+
+    def __init__(self, owner: ServicePQR, query: str) -> None:
+        self.owner, self.query, self.model = owner, query, owner._model
+        self.rankings: dict[str, list[str]] = {}  # by the words sent
+        self.predicted: dict[str, float] = {}
+        self.texts: dict[str, str] = {}
+        self.asked: set[frozenset[str]] = set()
+        self.errors: list[str] = []
+        self.calls = self.failures_in_a_row = 0
+
+    @property
+    def calls_left(self) -> int:
+        return (
+            self.owner._budget - len(self.asked)
+            if self.failures_in_a_row < _FAILURES_IN_A_ROW
+            else 0
+        )
+
+    def run(self) -> ServiceResult:
+        self.ask(self.query)
+        # A service that wants every word may have nothing; the longest words are the likeliest
+        # to be the telling ones.
+        for word in sorted(split_words(self.query), key=len, reverse=True):
+            if not self.texts and self.owner._statistics.analyzer.term(word):
+                self.ask(word)
+        for rounds_left in range(_ROUNDS, 0, -1):
+            if self.calls_left and self.texts:
+                self.ask_the_best(-(-self.calls_left // rounds_left))
+        return self.merge()
+
+    def ask(self, words: str) -> bool:
+        """False if it was asked before, in any order or spelling, or no calls are left."""
+        terms = frozenset(self.owner._statistics.analyzer.terms(words))
+        if terms in self.asked or not self.calls_left:
+            return False
+        self.asked.add(terms)
+        reply = self.owner._cache.get(words)
+        if reply is None:
+            reply = self.call(words)
+        for docno, text in reply:
+            self.texts[docno] = self.texts.get(docno) or text
+            self.owner._statistics.observe(docno, text)
+        if reply:
+            self.rankings[words] = list(dict.fromkeys(docno for docno, _ in reply))
+        return True
+
+    def call(self, words: str) -> Reply:
+        self.calls += 1
+        reply: Reply = []
+        try:
+            reply.extend(_read_reply(self.owner._search(words)))
+        except Exception as error:  # whatever the service raises, the work so far stands
+            self.errors.append(f"{words!r}: {type(error).__name__}: {error}")
+            log.warning(f"the search service failed on {self.errors[-1]}")
+            self.failures_in_a_row += 1
+        else:
+            self.owner._cache[words], self.failures_in_a_row = reply, 0
+        return reply
+
+    def ask_the_best(self, count: int) -> None:
+        index = SeenIndex(self.texts, self.owner._statistics)
+        if typed := parse(index, self.query):
+            need, visited, _ = search_graph(index, self.model, typed)
+            self.predicted[self.query] = visited[need.q0].score
+            for visit in choose(need, visited, 2 * count) + top_queries(visited, len(visited)):
+                words = as_words(index, visit.query, typed)
+                if self.ask(words):
+                    self.predicted[words], count = visit.score, count - 1
+                if not (count and self.calls_left):
+                    return
+
+    def merge(self) -> ServiceResult:
+        if not self.rankings:
+            return ServiceResult([], [], self.calls, self.errors)
+        queries, columns = list(self.rankings), {docno: n for n, docno in enumerate(self.texts)}
+        ranks = np.full((len(queries), len(columns)), np.inf)
+        for row, docnos in zip(ranks, self.rankings.values(), strict=True):
+            row[[columns[docno] for docno in docnos]] = np.arange(1, len(docnos) + 1)
+        rows, scores = self.select(
+            ranks, np.array([self.predicted.get(words, 0.0) for words in queries])
+        )
+        fused = fuse(self.model.settings.fusion, ranks[rows], scores[rows].tolist())
+        retrieved = ranks[rows].min(axis=0) < np.inf
+        merged = {docno: fused[column] for docno, column in columns.items() if retrieved[column]}
+        best_first = sorted(set(rows), key=lambda row: (-scores[row], row))
+        return ServiceResult(
+            [Hit(docno, score) for score, docno in ranked(merged)],
+            [Reformulation(queries[row], float(scores[row])) for row in best_first],
+            self.calls,
+            self.errors,
+        )
+
+    def select(self, ranks: np.ndarray, scores: np.ndarray) -> tuple[list[int], np.ndarray]:
+        """The rows to merge, and every row's score. Now that the service's own rankings are
+        known, the extended variant judges those instead of its predictions."""
+        settings, index = self.model.settings, SeenIndex(self.texts, self.owner._statistics)
+        if settings.selection == "diverse" and (typed := parse(index, self.query)):
+            consensus = Consensus(index, typed, settings.pool_depth)
+            wanted = consensus.ranks(np.arange(len(self.texts)))
+            scores = likeness(ranks, wanted)
+            order = np.argsort(-scores, kind="stable")
+            return order[diverse(ranks[order], wanted, settings.merged)].tolist(), scores
+        return np.argsort(-scores, kind="stable")[: settings.merged].tolist(), scores

@@ -1,0 +1,71 @@
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads, as the command line does
+
+from pathlib import Path
+
+import pytest
+
+import pqr
+from pqr.cli.main import main
+from tests.helpers import EXAMPLES, ROOT, Finished, random_collection
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Other people's collections, samples and reference runs."""
+    folder = Path(os.environ.get("PQR_TEST_DATA", ROOT.parent / "shared")).absolute()
+    if not (folder / "collections").is_dir():
+        reason = f"no test data in {folder}; set PQR_TEST_DATA"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    return folder
+
+
+@pytest.fixture
+def cli(capfd):
+    """Runs a command in this process, and checks its exit status."""
+
+    def run(*words, fails=False):
+        capfd.readouterr()
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as exit:
+            status = exit.code
+        finished = Finished(*capfd.readouterr())
+        assert bool(status) == fails, finished.err
+        return finished
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def toy(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("toy") / "index"
+    pqr.build_index(EXAMPLES / "documents.trec", folder, jobs=1)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def synthetic(tmp_path_factory):
+    """A seeded collection with topical structure: its folder, index, topics and qrels."""
+    folder = tmp_path_factory.mktemp("synthetic")
+    documents, topics, qrels = random_collection(seed=1)
+    (folder / "topics.tsv").write_text("".join(f"{key}\t{text}\n" for key, text in topics.items()))
+    pqr.write_qrels(qrels, folder / "qrels.txt")
+    return folder, pqr.build_index(documents, folder / "index", jobs=1), topics, qrels
+
+
+def _real(shared, tmp_path_factory, name, documents, topics, qrels):
+    source = shared / "collections" / name
+    index = pqr.build_index(source / documents, tmp_path_factory.mktemp(name), jobs=1)
+    return index, pqr.read_topics(source / topics), pqr.read_qrels(source / qrels)
+
+
+@pytest.fixture(scope="session")
+def vaswani(shared, tmp_path_factory):
+    return _real(shared, tmp_path_factory, "vaswani", "doc-text.trec", "query-text.trec", "qrels")
+
+
+@pytest.fixture(scope="session")
+def cranfield(shared, tmp_path_factory):
+    return _real(shared, tmp_path_factory, "cranfield", "cran.all.1400", "topics.tsv", "qrels.txt")

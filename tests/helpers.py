@@ -1,0 +1,83 @@
+import random
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import pqr
+from pqr.formats.collection import Selection, list_files, parse_block, read_blocks
+from pqr.formats.records import Notes
+from pqr.search.settings import Settings
+from pqr.search.signals import PAPER_SIGNALS
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "data" / "examples"
+
+
+class Finished(NamedTuple):
+    out: str
+    err: str
+
+
+def python(*words, check=True, **options):
+    done = subprocess.run(
+        [sys.executable, *map(str, words)], capture_output=True, text=True, timeout=280, **options
+    )
+    assert "Traceback" not in done.stderr and not (check and done.returncode), done.stderr
+    return done
+
+
+def read_documents(*paths, strict=False, **selection):
+    """Documents with their white space tidied, and the notes made on the way."""
+    notes, chosen = Notes(strict), Selection(**selection)
+    documents = {
+        document.docno: " ".join(document.text.split())
+        for file in list_files(paths, notes)
+        for block in read_blocks(file, chosen, notes)
+        for document in parse_block(block, chosen, notes)
+    }
+    return documents, notes
+
+
+def kinds(notes):
+    return sorted(problem.kind for problem in notes.problems)
+
+
+def contents(index):
+    """All that an index holds of its documents: its arrays' checksums, less the notes."""
+    return {name: entry for name, entry in index.facts["arrays"].items() if name != "notes"}
+
+
+def files_in(folder):
+    return {p.relative_to(folder): p.read_bytes() for p in Path(folder).rglob("*") if p.is_file()}
+
+
+def random_collection(seed, documents=240, themes=20):
+    rng = random.Random(seed)
+    common = [f"c{n}" for n in range(150)] + ["the", "of"] * 20
+    words = [[f"t{theme}w{n}" for n in range(8)] for theme in range(themes)]
+    texts, qrels = {}, {str(theme + 1): {} for theme in range(themes)}
+    for number in range(documents):
+        theme = number % themes
+        sources = rng.choices(
+            [words[theme], rng.choice(words), common], [2, 2, 9], k=rng.randint(15, 90)
+        )
+        texts[f"d{number}"] = " ".join(map(rng.choice, sources))
+        qrels[str(theme + 1)][f"d{number}"] = rng.choice([1, 1, 2])
+    topics = {str(n + 1): f"{words[n][0]} {words[n][1]} c{n}" for n in range(themes)}
+    return texts, topics, qrels
+
+
+def random_model(seed, **settings):
+    weights = np.random.default_rng(seed).normal(size=len(PAPER_SIGNALS))
+    zeros, ones = (0.0,) * len(weights), (1.0,) * len(weights)
+    return pqr.Model(PAPER_SIGNALS, tuple(weights), zeros, ones, Settings(**settings))
+
+
+def as_sgml(documents):
+    return "".join(
+        f"<DOC>\n<DOCNO>{key}</DOCNO>\n<TEXT>{text}</TEXT>\n</DOC>\n"
+        for key, text in documents.items()
+    )

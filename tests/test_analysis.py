@@ -1,0 +1,90 @@
+import hashlib
+import random
+
+import numpy as np
+import pytest
+
+from pqr.index import tokens
+from pqr.index.analysis import Analyzer, smart_stop_list, split_words
+from pqr.index.counts import Counts
+from pqr.index.strings import Strings
+
+ANALYZER = Analyzer("krovetz", smart_stop_list())
+
+
+def test_the_stop_list_is_smarts():
+    listing = "".join(f"{word}\n" for word in sorted(smart_stop_list())).encode()
+    assert hashlib.sha256(listing).hexdigest() == (
+        "220f9e4fde204eb4d4a216f4b5024633b61e41555809f95d9b12f0773be0a3f3"
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("The U.S. don't, don’t", "the us dont dont"),
+        ("U.S.A e.g. end.Start 3.14 a.bc", "usa eg end start 3 14 a bc"),
+        ("non-profit AT&T snake_case 'quoted'", "non profit at t snake case quoted"),
+        ("Café CAFE\u0301 naïve Straße", "café café naïve straße"),
+        ("हिन्दी 東京 x\u00a0y co\u00adop \ud800", "हिन्दी 東京 x y coop"),
+    ],
+)
+def test_splitting(text, words):
+    assert split_words(text) == words.split()
+
+
+def test_stop_words_go_before_stemming():
+    assert ANALYZER.terms("The wanted of ponies " + "x" * 300) == ["want", "pony"]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_fast_tokenizer_equals_the_plain_analyser(seed, monkeypatch):
+    monkeypatch.setattr(tokens, "_SLOT_BITS", 2 + seed % 12)  # small caches collide
+    monkeypatch.setattr(tokens, "_CACHED_CHUNKS", 4 + 10 * seed)
+    rng = random.Random(seed)
+    pieces = [
+        *"aAbZ09...''  -\n\0_’éÉİßΣ東\u0301\u00ad\u00a0\ud800",
+        "the",
+        "Ponies",
+        "abcdefg",
+        "abcdefgh",
+    ]
+    tokenizer = tokens.Tokenizer(ANALYZER)
+    for _ in range(6):
+        texts = [
+            "".join(rng.choices(pieces, k=rng.randrange(80))) for _ in range(rng.randrange(20))
+        ]
+        ids, sizes, lengths = tokenizer.word_ids(texts)
+        terms = tokenizer.lexicon.terms.decode().split("\n")
+        assert [terms[each] for each in ids] == [t for text in texts for t in ANALYZER.terms(text)]
+        assert list(sizes) == [len(ANALYZER.terms(text)) for text in texts]
+        assert list(lengths) == [len(split_words(text)) for text in texts]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_strings_sort_as_bytes_do(seed):
+    rng = random.Random(seed)
+    pieces = [b"a", b"b", b"aaaaaaaa", b"aaaaaaa", "é".encode()]
+    words = [b"".join(rng.choices(pieces, k=rng.randrange(5))) for _ in range(seed * 40)]
+    distinct, places = Strings.of(words).distinct()
+    assert [distinct[row] for row in range(len(distinct))] == sorted(set(words))
+    assert [distinct[place] for place in places] == words
+
+
+@pytest.mark.parametrize("name", ["postings", "vectors"])
+@pytest.mark.parametrize("columns", [3, 2**20 - 1, 2**20, 50_220_423, 2**28, 2**32 - 1])
+def test_packed_counts_hold_any_id_and_count(name, columns):
+    ids, counts = (
+        np.array([0, 1, columns - 1] * 3),
+        np.array([1, 14, 15, 16, 63, 64, 65535, 65536, 30_000_000]),
+    )
+    matrix = Counts(
+        Counts.pack(name, np.array([0, 3, 3, 6, 9]), ids, counts, columns), name, columns
+    )
+    found_ids, found_counts, sizes = matrix.rows(np.arange(4))
+    assert (list(found_ids), list(found_counts), list(sizes)) == (
+        list(ids),
+        list(counts),
+        [3, 0, 3, 3],
+    )
+    assert list(matrix.row(3)[1]) == list(counts[6:])

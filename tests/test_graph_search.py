@@ -1,0 +1,147 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import pqr
+from pqr.learn.variants import VARIANTS
+from pqr.search.fusion import diverse
+from pqr.search.graph import Recorder, query_search
+from pqr.search.need import Need
+from pqr.search.query import parse
+from pqr.search.signals import PAPER_SIGNALS, signal_matrix, tau_ap
+from tests import twin
+from tests.helpers import random_collection, random_model
+
+
+@pytest.mark.parametrize(
+    ("order", "expected"), [("BACD", 1 / 3), ("ABDC", 7 / 9), ("BCAD", 1 / 3), ("DCBA", -1)]
+)
+def test_tau_ap_against_abcd(order, expected):
+    ranks = np.array([["ABCD".index(letter) for letter in order]])
+    assert tau_ap(ranks, np.ones((1, 4), bool))[0] == pytest.approx(expected)
+    assert twin.tau_ap(list(order), list("ABCD")) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("seed", "query", "settings"),
+    [
+        (0, "t1w0 t1w1 c1", {}),
+        (1, "t2w3", {"depth": 3, "merged": 5}),
+        (2, "t3w0 t4w1 c7 c9 c11", {"depth": 3, "breadth": 2, "pool_depth": 40}),
+        (3, "t5w0 c3", {"depth": 2, "additions": 4, "pool": "index"}),
+        (4, "t6w2 t7w2", {"depth": 3, "pool_depth": 4, "additions": 5}),
+    ],
+)
+def test_batched_search_equals_the_papers_pseudo_code(synthetic, seed, query, settings):
+    index, model = synthetic[1], random_model(seed, mu=200, **settings)
+    slow = twin.Search(twin.Corpus(random_collection(1)[0], index.analyzer), query.split(), model)
+    best = slow.run()
+
+    def named(terms):
+        return frozenset(index.terms.take(np.array(terms)))
+
+    recorder = Recorder(model.predict, lambda batch: signal_matrix(batch, PAPER_SIGNALS))
+    visited = query_search(Need(index, parse(index, query), model.settings), recorder)
+    assert {named(q): named(visit.parent or q) for q, visit in visited.items()} == slow.parent
+    for q, values in zip(visited, recorder.observations(), strict=True):
+        assert dict(zip(PAPER_SIGNALS, values, strict=True)) == pytest.approx(
+            slow.signals(named(q)), abs=2e-4
+        )
+
+    method = pqr.PQR(index, model)
+    assert [frozenset(each.query.split()) for each in method.reformulate(query)] == best
+    assert dict(method.search(query)) == pytest.approx(dict(slow.borda(best)), rel=1e-3)
+
+
+@pytest.mark.parametrize("model", [None, random_model(0)], ids=["default", "paper"])
+def test_a_printed_reformulation_analyses_to_the_same_terms(cranfield, model):
+    index, topics, _ = cranfield
+    for text in list(topics.values())[:25]:
+        typed, model = parse(index, text), model or pqr.Model.default()
+        visited = query_search(Need(index, typed, model.settings), model.predict)
+        for words, score in pqr.PQR(index, model).reformulate(text):
+            assert visited[tuple(sorted(parse(index, words)))].score == score
+
+
+def test_every_term_is_spelled_by_a_word_that_gives_it_back(vaswani):
+    index = vaswani[0]
+    terms = index.terms.take(np.arange(index.term_count))
+    assert any(index.analyze(term) != [term] for term in terms)  # the stems themselves would not do
+    assert [index.analyze(index.spelling(n)) for n in range(len(terms))] == [[t] for t in terms]
+
+
+def test_an_explanation_accounts_for_each_change_of_score(synthetic):
+    method = pqr.PQR(synthetic[1], random_model(3))
+    steps = method.explain("t1w0 c4 c5")
+    assert len(steps) > 1 and steps[0].query == "t1w0 c4 c5"
+    assert (steps[-1].query, steps[-1].score) == method.reformulate("t1w0 c4 c5")[0]
+    for before, step in zip(steps, steps[1:], strict=False):
+        assert sum(step.changes.values()) == pytest.approx(step.score - before.score)
+        assert set(before.query.split()) ^ set(step.query.split()) == {step.edit[1:]}
+
+
+def test_the_extended_ranking_is_a_merge_of_its_keyword_queries_alone(synthetic):
+    from pqr.search.retrievers import search_graph
+
+    _, index, topics, _ = synthetic
+    method = pqr.PQR(index, pool="index", mu=200)
+    assert method.model.variant == "extended"
+    expected = {}
+    for visit in search_graph(index, method.model, parse(index, topics["3"])).chosen:
+        for rank, hit in enumerate(pqr.QL(index, mu=200).search(index.spell(visit.query)), 1):
+            expected[hit.docno] = expected.get(hit.docno, 0) + 1 / (3 + rank)
+    assert dict(method.search(topics["3"])) == pytest.approx(expected)
+
+
+def test_diverse_selection_covers_what_the_first_query_misses():
+    ranks = np.array([[1, 2, np.inf], [1, 2, np.inf], [np.inf, np.inf, 1], [np.inf, 1, np.inf]])
+    assert diverse(ranks, np.array([1, 3, 2]), 2) == [0, 2]
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize(
+    "texts", [["lone"], ["lone", "lone", ""], ["lone " * 70_000, "lone wolf", "the"]]
+)
+def test_degenerate_collections(tmp_path, variant, texts):
+    index = pqr.build_index(list(enumerate(texts)), tmp_path, jobs=1)
+    signals, settings = VARIANTS[variant]
+    ones = (1.0,) * len(signals)
+    hits = pqr.PQR(index, pqr.Model(signals, ones, ones, ones, settings)).search("lone")
+    assert "0" in dict(hits)
+
+
+@pytest.mark.parametrize("model", [None, random_model(0)], ids=["default", "paper"])
+def test_a_very_long_query_has_a_bounded_search(synthetic, model):
+    index, model = synthetic[1], model or pqr.Model.default()
+    everything = dict.fromkeys(range(index.term_count - 20), 1.0)
+    assert len(query_search(Need(index, everything, model.settings), model.predict)) < 3500
+
+
+def test_a_model_survives_saving(tmp_path):
+    model = replace(random_model(0, mu=50.0), trained_on={"topics": 3})
+    model.save(tmp_path / "model.json")
+    assert pqr.Model.load(tmp_path / "model.json") == model
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda model: model.update(format_version=2), "newer"),
+        (lambda model: model["signals"][0].update(name="mine"), "signal 'mine' is not defined"),
+        (lambda model: model["signals"][0].update(scale=0), "scale above 0"),
+        (lambda model: model["signals"][0].update(weight=float("nan")), "finite"),
+        (lambda model: model["settings"].update(depth=50), "over 200,000"),
+        (lambda model: model["settings"].update(mu="x"), "not a pqr model"),
+        (lambda model: model.pop("signals"), "not a pqr model"),
+    ],
+)
+def test_a_bad_model_is_refused(tmp_path, change, message):
+    path = tmp_path / "model.json"
+    random_model(0).save(path)
+    content = json.loads(path.read_text())
+    change(content)
+    path.write_text(json.dumps(content))
+    with pytest.raises(pqr.PqrError, match=f"model.json: .*{message}"):
+        pqr.Model.load(path)

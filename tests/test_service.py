@@ -1,0 +1,83 @@
+import sqlite3
+
+import pytest
+
+import pqr
+from tests.helpers import random_collection, random_model
+
+TEXTS, TOPICS, QRELS = random_collection(1)
+
+
+@pytest.fixture
+def engine():
+    return pqr.FTS5.create(":memory:", TEXTS.items(), hits=30)
+
+
+@pytest.mark.parametrize("model", [None, random_model(0)], ids=["default", "paper"])
+@pytest.mark.parametrize("budget", [1, 2, 9])
+def test_the_budget_holds_and_replies_are_cached(engine, budget, model):
+    sent, cache = [], {}
+
+    def search(words):
+        sent.append(words)
+        return engine(words)
+
+    service = pqr.ServicePQR(search, budget=budget, cache=cache, model=model)
+    result = service.search(TOPICS["1"])
+    assert result.calls == len(sent) == len(set(sent)) == budget and sent[0] == TOPICS["1"]
+    assert {each.query for each in result.reformulations} <= set(sent)
+    assert {hit.docno for hit in result.hits} <= {
+        docno for reply in cache.values() for docno, _ in reply
+    }
+    assert service.search(TOPICS["1"]) == result._replace(calls=0)
+    assert pqr.ServicePQR(search, budget=budget, cache=cache, model=model).search(
+        TOPICS["1"]
+    ) == result._replace(calls=0)
+
+
+@pytest.mark.parametrize("use_background", [False, True])
+def test_reformulating_through_fts5_helps(engine, synthetic, use_background):
+    service = pqr.ServicePQR(engine, background=synthetic[1] if use_background else None)
+    original = {
+        key: {docno: score for docno, _, score in engine(text)} for key, text in TOPICS.items()
+    }
+    reformulated = {key: dict(service.search(text).hits) for key, text in TOPICS.items()}
+    assert pqr.evaluate(QRELS, reformulated)["nDCG@30"] > pqr.evaluate(QRELS, original)["nDCG@30"]
+
+
+@pytest.mark.parametrize(
+    "fault", [TimeoutError("slow"), None, [], [("d1", None)], ["d1"]], ids=repr
+)
+def test_faults_after_the_first_reply_keep_it(engine, fault):
+    def search(words):
+        if words == TOPICS["1"]:
+            return [{"id": docno, "text": text} for docno, text, _ in engine(words)]  # no scores
+        if isinstance(fault, Exception):
+            raise fault
+        return fault
+
+    result = pqr.ServicePQR(search).search(TOPICS["1"])
+    first = [docno for docno, _, _ in engine(TOPICS["1"])]
+    assert [hit.docno for hit in result.hits if hit.docno != "d1"] == [
+        d for d in first if d != "d1"
+    ]
+    assert len(result.errors) == (3 if isinstance(fault, Exception) or fault == ["d1"] else 0)
+
+
+def test_a_service_with_nothing_for_the_whole_query_is_asked_for_single_words(engine):
+    service = pqr.ServicePQR(lambda words: [] if "zebra" in words else engine(words))
+    assert service.search("zebra t1w0").hits
+    assert service.search("zebra").hits == service.search("").hits == []
+
+
+def test_words_and_names_reach_fts5_as_text():
+    connection = sqlite3.connect(":memory:")
+    connection.execute('CREATE VIRTUAL TABLE "my `t`" USING fts5(key UNINDEXED, body)')
+    connection.executemany(
+        'INSERT INTO "my `t`" VALUES (?, ?)', [(1, "cats"), (2, "not near"), (3, "dogs")]
+    )
+    engine = pqr.FTS5(connection, table="my `t`", id_column="key", text_column="body")
+    assert {hit[0] for hit in engine('cats NOT "dogs')} == {"1", "2", "3"}
+    assert engine("cat* body:x ^( '; DROP \0") == engine('"') == []
+    with pytest.raises(pqr.PqrError, match="no such column"):
+        pqr.FTS5(connection, table="my `t`")
