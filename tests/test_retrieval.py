@@ -89,7 +89,7 @@ def test_fast_selection_equals_sorting(synthetic, seed):
 
 def test_scope_from_a_sample_is_close_to_the_true_count(vaswani, monkeypatch):
     index, topics, _ = vaswani
-    monkeypatch.setattr(scope, "SAMPLE_SIZE", 4096)
+    monkeypatch.setattr(scope, "EXACT_UP_TO", 10_000)
     errors = []
     for text in topics.values():
         terms, sample = np.array(list(parse(index, text))), scope.ScopeSample(index)

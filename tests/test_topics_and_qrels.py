@@ -80,6 +80,7 @@ def test_topics_in_every_form(save, text, encoding):
         "51 0 a 2\n51 0 b 0\n52 Q0 a -2\n",
         "51 a 2 1 0.5\n51 b 0 0 1\n52 a -2 1 1\n",
         "query-id\tcorpus-id\tscore\r\n51\ta\t2\r\n51\tb\t0\r\n52\ta\t-2\r\n",
+        "Query ID\tDoc ID\tScore\n51\ta\t2\n51\tb\t0\n52\ta\t-2\n",
         "Judgments for 2024\n\ndocno;relevance;topic\na;2.0;51\nb;0;51\na;-2;52\n",
         '"51","0","a","2"\n"51","0","b","0"\n,,,\n"52","0","a","-2"\n',
     ],
@@ -121,6 +122,7 @@ def test_what_is_ambiguous_or_wrong_is_named(save, reader, text, message):
 def test_topic_051_meets_qrels_51(toy, save):
     topics, qrels = pqr.read_topics(save("051\ttides\n")), {"51": {"D1": 1}}
     index = pqr.open_index(toy)
+    assert len(judged_topics(index, {"51.0": "tides"}, qrels)) == 1
     assert [topic.id for topic in judged_topics(index, topics, qrels)] == ["051"]
     assert pqr.evaluate(qrels, pqr.QL(index).run(topics), "R@10") == {"R@10": 1}
 

@@ -21,6 +21,8 @@ def last_record_start(data: bytes) -> int:
 
 def load_object(line: str) -> dict[str, Any]:
     """One line as a dict, or a ValueError that says why not."""
+    if line.lstrip().startswith("["):
+        raise ValueError("a JSON array; write one object on each line instead")
     try:
         record = json.loads(line, strict=False)
     except (ValueError, RecursionError) as error:

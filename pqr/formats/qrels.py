@@ -22,6 +22,7 @@ _HEADERS = (
     re.compile(r"(d|p|doc|document|corpus|passage)_?(id|no)?"),
     re.compile(r"score|rel|relevance|relevancy|grade|label|judge?ment"),
 )
+_WORDY_HEADER = re.compile(r"[A-Za-z ]+(\t[A-Za-z ]+){2,}")  # as in: Query ID, Doc ID, Score
 _GRADE = re.compile(r"([+-]?[0-9]{1,9})(?:[.,]0*)?")
 
 
@@ -30,7 +31,10 @@ def split_rows(text: str) -> Iterator[table.Row]:
     separator = table.find_separator(text)
     if separator and (separator != "\t" or '"' in text):
         return table.rows(text, separator)
-    return ((number, line.split()) for number, line in numbered_lines(text))
+    return (
+        (number, line.split("\t" if number < 5 and _WORDY_HEADER.fullmatch(line) else None))
+        for number, line in numbered_lines(text)
+    )
 
 
 def _named_columns(cells: list[str]) -> tuple[int, ...] | None:

@@ -32,7 +32,8 @@ _SPACED_LINE = re.compile(r"\s*(\S*\d)[.)]? +(.*)")
 
 def plain_number(topic: str) -> str:
     """051 as 51: NIST pads the numbers of topics, but not those of their judgments."""
-    return topic.lstrip("0") or "0" if topic.isascii() and topic.isdigit() else topic
+    number = re.fullmatch(r"0*([0-9]+)(?:\.0)?", topic)  # a spreadsheet may add the .0
+    return number[1] if number else topic
 
 
 def read_topics(*paths: PathLike, field: str = "title") -> Topics:

@@ -38,8 +38,6 @@ class Batch:
         self.columns = self.pool.columns(queries)
         self.keys = self.pool.keys(self.columns)
         self._rankings: dict[int, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
-        self.positions, self.found, self.scores = self.ranking(need.settings.top_documents)
-        self.documents = self.pool.documents[self.positions]
         self.memo: dict[Any, Any] = {}
 
     def ranking(self, depth: int | None = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -50,6 +48,22 @@ class Batch:
             positions, costs = smallest(self.keys, depth)
             self._rankings[depth] = positions, costs < np.inf, -costs
         return self._rankings[depth]
+
+    @property
+    def positions(self) -> np.ndarray:
+        return self.ranking(self.need.settings.top_documents)[0]
+
+    @property
+    def found(self) -> np.ndarray:
+        return self.ranking(self.need.settings.top_documents)[1]
+
+    @property
+    def scores(self) -> np.ndarray:
+        return self.ranking(self.need.settings.top_documents)[2]
+
+    @property
+    def documents(self) -> np.ndarray:
+        return self.pool.documents[self.positions]
 
     @cached_property
     def _distinct(self) -> tuple[np.ndarray, np.ndarray]:

@@ -1,15 +1,22 @@
 """Language models of a few hundred documents and of their mixtures, as dense matrices."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from pqr.index.arrays import distinct, offsets, spans
 from pqr.index.reader import Index
-from pqr.search.ranking import smallest, sort_keys
+from pqr.search.ranking import relatives, smallest, sort_keys
 
-# Neighbouring rows of a batch are related queries, which together use few of its documents.
-_RELATIVES = 42
+
+class Coefficients(NamedTuple):
+    """Bhattacharyya coefficients (the paper's equation 1), by the rows of a batch."""
+
+    corpus: np.ndarray  # of the row's result model with the corpus
+    q0: np.ndarray  # with row 0's result model
+    parent: np.ndarray  # with its parent's
+    between_results: np.ndarray  # k by k: of its results with each other
 
 
 class DocumentModels:
@@ -18,8 +25,10 @@ class DocumentModels:
     def __init__(self, index: Index, documents: np.ndarray) -> None:
         self._index = index
         terms, counts, self._sizes = index.forward.rows(documents)
-        self._rows = np.repeat(np.arange(len(documents)), self._sizes)
-        self._shares = counts / index.lengths.take(documents).take(self._rows)
+        self._starts = offsets(self._sizes)
+        self._shares = (counts / np.repeat(index.lengths.take(documents), self._sizes)).astype(
+            np.float32
+        )
         self.vocabulary, self._columns = distinct(terms, index.term_count)
 
     def likeliest_terms(
@@ -28,7 +37,7 @@ class DocumentModels:
         """The top terms of the relevance model for each row of weights on the documents."""
         mixtures, rows = np.nonzero(weights)
         sizes, width = self._sizes[rows], len(self.vocabulary)
-        entries = spans(offsets(self._sizes)[rows], sizes)
+        entries = spans(self._starts[rows], sizes)
         mass = np.bincount(
             np.repeat(mixtures * width, sizes) + self._columns.take(entries),
             np.repeat(weights[mixtures, rows], sizes) * self._shares.take(entries),
@@ -43,51 +52,57 @@ class DocumentModels:
             for row, cost in zip(columns, costs, strict=True)
         ]
 
-    @cached_property
-    def _dense(self) -> tuple[np.ndarray, np.ndarray]:
-        """Documents by terms, and the root of the corpus model over those terms.
+    def _dense(self, documents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """These documents by terms, and the root of the corpus model over those terms.
 
-        Most terms are in one document only. Each document's own terms are pooled into a single
+        Most terms are in one of the documents only. Each one's own terms are pooled into a single
         column, which leaves every Bhattacharyya coefficient between mixtures unchanged.
         """
-        count, is_shared = len(self._sizes), np.bincount(self._columns) > 1
-        corpus = self._index.collection_probabilities(self.vocabulary) / self._index.indexed_share
-        own_shares = self._shares * ~is_shared.take(self._columns)
-        own_mass = np.bincount(self._rows, own_shares, count)
-        own_overlap = np.bincount(
-            self._rows, np.sqrt(own_shares * corpus.take(self._columns)), count
-        )
+        count, sizes = len(documents), self._sizes[documents]
+        entries = spans(self._starts[documents], sizes)
+        columns, shares = self._columns.take(entries), self._shares.take(entries)
+        shared = np.flatnonzero(np.bincount(columns) > 1)
+        width = len(shared) + count
+        places = np.full(len(self.vocabulary), len(shared))
+        places[shared] = np.arange(len(shared))
+        matrix = np.zeros((count, width), np.float32)
+        places = places.take(columns)
+        matrix.ravel()[np.repeat(np.arange(count) * width, sizes) + places] = shares
 
-        shared = np.count_nonzero(is_shared)
-        columns = np.where(is_shared, np.cumsum(is_shared) - 1, shared).take(self._columns)
-        matrix = np.zeros((count, shared + count), np.float32)
-        matrix.ravel()[self._rows * matrix.shape[1] + columns] = self._shares
-        matrix[:, shared:] = np.diag(own_mass)
-        root_corpus = [np.sqrt(corpus[is_shared]), own_overlap / np.sqrt(own_mass + 1e-300)]
-        return matrix, np.concatenate(root_corpus).astype(np.float32)
-
-    @property
-    def root_corpus(self) -> np.ndarray:
-        return self._dense[1]
+        own, firsts = shares * (places == len(shared)), offsets(sizes)[:-1]
+        own_mass = np.add.reduceat(own, firsts)
+        own_overlap = np.add.reduceat(np.sqrt(own) * self._root_corpus.take(columns), firsts)
+        matrix[:, len(shared) :] = np.diag(own_mass)
+        root_corpus = [self._root_corpus.take(shared), own_overlap / np.sqrt(own_mass + 1e-30)]
+        return matrix, np.concatenate(root_corpus, dtype=np.float32)
 
     @cached_property
-    def _masses(self) -> np.ndarray:
-        """Below 1, since |d| counts stop words."""
-        return np.bincount(self._rows, self._shares, len(self._sizes))
+    def _root_corpus(self) -> np.ndarray:
+        corpus = self._index.collection_probabilities(self.vocabulary) / self._index.indexed_share
+        return np.sqrt(corpus, dtype=np.float32)
 
-    def root_mixtures(self, weights: np.ndarray) -> np.ndarray:
-        """The square roots of the normalised mixtures, one for each row of weights. The dot
-        product of two such rows is their Bhattacharyya coefficient (the paper's equation 1)."""
-        totals = np.maximum(weights @ self._masses, 1e-300)
-        weights, matrix = (weights / totals[:, None]).astype(np.float32), self._dense[0]
-        mixtures = np.empty((len(weights), matrix.shape[1]), np.float32)
-        for start in range(0, len(weights), _RELATIVES):
-            rows = slice(start, start + _RELATIVES)
-            used = np.flatnonzero(weights[rows].any(axis=0))
-            np.matmul(weights[rows][:, used], matrix[used], out=mixtures[rows])
-        return np.sqrt(mixtures, out=mixtures)
+    def compare(
+        self, weights: np.ndarray, parents: np.ndarray, results: np.ndarray
+    ) -> Coefficients:
+        """Each row of weights makes a normalised mixture, and has k documents as its results."""
+        found = np.empty((3, len(weights)))
+        between = np.empty((*results.shape, results.shape[1]), np.float32)
+        for rows in relatives(len(weights)):
+            references, which = np.unique([0, *parents[rows]], return_inverse=True)
+            both = np.concatenate([references, np.arange(len(weights))[rows]])
+            used, places = distinct(results[both], weights.shape[1])
+            matrix, root_corpus = self._dense(used)
+            masses = matrix.sum(axis=1)  # below 1, since |d| counts stop words
 
-    def similarities(self) -> np.ndarray:
-        """The Bhattacharyya coefficient of every two documents."""
-        roots, scales = np.sqrt(self._dense[0]), self._masses**-0.5
-        return (roots @ roots.T) * np.outer(scales, scales).astype(np.float32)
+            shares = weights[both][:, used]
+            shares /= np.maximum(shares @ masses, 1e-300)[:, None]
+            roots = np.sqrt(shares.astype(np.float32) @ matrix)
+            theirs, ours = np.split(roots, [len(references)])
+            products = theirs @ ours.T
+            found[:, rows] = ours @ root_corpus, products[0], products[which[1:], range(len(ours))]
+
+            np.sqrt(matrix, out=matrix)
+            similarities = matrix @ matrix.T / np.sqrt(np.outer(masses, masses))
+            places = places[len(references) :]
+            between[rows] = similarities.take(places[:, :, None] * len(used) + places[:, None, :])
+        return Coefficients(found[0], found[1], found[2], between)

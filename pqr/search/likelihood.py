@@ -1,7 +1,8 @@
 """Query likelihood with Dirichlet smoothing, exactly as Indri scores it, and BM25."""
 
 from functools import lru_cache
-from weakref import WeakKeyDictionary, proxy
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary, ref
 
 import numpy as np
 
@@ -28,36 +29,69 @@ def length_cost(lengths: np.ndarray, mu: float) -> np.ndarray:
     return np.log(lengths + float(mu)).astype(np.float32)
 
 
-class _Columns:
+class _Dirichlet(NamedTuple):
+    mu: float
+
+    def by_length(self, index: Index) -> np.ndarray:
+        return length_cost(index.lengths, self.mu)
+
+    def gains(self, index: Index, term: int) -> tuple[np.ndarray, np.ndarray]:
+        documents, counts = index.inverted.row(term)
+        prior = self.mu * index.collection_probabilities(np.array([term]))
+        return documents, match_gain(np.arange(int(counts.max()) + 1), prior).take(counts)
+
+
+class _Okapi(NamedTuple):
+    k1: float
+    b: float
+
+    def by_length(self, index: Index) -> np.ndarray:
+        norms = 1 - self.b + self.b / index.mean_length * index.lengths
+        return (self.k1 * norms).astype(np.float32)
+
+    def gains(self, index: Index, term: int) -> tuple[np.ndarray, np.ndarray]:
+        documents, counts = index.inverted.row(term)
+        df = index.document_frequencies(np.array([term]))[0]
+        idf = float(np.log1p((index.corpus_size - df + 0.5) / (df + 0.5)))
+        tf = counts.astype(np.float32)
+        return documents, idf * tf / (tf + _cached(index).by_length(self).take(documents))
+
+
+class _Cache:
     """Arrays over all documents that queries keep needing, such as the gains of the few very
-    common terms that RM3 adds to query after query."""
+    common terms that feedback adds to query after query."""
 
     def __init__(self, index: Index) -> None:
-        self._index = proxy(index)
+        self._index: Any = ref(index)  # or the cache would keep the index alive
         self.capacity = min(_CACHE_BYTES // (4 * index.document_count), 128)
-        self.gains = lru_cache(self.capacity)(self._gains)
-        self.length_costs = lru_cache(1)(lambda mu: length_cost(self._index.lengths, mu))
-        self.saturations = lru_cache(1)(self._saturations)
+        self.column = lru_cache(self.capacity)(self._column)
+        self.by_length = lru_cache(2)(lambda formula: formula.by_length(self._index()))
 
-    def _saturations(self, k1: float, b: float) -> np.ndarray:
-        return (k1 * (1 - b + b / self._index.mean_length * self._index.lengths)).astype(np.float32)
-
-    def _gains(self, term: int, prior: float) -> np.ndarray:
-        column = np.zeros(self._index.document_count, np.float32)
-        documents, counts = self._index.inverted.row(term)
-        column[documents] = _gains_by_count(counts, prior).take(counts)
+    def _column(self, formula: _Dirichlet | _Okapi, term: int) -> np.ndarray:
+        column = np.zeros(self._index().document_count, np.float32)
+        documents, gains = formula.gains(self._index(), term)
+        column[documents] = gains
         return column
 
 
-_columns: WeakKeyDictionary[Index, _Columns] = WeakKeyDictionary()
+_caches: WeakKeyDictionary[Index, _Cache] = WeakKeyDictionary()
 
 
-def _gains_by_count(counts: np.ndarray, prior: float) -> np.ndarray:
-    return match_gain(np.arange(int(counts.max()) + 1), prior)
+def _cached(index: Index) -> _Cache:
+    return _caches.get(index) or _caches.setdefault(index, _Cache(index))
 
 
-def _cached(index: Index) -> _Columns:
-    return _columns.get(index) or _columns.setdefault(index, _Columns(index))
+def _sum_gains(index: Index, query: Weighted, formula: _Dirichlet | _Okapi) -> np.ndarray:
+    cache, sizes = _cached(index), index.inverted.sizes(np.array(list(query), np.int64))
+    is_common = (8 * sizes > index.document_count) & (cache.capacity >= 32)
+    totals = np.zeros(index.document_count, np.float32)
+    for (term, weight), common in zip(query.items(), is_common, strict=True):
+        if common:
+            totals += weight * cache.column(formula, term)
+        else:
+            documents, gains = formula.gains(index, term)
+            np.add.at(totals, documents, weight * gains)
+    return totals
 
 
 def query_likelihood(index: Index, query: Weighted, mu: float, hits: int) -> Ranking:
@@ -71,39 +105,22 @@ def query_likelihood(index: Index, query: Weighted, mu: float, hits: int) -> Ran
 
 def summed_gains(index: Index, query: Weighted, mu: float) -> np.ndarray:
     """For every document, the weighted sum of its match gains."""
-    cached, terms = _cached(index), np.array(list(query), np.int64)
-    priors = mu * index.collection_probabilities(terms)
-    is_common = (8 * index.inverted.sizes(terms) > index.document_count) & (cached.capacity >= 32)
-    gains = np.zeros(index.document_count, np.float32)
-    for (term, weight), prior, common in zip(query.items(), priors, is_common, strict=True):
-        if common:
-            gains += weight * cached.gains(term, prior)
-        else:
-            documents, counts = index.inverted.row(term)
-            np.add.at(gains, documents, (weight * _gains_by_count(counts, prior)).take(counts))
-    return gains
+    return _sum_gains(index, query, _Dirichlet(mu))
 
 
 def rank_by_gains(
     index: Index, gains: np.ndarray, mu: float, hits: int, background: float = 0.0
 ) -> Ranking:
     documents = np.flatnonzero(gains > 0)
-    scores = gains.take(documents) - _cached(index).length_costs(mu).take(documents)
+    scores = gains.take(documents) - _cached(index).by_length(_Dirichlet(mu)).take(documents)
     return top_documents(index, documents, scores + background, hits)
 
 
 def bm25(index: Index, query: Weighted, k1: float, b: float, hits: int) -> Ranking:
     """The weighted mean of ln(1 + (N - df + 0.5) / (df + 0.5)) * tf / (tf + k1 * norm), with
     norm = 1 - b + b * |d| / mean |d|: Lucene's form, on exact lengths."""
-    totals, saturations = (
-        np.zeros(index.document_count, np.float32),
-        _cached(index).saturations(k1, b),
-    )
-    frequencies = index.document_frequencies(np.array(list(query), np.int64))
-    idfs = np.log1p((index.corpus_size - frequencies + 0.5) / (frequencies + 0.5))
-    for (term, weight), idf in zip(query.items(), idfs.tolist(), strict=True):
-        documents, counts = index.inverted.row(term)
-        tf = counts.astype(np.float32)
-        np.add.at(totals, documents, weight * idf * tf / (tf + saturations.take(documents)))
+    if not query:
+        return NO_RESULTS
+    totals = _sum_gains(index, query, _Okapi(k1, b))
     documents = np.flatnonzero(totals > 0)
     return top_documents(index, documents, totals.take(documents), hits)

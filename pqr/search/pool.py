@@ -7,8 +7,8 @@ import numpy as np
 
 from pqr.index.reader import Index
 from pqr.search.likelihood import length_cost, match_gain, query_likelihood
-from pqr.search.query import Query, Weighted, unweighted
-from pqr.search.ranking import sort_keys
+from pqr.search.query import Query, unweighted
+from pqr.search.ranking import relatives, sort_keys
 from pqr.search.scope import ScopeSample
 
 
@@ -80,18 +80,16 @@ class Pool:
 
     def keys(self, columns: np.ndarray) -> np.ndarray:
         """Queries by documents: sort keys of minus the query likelihood, which is infinite for a
-        document that holds none of the query's terms. One product scores the whole batch."""
+        document that holds none of the query's terms."""
         has = self.membership(columns).astype(np.float64)
         lengths = has.sum(axis=1, keepdims=True)
-        costs = has @ self._gains
-        unmatched = costs == 0
-        costs += has @ _on_grid(np.log(self.mu * self.probabilities))[:, None]
-        costs /= lengths
-        np.subtract(self._log_lengths, costs, out=costs)
-        return sort_keys(costs, infinite=unmatched)
-
-    def likelihoods(self, query: Weighted) -> np.ndarray:
-        """One weighted query's score for every document, matched or not."""
-        columns, weights = self.columns([list(query)])[0], np.array(list(query.values()))
-        background = weights @ np.log(self.mu * self.probabilities[columns])
-        return weights @ self._gains[columns] + background - self._log_lengths
+        backgrounds = has @ _on_grid(np.log(self.mu * self.probabilities))[:, None]
+        keys = np.empty((len(has), len(self.documents)), np.int64)
+        for rows in relatives(len(has)):
+            used = np.flatnonzero(has[rows].any(axis=0))
+            costs = has[rows][:, used] @ self._gains[used]
+            unmatched = costs == 0
+            costs += backgrounds[rows]
+            costs /= lengths[rows]
+            keys[rows] = sort_keys(np.subtract(self._log_lengths, costs, out=costs), unmatched)
+        return keys

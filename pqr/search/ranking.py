@@ -1,5 +1,6 @@
 """Ordering scores as trec_eval will: as float32, best first, ties to the greater docno."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -79,3 +80,9 @@ def costs_of(keys: np.ndarray) -> np.ndarray:
 def softmax(scores: np.ndarray) -> np.ndarray:
     weights = np.exp(scores - scores.max(axis=-1, keepdims=True))
     return weights / weights.sum(axis=-1, keepdims=True)
+
+
+def relatives(count: int, size: int = 96) -> Iterator[slice]:
+    """A batch's rows a few at a time. Neighbouring rows are related queries, which together use
+    few of the terms and documents; and the work on a few rows stays in the processor's cache."""
+    return (slice(start, start + size) for start in range(0, count, size))

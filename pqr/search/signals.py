@@ -1,12 +1,13 @@
 """The paper's performance prediction signals (section 5.2.1), each for a whole batch at once."""
 
 from collections.abc import Callable, Sequence
-from itertools import compress, pairwise
+from itertools import compress
 
 import numpy as np
 
 from pqr.errors import PqrError, require
 from pqr.search.batch import Batch, once_per_batch
+from pqr.search.languages import Coefficients
 from pqr.search.pool import Pool
 from pqr.search.ranking import costs_of
 from pqr.search.registry import Registry
@@ -82,13 +83,13 @@ def _query_signals(batch: Batch) -> np.ndarray:
 
 
 @once_per_batch
-def _root_result_models(batch: Batch) -> np.ndarray:
-    return batch.models.root_mixtures(batch.result_weights)
+def _coefficients(batch: Batch) -> Coefficients:
+    return batch.models.compare(batch.result_weights, batch.parents, batch.model_rows)
 
 
 def clarity(batch: Batch) -> np.ndarray:
     """The Bhattacharyya coefficient of the result model and the corpus: low when focused."""
-    return _root_result_models(batch) @ batch.models.root_corpus
+    return _coefficients(batch).corpus
 
 
 def autocorrelation(batch: Batch) -> np.ndarray:
@@ -97,14 +98,13 @@ def autocorrelation(batch: Batch) -> np.ndarray:
     y is the centred scores (their scale cancels), and W the row-normalised similarities of each
     result to its NEIGHBOURS nearest among the others.
     """
-    found, rows = batch.found, batch.model_rows
+    found = batch.found
     scores = np.where(found, batch.scores, 0.0)
     mean = scores.sum(axis=1, keepdims=True) / np.maximum(found.sum(axis=1, keepdims=True), 1)
     y = (scores - mean) * found
 
-    between = batch.models.similarities().round(5)  # so that a tie is not decided by rounding
-    np.fill_diagonal(between, 0)
-    similar = between.take(rows[:, :, None] * len(between) + rows[:, None, :]) * found[:, None, :]
+    similar = _coefficients(batch).between_results.round(5)  # so that rounding decides no tie
+    similar *= found[:, None, :] & ~np.eye(found.shape[1], dtype=bool)
     weights = _keep_largest(similar, NEIGHBOURS)
     wy = np.einsum("qij,qj->qi", weights, y) * found
     wy /= np.maximum(np.einsum("qij->qi", weights), 1e-30)
@@ -128,10 +128,7 @@ def _keep_largest(values: np.ndarray, count: int) -> np.ndarray:
 
 def result_similarity(batch: Batch, reference: str) -> np.ndarray:
     """The Bhattacharyya coefficient of the two queries' result models."""
-    roots = _root_result_models(batch)
-    references = _reference_rows(batch, reference)
-    families = pairwise([0, *(np.flatnonzero(np.diff(references)) + 1), len(references)])
-    return np.concatenate([roots[first:end] @ roots[references[first]] for first, end in families])
+    return getattr(_coefficients(batch), reference)
 
 
 def tau_ap(reference_ranks: np.ndarray, found: np.ndarray) -> np.ndarray:
