@@ -24,11 +24,13 @@ def as_record(docno: str, texts: list[str]) -> bytes:
     """A page of about 30 kB, ClueWeb09's mean, two thirds of it markup."""
     words = " ".join(texts).replace("<", " ").split()
     lines = (
-        f'<div class="row item-{at}"><a href="/section/{at}/index.html" title="more">{words[at]}</a> '
+        f'<div class="row item-{at}">'
+        f'<a href="/section/{at}/index.html" title="more">{words[at]}</a> '
         f"<span>{' '.join(words[at + 1 : at + 8])}</span></div>\n"
         for at in range(0, len(words), 8)
     )
-    body = f"HTTP/1.1 200 OK\nContent-Type: text/html\n\n<html>{_SCRIPT}{''.join(lines)}</html>".encode()
+    page = f"<html>{_SCRIPT}{''.join(lines)}</html>"
+    body = f"HTTP/1.1 200 OK\nContent-Type: text/html\n\n{page}".encode()
     head = f"WARC/0.18\nWARC-Type: response\nWARC-TREC-ID: {docno}\nContent-Length: {len(body)}\n\n"
     return head.encode() + body + b"\n\n"
 

@@ -87,6 +87,7 @@ def test_a_document_cannot_command_the_terminal(cli, tmp_path):
         (["search", "--index", "TOY", "--topics", TOPICS, "--output", EXAMPLES], "is a folder"),
         (["inspect", "--index", "TOY", "--doc", "x"], "no document 'x'"),
         (["index", "nothing", "--index", "nowhere"], "nothing: no such file"),
+        (["index", TOPICS, "--index", "nowhere", "--format", "trec"], "no documents"),
         (["index", TOPICS, "--index", "nowhere", "--memory", "lots"], "like 512M"),
         (["index", TOPICS, "--index", "nowhere", "--append"], "no pqr index"),
         (

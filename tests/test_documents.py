@@ -108,8 +108,10 @@ def test_our_own_z_decoder(bits, read, monkeypatch):
 
 def test_sgml_is_not_xml(read):
     documents, notes = read(
-        "<doc><DocNo>\n X1\n</DocNo><AUTHOR>nobody</AUTHOR><H3><TI>Title</TI></H3><TEXT>non&hyph;profit "
-        "AT&T a&blank;b<!-- PJG <hidden> --><F P=105>caf&eacute;</F> x <y and z> 1 < 2&#33;</TEXT></doc>"
+        "<doc><DocNo>\n X1\n</DocNo><AUTHOR>nobody</AUTHOR><H3><TI>Title</TI></H3>"
+        "<TEXT>non&hyph;profit "
+        "AT&T a&blank;b<!-- PJG <hidden> -->"
+        "<F P=105>caf&eacute;</F> x <y and z> 1 < 2&#33;</TEXT></doc>"
         "<DOC><DOCNO>X2</DOCNO><STORY>no usual field</STORY></DOC>"
     )
     assert documents == {

@@ -215,7 +215,8 @@ def test_cells_stay_text_in_latex_and_markdown():
 
 def test_without_matplotlib_the_report_keeps_its_tables(synthetic, tmp_path):
     folder = synthetic[0]
-    program = "import sys; sys.modules['matplotlib'] = None; from pqr.cli.main import main; sys.exit(main())"
+    program = "import sys; sys.modules['matplotlib'] = None; "
+    program += "from pqr.cli.main import main; sys.exit(main())"
     files = (
         "--index",
         folder / "index",

@@ -161,6 +161,13 @@ def test_damage_to_any_file_is_found(cli, tmp_path):
         assert message in cli("inspect", "--index", tmp_path, fails=True).err
 
 
+def test_a_search_that_trips_over_damage_names_it(cli, tmp_path):
+    pqr.build_index(EXAMPLES / "documents.trec", tmp_path, jobs=1)
+    path = next(tmp_path.glob("data-*/postings.entries"))
+    path.write_bytes(b"\xfe" * path.stat().st_size)
+    assert "checksum of postings" in cli("search", "--index", tmp_path, "tides", fails=True).err
+
+
 def test_offsets_and_counts_beyond_32_bits_are_kept(tmp_path):
     writer = store.Writer(tmp_path / "scratch")
     for _ in range(3):

@@ -61,6 +61,16 @@ def _parser(chosen: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
+def _run(arguments: argparse.Namespace) -> None:
+    try:
+        arguments.run(arguments)
+    except (IndexError, ValueError, OverflowError):
+        # Opening an index does not read it, so damage first shows as nonsense; name the cause.
+        if arguments.command != "index" and hasattr(arguments, "index"):
+            pqr.Index.open(arguments.index).verify()
+        raise
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     # Before NumPy loads: one BLAS thread a process is faster here, and rounds the same way
     # whatever --jobs is.
@@ -78,7 +88,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     handler.setFormatter(_OneLine())
     log.addHandler(handler)
     try:
-        arguments.run(arguments)
+        _run(arguments)
         sys.stdout.flush()
         return 0
     except BrokenPipeError:  # as under `| head`; keep Python from complaining again at exit

@@ -24,7 +24,7 @@ _WEB_HEADER = re.compile(rb"(?i)</dochdr\s*>")
 # A tag's attributes must hold an =, or "if a <b and c> d" would lose words.
 _MARKUP = re.compile(
     r"<(/?[A-Za-z][\w.:-]{0,40})(?:\s[^<>=]{0,40}=[^<>]{0,500}?)?\s{0,9}(/?)>"
-    r"|<!--(?:[^<]|<(?!!--))*?-->|<!\[CDATA\["
+    r"|<!--(?:[^<]|<(?!!--)){0,50000}?-->|<!\[CDATA\["
 )
 _ENTITY = re.compile(r"&(#\d{1,7}|#[xX][\da-fA-F]{1,6}|[A-Za-z][A-Za-z\d]{0,30});")
 

@@ -1,6 +1,7 @@
 """Building an index: invert the collection into segments, merge them, and commit."""
 
 import json
+import os
 import re
 import shutil
 import tempfile
@@ -13,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from pqr.errors import PqrError, log, require
-from pqr.files import read_json, sole_writer, write_json
+from pqr.files import LOCK_NAME, read_json, sole_writer, write_json
 from pqr.formats import spam
 from pqr.formats.collection import FORMATS, InputFile, Selection, list_files
 from pqr.formats.jsonl import write_documents
@@ -98,11 +99,14 @@ def _build(
     )
     if options.append:
         Stored(folder)  # fails here, before the lock would create the folder
+    is_new = not folder.exists()
     with sole_writer(folder):
         try:
             _Build(files, notes, folder, options, workers).run()
         finally:
             forget_words()
+            if os.listdir(folder) == [LOCK_NAME] and is_new:  # it failed with nothing to resume
+                shutil.rmtree(folder)
         store.tidy(folder)
         index = Index.open(folder)
     _compare_with_preset(index, options)

@@ -127,7 +127,12 @@ class Index:
         first, end = bisect_left(owners, term), bisect_left(owners, term + 1)
         return words[first + int(self._arrays["word_counts"][first:end].argmax())].decode()
 
+    def term_numbers(self, text: str) -> list[int]:
+        """The numbers of a text's terms, less those that the index lacks."""
+        return [number for number in map(self.terms.find, self.analyze(text)) if number is not None]
+
     def spell(self, terms: Sequence[int]) -> str:
+        """Words for term numbers."""
         return " ".join(map(self.spelling, terms))
 
     @cached_property

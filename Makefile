@@ -1,0 +1,26 @@
+# Each target makes a virtual environment of its own. Choose the Python with PYTHON=python3.13.
+PYTHON ?= python3
+COLLECTIONS ?= $(or $(PQR_TEST_DATA),../shared)/collections
+
+.PHONY: demo test lint default-model
+.PRECIOUS: .venv-%/installed
+
+demo: .venv-plot/installed
+	.venv-plot/bin/pqr demo
+	@echo "To get the pqr command in this shell: . .venv-plot/bin/activate"
+
+test: .venv-test/installed
+	.venv-test/bin/python -m pytest -q -n auto --maxprocesses 4
+
+lint: .venv-lint/installed
+	.venv-lint/bin/ruff check .
+	.venv-lint/bin/ruff format --check .
+	.venv-lint/bin/mypy
+
+default-model: .venv-plot/installed
+	.venv-plot/bin/python -m benchmarks.default_model $(COLLECTIONS) build/indexes
+
+.venv-%/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-$*
+	.venv-$*/bin/python -m pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,78 @@
+"""The README and the docs stay true: their code runs, and their links and names exist."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from pqr.cli.main import COMMANDS
+from tests.helpers import EXAMPLES, ROOT, python
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", page.read_text("utf-8"))
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "data" / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+)
+def test_the_python_runs_and_prints_what_is_shown(page, checkout):
+    printed = python("-c", "\n".join(blocks(page, "python"))).stdout
+    assert printed
+    for shown in blocks(page, "output"):
+        assert shown in printed
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
+)
+def test_the_commands_run(page, checkout, cli):
+    commands = re.findall(r"(?m)^\$ pqr (.*)", "".join(blocks(page, "console")))
+    assert "".join(cli(*shlex.split(command)).out for command in commands)
+
+
+def test_commands_that_need_other_data_use_real_flags(cli):
+    text = "".join(block for page in PAGES for block in blocks(page, "sh")).replace("\\\n", " ")
+    commands = re.findall(r"(?m)^pqr (\w+)(.*)", text)
+    assert commands
+    for name, rest in commands:
+        assert set(re.findall(r" (--[\w-]+)", rest)) <= set(
+            re.findall(r"--[\w-]+", cli(name, "--help").out)
+        )
+
+
+def test_every_flag_is_in_the_reference(cli):
+    reference = (ROOT / "docs" / "COMMANDS.md").read_text("utf-8")
+    for name in COMMANDS.keys() - {"eval", "compare"}:  # whose flags it gives in their short form
+        assert all(
+            flag in reference for flag in re.findall(r"(?m)^  (--[\w-]+)", cli(name, "--help").out)
+        ), name
+
+
+def test_links_and_the_paper_to_code_table_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+    places = re.findall(
+        r"`(\w+/\w+\.py)`: `(\w+)`", (ROOT / "docs" / "ARCHITECTURE.md").read_text("utf-8")
+    )
+    assert len(places) > 15
+    for path, name in places:
+        assert re.search(rf"(def|class) {name}\b", (ROOT / "pqr" / path).read_text("utf-8")), name
+
+
+def test_the_demo_leaves_a_report_and_commands_that_work(cli, checkout, tmp_path):
+    out = cli("demo", "--jobs", 1).out
+    assert "derived" in out and re.search(r"(?m)^PQR +0\.\d{4}", out)
+    assert (tmp_path / "pqr-demo" / "experiment" / "report.html").exists()
+    suggested = re.findall(r"(?m)^  pqr (.*)", out)
+    assert len(suggested) == 3 and all(cli(*shlex.split(command)).out for command in suggested)

@@ -1,0 +1,36 @@
+"""What a release stored keeps opening, whole. Never regenerate these files; add new ones."""
+
+import json
+import shutil
+
+import pytest
+
+import pqr
+from pqr.index import store
+from pqr.search import model
+from tests.helpers import EXAMPLES, ROOT
+
+RELEASED = ROOT / "tests" / "released"
+
+
+@pytest.mark.parametrize("version", range(1, store.FORMAT_VERSION + 1))
+def test_an_index_of_each_format_opens_and_can_be_added_to(version, toy, tmp_path):
+    old, new = pqr.open_index(RELEASED / f"index-{version}"), pqr.open_index(toy)
+    old.verify()
+    for docno in (f"D{n}" for n in range(1, 13)):
+        assert old.document_vector(docno) == new.document_vector(docno)
+        assert old.preview(docno) == new.preview(docno)
+    topics = pqr.read_topics(EXAMPLES / "topics.txt")
+    assert pqr.RM3(old).run(topics) == pqr.RM3(new).run(topics)
+    shutil.copytree(RELEASED / f"index-{version}", tmp_path / "copy")
+    grown = pqr.build_index({"new": "tides"}, tmp_path / "copy", append=True, jobs=1)
+    assert grown.postings("tides") == old.postings("tides") | {"new": 1}
+
+
+@pytest.mark.parametrize("version", range(1, model.FORMAT_VERSION + 1))
+@pytest.mark.parametrize("variant", ["paper", "extended"])
+def test_a_model_of_each_format_gives_the_scores_it_gave(version, variant, toy):
+    path = RELEASED / f"model-{version}.{variant}.json"
+    best = pqr.PQR(pqr.open_index(toy), pqr.Model.load(path)).reformulate("ocean tides")[0]
+    expected = json.loads((RELEASED / "best-scores.json").read_text())[path.name]
+    assert best.score == pytest.approx(expected, abs=1e-4)
