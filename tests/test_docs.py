@@ -25,7 +25,10 @@ def checkout(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
 )
-def test_the_python_runs_and_prints_what_is_shown(page, checkout):
+def test_the_python_runs_and_prints_what_is_shown(page, checkout, tmp_path, request):
+    if page.name == "WALKTHROUGH.md":
+        cranfield = request.getfixturevalue("shared") / "collections" / "cranfield"
+        (tmp_path / "data" / "cranfield").symlink_to(cranfield)
     printed = python("-c", "\n".join(blocks(page, "python"))).stdout
     assert printed
     for shown in blocks(page, "output"):

@@ -15,8 +15,8 @@ _BLUE, _ORANGE, _GREY = "#1f6fb2", "#d9730d", "#7b838c"
 _VARIANT_COLOURS = {"paper": _GREY, "extended": _BLUE}
 
 
-def _figure(x: str, y: str, height: float = 3.0) -> tuple[Figure, Any]:
-    figure = Figure(figsize=(4.8, height), layout="constrained")
+def _figure(x: str, y: str) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(4.8, 3.2), layout="constrained")
     axes = figure.add_subplot()
     axes.set_xlabel(x, parse_math=False)
     axes.set_ylabel(y, parse_math=False)
@@ -51,20 +51,23 @@ def validation(results: Results) -> Figure:
             axes.plot(np.arange(1, len(scores) + 1), scores, color=colour, linewidth=1, label=label)
             axes.plot(record["chosen_round"], scores[record["chosen_round"] - 1], "o", color=colour)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.legend(frameon=False)
+    figure.legend(frameon=False, loc="outside upper right", ncols=2)
     return figure
 
 
 def weights(results: Results) -> Figure:
-    variant = results.variants[-1]
-    figure, axes = _figure(f"weight ({variant})", "")
-    by_split = np.array([models[variant].weights for models in results.models])
-    means, names = by_split.mean(axis=0), results.models[0][variant].signals
-    heaviest = np.argsort(np.abs(means), kind="stable")[-12:]
-    places = np.arange(len(heaviest))
-    axes.barh(places, means[heaviest], color=np.where(means[heaviest] > 0, _BLUE, _ORANGE))
-    axes.plot(by_split[:, heaviest].T, places, ".", color="black", markersize=3)
-    axes.set_yticks(places, [names[at] for at in heaviest], fontsize=8, parse_math=False)
+    figure, axes = _figure("weight", "")
+    labels: list[str] = []
+    for variant in results.variants:
+        by_split = np.array([models[variant].weights for models in results.models])
+        means, names = by_split.mean(axis=0), results.models[0][variant].signals
+        heaviest = np.argsort(np.abs(means), kind="stable")[-10:]
+        places = len(labels) + np.arange(len(heaviest))
+        axes.barh(places, means[heaviest], color=_VARIANT_COLOURS[variant], label=variant)
+        axes.plot(by_split[:, heaviest].T, places, ".", color="black", markersize=3)
+        labels += [names[at] for at in heaviest]
+    axes.set_yticks(range(len(labels)), labels, fontsize=8, parse_math=False)
+    figure.legend(frameon=False, loc="outside upper right", ncols=2)
     axes.axvline(0, color=_GREY, linewidth=0.6)
     return figure
 

@@ -4,7 +4,8 @@ from html import escape
 from pathlib import Path
 
 TREE_LEGEND = (
-    '<p class="note">Each box is one edit of the query to its left, with its predicted score. '
+    '<p class="note">Each box edits the query it branches from (+ adds, - deletes, = replaces), '
+    "and has its predicted score. "
     '<span class="node merged">Shaded</span> queries are merged into the final ranking, and the '
     '<span class="node merged best">dark</span> one is the best. Queries that were scored but '
     "neither expanded nor merged are not drawn.</p>"

@@ -26,10 +26,11 @@ _TREES = 3  # of the best topics, and of the worst
 
 def report(results: Results, charts: Mapping[str, bytes]) -> str:
     main, *others = results.tables()
+    wins, oracle, signals = (f"<h3>{escape(table.title)}</h3>{table.html()}" for table in others)
     baseline, featured = results.value("ql"), results.value(results.featured)
     gains = {topic: featured[topic] - baseline[topic] for topic in results.records}
     sections = {
-        "Results": main.html() + _grid([f"<h3>{escape(t.title)}</h3>{t.html()}" for t in others]),
+        "Results": main.html() + _grid([wins, oracle]) + signals,
         "Charts": _grid([_figure(name, svg) for name, svg in charts.items()])
         if charts
         else f"<p>{escape(NO_CHARTS)}</p>",

@@ -78,6 +78,7 @@ class Table:
         body = "\n".join(
             "<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows
         )
+        body = re.sub("[■□◆◇]+", r"<sup>\g<0></sup>", body)
         note = f'<p class="note">{html.escape(self.note)}</p>' if self.note else ""
         return f'<div class="scroll"><table><tr>{head}</tr>\n{body}</table></div>{note}'
 

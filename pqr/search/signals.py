@@ -33,7 +33,7 @@ def signal_matrix(batch: Batch, names: Sequence[str]) -> np.ndarray:
             one_a_query = np.shape(batch.memo[name]) == values.shape
             require(one_a_query, f"the signal {name!r} must give one number for each query")
         values[:] = batch.memo[name]
-    for name in compress(names, ~np.isfinite(matrix).all(axis=1)):
+    for name in compress(names, ~np.isfinite(matrix.sum(axis=1))):
         raise PqrError(f"the signal {name!r} gave a value that is not finite")
     return matrix.T
 
