@@ -60,10 +60,15 @@ def pisa_queries(index: str, topics: str) -> float:
     import pandas as pd
     from pyterrier_pisa import PisaIndex
 
-    from pqr.index.analysis import smart_stop_list
+    from pqr.index.analysis import smart_stop_list, split_words
 
-    retriever = PisaIndex(index, stops=sorted(smart_stop_list())).qld(mu=1000, threads=1)
-    queries = pd.DataFrame(pqr.read_topics(topics).items(), columns=["qid", "query"])
+    # PISA takes no stop list of ours, so the queries lose their stop words here.
+    retriever, stopwords = PisaIndex(index, stops="none").qld(mu=1000, threads=1), smart_stop_list()
+    rows = [
+        (topic, " ".join(word for word in split_words(text) if word not in stopwords))
+        for topic, text in pqr.read_topics(topics).items()
+    ]
+    queries = pd.DataFrame(rows, columns=["qid", "query"])
     start = time.perf_counter()
     retriever(queries)
     return (time.perf_counter() - start) / len(queries)
