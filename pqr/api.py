@@ -15,6 +15,7 @@ from pqr.files import PathLike
 from pqr.formats.records import DAMAGED, SKIPPED, TRUNCATED
 from pqr.index import build
 from pqr.index.analysis import stop_list
+from pqr.index.options import IndexOptions, parse_size
 from pqr.index.reader import Index
 from pqr.learn.judged import training_and_validation
 from pqr.learn.variants import TrainingOptions, train_model
@@ -55,7 +56,7 @@ def build_index(
     items. `stopwords` is the words themselves. The rest is as for `pqr index`.
     """
     require(not isinstance(stopwords, str), "stopwords must be a list of words; [] for none")
-    options = build.IndexOptions(
+    options = IndexOptions(
         format=format,
         fields=frozenset(name.lower() for name in _names(fields)) if fields else None,
         preset=preset,
@@ -67,7 +68,7 @@ def build_index(
         strict=strict,
         overwrite=overwrite,
         append=append,
-        memory=None if memory is None else build.parse_size(memory),
+        memory=None if memory is None else parse_size(memory),
         progress=progress,
     )
     if isinstance(source, str | os.PathLike):

@@ -17,7 +17,8 @@ from pqr.formats.presets import PRESETS
 from pqr.formats.records import DAMAGED, EMPTY, NOT_UTF8, SKIPPED, TRUNCATED
 from pqr.formats.sources import read_text
 from pqr.index.analysis import STEMMERS, smart_stop_list, stop_list
-from pqr.index.build import IndexOptions, build, parse_size
+from pqr.index.build import build
+from pqr.index.options import IndexOptions, parse_size
 
 _SHOWN_PROBLEMS = 5  # of each kind
 

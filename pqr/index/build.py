@@ -2,12 +2,11 @@
 
 import json
 import os
-import re
 import shutil
 import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +15,14 @@ import numpy as np
 from pqr.errors import PqrError, log, require
 from pqr.files import LOCK_NAME, read_json, sole_writer, write_json
 from pqr.formats import spam
-from pqr.formats.collection import FORMATS, InputFile, Selection, list_files
+from pqr.formats.collection import InputFile, Selection, list_files
 from pqr.formats.jsonl import write_documents
 from pqr.formats.limits import MEGABYTE
 from pqr.formats.presets import PRESETS
 from pqr.formats.records import DAMAGED, EMPTY, SKIPPED, TRUNCATED, Notes
 from pqr.index import store
-from pqr.index.analysis import Analyzer, smart_stop_list
 from pqr.index.merge import Merge
+from pqr.index.options import IndexOptions, choose_analyzer
 from pqr.index.reader import Index
 from pqr.index.segment import forget_words
 from pqr.index.store import Stored
@@ -32,42 +31,7 @@ from pqr.index.tasks import Finished, Inverter, Task, is_finished, plan
 from pqr.parallel import Workers, progress_bar
 
 _PROCESS_BYTES = 80 * MEGABYTE  # Python, NumPy, SciPy and the token cache
-_LEAST_MEMORY = 256 * MEGABYTE
 _SMALLEST_TASK = MEGABYTE
-
-
-@dataclass(frozen=True)
-class IndexOptions:
-    """None means the default or, when appending, what the index already uses."""
-
-    format: str | None = None
-    fields: frozenset[str] | None = None
-    preset: str | None = None
-    spam_scores: Path | None = None
-    spam_threshold: int = 70
-    stemmer: str | None = None
-    stopwords: frozenset[str] | None = None
-    duplicates: str = "error"
-    strict: bool = False
-    overwrite: bool = False
-    append: bool = False
-    memory: int | None = None  # bytes, over all processes
-    progress: bool = False
-
-    def __post_init__(self) -> None:
-        choices: dict[str, Collection[str]] = {
-            "format": FORMATS,
-            "preset": PRESETS,
-            "duplicates": ("error", "first"),
-        }
-        for name, known in choices.items():
-            value = getattr(self, name)
-            require(value is None or value in known, f"{name} must be one of {', '.join(known)}")
-        require(not (self.overwrite and self.append), "choose either --overwrite or --append")
-        require(
-            self.memory is None or self.memory >= _LEAST_MEMORY, "--memory must be 256M or more"
-        )
-        require(0 <= self.spam_threshold <= 100, "--spam-threshold must be from 0 to 100")
 
 
 def build(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: Workers) -> Index:
@@ -126,7 +90,7 @@ class _Build:
         self.options, self.workers = options, workers
         self.work = folder.absolute() / store.PARTIAL
         self.base = Index.open(folder) if options.append else None
-        self.analyzer = _analyzer(options, self.base)
+        self.analyzer = choose_analyzer(options, self.base)
         old_fields = self.base.facts["fields"] if self.base else None
         self.selection = Selection(
             options.format,
@@ -266,17 +230,6 @@ class _Build:
         return excluded
 
 
-def _analyzer(options: IndexOptions, base: Index | None) -> Analyzer:
-    usual = base.analyzer if base else Analyzer("krovetz", smart_stop_list())
-    stopwords = usual.stopwords if options.stopwords is None else options.stopwords
-    analyzer = Analyzer(options.stemmer or usual.stemmer, stopwords)
-    require(
-        base is None or analyzer == usual,
-        "--append must use the index's own stemmer and stop list; leave those options out",
-    )
-    return analyzer
-
-
 def _why_no_documents(files: Sequence[InputFile], notes: Notes) -> str:
     reasons = [f"{place}: {detail}" for _, place, detail in notes.problems[:1]]
     reasons += [f"{count:,} {reason}" for reason, count in notes.counts.items()]
@@ -294,11 +247,3 @@ def _compare_with_preset(index: Index, options: IndexOptions) -> None:
                 f"{options.preset} is {published:,}; copies differ, but see "
                 "`pqr inspect --problems`"
             )
-
-
-def parse_size(size: int | str) -> int:
-    """Bytes, from a number of them or from text such as 512M or 1.5G."""
-    found = re.fullmatch(r"(?i)(\d{1,18}(?:\.\d+)?) ?([kmgt]?)i?b?", str(size).strip())
-    if not found:
-        raise PqrError(f"{size!r} is not an amount of memory; write it like 512M or 2G")
-    return int(float(found[1]) * 1024 ** " kmgt".index(found[2].lower() or " "))

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,9 +65,8 @@ def train(
 
     Gathering with the model itself gives it instances like those it will meet when it is used.
     """
-    training, validation = (
-        [each for each in part if each.query] for part in (training, validation)
-    )
+    training = [topic for topic in training if topic.query]
+    validation = [topic for topic in validation if topic.query]
     require(training and validation, "too few topics with words in the index to train on")
     parts = [training[first::PARTS] for first in range(min(PARTS, len(training)))]
     v0, v1 = validation[0::2], validation[1::2] or validation
@@ -84,11 +83,19 @@ def train(
                 rounds.append(Round(model, c, on_v0, on_v1))
             advance()
 
-    require(
-        rounds, "nothing to learn: the judgments score every query alike; are they the right ones?"
-    )
+    require(rounds, "nothing to learn: the judgments score every query alike; check the qrels")
     best = max(range(len(rounds)), key=lambda at: (rounds[at].v1, at))
-    record = {
+    record = _record(training, validation, recipe, instances) | _history(rounds, best)
+    return replace(rounds[best].model, trained_on=record)
+
+
+def _record(
+    training: Sequence[JudgedTopic],
+    validation: Sequence[JudgedTopic],
+    recipe: Recipe,
+    instances: "Instances",
+) -> dict[str, Any]:
+    return {
         "collections": [
             {key: index.facts[key] for key in ("documents", "terms", "tokens")}
             for index in dict.fromkeys(topic.index for topic in training)
@@ -99,13 +106,17 @@ def train(
         "training_topics": len(training),
         "validation_topics": len(validation),
         "instances": sum(len(group.x) for group in instances.groups),
+    }
+
+
+def _history(rounds: Sequence[Round], best: int) -> dict[str, Any]:
+    return {
         "chosen_round": best + 1,
         "rounds": [
             {"c": c, "merged": model.settings.merged, "v0": round(on_v0, 6), "v1": round(on_v1, 6)}
             for model, c, on_v0, on_v1 in rounds
         ],
     }
-    return replace(rounds[best].model, trained_on=record)
 
 
 def topic_rng(topic: JudgedTopic, *seeds: int) -> np.random.Generator:

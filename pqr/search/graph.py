@@ -30,37 +30,40 @@ def query_search(need: Need, policy: Policy, uphill_only: bool = False) -> Visit
     work, and a query that is reached twice belongs to its first parent. With b = 1 and
     `uphill_only` this is QRSim, the simulated user of section 3.
     """
-    settings = need.settings
-    generate_candidates = GENERATORS[settings.candidates]
     batch = Batch(need, [need.q0], [0], first_candidate=0)
     visited = {need.q0: Visit(need.q0, None, float(policy(batch)[0]))}
     frontier = [0]  # rows of `batch`
 
-    for _ in range(settings.depth):
-        parents = [batch.queries[row] for row in frontier]
-        parent_of: dict[Query, int] = {}
-        for parent, neighbours in enumerate(generate_candidates(batch, frontier), 1):
-            for query in (tuple(sorted(set(terms))) for terms in neighbours):
-                if query and query not in visited:
-                    parent_of.setdefault(query, parent)
-        if not parent_of:
-            break
-
-        references = [need.q0, *parents]
-        parent_rows = [0] * len(references) + list(parent_of.values())
-        batch = Batch(need, references + list(parent_of), parent_rows, len(references))
+    for _ in range(need.settings.depth):
+        batch = _generate_candidates(batch, frontier, visited)
         scores = policy(batch)
-        for (query, parent), score in zip(
-            parent_of.items(), scores[len(references) :].tolist(), strict=True
-        ):
-            visited[query] = Visit(query, references[parent], score)
-
-        frontier = _best_of_each_family(batch, scores, settings.breadth)
+        visited |= _visits(batch, scores)
+        frontier = _best_of_each_family(batch, scores, need.settings.breadth)
         if uphill_only:
             frontier = [row for row in frontier if scores[row] > scores[batch.parents[row]]]
         if not frontier:
             break
     return visited
+
+
+def _generate_candidates(batch: Batch, frontier: list[int], visited: Visited) -> Batch:
+    """The next level: the frontier's neighbours that have not been visited."""
+    need, parent_of = batch.need, dict[Query, int]()
+    for parent, neighbours in enumerate(GENERATORS[need.settings.candidates](batch, frontier), 1):
+        for query in (tuple(sorted(set(terms))) for terms in neighbours):
+            if query and query not in visited:
+                parent_of.setdefault(query, parent)
+    references = [need.q0, *(batch.queries[row] for row in frontier)]
+    parents = [0] * len(references) + list(parent_of.values())
+    return Batch(need, references + list(parent_of), parents, first_candidate=len(references))
+
+
+def _visits(batch: Batch, scores: np.ndarray) -> Visited:
+    rows = list(zip(batch.queries, batch.parents.tolist(), scores.tolist(), strict=True))
+    return {
+        query: Visit(query, batch.queries[parent], score)
+        for query, parent, score in rows[batch.first_candidate :]
+    }
 
 
 def _best_of_each_family(batch: Batch, scores: np.ndarray, breadth: int) -> list[int]:

@@ -1,0 +1,68 @@
+"""What the user can choose when building an index."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+from pqr.errors import PqrError, require
+from pqr.formats.collection import FORMATS
+from pqr.formats.limits import MEGABYTE
+from pqr.formats.presets import PRESETS
+from pqr.index.analysis import Analyzer, smart_stop_list
+from pqr.index.reader import Index
+
+_LEAST_MEMORY = 256 * MEGABYTE
+
+
+@dataclass(frozen=True)
+class IndexOptions:
+    """None means the default or, when appending, what the index already uses."""
+
+    format: str | None = None
+    fields: frozenset[str] | None = None
+    preset: str | None = None
+    spam_scores: Path | None = None
+    spam_threshold: int = 70
+    stemmer: str | None = None
+    stopwords: frozenset[str] | None = None
+    duplicates: str = "error"
+    strict: bool = False
+    overwrite: bool = False
+    append: bool = False
+    memory: int | None = None  # bytes, over all processes
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        choices: dict[str, Collection[str]] = {
+            "format": FORMATS,
+            "preset": PRESETS,
+            "duplicates": ("error", "first"),
+        }
+        for name, known in choices.items():
+            value = getattr(self, name)
+            require(value is None or value in known, f"{name} must be one of {', '.join(known)}")
+        require(not (self.overwrite and self.append), "choose either --overwrite or --append")
+        require(
+            self.memory is None or self.memory >= _LEAST_MEMORY, "--memory must be 256M or more"
+        )
+        require(0 <= self.spam_threshold <= 100, "--spam-threshold must be from 0 to 100")
+
+
+def choose_analyzer(options: IndexOptions, base: Index | None) -> Analyzer:
+    usual = base.analyzer if base else Analyzer("krovetz", smart_stop_list())
+    stopwords = usual.stopwords if options.stopwords is None else options.stopwords
+    analyzer = Analyzer(options.stemmer or usual.stemmer, stopwords)
+    require(
+        base is None or analyzer == usual,
+        "--append must use the index's own stemmer and stop list; leave those options out",
+    )
+    return analyzer
+
+
+def parse_size(size: int | str) -> int:
+    """Bytes, from a number of them or from text such as 512M or 1.5G."""
+    found = re.fullmatch(r"(?i)(\d{1,18}(?:\.\d+)?) ?([kmgt]?)i?b?", str(size).strip())
+    if not found:
+        raise PqrError(f"{size!r} is not an amount of memory; write it like 512M or 2G")
+    return int(float(found[1]) * 1024 ** " kmgt".index(found[2].lower() or " "))
