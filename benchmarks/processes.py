@@ -29,7 +29,7 @@ def measure(*command: object, one_core: bool = False) -> Measured:
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
             with suppress(psutil.TimeoutExpired):
-                process.wait(0.2)
+                process.wait(0.5)
         seconds = time.perf_counter() - start
         log.seek(0)
         if process.returncode:

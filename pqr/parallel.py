@@ -9,8 +9,9 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 from pqr.errors import PqrError, require
@@ -124,9 +125,11 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
 
 def progress_bar(description: str, total: int | None, shown: bool, **options: Any) -> Any:
     """A bar with the time remaining; off a terminal it is redrawn seldom, to spare logs."""
+    if not shown:  # importing tqdm takes longer than many queries
+        return nullcontext(SimpleNamespace(update=lambda count=1: None))
     from tqdm import tqdm
 
     tqdm.monitor_interval = 0  # its thread would make forking unsafe
     if not sys.stderr.isatty():
         options |= {"mininterval": 20, "delay": 5}
-    return tqdm(desc=description, total=total, disable=not shown, smoothing=0, **options)
+    return tqdm(desc=description, total=total, smoothing=0, **options)

@@ -73,6 +73,14 @@ def test_baselines_equal_their_formulas(synthetic, seed):
     assert dict(pqr.BM25(index).search(query)) == pytest.approx(scores, abs=1e-5)
 
 
+@pytest.mark.parametrize("mu", [10, 1000, 100_000])
+def test_a_short_ranking_is_the_start_of_the_full_one(vaswani, mu):
+    index, topics, _ = vaswani
+    for text in [*topics.values(), "frequency"]:
+        full = pqr.QL(index, mu=mu).search(text, index.document_count)
+        assert all(pqr.QL(index, mu=mu).search(text, hits) == full[:hits] for hits in (1, 10, 100))
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_fast_selection_equals_sorting(synthetic, seed):
     rng, index = np.random.default_rng(seed), synthetic[1]

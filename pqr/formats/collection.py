@@ -153,6 +153,7 @@ def read_blocks(
                 notes.add(TRUNCATED, member.source, fault)
             else:
                 reason = "no records found in it (--format overrides)" if head else "empty"
+                reason = "loose text among record files (index it apart)" if loose else reason
                 notes.add(SKIPPED, member.source, reason)
     except TooLarge as error:
         notes.add(TRUNCATED, file.source, str(error))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,10 +24,16 @@ def ranked(scores: Mapping[str, float]) -> list[tuple[float, str]]:
 
 def format_topic(topic: str, docnos: list[str], scores: list[float], tag: str) -> str:
     """Ranked results as lines. Nine digits tell any two float32 apart, so the order survives."""
-    cells: list[object] = [None] * (3 * len(docnos))
-    cells[0::3], cells[1::3], cells[2::3] = docnos, range(1, len(docnos) + 1), scores
-    line = f"{topic.replace('%', '%%')} Q0 %s %d %.9g {tag.replace('%', '%%')}\n"
-    return line * len(docnos) % tuple(cells)  # one call formats the whole topic
+    cells: list[object] = [None] * (2 * len(docnos))
+    cells[0::2], cells[1::2] = docnos, scores
+    start, end = f"{topic.replace('%', '%%')} Q0 ", f" {tag.replace('%', '%%')}\n"
+    template = start + (end + start).join(_ranked_cells(len(docnos))) + end
+    return template % tuple(cells) if docnos else ""  # one call formats the whole topic
+
+
+@lru_cache(maxsize=8)
+def _ranked_cells(count: int) -> list[str]:
+    return [f"%s {rank} %.9g" for rank in range(1, count + 1)]
 
 
 def write_run(run: Mapping[str, Mapping[str, float]], path: PathLike, tag: str = "pqr") -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pqr.index.reader import Index
 from pqr.search.query import Weighted
-from pqr.search.ranking import NO_RESULTS, Ranking, top_documents
+from pqr.search.ranking import NO_RESULTS, Ranking, bound_on_smallest, top_documents
 
 DEFAULT_MU = 1000.0
 _CACHE_BYTES = 1 << 28
@@ -83,7 +83,8 @@ def _cached(index: Index) -> _Cache:
 
 def _sum_gains(index: Index, query: Weighted, formula: _Dirichlet | _Okapi) -> np.ndarray:
     cache, sizes = _cached(index), index.inverted.sizes(np.array(list(query), np.int64))
-    is_common = (8 * sizes > index.document_count) & (cache.capacity >= 32)
+    # A short query's terms are the user's own, and unlikely to come again.
+    is_common = (8 * sizes > index.document_count) & (cache.capacity >= 32 and len(query) > 4)
     totals = np.zeros(index.document_count, np.float32)
     for (term, weight), common in zip(query.items(), is_common, strict=True):
         if common:
@@ -111,9 +112,18 @@ def summed_gains(index: Index, query: Weighted, mu: float) -> np.ndarray:
 def rank_by_gains(
     index: Index, gains: np.ndarray, mu: float, hits: int, background: float = 0.0
 ) -> Ranking:
-    documents = np.flatnonzero(gains > 0)
-    scores = gains.take(documents) - _cached(index).by_length(_Dirichlet(mu)).take(documents)
-    return top_documents(index, documents, scores + background, hits)
+    """The best matching documents. `gains` is overwritten, to spare the processor's cache."""
+    is_matched = gains > 0
+    costs = np.subtract(_cached(index).by_length(_Dirichlet(mu)), gains, out=gains)
+    if np.count_nonzero(is_matched) > 8 * hits:
+        # Listing every match is slow. The best of all documents, matched or not, are quick to
+        # find, and will do if enough of them match. The margin covers ties made by rounding.
+        bound = bound_on_smallest(costs, hits)
+        documents = np.flatnonzero(is_matched & (costs <= bound + 1e-4))
+        if np.count_nonzero(costs.take(documents) <= bound) >= hits:
+            return top_documents(index, documents, background - costs.take(documents), hits)
+    documents = np.flatnonzero(is_matched)
+    return top_documents(index, documents, background - costs.take(documents), hits)
 
 
 def bm25(index: Index, query: Weighted, k1: float, b: float, hits: int) -> Ranking:

@@ -22,7 +22,7 @@ class Ranking(NamedTuple):
 NO_RESULTS = Ranking(np.zeros(0, np.int64), np.zeros(0))
 
 
-def _bound_on_smallest(values: np.ndarray, count: int) -> np.ndarray:
+def bound_on_smallest(values: np.ndarray, count: int) -> np.ndarray:
     """For each row, a value that its `count` smallest do not exceed, and few others undercut.
 
     It is the count-th smallest of the minima of 4 * count groups. Finding those takes a tenth of
@@ -38,8 +38,8 @@ def _bound_on_smallest(values: np.ndarray, count: int) -> np.ndarray:
 
 def top_documents(index: Index, documents: np.ndarray, scores: np.ndarray, hits: int) -> Ranking:
     scores = scores.astype(np.float32, copy=False)
-    if len(scores) > hits:
-        contenders = np.flatnonzero(scores >= -_bound_on_smallest(-scores, hits))
+    if len(scores) > 4 * hits:
+        contenders = np.flatnonzero(scores >= -bound_on_smallest(-scores, hits))
         documents, scores = documents.take(contenders), scores.take(contenders)
     order = np.lexsort((index.docno_ranks.take(documents), scores))[::-1][:hits]
     return Ranking(documents.take(order), scores.take(order).astype(np.float64))
@@ -63,7 +63,7 @@ def sort_keys(costs: np.ndarray, infinite: np.ndarray | None = None) -> np.ndarr
 def smallest(keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The columns and costs of each row's `count` smallest keys, in order."""
     if 0 < 8 * count <= keys.shape[-1]:
-        contenders = np.flatnonzero(keys <= _bound_on_smallest(keys, count))
+        contenders = np.flatnonzero(keys <= bound_on_smallest(keys, count))
         rows = contenders // keys.shape[-1]
         sizes = np.bincount(rows)
         few = np.full((len(sizes), sizes.max()), np.iinfo(np.int64).max)
