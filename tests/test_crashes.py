@@ -67,6 +67,7 @@ def test_a_fault_at_any_stage_loses_nothing(cli, source, toy, tmp_path, stage, f
 
     done = python("-c", FAULTY, *STAGES[stage], fault, *command, check=False)
     assert done.returncode == (-signal.SIGKILL if fault == "kill" else 1)
+    assert fault == "kill" or stage == "tidying" or f"{folder}: No space left" in done.stderr
     if stage == "tidying" or mode:
         survivor = pqr.open_index(folder)
         survivor.verify()

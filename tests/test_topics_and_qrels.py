@@ -109,7 +109,7 @@ def test_judgments_in_every_form(save, text):
         (pqr.read_qrels, "1 0 a 0.5\n", "not a whole number"),
         (pqr.read_qrels, "1 0 1 a\n", "columns must be"),
         (pqr.read_qrels, "1 Q0 a 1 2.5 run\n", "a run"),
-        (pqr.read_qrels, gzip.compress(b"1 0 a 1\n" * 99)[:-9], "ends early"),
+        pytest.param(pqr.read_qrels, gzip.compress(b"1 0 a 1\n" * 99)[:-9], "ends early", id="cut"),
         (pqr.read_run, "1 Q0 a 1 2 x\n1 Q0 a 2 1 x\n", ":2: a is twice"),
         (pqr.read_run, "1 Q0 a 1 nan x\n", ":1: expected"),
     ],

@@ -41,6 +41,7 @@ def run(arguments: Namespace) -> None:
             index, topics, ({}, {}, qrels), output, design, workers, shown=True
         )
     print(results.tables()[0].text())
+    print("The extended variant was designed in part on this collection, which flatters it.\n")
     print("The best reformulations of the first test topics:")
     for record in [each for each in results.records.values() if each["reformulations"]][:5]:
         print(f"  {record['query']}  ->  {record['reformulations']['extended'][0][0]}")

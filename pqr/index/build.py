@@ -67,6 +67,9 @@ def _build(
     with sole_writer(folder):
         try:
             _Build(files, notes, folder, options, workers).run()
+        except OSError as error:
+            error.filename = error.filename or str(folder)  # a full disk names no file
+            raise
         finally:
             forget_words()
             if os.listdir(folder) == [LOCK_NAME] and is_new:  # it failed with nothing to resume
