@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pqr
-from pqr.formats.collection import Selection, list_files, parse_block, read_blocks
+from pqr.formats.collection import Selection, documents_in
 from pqr.formats.qrels import Qrels
 from pqr.formats.records import Notes
 
@@ -21,10 +21,8 @@ class Collection(NamedTuple):
     work: Path
 
     def documents(self) -> dict[str, str]:
-        notes, selection = Notes(), Selection()
-        files = list_files([next(self.folder.glob(FILES[self.folder.name][0]))], notes)
-        blocks = (block for file in files for block in read_blocks(file, selection, notes))
-        return {d.docno: d.text for block in blocks for d in parse_block(block, selection, notes)}
+        path = next(self.folder.glob(FILES[self.folder.name][0]))
+        return {each.docno: each.text for each in documents_in([path], Selection(), Notes())}
 
     def index(self) -> pqr.Index:
         return index_of(self.documents(), self.work / self.folder.name)

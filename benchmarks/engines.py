@@ -5,11 +5,10 @@ python -m benchmarks.engines JOB ARGUMENT...    prints the seconds a query took,
 
 import sys
 import time
-from collections.abc import Iterator
 from pathlib import Path
 
 import pqr
-from pqr.formats.collection import Selection, list_files, parse_block, read_blocks
+from pqr.formats.collection import Selection, documents_in
 from pqr.formats.records import Notes
 
 
@@ -42,17 +41,11 @@ def pisa_index(index: str, documents: str, threads: str) -> None:
     """PISA reads no SGML, so pqr's reader feeds it."""
     from pyterrier_pisa import PisaIndex
 
-    def read() -> Iterator[dict[str, str]]:
-        notes, selection = Notes(), Selection()
-        for file in list_files([Path(documents)], notes):
-            for block in read_blocks(file, selection, notes):
-                for document in parse_block(block, selection, notes):
-                    yield {"docno": document.docno, "text": document.text}
-
+    found = documents_in([Path(documents)], Selection(), Notes())
     built = PisaIndex(
         index, text_field="text", stemmer="krovetz", threads=int(threads), overwrite=True
     )
-    built.index(read())
+    built.index({"docno": each.docno, "text": each.text} for each in found)
     built.qld(mu=1000)  # compresses the index, which no query can do without
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 import pqr
-from pqr.formats.collection import Selection, list_files, parse_block, read_blocks
+from pqr.formats.collection import Selection, documents_in
 from pqr.formats.records import Notes
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS
@@ -31,14 +31,9 @@ def python(*words, check=True, **options):
 
 def read_documents(*paths, strict=False, **selection):
     """Documents with their white space tidied, and the notes made on the way."""
-    notes, chosen = Notes(strict), Selection(**selection)
-    documents = {
-        document.docno: " ".join(document.text.split())
-        for file in list_files(paths, notes)
-        for block in read_blocks(file, chosen, notes)
-        for document in parse_block(block, chosen, notes)
-    }
-    return documents, notes
+    notes = Notes(strict)
+    found = documents_in(paths, Selection(**selection), notes)
+    return {each.docno: " ".join(each.text.split()) for each in found}, notes
 
 
 def kinds(notes):

@@ -39,13 +39,9 @@ def _aligned(rows: dict[str, Any]) -> str:
     return "\n".join(printable(f"{name:<{width}}  {shown(value)}") for name, value in rows.items())
 
 
-def _sizes(index: Index) -> dict[str, Any]:
-    return {key: index.facts[key] for key in ("documents", "terms", "tokens")}
-
-
 def summary(index: Index) -> str:
     notes, analyzer = index.notes(), index.analyzer
-    rows = _sizes(index) | {f"{kind}s": count for kind, count in index.facts["problems"].items()}
+    rows = index.sizes() | {f"{kind}s": count for kind, count in index.facts["problems"].items()}
     rows |= notes["counts"]
     if notes["unindexed_fields"]:
         rows["fields not indexed"] = some(notes["unindexed_fields"], _SHOWN)
@@ -78,7 +74,7 @@ def run(arguments: Namespace) -> None:
         }
         text = "\n".join("\t".join(map(printable, each)) for each in problems) or "no problems"
     else:
-        content = _sizes(index) | {key: index.facts[key] for key in ("problems", "format_version")}
+        content = index.sizes() | {key: index.facts[key] for key in ("problems", "format_version")}
         content |= {"stemmer": index.analyzer.stemmer, "stopwords": len(index.analyzer.stopwords)}
         text = summary(index)
     if arguments.verify:

@@ -84,7 +84,7 @@ def run_experiment(
         "split": "given" if training else design.split,
         "splits": len(splits),
         "sample_train": design.sample_train,
-        "index": {key: index.facts[key] for key in ("digest", "documents", "terms", "tokens")},
+        "index": {"digest": index.facts["digest"]} | index.sizes(),
         "topics": digest(dict(topics)),
         "qrels": digest([training, validation, test]),
         "pqr": pqr.__version__,

@@ -220,7 +220,7 @@ def parse_block(block: Block, selection: Selection, notes: Notes) -> list[Docume
     found = list(FORMATS[block.format].parse(block, fields, notes))
     if not found and block.line == 1 and selection.format and "trec" in block.format:
         notes.add(SKIPPED, block.source, f"no {block.format} records found in it")
-    documents = usable(found, block.source, notes)
+    documents = _usable(found, block.source, notes)
     if preset:
         chosen = [each for each in documents if re.match(preset.docno_pattern, each.docno)]
         notes.count(f"documents outside {selection.preset}", len(documents) - len(chosen))
@@ -234,7 +234,14 @@ def parse_block(block: Block, selection: Selection, notes: Notes) -> list[Docume
     return documents
 
 
-def usable(documents: list[Document], source: str, notes: Notes) -> list[Document]:
+def documents_in(inputs: Sequence[Path], selection: Selection, notes: Notes) -> Iterator[Document]:
+    """`list_files`, `read_blocks` and `parse_block` in turn, with no workers."""
+    for file in list_files(inputs, notes):
+        for block in read_blocks(file, selection, notes):
+            yield from parse_block(block, selection, notes)
+
+
+def _usable(documents: list[Document], source: str, notes: Notes) -> list[Document]:
     kept = []
     for document in documents:
         if fault := id_fault(document.docno):

@@ -104,6 +104,9 @@ class Index:
         if isinstance(self._arrays, Stored):
             self._arrays.verify()
 
+    def sizes(self) -> dict[str, Any]:
+        return {key: self.facts[key] for key in ("documents", "terms", "tokens")}
+
     def notes(self) -> dict[str, Any]:
         """What indexing skipped, found damaged or left out."""
         return json.loads(self._arrays["notes"].tobytes())

@@ -97,8 +97,7 @@ def _record(
 ) -> dict[str, Any]:
     return {
         "collections": [
-            {key: index.facts[key] for key in ("documents", "terms", "tokens")}
-            for index in dict.fromkeys(topic.index for topic in training)
+            index.sizes() for index in dict.fromkeys(topic.index for topic in training)
         ],
         "measure": recipe.measure.name,
         "seed": recipe.seed,

@@ -51,4 +51,4 @@ def search_tree(need: Need, visited: Visited, chosen: Sequence[Visit]) -> dict:
             nodes[query]["best"] = query == chosen[0].query
             if parent:
                 nodes[parent]["children"].append(nodes[query])
-    return next(iter(nodes.values())) | {"visited": len(visited)}
+    return next(iter(nodes.values()))
