@@ -20,15 +20,15 @@ from pqr.experiment.scipy_collection import scipy_collection
 from pqr.experiment.tables import Table
 from pqr.experiment.tuning import FeedbackTuner
 from pqr.learn.judged import JudgedTopic, judged_topics
-from pqr.learn.smoothing import tune_mu
+from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.variants import TrainingOptions, shuffled, train_model
 from pqr.parallel import Workers
+from pqr.retrieval.likelihood import query_likelihood
+from pqr.retrieval.query import unweighted
+from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.rm3 import Feedback, expand
 from pqr.search import candidates, consensus
 from pqr.search.fusion import merge
-from pqr.search.likelihood import query_likelihood
-from pqr.search.query import unweighted
-from pqr.search.ranking import Ranking
-from pqr.search.relevance import Feedback, expand
 from pqr.search.retrievers import search_graph
 from pqr.search.signals import PAPER_SIGNALS
 

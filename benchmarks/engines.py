@@ -16,8 +16,8 @@ def pqr_queries(index: str, topics: str, method: str, run: str, *paper_model: st
     """From the open index to the written run, as Anserini times itself."""
     from pqr.formats.runs import format_topic
     from pqr.parallel import Workers
-    from pqr.search.likelihood import query_likelihood
-    from pqr.search.query import parse
+    from pqr.retrieval.likelihood import query_likelihood
+    from pqr.retrieval.query import parse
     from pqr.search.retrievers import results_by_topic
 
     opened, queries = pqr.Index.open(index), pqr.read_topics(topics)

@@ -5,7 +5,7 @@ import pqr
 from tests.helpers import ROOT
 
 # A module may import only from those before it, and from its own package.
-LAYERS = """errors files parallel formats evaluation index search service learn experiment api
+LAYERS = """errors files parallel formats evaluation index retrieval search service learn experiment api
 pyterrier cli""".split()
 SOURCES = [path for path in (ROOT / "pqr").rglob("*.py") if not path.name.startswith("__")]
 

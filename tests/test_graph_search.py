@@ -6,10 +6,10 @@ import pytest
 
 import pqr
 from pqr.learn.variants import VARIANTS
+from pqr.retrieval.query import parse
 from pqr.search.fusion import diverse
 from pqr.search.graph import Recorder, query_search
 from pqr.search.need import Need
-from pqr.search.query import parse
 from pqr.search.signals import PAPER_SIGNALS, signal_matrix, tau_ap
 from tests import twin
 from tests.helpers import random_collection, random_model

@@ -6,8 +6,8 @@ import pqr
 from pqr.evaluation.names import parse_measure
 from pqr.learn import ranksvm
 from pqr.learn.judged import judged_topics
+from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.perturb import perturb
-from pqr.learn.smoothing import tune_mu
 from pqr.parallel import Workers
 from pqr.search.graph import query_search, top_queries
 from pqr.search.need import Need

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import pqr
-from pqr.search import scope
-from pqr.search.likelihood import query_likelihood
-from pqr.search.query import parse
-from pqr.search.ranking import smallest, sort_keys, top_documents
-from pqr.search.relevance import feedback_model
+from pqr.retrieval.likelihood import query_likelihood
+from pqr.retrieval.query import parse
+from pqr.retrieval.ranking import smallest, sort_keys, top_documents
+from pqr.retrieval.rm3 import feedback_model
+from pqr.search import query_scope
 from tests import twin
 from tests.helpers import random_collection
 
@@ -97,10 +97,10 @@ def test_fast_selection_equals_sorting(synthetic, seed):
 
 def test_scope_from_a_sample_is_close_to_the_true_count(vaswani, monkeypatch):
     index, topics, _ = vaswani
-    monkeypatch.setattr(scope, "EXACT_UP_TO", 10_000)
+    monkeypatch.setattr(query_scope, "EXACT_UP_TO", 10_000)
     errors = []
     for text in topics.values():
-        terms, sample = np.array(list(parse(index, text))), scope.ScopeSample(index)
+        terms, sample = np.array(list(parse(index, text))), query_scope.ScopeSample(index)
         sample.add(terms)
         true = len({doc for term in terms for doc in index.inverted.row(term)[0]})
         estimate = sample.documents_with_any(np.arange(1, len(terms) + 1)[None])[0]

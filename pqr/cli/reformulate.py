@@ -17,9 +17,9 @@ from pqr.experiment.page import TREE_LEGEND, draw_tree, page
 from pqr.files import check_output, write_text
 from pqr.formats.text import printable
 from pqr.index.reader import Index
+from pqr.retrieval.query import Weighted, parse
 from pqr.search.explain import explain, search_tree
 from pqr.search.model import Model
-from pqr.search.query import Weighted, parse
 from pqr.search.retrievers import PQR, search_graph
 
 _SHOWN_SIGNALS = 3

@@ -22,12 +22,12 @@ from pqr.formats.qrels import aligned
 from pqr.index.reader import Index
 from pqr.index.store import digest
 from pqr.learn.judged import JudgedTopic, judged_topics
-from pqr.learn.smoothing import tune_mu
+from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.training import PARTS, train
 from pqr.learn.variants import TrainingOptions
 from pqr.parallel import Workers, progress_bar
+from pqr.retrieval.rm3 import Feedback
 from pqr.search.model import Model
-from pqr.search.relevance import Feedback
 
 _OUTPUTS = (
     "runs",

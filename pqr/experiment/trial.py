@@ -9,18 +9,18 @@ import numpy as np
 
 from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
-from pqr.learn.smoothing import HITS
+from pqr.learn.mu_tuning import HITS
 from pqr.learn.training import topic_rng
+from pqr.retrieval.likelihood import query_likelihood
+from pqr.retrieval.query import unweighted
+from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.rm3 import Feedback, expand
 from pqr.search.batch import Batch
 from pqr.search.explain import search_tree
 from pqr.search.fusion import merge
 from pqr.search.graph import Policy, Visited, query_search, random_policy, top_queries
-from pqr.search.likelihood import query_likelihood
 from pqr.search.model import Model
 from pqr.search.need import Need
-from pqr.search.query import unweighted
-from pqr.search.ranking import Ranking
-from pqr.search.relevance import Feedback, expand
 from pqr.search.retrievers import Outcome, search_graph
 from pqr.search.settings import Settings
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
-from pqr.learn.smoothing import HITS
+from pqr.learn.mu_tuning import HITS
 from pqr.parallel import Workers
-from pqr.search.likelihood import query_likelihood, rank_by_gains, summed_gains
-from pqr.search.relevance import Feedback, feedback_model
+from pqr.retrieval.likelihood import query_likelihood, rank_by_gains, summed_gains
+from pqr.retrieval.rm3 import Feedback, feedback_model
 
 DOCUMENTS_GRID = (5, 25, 50, 75, 100)
 TERMS_GRID = (5, 10, 25, 50, 75, 100)

@@ -12,15 +12,15 @@ from pqr.errors import require
 from pqr.evaluation.measures import Measure
 from pqr.learn import ranksvm
 from pqr.learn.judged import JudgedTopic
+from pqr.learn.mu_tuning import HITS
 from pqr.learn.perturb import perturb
-from pqr.learn.smoothing import HITS
 from pqr.parallel import Workers
+from pqr.retrieval.query import unweighted
 from pqr.search.batch import Batch
 from pqr.search.fusion import choose, merge
 from pqr.search.graph import Recorder, query_search
 from pqr.search.model import Model
 from pqr.search.need import Need
-from pqr.search.query import unweighted
 from pqr.search.settings import Settings
 from pqr.search.signals import signal_matrix
 

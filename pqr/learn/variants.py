@@ -9,7 +9,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.evaluation.names import parse_measure
 from pqr.learn.judged import JudgedTopic
-from pqr.learn.smoothing import tune_mu
+from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.training import MERGED_GRID, PARTS, Recipe, train
 from pqr.parallel import Workers, progress_bar
 from pqr.search.consensus_signals import EXTENDED_SIGNALS

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pqr.index.arrays import distinct
-from pqr.search.languages import DocumentModels
+from pqr.retrieval.query import Query
+from pqr.retrieval.ranking import smallest, softmax
 from pqr.search.need import Need
-from pqr.search.query import Query
-from pqr.search.ranking import smallest, softmax
+from pqr.search.result_models import DocumentModels
 
 Value = TypeVar("Value")
 

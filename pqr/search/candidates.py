@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from pqr.retrieval.query import Query
 from pqr.search.batch import Batch
 from pqr.search.consensus import SOURCE_DOCUMENTS, worth
-from pqr.search.query import Query
 from pqr.search.registry import Registry
 
 # Given some rows of a batch, a generator gives the neighbours of each, as term numbers.

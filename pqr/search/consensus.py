@@ -11,11 +11,11 @@ import numpy as np
 
 from pqr.index.arrays import distinct
 from pqr.index.reader import Index
-from pqr.search.languages import DocumentModels
-from pqr.search.likelihood import bm25
-from pqr.search.query import Query, Weighted
-from pqr.search.ranking import Ranking, smallest, sort_keys, top_documents
-from pqr.search.relevance import Feedback, mix, relevance_model
+from pqr.retrieval.likelihood import bm25
+from pqr.retrieval.query import Query, Weighted
+from pqr.retrieval.ranking import Ranking, smallest, sort_keys, top_documents
+from pqr.retrieval.rm3 import Feedback, mix, relevance_model
+from pqr.search.result_models import DocumentModels
 
 _K1, _B = 1.5, 0.75
 _FEEDBACK_DOCUMENTS, _FEEDBACK_TERMS = 10, 50

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pqr.errors import require
+from pqr.retrieval.ranking import Ranking, smallest, softmax, top_documents
 from pqr.search.graph import Visit, Visited, top_queries
 from pqr.search.need import Need
-from pqr.search.ranking import Ranking, smallest, softmax, top_documents
 from pqr.search.registry import Registry
 
 # (ranks, predicted) -> a score for each document. `ranks` is queries by documents, from 1, and

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from pqr.index.reader import Index
+from pqr.retrieval.query import Query, Weighted
 from pqr.search.consensus import Consensus
 from pqr.search.pool import Pool
-from pqr.search.query import Query, Weighted
 from pqr.search.settings import Settings
 
 

@@ -6,10 +6,10 @@ from itertools import chain
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.search.likelihood import length_cost, match_gain, query_likelihood
-from pqr.search.query import Query, unweighted
-from pqr.search.ranking import relatives, sort_keys
-from pqr.search.scope import ScopeSample
+from pqr.retrieval.likelihood import length_cost, match_gain, query_likelihood
+from pqr.retrieval.query import Query, unweighted
+from pqr.retrieval.ranking import relatives, sort_keys
+from pqr.search.query_scope import ScopeSample
 
 
 def _on_grid(values: np.ndarray) -> np.ndarray:

@@ -10,15 +10,15 @@ from pqr.errors import require
 from pqr.formats.runs import Run
 from pqr.index.reader import Index
 from pqr.parallel import Workers, progress_bar
-from pqr.search import relevance
+from pqr.retrieval import rm3
+from pqr.retrieval.likelihood import DEFAULT_MU, bm25, query_likelihood
+from pqr.retrieval.query import Weighted, as_words, parse
+from pqr.retrieval.ranking import NO_RESULTS, Ranking
 from pqr.search.explain import Step, explain
 from pqr.search.fusion import choose, merge
 from pqr.search.graph import Visit, Visited, query_search
-from pqr.search.likelihood import DEFAULT_MU, bm25, query_likelihood
 from pqr.search.model import Model
 from pqr.search.need import Need
-from pqr.search.query import Weighted, as_words, parse
-from pqr.search.ranking import NO_RESULTS, Ranking
 from pqr.search.settings import check_mu
 
 
@@ -106,7 +106,7 @@ class RM3(QL):
         original_weight: float = 0.5,
     ) -> None:
         super().__init__(index, mu=mu)
-        self._feedback = relevance.Feedback(fb_docs, fb_terms, original_weight)
+        self._feedback = rm3.Feedback(fb_docs, fb_terms, original_weight)
 
     def expansion(self, query: str) -> dict[str, float]:
         """The expanded query's words and their weights, heaviest first."""
@@ -115,7 +115,7 @@ class RM3(QL):
         return {self.index.spelling(term): weight for term, weight in heaviest_first}
 
     def _expand(self, query: Weighted) -> Weighted:
-        return relevance.expand(self.index, query, self.mu, self._feedback)
+        return rm3.expand(self.index, query, self.mu, self._feedback)
 
     def _rank(self, query: Weighted, hits: int) -> Ranking:
         return super()._rank(self._expand(query), hits)

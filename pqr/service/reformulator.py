@@ -17,11 +17,11 @@ from pqr.formats.runs import ranked
 from pqr.formats.topics import check_query
 from pqr.index.analysis import split_words
 from pqr.index.reader import Index
+from pqr.retrieval.query import as_words, parse
 from pqr.search.consensus import Consensus
 from pqr.search.fusion import choose, diverse, fuse, likeness
 from pqr.search.graph import top_queries
 from pqr.search.model import Model
-from pqr.search.query import as_words, parse
 from pqr.search.retrievers import Hit, Reformulation, search_graph
 from pqr.service.seen import SeenIndex, Statistics
 

@@ -7,9 +7,9 @@ import numpy as np
 from pqr.errors import require
 from pqr.index.arrays import distinct, stable_order
 from pqr.index.reader import Index
-from pqr.search.likelihood import query_likelihood
-from pqr.search.query import Weighted
-from pqr.search.ranking import Ranking, softmax
+from pqr.retrieval.likelihood import query_likelihood
+from pqr.retrieval.query import Weighted
+from pqr.retrieval.ranking import Ranking, softmax
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from weakref import WeakKeyDictionary, ref
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.search.query import Weighted
-from pqr.search.ranking import NO_RESULTS, Ranking, bound_on_smallest, top_documents
+from pqr.retrieval.query import Weighted
+from pqr.retrieval.ranking import NO_RESULTS, Ranking, bound_on_smallest, top_documents
 
 DEFAULT_MU = 1000.0
 _CACHE_BYTES = 1 << 28

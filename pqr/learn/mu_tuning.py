@@ -8,7 +8,7 @@ import numpy as np
 from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
 from pqr.parallel import Workers
-from pqr.search.likelihood import query_likelihood
+from pqr.retrieval.likelihood import query_likelihood
 
 # The paper's range is 500 to 5000; short documents want less.
 MU_GRID = (25, 50, 100, 200, 300, 500, 750, 1000, 1500, 2000, 2500, 3000, 4000, 5000)
