@@ -19,17 +19,17 @@ from pqr.evaluation.names import parse_measure
 from pqr.experiment.scipy_collection import scipy_collection
 from pqr.experiment.tables import Table
 from pqr.experiment.tuning import FeedbackTuner
+from pqr.extended import candidates, consensus
 from pqr.learn.judged import JudgedTopic, judged_topics
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.variants import TrainingOptions, shuffled, train_model
 from pqr.parallel import Workers
-from pqr.retrieval.likelihood import query_likelihood
-from pqr.retrieval.query import unweighted
+from pqr.retrieval.likelihood import Dirichlet, query_likelihood
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.rm3 import Feedback, expand
-from pqr.search import candidates, consensus
-from pqr.search.fusion import merge
-from pqr.search.retrievers import search_graph
+from pqr.search.merge import merge
+from pqr.search.nodes import unweighted
+from pqr.search.reformulator import search_graph
 from pqr.search.signals import PAPER_SIGNALS
 
 NDCG = parse_measure("nDCG@30")
@@ -74,7 +74,7 @@ def tasks(nfcorpus: Collection) -> dict[str, Task]:
 
 
 def baseline(mu: float, feedback: Feedback | None, topic: JudgedTopic) -> Ranking:
-    query = expand(topic.index, topic.query, mu, feedback) if feedback else topic.query
+    query = expand(topic.index, topic.query, Dirichlet(mu), feedback) if feedback else topic.query
     return query_likelihood(topic.index, query, mu, 30)
 
 
@@ -85,7 +85,7 @@ def merged(model: pqr.Model, topic: JudgedTopic) -> Ranking:
 
 def single(model: pqr.Model, topic: JudgedTopic) -> Ranking:
     need, _, chosen = search_graph(topic.index, model, topic.query)
-    return query_likelihood(topic.index, unweighted(chosen[0].query), need.mu, 30)
+    return query_likelihood(topic.index, unweighted(chosen[0].query), need.formula.mu, 30)
 
 
 def consensus_itself(topic: JudgedTopic) -> Ranking:

@@ -50,7 +50,7 @@ def main() -> None:
     best = max(VARIANTS, key=lambda variant: statistics.mean(means[variant]))
     model = train(best, [topic for sample in samples.values() for topic in sample])
     source = f"{TOPICS_EACH} topics each of Vaswani, Cranfield and NFCorpus's train set"
-    path = Path(pqr.__file__).parent / "search" / "default_model.json"
+    path = Path(pqr.__file__).parent / "extended" / "default_model.json"
     replace(model, trained_on={"source": source} | model.trained_on).save(path)
     print(f"Saved the {best} variant in {path}")
 

@@ -18,7 +18,7 @@ def pqr_queries(index: str, topics: str, method: str, run: str, *paper_model: st
     from pqr.parallel import Workers
     from pqr.retrieval.likelihood import query_likelihood
     from pqr.retrieval.query import parse
-    from pqr.search.retrievers import results_by_topic
+    from pqr.retrieval.retrievers import results_by_topic
 
     opened, queries = pqr.Index.open(index), pqr.read_topics(topics)
     if method == "first-retrieval":

@@ -7,16 +7,18 @@ the command line starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from pqr.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from pqr.api import (
         build_index,
         candidate_generator,
+        document_pool,
         evaluate,
         evaluate_topics,
         fusion_rule,
         open_index,
+        query_selection,
         run_experiment,
         signal,
         train,
@@ -26,23 +28,27 @@ if TYPE_CHECKING:
     from pqr.formats.runs import read_run, write_run
     from pqr.formats.topics import read_topics
     from pqr.index.reader import Index
+    from pqr.retrieval.retrievers import BM25, BM25RM3, QL, RM3, Hit
     from pqr.search.batch import Batch
     from pqr.search.model import Model
-    from pqr.search.retrievers import BM25, PQR, QL, RM3, Hit, Reformulation
+    from pqr.search.need import Need
+    from pqr.search.reformulator import PQR, Reformulation
     from pqr.service.fts5 import FTS5
     from pqr.service.reformulator import ServicePQR, ServiceResult
 
 __all__ = [
-    "BM25", "FTS5", "PQR", "QL", "RM3", "Batch", "Hit", "Index", "Model", "PqrError",
-    "Reformulation", "ServicePQR", "ServiceResult", "build_index", "candidate_generator",
-    "evaluate", "evaluate_topics", "fusion_rule", "open_index", "read_qrels", "read_run",
-    "read_topics", "run_experiment", "signal", "train", "write_qrels", "write_run",
+    "BM25", "BM25RM3", "FTS5", "PQR", "QL", "RM3", "Batch", "Hit", "Index", "Model", "Need",
+    "PqrError", "Reformulation", "ServicePQR", "ServiceResult", "build_index",
+    "candidate_generator", "document_pool", "evaluate", "evaluate_topics", "fusion_rule",
+    "open_index", "query_selection", "read_qrels", "read_run", "read_topics", "run_experiment",
+    "signal", "train", "write_qrels", "write_run",
 ]  # fmt: skip
 
-# Searched in this order for a name.
+# Searched in this order for a name. Models name the parts of `extended`, so it loads before them.
 _HOMES = (
-    "errors", "formats.topics", "formats.qrels", "formats.runs", "index.reader", "search.model",
-    "search.retrievers", "service.fts5", "service.reformulator", "api",
+    "errors", "formats.topics", "formats.qrels", "formats.runs", "index.reader",
+    "retrieval.retrievers", "extended", "search.model", "search.reformulator", "service.fts5",
+    "service.reformulator", "api",
 )  # fmt: skip
 
 

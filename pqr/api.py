@@ -21,8 +21,9 @@ from pqr.learn.judged import training_and_validation
 from pqr.learn.variants import TrainingOptions, train_model
 from pqr.parallel import Workers
 from pqr.search.candidates import GENERATORS, Generator
-from pqr.search.fusion import FUSION_RULES, FusionRule
+from pqr.search.merge import FUSION_RULES, SELECTIONS, FusionRule, Selection
 from pqr.search.model import Model
+from pqr.search.need import POOLS, PoolRule
 from pqr.search.signals import SIGNALS, Signal
 
 
@@ -183,6 +184,16 @@ def signal(name: str) -> Callable[[Signal], Signal]:
 def candidate_generator(name: str) -> Callable[[Generator], Generator]:
     """Register f(batch, rows) -> each row's neighbours, as term numbers. Use: candidates=name."""
     return GENERATORS.register(name)
+
+
+def document_pool(name: str) -> Callable[[PoolRule], PoolRule]:
+    """Register f(need, queries) -> the numbers of the documents they re-rank. Use: pool=name."""
+    return POOLS.register(name)
+
+
+def query_selection(name: str) -> Callable[[Selection], Selection]:
+    """Register f(need, queries, predicted, m) -> the positions to merge. Use: selection=name."""
+    return SELECTIONS.register(name)
 
 
 def fusion_rule(name: str) -> Callable[[FusionRule], FusionRule]:

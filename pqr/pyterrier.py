@@ -8,7 +8,8 @@ try:
 except ImportError as error:
     raise ImportError("pqr.pyterrier needs PyTerrier: install pqr's pyterrier extra") from error
 
-from pqr.search import retrievers
+from pqr.retrieval import retrievers
+from pqr.search.reformulator import PQR
 
 __all__ = ["Retriever", "Rewriter"]
 
@@ -38,7 +39,7 @@ class Retriever(pt.Transformer):
 class Rewriter(pt.Transformer):
     """Replaces each query by its best reformulation, and keeps the old one in query_0."""
 
-    def __init__(self, reformulator: retrievers.PQR) -> None:
+    def __init__(self, reformulator: PQR) -> None:
         self.reformulator = reformulator
 
     def transform(self, topics: Any) -> Any:

@@ -1,12 +1,13 @@
 import ast
 import re
+import shutil
 
 import pqr
-from tests.helpers import ROOT
+from tests.helpers import EXAMPLES, ROOT, python
 
 # A module may import only from those before it, and from its own package.
-LAYERS = """errors files parallel formats evaluation index retrieval search service learn experiment api
-pyterrier cli""".split()
+LAYERS = """version errors files parallel formats evaluation index retrieval search learn extended
+service experiment api pyterrier web cli""".split()
 SOURCES = [path for path in (ROOT / "pqr").rglob("*.py") if not path.name.startswith("__")]
 
 
@@ -29,8 +30,43 @@ def test_imports_run_one_way():
             assert LAYERS.index(used) <= LAYERS.index(room(path)), f"{path} imports {used}"
 
 
+def test_no_module_imports_the_package_itself():
+    assert [path.name for path in SOURCES if "pqr" in imports(path)] == []
+
+
+PAPER_ALONE = """
+from pathlib import Path
+from pqr.formats.qrels import read_qrels
+from pqr.formats.topics import read_topics
+from pqr.index.reader import Index
+from pqr.learn import judged, variants
+from pqr.parallel import Workers
+from pqr.search.reformulator import PQR
+import sys
+assert Path(variants.__file__).is_relative_to(Path.cwd())
+index, topics, qrels = Index.open(sys.argv[1]), read_topics(sys.argv[2]), read_qrels(sys.argv[3])
+training = judged.judged_topics(index, topics, qrels)
+model = variants.train_model(training, [], variants.TrainingOptions(passes=1), Workers(1))
+print(PQR(index, model).search("yeast")[0].docno)
+"""
+
+
+def test_the_papers_variant_trains_and_searches_with_the_extension_deleted(toy, tmp_path):
+    shutil.copytree(ROOT / "pqr", tmp_path / "pqr", ignore=shutil.ignore_patterns("extended"))
+    files = (toy, EXAMPLES / "topics.txt", EXAMPLES / "qrels.txt")
+    found = python("-c", PAPER_ALONE, *files, cwd=tmp_path).stdout.strip()
+    assert found in pqr.open_index(toy).postings("yeast")
+
+
+def test_the_papers_packages_do_not_know_of_the_consensus():
+    for path in (path for path in SOURCES if room(path) in ("retrieval", "search", "learn")):
+        assert "consensus" not in path.read_text("utf-8").lower(), path
+
+
 def test_retrieval_never_sees_a_judgment():
-    for path in (path for path in SOURCES if room(path) in ("index", "search", "service")):
+    for path in (
+        path for path in SOURCES if room(path) in ("index", "retrieval", "search", "service")
+    ):
         assert not any(
             re.match(r"pqr\.(evaluation|formats\.qrels)", name) for name in imports(path)
         )

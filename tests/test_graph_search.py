@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import pqr
+from pqr.extended.merge import diverse
 from pqr.learn.variants import VARIANTS
 from pqr.retrieval.query import parse
-from pqr.search.fusion import diverse
 from pqr.search.graph import Recorder, query_search
 from pqr.search.need import Need
 from pqr.search.signals import PAPER_SIGNALS, signal_matrix, tau_ap
@@ -83,7 +83,7 @@ def test_an_explanation_accounts_for_each_change_of_score(synthetic):
 
 
 def test_the_extended_ranking_is_a_merge_of_its_keyword_queries_alone(synthetic):
-    from pqr.search.retrievers import search_graph
+    from pqr.search.reformulator import search_graph
 
     _, index, topics, _ = synthetic
     method = pqr.PQR(index, pool="index", mu=200)
@@ -100,13 +100,13 @@ def test_diverse_selection_covers_what_the_first_query_misses():
     assert diverse(ranks, np.array([1, 3, 2]), 2) == [0, 2]
 
 
-@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize("variant", ["paper", "extended"])
 @pytest.mark.parametrize(
     "texts", [["lone"], ["lone", "lone", ""], ["lone " * 70_000, "lone wolf", "the"]]
 )
 def test_degenerate_collections(tmp_path, variant, texts):
     index = pqr.build_index(list(enumerate(texts)), tmp_path, jobs=1)
-    signals, settings = VARIANTS[variant]
+    signals, settings, *_ = VARIANTS[variant]()
     ones = (1.0,) * len(signals)
     hits = pqr.PQR(index, pqr.Model(signals, ones, ones, ones, settings)).search("lone")
     assert "0" in dict(hits)

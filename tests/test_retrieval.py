@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 
 import pqr
-from pqr.retrieval.likelihood import query_likelihood
+from pqr.retrieval.likelihood import Dirichlet, query_likelihood
 from pqr.retrieval.query import parse
-from pqr.retrieval.ranking import smallest, sort_keys, top_documents
+from pqr.retrieval.ranking import top_documents
 from pqr.retrieval.rm3 import feedback_model
 from pqr.search import query_scope
+from pqr.search.sorting import smallest, sort_keys
 from tests import twin
 from tests.helpers import random_collection
 
@@ -40,7 +41,7 @@ def test_rm3_gives_indris_scores_unless_a_cut_off_is_tied(vaswani, shared):
     assert len(differing) <= 22
     for topic in differing:
         first = query_likelihood(index, parse(index, topics[topic]), 1000, 11)
-        _, mass = feedback_model(index, first.cut(10))
+        _, mass = feedback_model(index, first.cut(10), Dirichlet())
         assert mass[24] == pytest.approx(mass[25]) or first.scores[9] == first.scores[10], topic
 
 

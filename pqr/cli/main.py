@@ -15,9 +15,9 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-import pqr
 from pqr.errors import PqrError, log
 from pqr.formats.text import printable
+from pqr.version import __version__
 
 COMMANDS = {
     "demo": "run everything on a collection made from SciPy's documentation",
@@ -48,7 +48,7 @@ def _parser(chosen: Sequence[str]) -> argparse.ArgumentParser:
     raw = argparse.RawDescriptionHelpFormatter
     description, _, examples = __doc__.partition("\n\n")
     parser = _Parser(prog="pqr", description=description, epilog=examples, formatter_class=raw)
-    parser.add_argument("--version", action="version", version=f"pqr {pqr.__version__}")
+    parser.add_argument("--version", action="version", version=f"pqr {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, summary in COMMANDS.items():
         # No abbreviations: a later flag could make one ambiguous, and so break a script.
@@ -67,7 +67,9 @@ def _run(arguments: argparse.Namespace) -> None:
     except (IndexError, ValueError, OverflowError):
         # Opening an index does not read it, so damage first shows as nonsense; name the cause.
         if arguments.command != "index" and hasattr(arguments, "index"):
-            pqr.Index.open(arguments.index).verify()
+            from pqr.index.reader import Index
+
+            Index.open(arguments.index).verify()
         raise
 
 

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import pqr.extended  # noqa: F401  (registers its parts)
 from pqr.errors import require
 from pqr.formats.topics import FIELD_KEYS, Topics, read_topics
 from pqr.parallel import Workers, dask_executor
-from pqr.search.settings import POOLS
 
 _SETTINGS: dict[str, dict[str, Any]] = {
     "additions": {"help": "n, the terms tried as additions to each query (10)"},
@@ -20,11 +20,8 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "merged": {"help": "m, the queries whose results are merged (tuned, 5 to 20)"},
     "pool_depth": {"help": "the documents that candidates re-rank (1000)"},
     "top_documents": {"help": "k, the results that signals look at (10)"},
-    "pool": {
-        "choices": POOLS,
-        "help": "re-rank the query's results, retrieve from the whole index, or re-rank the "
-        "results of the expanded query",
-    },
+    "pool": {"type": str, "metavar": "NAME", "help": "what they are: rerank, index or expanded"},
+    "selection": {"type": str, "metavar": "NAME", "help": "which queries merge: top or diverse"},
     "candidates": {"type": str, "metavar": "NAME", "help": "the candidate generator"},
     "fusion": {"type": str, "metavar": "NAME", "help": "the fusion rule: borda, rrf or your own"},
     "mu": {"type": float, "metavar": "X", "help": "Dirichlet smoothing (ql and rm3: 1000)"},
@@ -66,9 +63,9 @@ def typed_query(arguments: Namespace) -> str | None:
 def add_settings(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("search settings (default: the model's or the variant's)")
     for name, options in _SETTINGS.items():
-        number: dict[str, Any] = {} if "choices" in options else {"type": int, "metavar": "N"}
+        number: dict[str, Any] = {"type": int, "metavar": "N"}
         group.add_argument(f"--{name.replace('_', '-')}", **(number | options))
-    help = "a Python file to run first, which registers your own signals, generators or rules"
+    help = "a Python file to run first, which registers your own parts"
     group.add_argument("--plugin", action="append", default=[], metavar="FILE", help=help)
 
 

@@ -20,7 +20,7 @@ from pqr.index.reader import Index
 from pqr.retrieval.query import Weighted, parse
 from pqr.search.explain import explain, search_tree
 from pqr.search.model import Model
-from pqr.search.retrievers import PQR, search_graph
+from pqr.search.reformulator import PQR, search_graph
 
 _SHOWN_SIGNALS = 3
 

@@ -15,13 +15,15 @@ from pqr.files import check_output, replacing
 from pqr.formats.runs import format_topic
 from pqr.formats.text import printable
 from pqr.index.reader import Index
+from pqr.retrieval.retrievers import BM25, BM25RM3, QL, RM3, Retriever, results_by_topic
 from pqr.search.model import Model
-from pqr.search.retrievers import BM25, PQR, QL, RM3, Retriever, results_by_topic
+from pqr.search.reformulator import PQR
 
 _BASELINES: dict[str, tuple[type, tuple[str, ...]]] = {
     "ql": (QL, ("mu",)),
     "rm3": (RM3, ("mu", "fb_docs", "fb_terms", "original_weight")),
     "bm25": (BM25, ("k1", "b")),
+    "bm25-rm3": (BM25RM3, ("k1", "b", "fb_docs", "fb_terms", "original_weight")),
 }
 
 

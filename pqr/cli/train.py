@@ -21,7 +21,7 @@ def add_training_arguments(parser: ArgumentParser, qrels_help: str) -> None:
     options.add_files(parser, "--qrels", qrels_help, required=True)
     options.add_files(parser, "--dev-qrels", "judgments of the validation topics")
     add("--drop-absent", action="store_true", help="ignore judgments of documents not in the index")
-    add("--variant", choices=VARIANTS, default="paper", help="default: paper")
+    add("--variant", choices=list(VARIANTS), default="paper", help="default: paper")
     add("--optimize", default="nDCG@30", metavar="MEASURE", help="default: nDCG@30")
     add("--passes", type=options.positive, default=3, metavar="N", help="over the topics (3)")
     add("--signal", action="append", default=[], metavar="NAME", help="also use this signal")

@@ -8,7 +8,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import pqr
 from pqr.errors import log, require
 from pqr.evaluation.scoring import Judgments
 from pqr.experiment import splits as splitting
@@ -28,6 +27,7 @@ from pqr.learn.variants import TrainingOptions
 from pqr.parallel import Workers, progress_bar
 from pqr.retrieval.rm3 import Feedback
 from pqr.search.model import Model
+from pqr.version import __version__
 
 _OUTPUTS = (
     "runs",
@@ -87,7 +87,7 @@ def run_experiment(
         "index": {"digest": index.facts["digest"]} | index.sizes(),
         "topics": digest(dict(topics)),
         "qrels": digest([training, validation, test]),
-        "pqr": pqr.__version__,
+        "pqr": __version__,
     }
     require(
         (output / "checkpoints").exists() or not any((output / name).exists() for name in _OUTPUTS),
@@ -115,7 +115,7 @@ def run_experiment(
 
 def _versions() -> dict[str, str]:
     packages = ("numpy", "scipy", "krovetzstemmer", "lxml")
-    return {"pqr": pqr.__version__, "python": platform.python_version()} | {
+    return {"pqr": __version__, "python": platform.python_version()} | {
         name: version(name) for name in packages
     }
 

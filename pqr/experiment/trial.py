@@ -11,17 +11,17 @@ from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.training import topic_rng
-from pqr.retrieval.likelihood import query_likelihood
-from pqr.retrieval.query import unweighted
+from pqr.retrieval.likelihood import Dirichlet, query_likelihood
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.rm3 import Feedback, expand
 from pqr.search.batch import Batch
 from pqr.search.explain import search_tree
-from pqr.search.fusion import merge
 from pqr.search.graph import Policy, Visited, query_search, random_policy, top_queries
+from pqr.search.merge import merge
 from pqr.search.model import Model
 from pqr.search.need import Need
-from pqr.search.retrievers import Outcome, search_graph
+from pqr.search.nodes import unweighted
+from pqr.search.reformulator import Outcome, search_graph
 from pqr.search.settings import Settings
 
 # Of a visited query's true performance minus q0's. The middle bin is centred on 0.
@@ -63,7 +63,10 @@ class _Trial:
         settings, oracle = models["paper"].settings, self.topic.oracle(measure)
         self.time("ql", lambda: query_likelihood(index, query, mu, HITS))
         self.time(
-            "rm3", lambda: query_likelihood(index, expand(index, query, mu, feedback), mu, HITS)
+            "rm3",
+            lambda: query_likelihood(
+                index, expand(index, query, Dirichlet(mu), feedback), mu, HITS
+            ),
         )
         self.time(
             "random",
@@ -114,7 +117,7 @@ class _Trial:
 
     def best_query_alone(self, name: str) -> Ranking:
         need, _, chosen = self.outcomes[name]
-        return query_likelihood(self.index, unweighted(chosen[0].query), need.mu, HITS)
+        return query_likelihood(self.index, unweighted(chosen[0].query), need.formula.mu, HITS)
 
 
 def _centred(need: Need, visited: Visited, oracle: Policy) -> list[int]:

@@ -10,8 +10,9 @@ from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.parallel import Workers
-from pqr.retrieval.likelihood import query_likelihood, rank_by_gains, summed_gains
+from pqr.retrieval.likelihood import Dirichlet, query_likelihood
 from pqr.retrieval.rm3 import Feedback, feedback_model
+from pqr.retrieval.scoring import rank_by_gains, summed_gains
 
 DOCUMENTS_GRID = (5, 25, 50, 75, 100)
 TERMS_GRID = (5, 10, 25, 50, 75, 100)
@@ -48,17 +49,17 @@ def over_grid(measure: Measure, mu: float, topic: JudgedTopic) -> np.ndarray:
         return np.zeros(len(GRID))
     index, hits = topic.index, measure.depth or HITS
     first = query_likelihood(index, topic.query, mu, max(DOCUMENTS_GRID))
-    original = summed_gains(index, topic.query, mu)
+    original = summed_gains(index, topic.query, Dirichlet(mu))
     ranked = np.full((len(GRID), min(hits, index.document_count)), -1)
     rows = iter(ranked)
     for documents in DOCUMENTS_GRID:
-        terms, mass = feedback_model(index, first.cut(documents))
+        terms, mass = feedback_model(index, first.cut(documents), Dirichlet(mu))
         expansion = np.zeros_like(original)
         for start, end in pairwise((0, *TERMS_GRID)):
             more = dict(zip(terms[start:end].tolist(), mass[start:end].tolist(), strict=True))
-            expansion += summed_gains(index, more, mu)
+            expansion += summed_gains(index, more, Dirichlet(mu))
             for weight in WEIGHT_GRID:
                 gains = weight * original + (1 - weight) / float(mass[:end].sum()) * expansion
-                results = rank_by_gains(index, gains, mu, hits).documents
+                results = rank_by_gains(index, gains, Dirichlet(mu), hits).documents
                 next(rows)[: len(results)] = results
     return topic.measure_all(measure, topic.grade(ranked), ranked >= 0)

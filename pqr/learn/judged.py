@@ -10,10 +10,11 @@ from pqr.evaluation.measures import UNJUDGED, Judged, Measure
 from pqr.evaluation.scoring import Judgments
 from pqr.formats.qrels import aligned, warn_of_mismatch
 from pqr.index.reader import Index
-from pqr.retrieval.query import Query, Weighted, parse
+from pqr.retrieval.query import Weighted, parse
 from pqr.retrieval.ranking import Ranking
 from pqr.search.batch import Batch
 from pqr.search.graph import Policy
+from pqr.search.nodes import Query
 
 
 @dataclass(frozen=True, eq=False)

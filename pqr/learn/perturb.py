@@ -5,8 +5,8 @@ import numpy as np
 from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
 from pqr.retrieval.likelihood import query_likelihood
-from pqr.retrieval.query import Query, unweighted
 from pqr.retrieval.rm3 import relevance_model
+from pqr.search.nodes import Query, unweighted
 
 MOST_OVERLAP = 0.5
 LEAST_PERFORMANCE = 0.75

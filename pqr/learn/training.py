@@ -15,12 +15,12 @@ from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.perturb import perturb
 from pqr.parallel import Workers
-from pqr.retrieval.query import unweighted
 from pqr.search.batch import Batch
-from pqr.search.fusion import choose, merge
 from pqr.search.graph import Recorder, query_search
+from pqr.search.merge import choose, merge
 from pqr.search.model import Model
 from pqr.search.need import Need
+from pqr.search.nodes import unweighted
 from pqr.search.settings import Settings
 from pqr.search.signals import signal_matrix
 

@@ -1,8 +1,8 @@
-"""The two recipes, and training from a set of judged topics."""
+"""The variants' recipes, and training from a set of judged topics."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,18 +12,20 @@ from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.training import MERGED_GRID, PARTS, Recipe, train
 from pqr.parallel import Workers, progress_bar
-from pqr.search.consensus_signals import EXTENDED_SIGNALS
 from pqr.search.model import Model
+from pqr.search.registry import Registry
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS, SIGNALS
 
-VARIANTS = {
-    "paper": (PAPER_SIGNALS, Settings()),
-    "extended": (
-        EXTENDED_SIGNALS,
-        Settings(pool="expanded", candidates="consensus", selection="diverse", fusion="rrf"),
-    ),
-}
+
+class Variant(NamedTuple):
+    signals: tuple[str, ...]
+    settings: Settings
+    first_signal: str | None = None  # it alone steers the first searches, in place of the oracle
+
+
+VARIANTS: Registry[Callable[[], Variant]] = Registry("variant")
+VARIANTS.register("paper")(lambda: Variant(PAPER_SIGNALS, Settings()))
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class TrainingOptions:
     def recipe(self, variant: str, mu: float | None) -> Recipe:
         """What the user adds or overrides applies to the variant they chose. Beside it, the
         paper's keeps its own signals and parts."""
-        signals, settings = VARIANTS[variant]
+        signals, settings, first_signal = VARIANTS[variant]()
         overrides = self.settings
         if variant == self.variant:
             signals = tuple(dict.fromkeys(signals + self.extra_signals))
@@ -55,11 +57,7 @@ class TrainingOptions:
         settings = replace(replace(settings, mu=mu), **overrides)
         grid = (settings.merged,) if "merged" in overrides else MERGED_GRID
         measure = parse_measure(self.optimize)
-        # The oracle's best queries are those that defy the consensus, so its instances would teach
-        # the extended variant to distrust it. Its first policy is agreement alone.
-        first = (
-            Model(signals[:1], (1.0,), (0.0,), (1.0,), settings) if variant == "extended" else None
-        )
+        first = Model((first_signal,), (1.0,), (0.0,), (1.0,), settings) if first_signal else None
         return Recipe(variant, signals, settings, measure, grid, self.passes, self.seed, first)
 
 

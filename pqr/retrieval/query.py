@@ -8,7 +8,6 @@ from pqr.formats.topics import check_query
 from pqr.index.analysis import split_words
 from pqr.index.reader import Index
 
-Query = tuple[int, ...]  # a set of terms, in ascending order
 Weighted = dict[int, float]
 
 
@@ -38,22 +37,3 @@ def parse(index: Index, text: str, label: str | None = None) -> Weighted:
         )
     total = counts.total()
     return {term: count / total for term, count in counts.items()}
-
-
-def unweighted(query: Query) -> Weighted:
-    return {term: 1 / len(query) for term in query}
-
-
-def as_words(index: Index, query: Query, typed: Weighted) -> str:
-    """Words that analyse back to the query; first those of the `typed` query, in its order."""
-    return index.spell(
-        [term for term in typed if term in query] + [term for term in query if term not in typed]
-    )
-
-
-def as_edit(index: Index, parent: Query, query: Query) -> str:
-    """The step between two queries: "+wing", "-flow", or "= wing lift" for more than one edit."""
-    edited = set(parent) ^ set(query)
-    if len(edited) > 1:
-        return f"= {index.spell(query)}"
-    return "".join("-+"[term in query] + index.spelling(term) for term in edited)

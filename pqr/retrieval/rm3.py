@@ -7,9 +7,9 @@ import numpy as np
 from pqr.errors import require
 from pqr.index.arrays import distinct, stable_order
 from pqr.index.reader import Index
-from pqr.retrieval.likelihood import query_likelihood
 from pqr.retrieval.query import Weighted
-from pqr.retrieval.ranking import Ranking, softmax
+from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.scoring import Formula, retrieve
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,10 @@ def relevance_model(
     return vocabulary[order], mass[order]
 
 
-def feedback_model(index: Index, results: Ranking) -> tuple[np.ndarray, np.ndarray]:
-    return relevance_model(index, results.documents, softmax(results.scores))
+def feedback_model(
+    index: Index, results: Ranking, formula: Formula
+) -> tuple[np.ndarray, np.ndarray]:
+    return relevance_model(index, results.documents, formula.feedback_weights(results.scores))
 
 
 def mix(query: Weighted, model: tuple[np.ndarray, np.ndarray], feedback: Feedback) -> Weighted:
@@ -50,9 +52,9 @@ def mix(query: Weighted, model: tuple[np.ndarray, np.ndarray], feedback: Feedbac
     return {term: weight for term, weight in mixed.items() if weight > 0}
 
 
-def expand(index: Index, query: Weighted, mu: float, feedback: Feedback) -> Weighted:
+def expand(index: Index, query: Weighted, formula: Formula, feedback: Feedback) -> Weighted:
     """The RM3 query."""
     if not query:
         return {}
-    first = query_likelihood(index, query, mu, feedback.documents)
-    return mix(query, feedback_model(index, first), feedback)
+    first = retrieve(index, query, formula, feedback.documents)
+    return mix(query, feedback_model(index, first, formula), feedback)

@@ -7,10 +7,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pqr.index.arrays import distinct
-from pqr.retrieval.query import Query
-from pqr.retrieval.ranking import smallest, softmax
+from pqr.retrieval.ranking import softmax
 from pqr.search.need import Need
+from pqr.search.nodes import Query
 from pqr.search.result_models import DocumentModels
+from pqr.search.sorting import smallest
 
 Value = TypeVar("Value")
 

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pqr.index.reader import Index
-from pqr.retrieval.query import Weighted, as_edit, as_words
+from pqr.retrieval.query import Weighted
 from pqr.search.graph import Recorder, Visit, Visited, path_to, query_search, top_queries
 from pqr.search.model import Model
 from pqr.search.need import Need
+from pqr.search.nodes import as_edit, as_words
 from pqr.search.signals import signal_matrix
 
 

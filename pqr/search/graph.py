@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pqr.retrieval.query import Query
 from pqr.search.batch import Batch
 from pqr.search.candidates import GENERATORS
 from pqr.search.need import Need
+from pqr.search.nodes import Query
 
 # A policy predicts the performance of every query in a batch.
 Policy = Callable[[Batch], np.ndarray]

@@ -1,7 +1,7 @@
 """The performance predictor: a linear model over named signals, stored as readable JSON."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +9,16 @@ import numpy as np
 
 from pqr.errors import PqrError, require
 from pqr.files import PathLike, read_json, write_json
-from pqr.search import consensus_signals  # noqa: F401  (registers its signals)
 from pqr.search.batch import Batch
 from pqr.search.candidates import GENERATORS
-from pqr.search.fusion import FUSION_RULES
+from pqr.search.merge import FUSION_RULES, SELECTIONS
+from pqr.search.need import POOLS
+from pqr.search.registry import Registry
 from pqr.search.settings import Settings
 from pqr.search.signals import SIGNALS, signal_matrix
 
 FORMAT_VERSION = 1
+MODELS: Registry[Callable[[], "Model"]] = Registry("shipped model")
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Model:
         for name in self.signals:
             SIGNALS[name]
         GENERATORS[self.settings.candidates]
+        POOLS[self.settings.pool]
+        SELECTIONS[self.settings.selection]
         FUSION_RULES[self.settings.fusion]
 
     def contributions(self, values: np.ndarray) -> np.ndarray:
@@ -90,10 +94,9 @@ class Model:
             ) from None
 
     @staticmethod
-    @cache
     def default() -> "Model":
         """The model that ships with pqr, for collections with no judgments."""
-        return Model.load(Path(__file__).with_name("default_model.json"))
+        return MODELS["default"]()
 
 
 _SIGNAL_KEYS = ("name", "weight", "mean", "scale")

@@ -1,15 +1,22 @@
-"""The documents that candidate queries re-rank (the paper's section 7.2)."""
+"""The documents that candidate queries re-rank (the paper's section 7.2).
 
-from collections.abc import Iterable, Sequence
+A query's score for a document is its query likelihood, the mean over its terms of
+
+    ln((tf + prior) / (|d| + mu)) = ln(prior) + ln(1 + tf / prior) - ln(|d| + mu)
+                                    background  gain                 cost
+
+with prior = mu * cf / |C|. With the gains in a matrix, one product scores many queries.
+"""
+
+from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.retrieval.likelihood import length_cost, match_gain, query_likelihood
-from pqr.retrieval.query import Query, unweighted
-from pqr.retrieval.ranking import relatives, sort_keys
+from pqr.retrieval.scoring import Formula
 from pqr.search.query_scope import ScopeSample
+from pqr.search.sorting import relatives, sort_keys
 
 
 def _on_grid(values: np.ndarray) -> np.ndarray:
@@ -25,23 +32,19 @@ class Pool:
     in descending order of docno, so that a tie goes to the earlier position.
     """
 
-    def __init__(self, index: Index, documents: Iterable[np.ndarray], mu: float) -> None:
-        self.index, self.mu = index, mu
-        union = np.unique(np.concatenate(list(documents)))
+    def __init__(self, index: Index, documents: np.ndarray, formula: Formula) -> None:
+        self.index, self._formula = index, formula
+        union = np.unique(documents).astype(np.int64)
         self.documents = union[np.argsort(index.docno_ranks.take(union))[::-1]]
         # Counts come from the documents' vectors, whose size does not grow with the collection.
         self._terms, self._counts, sizes = index.forward.rows(self.documents)
         self._ends = np.cumsum(sizes)
-        self._log_lengths = length_cost(index.lengths.take(self.documents), mu).astype(np.float64)
+        self._costs = formula.costs(index.lengths.take(self.documents)).astype(np.float64)
         self._columns: dict[int, int] = {}
         self._gains = np.zeros((1, len(self.documents)))
         self.probabilities, self.idfs = np.ones(1), np.zeros(1)  # by column
+        self._backgrounds = np.zeros(1)
         self.sample = ScopeSample(index)
-
-    @classmethod
-    def retrieve(cls, index: Index, queries: Iterable[Query], mu: float, depth: int) -> "Pool":
-        results = (query_likelihood(index, unweighted(query), mu, depth) for query in queries)
-        return cls(index, (ranking.documents for ranking in results), mu)
 
     def columns(self, queries: Sequence[Sequence[int]]) -> np.ndarray:
         """The columns of each query's terms, as rows padded with 0."""
@@ -61,12 +64,15 @@ class Pool:
         is_new = np.zeros(self.index.term_count, bool)
         is_new[terms] = True
         entries = np.flatnonzero(is_new.take(self._terms))
-        rows = terms.searchsorted(self._terms.take(entries))
-        found = match_gain(self._counts.take(entries), self.mu * probabilities.take(rows))
+        held, places = self._terms.take(entries), self._ends.searchsorted(entries, "right")
+        counts, documents = self._counts.take(entries), self.documents.take(places)
+        found = self._formula.gains(self.index, held, counts, documents)
         gains = np.zeros((len(new), len(self.documents)))
-        gains[rows, self._ends.searchsorted(entries, "right")] = _on_grid(found)
+        gains[terms.searchsorted(held), places] = _on_grid(found)
         self._columns.update({term: column for column, term in enumerate(new, len(self._gains))})
         self._gains = np.concatenate([self._gains, gains])
+        backgrounds = _on_grid(self._formula.backgrounds(self.index, terms))
+        self._backgrounds = np.concatenate([self._backgrounds, backgrounds])
         self.probabilities = np.concatenate([self.probabilities, probabilities])
         self.idfs = np.concatenate([self.idfs, self.index.inverse_document_frequencies(terms)])
         self.sample.add(terms)
@@ -83,7 +89,7 @@ class Pool:
         document that holds none of the query's terms."""
         has = self.membership(columns).astype(np.float64)
         lengths = has.sum(axis=1, keepdims=True)
-        backgrounds = has @ _on_grid(np.log(self.mu * self.probabilities))[:, None]
+        backgrounds = has @ self._backgrounds[:, None]
         keys = np.empty((len(has), len(self.documents)), np.int64)
         for rows in relatives(len(has)):
             used = np.flatnonzero(has[rows].any(axis=0))
@@ -91,5 +97,5 @@ class Pool:
             unmatched = costs == 0
             costs += backgrounds[rows]
             costs /= lengths[rows]
-            keys[rows] = sort_keys(np.subtract(self._log_lengths, costs, out=costs), unmatched)
+            keys[rows] = sort_keys(np.subtract(self._costs, costs, out=costs), unmatched)
         return keys

@@ -1,34 +1,53 @@
-"""Named parts that a model refers to and a user can add to: signals, generators, fusion rules."""
+"""Named parts that a model refers to, and that pqr.extended and users add to."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
 from typing import Generic, TypeVar
 
 from pqr.errors import PqrError, require
 
 Part = TypeVar("Part")
+_homes: set[str] = set()
 
 
 class Registry(Generic[Part]):
-    def __init__(self, kind: str, decorator: str) -> None:
+    def __init__(self, kind: str, decorator: str | None = None) -> None:
         self._kind, self._decorator = kind, decorator
         self._parts: dict[str, Part] = {}
 
     def register(self, name: str) -> Callable[[Part], Part]:
         """A decorator that makes a function available to models under `name`."""
+        require(isinstance(name, str), f'name the {self._kind}: @pqr.{self._decorator}("name")')
 
         def add(part: Part) -> Part:
             # Redefining one's own, as a notebook does, is fine; ours would change saved models.
-            is_ours = getattr(self._parts.get(name), "__module__", "").startswith("pqr.")
+            is_ours = _home(self._parts.get(name)).startswith("pqr.")
             require(not is_ours, f"{name!r} is a built-in {self._kind}; choose another name")
             self._parts[name] = part
+            _homes.add(_home(part))
             return part
 
         return add
 
     def __getitem__(self, name: str) -> Part:
         if name not in self._parts:
-            raise PqrError(
-                f"the {self._kind} {name!r} is not defined; import the file that registers it "
-                f"with @pqr.{self._decorator} (on the command line: --plugin FILE)"
+            mend = (
+                f"import the file that registers it with @pqr.{self._decorator} "
+                "(on the command line: --plugin FILE)"
+                if self._decorator
+                else f"there are: {', '.join(self) or 'none'}"
             )
+            raise PqrError(f"the {self._kind} {name!r} is not defined; {mend}")
         return self._parts[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._parts)
+
+
+def _home(part: object) -> str:
+    return getattr(part, "__module__", None) or ""
+
+
+def registering_modules() -> list[str]:
+    """What a fresh process must import to have the parts that this one has."""
+    return sorted(name for name in _homes - {"__main__"} if name in sys.modules)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pqr.index.arrays import distinct, offsets, spans
 from pqr.index.reader import Index
-from pqr.retrieval.ranking import relatives, smallest, sort_keys
+from pqr.search.sorting import relatives, smallest, sort_keys
 
 
 class Coefficients(NamedTuple):

@@ -1,12 +1,13 @@
 """The parameters of a PQR search (the paper's section 7.3)."""
 
-import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import astuple, dataclass
+from importlib import import_module
 
 from pqr.errors import require
 from pqr.index.reader import Index
-
-POOLS = ("rerank", "index", "expanded")
+from pqr.retrieval.likelihood import Dirichlet
+from pqr.search.registry import registering_modules
 
 
 @dataclass(frozen=True)
@@ -18,11 +19,11 @@ class Settings:
     depth: int = 4  # d_max: the most edits between q0 and a reformulation
     merged: int = 10  # m: the best queries, whose results are merged
     pool_depth: int = 1000
-    pool: str = "rerank"  # q0's results; or the whole "index"; or those of q0 "expanded"
+    pool: str = "rerank"  # this and the other strings name registered parts
     top_documents: int = 10  # k: the results that signals and additions are drawn from
     mu: float | None = None  # None: twice the collection's mean document length
     candidates: str = "relevance_model"
-    selection: str = "top"  # the m best-scored queries, or a "diverse" set
+    selection: str = "top"
     fusion: str = "borda"
 
     def __post_init__(self) -> None:
@@ -32,10 +33,8 @@ class Settings:
             require(
                 type(value) is int and value >= lowest, f"{name} must be an integer >= {lowest}"
             )
-        require(self.pool in POOLS, f"pool must be one of {', '.join(POOLS)}")
-        require(self.selection in ("top", "diverse"), "selection must be top or diverse")
         if self.mu is not None:
-            check_mu(self.mu)
+            Dirichlet(self.mu)
         expanded = sum(self.breadth**level for level in range(min(self.depth, 1000)))
         require(
             self.depth <= 100 and expanded * (self.additions + 1) <= 200_000,
@@ -45,6 +44,13 @@ class Settings:
     def smoothing(self, index: Index) -> float:
         return self.mu or 2 * index.mean_length
 
+    def __reduce__(self) -> tuple:
+        """A worker that was not forked must first load the parts that settings name."""
+        return _in_worker, (registering_modules(), astuple(self))
 
-def check_mu(mu: float) -> None:
-    require(math.isfinite(mu) and mu > 0, "mu must be a number above 0")
+
+def _in_worker(modules: list[str], values: tuple) -> Settings:
+    for module in modules:
+        with suppress(ImportError):  # if one of its parts is needed, the registry says so
+            import_module(module)
+    return Settings(*values)

@@ -6,11 +6,11 @@ from itertools import compress
 import numpy as np
 
 from pqr.errors import PqrError, require
-from pqr.retrieval.ranking import costs_of
 from pqr.search.batch import Batch, once_per_batch
 from pqr.search.pool import Pool
 from pqr.search.registry import Registry
 from pqr.search.result_models import Coefficients
+from pqr.search.sorting import costs_of
 
 Signal = Callable[[Batch], np.ndarray]
 SIGNALS: Registry[Signal] = Registry("signal", "signal")

@@ -11,18 +11,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pqr.errors import log, require
+from pqr.extended.consensus import Consensus
+from pqr.extended.merge import diverse, likeness
 from pqr.formats.jsonl import from_mapping
 from pqr.formats.records import Notes
 from pqr.formats.runs import ranked
 from pqr.formats.topics import check_query
 from pqr.index.analysis import split_words
 from pqr.index.reader import Index
-from pqr.retrieval.query import as_words, parse
-from pqr.search.consensus import Consensus
-from pqr.search.fusion import choose, diverse, fuse, likeness
+from pqr.retrieval.query import parse
+from pqr.retrieval.retrievers import Hit
 from pqr.search.graph import top_queries
+from pqr.search.merge import choose, fuse
 from pqr.search.model import Model
-from pqr.search.retrievers import Hit, Reformulation, search_graph
+from pqr.search.nodes import as_words
+from pqr.search.reformulator import Reformulation, search_graph
 from pqr.service.seen import SeenIndex, Statistics
 
 Reply = list[tuple[str, str]]  # docno and text, best first

@@ -5,17 +5,21 @@ guides the search as judgments guide the oracle, and never enters the final rank
 docs/EXTENDED.md says what each step is worth.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from pqr.index.arrays import distinct
 from pqr.index.reader import Index
-from pqr.retrieval.likelihood import bm25
-from pqr.retrieval.query import Query, Weighted
-from pqr.retrieval.ranking import Ranking, smallest, sort_keys, top_documents
+from pqr.retrieval.bm25 import bm25
+from pqr.retrieval.query import Weighted
+from pqr.retrieval.ranking import Ranking, top_documents
 from pqr.retrieval.rm3 import Feedback, mix, relevance_model
+from pqr.search.need import POOLS, Need
+from pqr.search.nodes import Query
 from pqr.search.result_models import DocumentModels
+from pqr.search.sorting import smallest, sort_keys
 
 _K1, _B = 1.5, 0.75
 _FEEDBACK_DOCUMENTS, _FEEDBACK_TERMS = 10, 50
@@ -51,6 +55,17 @@ class Consensus:
     @cached_property
     def models(self) -> DocumentModels:
         return DocumentModels(self._index, self.ranking[:SOURCE_DOCUMENTS])
+
+
+def consensus_of(need: Need) -> Consensus:
+    if Consensus not in need.memo:
+        need.memo[Consensus] = Consensus(need.index, need.typed, need.settings.pool_depth)
+    return need.memo[Consensus]
+
+
+@POOLS.register("expanded")
+def expanded_results(need: Need, _queries: Sequence[Query]) -> np.ndarray:
+    return consensus_of(need).results.documents
 
 
 def worth(ranks: np.ndarray) -> np.ndarray:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from pqr.extended.consensus import SOURCE_DOCUMENTS, consensus_of, worth
 from pqr.search.batch import Batch, once_per_batch
-from pqr.search.consensus import SOURCE_DOCUMENTS, worth
 from pqr.search.signals import SIGNALS
 
 EXTENDED_SIGNALS = ("consensus.agreement_30", "consensus.agreement_5")
@@ -12,7 +12,7 @@ EXTENDED_SIGNALS = ("consensus.agreement_30", "consensus.agreement_5")
 @once_per_batch
 def _gains(batch: Batch) -> np.ndarray:
     positions, found, _ = batch.ranking(SOURCE_DOCUMENTS)
-    return found * worth(batch.need.consensus.ranks(batch.pool.documents)).take(positions)
+    return found * worth(consensus_of(batch.need).ranks(batch.pool.documents)).take(positions)
 
 
 def agreement(batch: Batch, depth: int) -> np.ndarray:

@@ -1,0 +1,53 @@
+"""BM25 in Lucene's form, on exact lengths."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pqr.errors import require
+from pqr.index.reader import Index
+from pqr.retrieval.query import Weighted
+from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.scoring import retrieve
+
+
+@dataclass(frozen=True)
+class Okapi:
+    """idf * tf / (tf + k1 * (1 - b + b * |d| / mean |d|)), which is all gain."""
+
+    k1: float = 1.2
+    b: float = 0.75
+
+    def __post_init__(self) -> None:
+        require(0 <= self.k1 < np.inf and 0 <= self.b <= 1, "BM25 needs k1 >= 0, and b from 0 to 1")
+
+    def backgrounds(self, index: Index, terms: np.ndarray) -> np.ndarray:
+        return np.zeros(len(terms))
+
+    def gains(
+        self, index: Index, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
+    ) -> np.ndarray:
+        tf = counts.astype(np.float32)
+        return idf(index, terms).astype(np.float32) * tf / (tf + self.norms(index, documents))
+
+    def norms(self, index: Index, documents: np.ndarray) -> np.ndarray:
+        """The count at which a term earns half its IDF in each document."""
+        norms = 1 - self.b + self.b / index.mean_length * index.lengths.take(documents)
+        return (self.k1 * norms).astype(np.float32)
+
+    def costs(self, lengths: np.ndarray) -> np.ndarray:
+        return np.zeros(len(lengths), np.float32)
+
+    def feedback_weights(self, scores: np.ndarray) -> np.ndarray:
+        return scores / scores.sum()
+
+
+def idf(index: Index, terms: np.ndarray) -> np.ndarray:
+    """ln(1 + (N - df + 0.5) / (df + 0.5))"""
+    holders = index.document_frequencies(terms)
+    return np.log1p((index.corpus_size - holders + 0.5) / (holders + 0.5))
+
+
+def bm25(index: Index, query: Weighted, k1: float, b: float, hits: int) -> Ranking:
+    """The weighted mean of the terms' BM25 scores."""
+    return retrieve(index, query, Okapi(k1, b), hits)

@@ -1,0 +1,76 @@
+"""Merging the results of the best queries into one ranking (the paper's section 5.3)."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from pqr.errors import require
+from pqr.retrieval.ranking import Ranking, softmax, top_documents
+from pqr.search.graph import Visit, Visited, top_queries
+from pqr.search.need import Need
+from pqr.search.nodes import Query
+from pqr.search.registry import Registry
+from pqr.search.sorting import smallest
+
+# (ranks, predicted) -> a score for each document. `ranks` is queries by documents, from 1, and
+# infinite where a query does not retrieve the document; `predicted` is each query's score.
+FusionRule = Callable[[np.ndarray, np.ndarray], np.ndarray]
+FUSION_RULES: Registry[FusionRule] = Registry("fusion rule", "fusion_rule")
+
+# (need, queries, predicted, m) -> the positions of the queries to merge. The queries come best
+# first. Those chosen for a smaller m must be the first of those for a larger one.
+Selection = Callable[[Need, Sequence[Query], np.ndarray, int], Iterable[int]]
+SELECTIONS: Registry[Selection] = Registry("selection", "query_selection")
+
+
+@FUSION_RULES.register("borda")
+def borda(ranks: np.ndarray, predicted: np.ndarray) -> np.ndarray:
+    """Among n documents, rank r earns n + 1 - r points, times the query's weight.
+
+    The paper weights by predicted performance; ours can be negative, so we take its softmax.
+    """
+    return softmax(predicted) @ np.maximum(ranks.shape[1] + 1 - ranks, 0)
+
+
+@SELECTIONS.register("top")
+def best_scored(_need: Need, queries: Sequence[Query], _: np.ndarray, count: int) -> range:
+    """The paper's: the m queries with the best predictions."""
+    return range(min(count, len(queries)))
+
+
+def choose(need: Need, visited: Visited, count: int) -> list[Visit]:
+    """The queries to merge."""
+    visits, name = top_queries(visited, len(visited)), need.settings.selection
+    queries, predicted = [v.query for v in visits], np.array([v.score for v in visits])
+    rows = list(SELECTIONS[name](need, queries, predicted, count))
+    require(
+        rows and set(rows) <= set(range(len(visits))),
+        f"the selection {name!r} must give the positions of one query or more",
+    )
+    return [visits[row] for row in rows]
+
+
+def ranks_of(need: Need, queries: Sequence[Query], depth: int) -> tuple[np.ndarray, np.ndarray]:
+    """The documents that any of the queries has within `depth`, and queries by their ranks."""
+    pool = need.pool_for(queries)
+    positions, costs = smallest(pool.keys(pool.columns(queries)), depth)
+    ranks = np.full((len(queries), len(pool.documents)), np.inf)
+    places = np.where(costs < np.inf, np.arange(1, positions.shape[1] + 1), np.inf)
+    np.put_along_axis(ranks, positions, places, axis=1)
+    retrieved = (ranks < np.inf).any(axis=0)
+    return pool.documents[retrieved], ranks[:, retrieved]
+
+
+def merge(need: Need, chosen: Sequence[Visit], hits: int) -> Ranking:
+    documents, ranks = ranks_of(need, [visit.query for visit in chosen], need.settings.pool_depth)
+    scores = fuse(need.settings.fusion, ranks, [visit.score for visit in chosen])
+    return top_documents(need.index, documents, scores, hits)
+
+
+def fuse(rule: str, ranks: np.ndarray, predicted: Sequence[float]) -> np.ndarray:
+    scores = np.asarray(FUSION_RULES[rule](ranks, np.array(predicted)), np.float64)
+    require(
+        scores.shape == ranks.shape[1:] and np.isfinite(scores).all(),
+        f"the fusion rule {rule!r} must give one finite number for each document",
+    )
+    return scores

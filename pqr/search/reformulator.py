@@ -1,0 +1,64 @@
+"""Pseudo-query reformulation as a whole: search the graph, select queries, merge their results."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from pqr.index.reader import Index
+from pqr.retrieval.query import Weighted, parse
+from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.retrievers import Retriever
+from pqr.search.explain import Step, explain
+from pqr.search.graph import Visit, Visited, query_search
+from pqr.search.merge import choose, merge
+from pqr.search.model import Model
+from pqr.search.need import Need
+from pqr.search.nodes import as_words
+
+
+class Reformulation(NamedTuple):
+    query: str  # words that, typed in again, give the same terms
+    score: float  # predicted performance
+
+
+class Outcome(NamedTuple):
+    """One search of the graph."""
+
+    need: Need
+    visited: Visited
+    chosen: list[Visit]  # the queries to merge, the best first; one that counts twice is here twice
+
+    def reformulations(self) -> list[Reformulation]:
+        return [
+            Reformulation(as_words(self.need.index, query, self.need.typed), score)
+            for query, _, score in sorted(
+                dict.fromkeys(self.chosen), key=lambda visit: -visit.score
+            )
+        ]
+
+
+def search_graph(index: Index, model: Model, query: Weighted) -> Outcome:
+    need = Need(index, query, model.settings)
+    visited = query_search(need, model.predict)
+    return Outcome(need, visited, choose(need, visited, model.settings.merged))
+
+
+class PQR(Retriever):
+    """Pseudo-query reformulation. Keywords override the model's `Settings`."""
+
+    def __init__(self, index: Index, model: Model | None = None, **settings: Any) -> None:
+        model = model or Model.default()
+        self.index, self.model = index, replace(model, settings=replace(model.settings, **settings))
+
+    def reformulate(self, query: str) -> list[Reformulation]:
+        """The queries whose results `search` merges, best first."""
+        terms = parse(self.index, query, "query")
+        return search_graph(self.index, self.model, terms).reformulations() if terms else []
+
+    def explain(self, query: str) -> list[Step]:
+        """The path from the query to its best reformulation."""
+        terms = parse(self.index, query, "query")
+        return explain(self.index, self.model, terms) if terms else []
+
+    def _rank(self, query: Weighted, hits: int) -> Ranking:
+        outcome = search_graph(self.index, self.model, query)
+        return merge(outcome.need, outcome.chosen, hits)
