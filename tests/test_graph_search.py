@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from pqr.learn.variants import VARIANTS
 from pqr.retrieval.query import parse
 from pqr.search.graph import Recorder, query_search
 from pqr.search.need import Need
+from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS, signal_matrix, tau_ap
 from tests import twin
 from tests.helpers import random_collection, random_model
@@ -19,9 +21,34 @@ from tests.helpers import random_collection, random_model
     ("order", "expected"), [("BACD", 1 / 3), ("ABDC", 7 / 9), ("BCAD", 1 / 3), ("DCBA", -1)]
 )
 def test_tau_ap_against_abcd(order, expected):
-    ranks = np.array([["ABCD".index(letter) for letter in order]])
-    assert tau_ap(ranks, np.ones((1, 4), bool))[0] == pytest.approx(expected)
+    assert fast_tau_ap(list(order), list("ABCD")) == pytest.approx(expected)
     assert twin.tau_ap(list(order), list("ABCD")) == pytest.approx(expected)
+
+
+def fast_tau_ap(candidate, reference):
+    candidate, reference = candidate[:30], reference[:30]
+    ranks = [reference.index(doc) + 1 if doc in reference else 0 for doc in candidate]
+    longer = max(len(candidate), len(reference))
+    return tau_ap(np.array([ranks + [0] * (30 - len(ranks))]), np.array([longer]))[0]
+
+
+def test_tau_ap_is_1_for_identical_rankings_only():
+    rankings = [list(each) for size in range(5) for each in permutations("ABCD", size)]
+    for candidate, reference in product(rankings, repeat=2):
+        value = fast_tau_ap(candidate, reference)
+        assert value == pytest.approx(twin.tau_ap(candidate, reference))
+        assert (value == 1) == (candidate == reference)
+
+
+def test_tau_ap_sees_a_top_ten_that_came_from_the_bottom(tmp_path):
+    texts = {f"d{n:04}": "tide " + "the " * n + "moon " * 50 * (n >= 990) for n in range(1000)}
+    index = pqr.build_index(texts, tmp_path, jobs=1)
+    need = Need(index, parse(index, "tide"), Settings(mu=1000))
+    batch = pqr.Batch(need, [need.q0, tuple(sorted(parse(index, "tide moon")))], [0, 0], 1)
+    assert index.docnos.take(batch.documents[1]) == list(texts)[990:]
+    values = signal_matrix(batch, ["q0.tau_ap", "parent.tau_ap", "format1.q0.tau_ap"])
+    assert list(values[0]) == [1, 1, 1]
+    assert values[1, 0] == values[1, 1] < -0.3 and values[1, 2] == 1
 
 
 @pytest.mark.parametrize(
@@ -128,7 +155,7 @@ def test_a_model_survives_saving(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda model: model.update(format_version=2), "newer"),
+        (lambda model: model.update(format_version=99), "newer"),
         (lambda model: model["signals"][0].update(name="mine"), "signal 'mine' is not defined"),
         (lambda model: model["signals"][0].update(scale=0), "scale above 0"),
         (lambda model: model["signals"][0].update(weight=float("nan")), "finite"),

@@ -27,10 +27,21 @@ def test_an_index_of_each_format_opens_and_can_be_added_to(version, toy, tmp_pat
     assert grown.postings("tides") == old.postings("tides") | {"new": 1}
 
 
-@pytest.mark.parametrize("version", range(1, model.FORMAT_VERSION + 1))
 @pytest.mark.parametrize("variant", ["paper", "extended"])
-def test_a_model_of_each_format_gives_the_scores_it_gave(version, variant, toy):
-    path = RELEASED / f"model-{version}.{variant}.json"
+def test_a_model_of_format_1_gives_the_best_score_it_gave(variant, toy):
+    path = RELEASED / f"model-1.{variant}.json"
     best = pqr.PQR(pqr.open_index(toy), pqr.Model.load(path)).reformulate("ocean tides")[0]
     expected = json.loads((RELEASED / "best-scores.json").read_text())[path.name]
     assert best.score == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("version", range(1, model.FORMAT_VERSION + 1))
+def test_a_model_of_each_format_gives_the_results_it_gave(version, synthetic, tmp_path):
+    for name, results in json.loads((RELEASED / f"results-{version}.json").read_text()).items():
+        pqr.Model.load(RELEASED / name).save(tmp_path / "again.json")
+        for path in (RELEASED / name, tmp_path / "again.json"):
+            method = pqr.PQR(synthetic[1], pqr.Model.load(path))
+            for query, expected in results.items():
+                words, score = expected["best"]
+                assert method.reformulate(query)[0] == (words, pytest.approx(score, abs=1e-4))
+                assert dict(method.search(query, 5)) == pytest.approx(dict(expected["hits"]), 1e-4)

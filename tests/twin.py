@@ -22,16 +22,17 @@ def bhattacharyya(p, q):
     return sum(math.sqrt(p[term] * q[term]) for term in p if term in q)
 
 
-def tau_ap(candidate, reference):
-    if len(candidate) < 2:
-        return 1.0
-    place = {doc: reference.index(doc) if doc in reference else math.inf for doc in candidate}
+def tau_ap(candidate, reference, depth=30):
+    candidate, reference = candidate[:depth], reference[:depth]
+    n = max(len(candidate), len(reference))
+    if n < 2:
+        return 1.0 if candidate == reference else -1.0
     total = sum(
-        sum(place[above] < place[doc] for above in candidate[:i]) / i
+        len(set(candidate[:i]) & set(reference[: reference.index(doc)])) / i
         for i, doc in enumerate(candidate)
-        if i
+        if i and doc in reference
     )
-    return 2 * total / (len(candidate) - 1) - 1
+    return 2 * total / (n - 1) - 1
 
 
 class Corpus:
@@ -97,8 +98,7 @@ class Corpus:
             similar = [
                 (bhattacharyya(model, other), y[j]) for j, other in enumerate(models) if j != i
             ]
-            nearest = sorted(similar, key=lambda pair: -round(pair[0], 5))[:5]
-            wy.append(sum(w * value for w, value in nearest) / (sum(w for w, _ in nearest) or 1))
+            wy.append(sum(w * value for w, value in similar) / (sum(w for w, _ in similar) or 1))
         return y @ wy / (np.linalg.norm(y) * np.linalg.norm(wy) or 1)
 
 
@@ -141,7 +141,7 @@ class Search:
                 self.result_model(q), self.result_model(other)
             )
             signals[f"{name}.tau_ap"] = tau_ap(
-                [doc for doc, _ in top], [doc for doc, _ in self.results(other)]
+                [doc for doc, _ in self.results(q)], [doc for doc, _ in self.results(other)]
             )
         return signals
 

@@ -14,10 +14,11 @@ from pqr.search.candidates import GENERATORS
 from pqr.search.merge import FUSION_RULES, SELECTIONS
 from pqr.search.need import POOLS
 from pqr.search.registry import Registry
+from pqr.search.retired import FORMAT_1_SIGNALS
 from pqr.search.settings import Settings
 from pqr.search.signals import SIGNALS, signal_matrix
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MODELS: Registry[Callable[[], "Model"]] = Registry("shipped model")
 
 
@@ -78,6 +79,8 @@ class Model:
                 f"model format {version} is newer than this pqr's ({FORMAT_VERSION}); upgrade pqr",
             )
             names = tuple(str(signal["name"]) for signal in content["signals"])
+            if version == 1:
+                names = tuple(FORMAT_1_SIGNALS.get(name, name) for name in names)
             weights, means, scales = (
                 tuple(float(signal[key]) for signal in content["signals"])
                 for key in _SIGNAL_KEYS[1:]

@@ -10,12 +10,11 @@ from pqr.search.batch import Batch, once_per_batch
 from pqr.search.pool import Pool
 from pqr.search.registry import Registry
 from pqr.search.result_models import Coefficients
-from pqr.search.sorting import costs_of
 
 Signal = Callable[[Batch], np.ndarray]
 SIGNALS: Registry[Signal] = Registry("signal", "signal")
 
-NEIGHBOURS = 5
+TAU_AP_DEPTH = 30  # the paper gives none; this is the depth of the measure that it optimises
 _REFERENCES = ("parent", "q0")
 _STATISTICS = ("mean_idf", "max_idf", "min_idf", "simplified_clarity", "query_scope")
 _TERM_SETS = (
@@ -38,7 +37,7 @@ def signal_matrix(batch: Batch, names: Sequence[str]) -> np.ndarray:
     return matrix.T
 
 
-def _reference_rows(batch: Batch, reference: str) -> np.ndarray:
+def reference_rows(batch: Batch, reference: str) -> np.ndarray:
     return batch.parents if reference == "parent" else np.zeros_like(batch.parents)
 
 
@@ -72,7 +71,7 @@ def _query_signals(batch: Batch) -> np.ndarray:
     own, has = batch.columns, batch.pool.membership(batch.columns)
     rows = np.arange(len(own))[:, None]
     sets = [own]
-    for reference in (_reference_rows(batch, name) for name in _REFERENCES):
+    for reference in (reference_rows(batch, name) for name in _REFERENCES):
         theirs, is_kept = own[reference], has[reference[:, None], own]
         sets += [theirs * ~has[rows, theirs], own * is_kept, own * ~is_kept]
     statistics = term_set_statistics(batch.pool, np.concatenate(sets))
@@ -93,34 +92,26 @@ def clarity(batch: Batch) -> np.ndarray:
 
 
 def autocorrelation(batch: Batch) -> np.ndarray:
-    """y.Wy / (|y| |Wy|): whether similar results have similar scores.
+    """Whether similar results have similar scores, over all pairs of them."""
+    return correlation_with_neighbours(batch, result_similarities(batch))
 
-    y is the centred scores (their scale cancels), and W the row-normalised similarities of each
-    result to its NEIGHBOURS nearest among the others.
-    """
+
+def result_similarities(batch: Batch) -> np.ndarray:
+    """Rows by k by k: the Bhattacharyya coefficient of each result with each other one."""
+    others = batch.found[:, None, :] & ~np.eye(batch.found.shape[1], dtype=bool)
+    return _coefficients(batch).between_results * others
+
+
+def correlation_with_neighbours(batch: Batch, similarities: np.ndarray) -> np.ndarray:
+    """y.Wy / (|y| |Wy|), with y the centred scores and W the row-normalised similarities."""
     found = batch.found
     scores = np.where(found, batch.scores, 0.0)
     mean = scores.sum(axis=1, keepdims=True) / np.maximum(found.sum(axis=1, keepdims=True), 1)
     y = (scores - mean) * found
-
-    similar = _coefficients(batch).between_results.round(5)  # so that rounding decides no tie
-    similar *= found[:, None, :] & ~np.eye(found.shape[1], dtype=bool)
-    weights = _keep_largest(similar, NEIGHBOURS)
-    wy = np.einsum("qij,qj->qi", weights, y) * found
-    wy /= np.maximum(np.einsum("qij->qi", weights), 1e-30)
-
+    wy = np.einsum("qij,qj->qi", similarities, y) * found
+    wy /= np.maximum(np.einsum("qij->qi", similarities), 1e-30)
     norms = np.linalg.norm(y, axis=1) * np.linalg.norm(wy, axis=1)
     return np.where(norms > 1e-12, (y * wy).sum(axis=1) / np.maximum(norms, 1e-12), 0.0)
-
-
-def _keep_largest(values: np.ndarray, count: int) -> np.ndarray:
-    """Zeros in place of all but each row's `count` largest values; a tie goes to the first."""
-    columns = np.ascontiguousarray(values.reshape(-1, values.shape[-1]).T, np.float32)
-    beaten_by = np.zeros(columns.shape, np.int16)
-    for place, rival in enumerate(columns):
-        beaten_by[:place] += rival > columns[:place]
-        beaten_by[place + 1 :] += rival >= columns[place + 1 :]
-    return values * (beaten_by < count).T.reshape(values.shape)
 
 
 # Drift signals
@@ -131,23 +122,36 @@ def result_similarity(batch: Batch, reference: str) -> np.ndarray:
     return getattr(_coefficients(batch), reference)
 
 
-def tau_ap(reference_ranks: np.ndarray, found: np.ndarray) -> np.ndarray:
-    """2 / (k - 1) * sum over i >= 2 of C(i) / (i - 1), minus 1, for each row.
+def tau_ap(reference_ranks: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """Yilmaz's tau-AP for each row: 2 / (n - 1) * sum over ranks i >= 2 of C(i) / (i - 1), less 1.
 
-    `reference_ranks` orders a candidate's k results as the reference does, and C(i) counts the
-    results above rank i that the reference also puts above it. With no pair to order, it is 1.
+    C(i) counts the results above the candidate's i-th that the reference also ranks above it.
+    `reference_ranks` is where the reference has each result, from 1, and `lengths` is n, the
+    length of the longer ranking.
+
+    The measure is defined for two orders of the same documents. Here a result that the reference
+    lacks (rank 0) agrees with nothing, so the value is 1 only if the rankings are identical, and
+    -1 if they are reversed or have no document in common.
     """
-    k = reference_ranks.shape[1]
-    agrees = (reference_ranks[:, None, :] < reference_ranks[:, :, None]) & np.tri(k, k, -1, bool)
-    shares = np.einsum("qij->qi", agrees.astype(np.float32)) / np.maximum(np.arange(k), 1) * found
-    pairs = found.sum(axis=1) - 1
-    return np.where(pairs > 0, 2 * shares.sum(axis=1) / np.maximum(pairs, 1) - 1, 1.0)
+    ranks = np.ascontiguousarray(reference_ranks.T)
+    last_if_lacking = np.where(ranks > 0, ranks, np.iinfo(ranks.dtype).max)
+    shares = np.zeros(len(lengths))
+    for i in range(1, len(ranks)):
+        shares += (last_if_lacking[:i] < ranks[i]).sum(axis=0, dtype=np.int16) / i
+    if_no_pair = np.where(ranks[0] == lengths, 1.0, -1.0)
+    return np.where(lengths > 1, 2 * shares / np.maximum(lengths - 1, 1) - 1, if_no_pair)
 
 
 def ranking_similarity(batch: Batch, reference: str) -> np.ndarray:
-    """tau-AP. Documents that the reference does not retrieve are tied, in last place."""
-    keys = batch.keys[_reference_rows(batch, reference)[:, None], batch.positions]
-    return tau_ap(np.where(costs_of(keys) < np.inf, keys, np.iinfo(np.int64).max), batch.found)
+    """tau-AP between the two queries' rankings, each cut at TAU_AP_DEPTH."""
+    positions, found, _ = batch.ranking(TAU_AP_DEPTH)
+    references, which = np.unique(reference_rows(batch, reference), return_inverse=True)
+    ranks = np.zeros((len(references), len(batch.pool.documents)), np.int16)
+    places = found[references] * np.arange(1, found.shape[1] + 1)
+    np.put_along_axis(ranks, positions[references], places, axis=1)
+    lengths = found.sum(axis=1)
+    longer = np.maximum(lengths, lengths[references][which])
+    return tau_ap(ranks[which[:, None], positions] * found, longer)
 
 
 def _register_paper_signals() -> tuple[str, ...]:
