@@ -18,7 +18,7 @@ from benchmarks.effectiveness import Collection, collections, index_of
 from pqr.evaluation.names import parse_measure
 from pqr.experiment.scipy_collection import scipy_collection
 from pqr.experiment.tables import Table
-from pqr.experiment.tuning import FeedbackTuner
+from pqr.experiment.tuning import Tuner
 from pqr.extended import candidates, consensus
 from pqr.learn.judged import JudgedTopic, judged_topics
 from pqr.learn.mu_tuning import tune_mu
@@ -112,7 +112,7 @@ def main() -> None:
     with Workers() as workers:
         mus = [tune_mu(tuning, NDCG, workers) for tuning, _ in found.values()]
         feedbacks = [
-            FeedbackTuner(NDCG, workers).tune(task[0], mu)
+            Tuner(NDCG, workers).feedback(task[0], Dirichlet(mu))
             for task, mu in zip(found.values(), mus, strict=True)
         ]
         pooled = [

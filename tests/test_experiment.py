@@ -13,9 +13,11 @@ from scipy import stats
 import pqr
 from pqr.evaluation.names import parse_measure
 from pqr.experiment import tuning
-from pqr.experiment.results import LABELS
+from pqr.experiment.results import LABELS, PAPER_TABLE
 from pqr.experiment.tables import Table
 from pqr.learn.judged import judged_topics
+from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.likelihood import Dirichlet
 from tests.helpers import files_in, python
 
 NASTY = "<script>alert(1)</script> R&D a_b 50% $x$"
@@ -54,7 +56,8 @@ def test_pytrec_eval_and_scipy_reproduce_the_tables_from_the_runs(finished, inpu
         values[system] = np.array([[scores.get(t, {}).get(m, 0) for m in MEASURES] for t in qrels])
     tables = (output / "tables.md").read_text().replace("**", "")
     assert results["bonferroni_tests"] == 9
-    for system, ours in values.items():
+    for system in PAPER_TABLE:
+        ours = values[system]
         cells = [f"{mean:.4f}" for mean in ours.mean(axis=0)]
         for baseline, marks in (("ql", "■□"), ("rm3", "◆◇")):
             if system not in ("ql", baseline, "oracle"):
@@ -72,11 +75,35 @@ def test_pytrec_eval_and_scipy_reproduce_the_tables_from_the_runs(finished, inpu
     oracle, ql = values["oracle"][:, 3], values["ql"][:, 3]
     assert f"| oracle | {oracle.mean():.4f} | {oracle.mean() / ql.mean():.2f} |" in tables
     assert (oracle >= ql).all()
+    assert f"| random path | {values['random-path'][:, 3].mean():.4f} |" in tables
+    assert f"| BM25 | {' | '.join(f'{mean:.4f}' for mean in values['bm25'].mean(0))} |" in tables
+    reported = results["systems"]["pqr"]["uncorrected_p"]["BM25+RM3"].values()
+    assert list(reported) == pytest.approx(stats.ttest_rel(values["pqr"], values["bm25-rm3"])[1])
+
+
+def test_the_baselines_runs_are_those_of_their_tuned_methods(finished, inputs):
+    (output, results), (index, topics, qrels) = finished, inputs
+    split = results["splits"][0]
+    documents, terms, weight = split["bm25-rm3"].values()
+    feedback = {"fb_docs": documents, "fb_terms": terms, "original_weight": weight}
+    methods = {
+        "bm25": pqr.BM25(index, **split["bm25"]),
+        "bm25-rm3": pqr.BM25RM3(index, **split["bm25"], **feedback),
+    }
+    for name, method in methods.items():
+        run = pqr.read_run(output / "runs" / f"{name}.run")
+        for topic in split["test"]:
+            assert run.get(topic, {}) == pytest.approx(dict(method.search(topics[topic])))
+    training = {topic: topics[topic] for topic in split["training"]}
+    assert pqr.evaluate(qrels, methods["bm25"].run(training))["nDCG@30"] == max(
+        pqr.evaluate(qrels, pqr.BM25(index, k1=each.k1, b=each.b).run(training))["nDCG@30"]
+        for each in tuning.BM25_GRID
+    )
 
 
 def test_compare_gives_the_experiments_table(cli, finished):
     output = finished[0]
-    runs = [output / "runs" / f"{system}.run" for system in LABELS if system != "oracle"]
+    runs = [output / "runs" / f"{system}.run" for system in PAPER_TABLE[:-1]]
     printed = cli("compare", output / "test.qrels", *runs, "-c", "--format", "markdown").out
     rows = re.findall(r"\.run( \|(?: \S+ \|){6})\n", printed)
     assert len(rows) == 6 and all(row in (output / "tables.md").read_text() for row in rows)
@@ -183,17 +210,15 @@ def test_a_collections_own_split_is_used(cli, synthetic, tmp_path):
     )
 
 
-def test_shared_work_tunes_rm3_as_running_each_setting_would(inputs):
+@pytest.mark.parametrize(
+    ("formula", "method"), [(Dirichlet(300), pqr.RM3), (Okapi(1.5, 0.5), pqr.BM25RM3)]
+)
+def test_shared_work_tunes_rm3_as_running_each_setting_would(inputs, formula, method):
     index, topics, qrels = inputs
-    values = tuning.over_grid(parse_measure("MAP"), 300, judged_topics(index, topics, qrels)[4])
+    values = tuning.over_grid(parse_measure("MAP"), formula, judged_topics(index, topics, qrels)[4])
     for value, grid in list(zip(values, tuning.GRID, strict=True))[::7]:
-        rm3 = pqr.RM3(
-            index,
-            mu=300,
-            fb_docs=grid.documents,
-            fb_terms=grid.terms,
-            original_weight=grid.original_weight,
-        )
+        feedback = {"fb_docs": grid.documents, "fb_terms": grid.terms}
+        rm3 = method(index, **vars(formula), **feedback, original_weight=grid.original_weight)
         assert value == pytest.approx(pqr.evaluate(qrels, rm3.run({"5": topics["5"]}))["MAP"])
 
 

@@ -73,6 +73,14 @@ def test_baselines_equal_their_formulas(synthetic, seed):
     scores = {doc: sum(w * bm25(doc, term) for term, w in counts.items()) for doc, _ in expected}
     assert dict(pqr.BM25(index).search(query)) == pytest.approx(scores, abs=1e-5)
 
+    best = sorted(scores, key=lambda doc: (scores[doc], doc))[-5:]
+    model = corpus.relevance_model([(doc, math.log(scores[doc])) for doc in best])
+    model = twin.normalised(dict(list(model.items())[:7]))
+    mixed = {t: (counts.get(t, 0) + model.get(t, 0)) / 2 for t in {*counts, *model}}
+    scores = {doc: sum(w * bm25(doc, term) for term, w in mixed.items()) for doc in corpus.tf}
+    found = dict(pqr.BM25RM3(index, fb_docs=5, fb_terms=7).search(query))
+    assert found == pytest.approx({doc: s for doc, s in scores.items() if s}, abs=1e-5)
+
 
 @pytest.mark.parametrize("mu", [10, 1000, 100_000])
 def test_a_short_ranking_is_the_start_of_the_full_one(vaswani, mu):

@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> None:
         results = run_experiment(
             index, topics, ({}, {}, qrels), output, design, workers, shown=True
         )
-    print(results.tables()[0].text())
+    print(*(table.text() for table in results.tables()[:2]), sep="\n")
     print("The extended variant was designed in part on this collection, which flatters it.\n")
     print("The best reformulations of the first test topics:")
     for record in [each for each in results.records.values() if each["reformulations"]][:5]:

@@ -26,11 +26,13 @@ _TREES = 3  # of the best topics, and of the worst
 
 def report(results: Results, charts: Mapping[str, bytes]) -> str:
     main, *others = results.tables()
-    wins, oracle, signals = (f"<h3>{escape(table.title)}</h3>{table.html()}" for table in others)
+    rivals, wins, oracle, signals = (
+        f"<h3>{escape(table.title)}</h3>{table.html()}" for table in others
+    )
     baseline, featured = results.value("ql"), results.value(results.featured)
     gains = {topic: featured[topic] - baseline[topic] for topic in results.records}
     sections = {
-        "Results": main.html() + _grid([wins, oracle]) + signals,
+        "Results": main.html() + rivals + _grid([wins, oracle]) + signals,
         "Charts": _grid([_figure(name, svg) for name, svg in charts.items()])
         if charts
         else f"<p>{escape(NO_CHARTS)}</p>",
@@ -54,10 +56,11 @@ def _summary(results: Results) -> str:
         -1: "significantly below",
         0: "not significantly different from",
     }
-    against = " and ".join(
-        f"{words[comparison.verdict(label, name, measure)]} tuned {name} "
-        f"({comparison.mean(name, measure):.4f})"
-        for name in comparison.baselines
+    against = "; ".join(
+        f"{words[family.verdict(label, name, measure)]} tuned {name} "
+        f"({family.mean(name, measure):.4f})"
+        for family in (comparison, results.other_baselines)
+        for name in family.baselines
     )
     return (
         f"On {len(results.records):,} test topics and {results.settings['index']['documents']:,} "
@@ -122,21 +125,15 @@ def _topics(results: Results, gains: dict[str, float]) -> str:
 
 
 def _settings(results: Results) -> str:
-    header = [
-        "split",
-        "train",
-        "validate",
-        "test",
-        "mu",
-        "RM3 documents",
-        "terms",
-        "original weight",
-    ]
+    feedback = ["documents", "terms", "original weight"]
+    header = ["split", "train", "validate", "test", "mu", f"RM3: {feedback[0]}", *feedback[1:]]
+    header += ["k1", "b", f"BM25+RM3: {feedback[0]}", *feedback[1:]]
     rows = [
         [
             split["name"],
             *(str(len(split[part])) for part in ("training", "validation", "test")),
-            *(f"{value:g}" for value in (split["mu"], *split["rm3"].values())),
+            f"{split['mu']:g}",
+            *(f"{v:g}" for name in ("rm3", "bm25", "bm25-rm3") for v in split[name].values()),
             *(str(model["merged"]) for model in split["models"].values()),
         ]
         for split in results.splits

@@ -1,7 +1,8 @@
 """What an experiment found, and the tables that the paper makes of it."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 from typing import Any
@@ -24,7 +25,12 @@ LABELS = {
     "extended": "extended",
     "extended-single": "extended-single",
     "oracle": "oracle",
+    "random-path": "random path",
+    "bm25": "BM25",
+    "bm25-rm3": "BM25+RM3",
 }
+PAPER_TABLE = ("ql", "rm3", "random", "pqr", "extended", "extended-single", "oracle")
+_OTHER_BASELINES_TABLE = ("bm25", "bm25-rm3", "pqr", "extended", "extended-single")
 
 
 @dataclass
@@ -62,14 +68,28 @@ class Results:
         return {topic: dict(zip(*pair, strict=True)) for topic, pair in results.items() if pair}
 
     @cached_property
-    def comparison(self) -> Comparison:
+    def _all(self) -> Comparison:
         runs = {LABELS[name]: self.run(name) for name in self.systems}
         measures = list(dict.fromkeys([*PAPER_MEASURES, self.measure]))
-        return Comparison.of(self.qrels, runs, ["QL", "RM3"], measures, untested=["oracle"])
+        return Comparison.of(self.qrels, runs, [], measures, untested=["oracle"])
+
+    def _among(self, systems: Sequence[str]) -> Comparison:
+        """Tested against the first two. Each table is a family of tests of its own."""
+        labels = [LABELS[name] for name in systems if name in self.systems]
+        values = {label: self._all.values[label] for label in labels}
+        return replace(self._all, values=values, baselines=labels[:2])
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        return self._among(PAPER_TABLE)
+
+    @cached_property
+    def other_baselines(self) -> Comparison:
+        return self._among(_OTHER_BASELINES_TABLE)
 
     def value(self, system: str) -> dict[str, float]:
         """The optimized measure, by topic."""
-        column = self.comparison.column(LABELS[system], self.measure)
+        column = self._all.column(LABELS[system], self.measure)
         return dict(zip(self.comparison.topics, column.tolist(), strict=True))
 
     def milliseconds(self, system: str) -> float:
@@ -80,23 +100,24 @@ class Results:
         times = {LABELS[name]: self.milliseconds(name) for name in self.systems}
         return [
             significance_table(self.comparison),
-            wins_table(self.comparison, self.measure, times),
+            significance_table(self.other_baselines, "Beside the baselines that the paper lacks"),
+            wins_table(self._among([*PAPER_TABLE, *_OTHER_BASELINES_TABLE]), self.measure, times),
             self._oracle_table(),
             self._signals_table(),
         ]
 
     def _oracle_table(self) -> Table:
         means = {
-            name: self.comparison.mean(name, self.measure)
-            for name in ("QL", "RM3", "random", "oracle")
+            name: self._all.mean(name, self.measure)
+            for name in ("QL", "RM3", "random path", "oracle")
         }
         rows = [
             [name, f"{mean:.4f}", f"{mean / means['QL']:.2f}" if means["QL"] else "-"]
             for name, mean in means.items()
         ]
         note = (
-            "The oracle reads the judgments and climbs to one query (the paper's section 3). "
-            "It shows what the graph holds, and is no method."
+            "The paper's section 3: a simulated user follows one path to one query, by chance or "
+            "by the judgments. The oracle shows what the graph holds, and is no method."
         )
         return Table("The upper bound", ["", self.measure, "times QL"], rows, note)
 
@@ -119,7 +140,7 @@ class Results:
         return Table("Top signals", self.variants, rows, note)
 
     def as_dict(self) -> dict[str, Any]:
-        comparison = self.comparison
+        comparison, pairs = self._all, self.comparison.pairs + self.other_baselines.pairs
 
         def summary(system: str) -> dict[str, Any]:
             label, measures = LABELS[system], comparison.measures
@@ -130,7 +151,7 @@ class Results:
                     baseline: {
                         measure: comparison.p_value(run, baseline, measure) for measure in measures
                     }
-                    for run, baseline in comparison.pairs
+                    for run, baseline in pairs
                     if run == label
                 },
                 "against_ql": dict(zip(("wins", "ties", "losses"), wins, strict=True)),
@@ -140,7 +161,7 @@ class Results:
         return {
             "settings": self.settings,
             "test_topics": len(self.records),
-            "bonferroni_tests": len(comparison.pairs),
+            "bonferroni_tests": len(self.comparison.pairs),
             "systems": {system: summary(system) for system in self.systems},
             "splits": self.splits,
         }

@@ -12,10 +12,10 @@ from pqr.errors import log, require
 from pqr.evaluation.scoring import Judgments
 from pqr.experiment import splits as splitting
 from pqr.experiment.publish import publish
-from pqr.experiment.results import Results
+from pqr.experiment.results import LABELS, Results
 from pqr.experiment.splits import Split
-from pqr.experiment.trial import Systems
-from pqr.experiment.tuning import FeedbackTuner
+from pqr.experiment.trial import Baselines, Systems
+from pqr.experiment.tuning import Tuner
 from pqr.files import read_json, sole_writer, write_json, write_text
 from pqr.formats.qrels import aligned
 from pqr.index.reader import Index
@@ -25,7 +25,7 @@ from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.training import PARTS, train
 from pqr.learn.variants import TrainingOptions
 from pqr.parallel import Workers, progress_bar
-from pqr.retrieval.rm3 import Feedback
+from pqr.retrieval.likelihood import Dirichlet
 from pqr.search.model import Model
 from pqr.version import __version__
 
@@ -87,6 +87,7 @@ def run_experiment(
         "index": {"digest": index.facts["digest"]} | index.sizes(),
         "topics": digest(dict(topics)),
         "qrels": digest([training, validation, test]),
+        "systems": list(LABELS),
         "pqr": __version__,
     }
     require(
@@ -141,16 +142,14 @@ class _Runner:
     ) -> None:
         self.output, self.design, self.workers, self.advance = output, design, workers, advance
         self.measure = design.training.recipe("paper", None).measure
-        self.feedback_tuner = FeedbackTuner(self.measure, workers)
+        self.tuner = Tuner(self.measure, workers)
 
     def run_split(self, name: str, split: Split) -> tuple[dict, dict[str, Model], dict[str, dict]]:
         tuned = self.checkpoint(f"{name}.baselines", lambda: self.tune(split.training))
         self.advance(_BASELINE_STEPS)
         models = {each: self.model(name, split, each, tuned["mu"]) for each in self.design.variants}
-        feedback, seed = Feedback(**tuned["rm3"]), self.design.training.seed
-        trials = self.workers.map_small(
-            Systems(tuned["mu"], feedback, models, self.measure, seed).test, split.test
-        )
+        systems = Systems(Baselines.of(tuned), models, self.measure, self.design.training.seed)
+        trials = self.workers.map_small(systems.test, split.test)
         ids = {part: [topic.id for topic in topics] for part, topics in split._asdict().items()}
         tested = self.checkpoint(
             f"{name}.test", lambda: dict(zip(ids["test"], trials, strict=True))
@@ -161,7 +160,13 @@ class _Runner:
 
     def tune(self, topics: list[JudgedTopic]) -> dict[str, Any]:
         mu = self.design.training.settings.get("mu") or tune_mu(topics, self.measure, self.workers)
-        return {"mu": mu, "rm3": asdict(self.feedback_tuner.tune(topics, mu))}
+        okapi = self.tuner.bm25(topics)
+        return {
+            "mu": mu,
+            "rm3": asdict(self.tuner.feedback(topics, Dirichlet(mu))),
+            "bm25": asdict(okapi),
+            "bm25-rm3": asdict(self.tuner.feedback(topics, okapi)),
+        }
 
     def model(self, name: str, split: Split, variant: str, mu: float) -> Model:
         path, recipe = (

@@ -83,7 +83,7 @@ class Table:
         return f'<div class="scroll"><table><tr>{head}</tr>\n{body}</table></div>{note}'
 
 
-def significance_table(comparison: Comparison) -> Table:
+def significance_table(comparison: Comparison, title: str = "Results") -> Table:
     """The paper's results table."""
     runs, baselines = list(comparison.values), list(zip(comparison.baselines, _MARKS, strict=False))
     rows, bold = [[run] for run in runs], set()
@@ -103,7 +103,7 @@ def significance_table(comparison: Comparison) -> Table:
         f"{len(comparison.topics)} topics. {legend}: paired t-test, p < {ALPHA} after Bonferroni "
         f"correction for the {len(comparison.pairs)} comparisons on each measure."
     )
-    return Table("Results", ["", *comparison.measures], rows, note, bold)
+    return Table(title, ["", *comparison.measures], rows, note, bold)
 
 
 def wins_table(

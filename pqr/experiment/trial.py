@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +9,13 @@ import numpy as np
 from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
+from pqr.learn.simulator import simulate
 from pqr.learn.training import topic_rng
-from pqr.retrieval.likelihood import Dirichlet, query_likelihood
+from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.likelihood import Dirichlet
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.rm3 import Feedback, expand
+from pqr.retrieval.scoring import Formula, retrieve
 from pqr.search.batch import Batch
 from pqr.search.explain import search_tree
 from pqr.search.graph import Policy, Visited, query_search, random_policy, top_queries
@@ -28,11 +30,22 @@ from pqr.search.settings import Settings
 CENTRED_BINS = np.linspace(-1.025, 1.025, 42)
 
 
+class Baselines(NamedTuple):
+    ql: Dirichlet
+    rm3: Feedback
+    bm25: Okapi
+    bm25_rm3: Feedback
+
+    @classmethod
+    def of(cls, tuned: Mapping[str, Any]) -> "Baselines":
+        feedbacks = Feedback(**tuned["rm3"]), Feedback(**tuned["bm25-rm3"])
+        return cls(Dirichlet(tuned["mu"]), feedbacks[0], Okapi(**tuned["bm25"]), feedbacks[1])
+
+
 class Systems(NamedTuple):
     """What one split tuned and trained."""
 
-    mu: float
-    feedback: Feedback
+    baselines: Baselines
     models: Mapping[str, Model]  # by variant
     measure: Measure
     seed: int
@@ -55,32 +68,23 @@ class _Trial:
         }
 
     def run_all(self) -> None:
-        index, query, (mu, feedback, models, measure, seed) = (
-            self.index,
-            self.topic.query,
-            self.systems,
-        )
+        baselines, models, measure, seed = self.systems
         settings, oracle = models["paper"].settings, self.topic.oracle(measure)
-        self.time("ql", lambda: query_likelihood(index, query, mu, HITS))
-        self.time(
-            "rm3",
-            lambda: query_likelihood(
-                index, expand(index, query, Dirichlet(mu), feedback), mu, HITS
-            ),
-        )
-        self.time(
-            "random",
-            lambda: self.guided("random", settings, random_policy(topic_rng(self.topic, seed))),
-        )
+        chance = random_policy(topic_rng(self.topic, seed))
+        self.time("ql", lambda: self.baseline(baselines.ql))
+        self.time("rm3", lambda: self.baseline(baselines.ql, baselines.rm3))
+        self.time("bm25", lambda: self.baseline(baselines.bm25))
+        self.time("bm25-rm3", lambda: self.baseline(baselines.bm25, baselines.bm25_rm3))
+        self.time("random", lambda: self.guided("random", settings, chance))
         self.time("pqr", lambda: self.learned("pqr", models["paper"]))
         if "extended" in models:
             self.time("extended", lambda: self.learned("extended", models["extended"]))
             self.time("extended-single", lambda: self.best_query_alone("extended"))
             self.record["seconds"]["extended-single"] += self.record["seconds"]["extended"]
-        one_path = replace(settings, breadth=1, merged=1)
-        self.time("oracle", lambda: self.guided("oracle", one_path, oracle, uphill_only=True))
+        self.time("random-path", lambda: self.simulated("random-path", settings, chance))
+        self.time("oracle", lambda: self.simulated("oracle", settings, oracle))
 
-        for name in (name for name in self.outcomes if name != "random"):
+        for name in (name for name in self.outcomes if "random" not in name):
             outcome = self.outcomes[name]
             self.record["reformulations"][name] = [list(each) for each in outcome.reformulations()]
             if name != "oracle":
@@ -101,11 +105,20 @@ class _Trial:
             ranking.scores.tolist(),
         ]
 
-    def guided(
-        self, name: str, settings: Settings, policy: Policy, uphill_only: bool = False
-    ) -> Ranking:
+    def baseline(self, formula: Formula, feedback: Feedback | None = None) -> Ranking:
+        query = self.topic.query
+        query = expand(self.index, query, formula, feedback) if feedback else query
+        return retrieve(self.index, query, formula, HITS)
+
+    def simulated(self, name: str, settings: Settings, policy: Policy) -> Ranking:
+        """Section 3's: one path, to one query."""
         need = Need(self.index, self.topic.query, settings)
-        visited = query_search(need, policy, uphill_only)
+        return self.merged(name, Outcome(need, {}, [simulate(need, policy)]))
+
+    def guided(self, name: str, settings: Settings, policy: Policy) -> Ranking:
+        """Section 8's: the whole search and the merge."""
+        need = Need(self.index, self.topic.query, settings)
+        visited = query_search(need, policy)
         return self.merged(name, Outcome(need, visited, top_queries(visited, settings.merged)))
 
     def learned(self, name: str, model: Model) -> Ranking:
@@ -117,7 +130,7 @@ class _Trial:
 
     def best_query_alone(self, name: str) -> Ranking:
         need, _, chosen = self.outcomes[name]
-        return query_likelihood(self.index, unweighted(chosen[0].query), need.formula.mu, HITS)
+        return retrieve(self.index, unweighted(chosen[0].query), need.formula, HITS)
 
 
 def _centred(need: Need, visited: Visited, oracle: Policy) -> list[int]:

@@ -1,8 +1,9 @@
-"""Tuning RM3 over the paper's grid (section 7.3), sharing work between its 330 settings."""
+"""Tuning the baselines: BM25, and RM3 over the paper's grid (section 7.3)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -10,10 +11,13 @@ from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.parallel import Workers
-from pqr.retrieval.likelihood import Dirichlet, query_likelihood
+from pqr.retrieval.bm25 import Okapi
 from pqr.retrieval.rm3 import Feedback, feedback_model
-from pqr.retrieval.scoring import rank_by_gains, summed_gains
+from pqr.retrieval.scoring import Formula, rank_by_gains, retrieve, summed_gains
 
+BM25_GRID = [
+    Okapi(k1, b) for k1 in (0.5, 0.9, 1.2, 1.6, 2.0, 3.0) for b in (0.2, 0.4, 0.6, 0.75, 0.9)
+]
 DOCUMENTS_GRID = (5, 25, 50, 75, 100)
 TERMS_GRID = (5, 10, 25, 50, 75, 100)
 WEIGHT_GRID = tuple(tenths / 10 for tenths in range(11))
@@ -25,21 +29,35 @@ GRID = [
 ]
 
 
-class FeedbackTuner:
+class Tuner:
     """Remembers each topic's values, since a topic trains in several splits."""
 
     def __init__(self, measure: Measure, workers: Workers) -> None:
         self._measure, self._workers = measure, workers
-        self._values: dict[tuple[str, float], np.ndarray] = {}
+        self._values: dict[Any, dict[str, np.ndarray]] = {}
 
-    def tune(self, topics: Sequence[JudgedTopic], mu: float) -> Feedback:
-        new = [topic for topic in topics if (topic.id, mu) not in self._values]
-        values = self._workers.map_small(partial(over_grid, self._measure, mu), new)
-        self._values.update(zip([(topic.id, mu) for topic in new], values, strict=True))
-        return GRID[np.mean([self._values[topic.id, mu] for topic in topics], axis=0).argmax()]
+    def bm25(self, topics: Sequence[JudgedTopic]) -> Okapi:
+        return BM25_GRID[self._best("bm25", partial(_over_bm25_grid, self._measure), topics)]
+
+    def feedback(self, topics: Sequence[JudgedTopic], formula: Formula) -> Feedback:
+        return GRID[self._best(formula, partial(over_grid, self._measure, formula), topics)]
+
+    def _best(
+        self, key: Any, task: Callable[[JudgedTopic], np.ndarray], topics: Sequence[JudgedTopic]
+    ) -> int:
+        known = self._values.setdefault(key, {})
+        new = [topic for topic in topics if topic.id not in known]
+        known.update(zip([t.id for t in new], self._workers.map_small(task, new), strict=True))
+        return int(np.mean([known[topic.id] for topic in topics], axis=0).argmax())
 
 
-def over_grid(measure: Measure, mu: float, topic: JudgedTopic) -> np.ndarray:
+def _over_bm25_grid(measure: Measure, topic: JudgedTopic) -> np.ndarray:
+    hits = measure.depth or HITS
+    rankings = (retrieve(topic.index, topic.query, formula, hits) for formula in BM25_GRID)
+    return np.array([topic.performance(measure, ranking) for ranking in rankings])
+
+
+def over_grid(measure: Measure, formula: Formula, topic: JudgedTopic) -> np.ndarray:
     """The topic's performance under each setting of GRID.
 
     An RM3 score is linear in the gains of the query and of the expansion, and a longer expansion
@@ -48,18 +66,18 @@ def over_grid(measure: Measure, mu: float, topic: JudgedTopic) -> np.ndarray:
     if not topic.query:
         return np.zeros(len(GRID))
     index, hits = topic.index, measure.depth or HITS
-    first = query_likelihood(index, topic.query, mu, max(DOCUMENTS_GRID))
-    original = summed_gains(index, topic.query, Dirichlet(mu))
+    first = retrieve(index, topic.query, formula, max(DOCUMENTS_GRID))
+    original = summed_gains(index, topic.query, formula)
     ranked = np.full((len(GRID), min(hits, index.document_count)), -1)
     rows = iter(ranked)
     for documents in DOCUMENTS_GRID:
-        terms, mass = feedback_model(index, first.cut(documents), Dirichlet(mu))
+        terms, mass = feedback_model(index, first.cut(documents), formula)
         expansion = np.zeros_like(original)
         for start, end in pairwise((0, *TERMS_GRID)):
             more = dict(zip(terms[start:end].tolist(), mass[start:end].tolist(), strict=True))
-            expansion += summed_gains(index, more, Dirichlet(mu))
+            expansion += summed_gains(index, more, formula)
             for weight in WEIGHT_GRID:
                 gains = weight * original + (1 - weight) / float(mass[:end].sum()) * expansion
-                results = rank_by_gains(index, gains, Dirichlet(mu), hits).documents
+                results = rank_by_gains(index, gains, formula, hits).documents
                 next(rows)[: len(results)] = results
     return topic.measure_all(measure, topic.grade(ranked), ranked >= 0)

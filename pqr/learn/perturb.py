@@ -10,8 +10,7 @@ from pqr.search.nodes import Query, unweighted
 
 MOST_OVERLAP = 0.5
 LEAST_PERFORMANCE = 0.75
-_TRIES = 40
-_SOURCE_TERMS = 50
+_TRIES = 40  # the paper sets no bound, but some topics have no such query
 
 
 def perturb(topic: JudgedTopic, measure: Measure, mu: float, rng: np.random.Generator) -> Query:
@@ -28,8 +27,7 @@ def perturb(topic: JudgedTopic, measure: Measure, mu: float, rng: np.random.Gene
         return set(ranking.documents[:10].tolist()), topic.performance(measure, ranking)
 
     relevant = topic.documents[topic.grades > 0]
-    model = relevance_model(topic.index, relevant, np.ones(len(relevant)))
-    terms, mass = (part[:_SOURCE_TERMS] for part in model)
+    terms, mass = relevance_model(topic.index, relevant, np.ones(len(relevant)))
     if not len(terms):
         return topic.q0
     original_top, original_performance = retrieve(topic.q0)

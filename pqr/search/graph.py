@@ -23,31 +23,28 @@ class Visit(NamedTuple):
 Visited = dict[Query, Visit]  # in the order reached, q0 first
 
 
-def query_search(need: Need, policy: Policy, uphill_only: bool = False) -> Visited:
+def query_search(need: Need, policy: Policy) -> Visited:
     """From q0, score every neighbour, go on from the b best, and so on to the greatest depth.
 
     The paper recurses depth first. We take a level at a time, so that it is one batch of array
-    work, and a query that is reached twice belongs to its first parent. With b = 1 and
-    `uphill_only` this is QRSim, the simulated user of section 3.
+    work, and a query that is reached twice belongs to its first parent.
     """
     batch = Batch(need, [need.q0], [0], first_candidate=0)
     visited = {need.q0: Visit(need.q0, None, float(policy(batch)[0]))}
     frontier = [0]  # rows of `batch`
 
     for _ in range(need.settings.depth):
-        batch = _generate_candidates(batch, frontier, visited)
+        batch = next_level(batch, frontier, visited)
         scores = policy(batch)
         visited |= _visits(batch, scores)
         frontier = _best_of_each_family(batch, scores, need.settings.breadth)
-        if uphill_only:
-            frontier = [row for row in frontier if scores[row] > scores[batch.parents[row]]]
         if not frontier:
             break
     return visited
 
 
-def _generate_candidates(batch: Batch, frontier: list[int], visited: Visited) -> Batch:
-    """The next level: the frontier's neighbours that have not been visited."""
+def next_level(batch: Batch, frontier: list[int], visited: Visited) -> Batch:
+    """GenerateCandidates: the frontier's neighbours that have not been visited."""
     need, parent_of = batch.need, dict[Query, int]()
     for parent, neighbours in enumerate(GENERATORS[need.settings.candidates](batch, frontier), 1):
         for query in (tuple(sorted(set(terms))) for terms in neighbours):
