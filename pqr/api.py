@@ -19,6 +19,7 @@ from pqr.index.options import IndexOptions, parse_size
 from pqr.index.reader import Index
 from pqr.learn.judged import training_and_validation
 from pqr.learn.variants import TrainingOptions, train_model
+from pqr.learn.verdict import loss
 from pqr.parallel import Workers
 from pqr.search.candidates import GENERATORS, Generator
 from pqr.search.merge import FUSION_RULES, SELECTIONS, FusionRule, Selection
@@ -115,7 +116,10 @@ def train(
     options = TrainingOptions(variant, optimize, passes, seed, _names(extra_signals), settings)
     training, validation = training_and_validation(index, topics, qrels, dev_qrels or {})
     with Workers(jobs, executor) as workers:
-        return train_model(training, validation, options, workers, progress)
+        model = train_model(training, validation, options, workers, progress)
+    if warning := loss(model.trained_on["validation"]):
+        log.warning(warning)
+    return model
 
 
 def run_experiment(

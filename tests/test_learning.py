@@ -1,3 +1,5 @@
+import zlib
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -8,10 +10,13 @@ from pqr.learn import ranksvm
 from pqr.learn.judged import judged_topics
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.perturb import perturb
+from pqr.learn.simulator import simulate
 from pqr.parallel import Workers
 from pqr.search.graph import query_search, top_queries
 from pqr.search.need import Need
 from pqr.search.settings import Settings
+from tests import twin
+from tests.helpers import random_collection, random_model
 
 NDCG = parse_measure("nDCG@30")
 
@@ -82,6 +87,53 @@ def test_training_does_not_depend_on_jobs(synthetic):
     rounds = one.trained_on["rounds"]
     assert len(rounds) == 12
     assert rounds[one.trained_on["chosen_round"] - 1]["v1"] == max(each["v1"] for each in rounds)
+
+
+def test_training_says_when_not_training_is_better(cli, synthetic, tmp_path, caplog):
+    folder, index, topics, qrels = synthetic
+    parts = {"qrels": list(qrels)[:14], "dev-qrels": list(qrels)[14:]}
+    # Judgments that reward drift: each training topic gets its neighbour's.
+    misled = {topic: qrels[str(int(topic) + 1)] for topic in parts["qrels"]}
+    dev = {topic: qrels[topic] for topic in parts["dev-qrels"]}
+    pqr.write_qrels(misled, tmp_path / "train")
+    pqr.write_qrels(dev, tmp_path / "dev")
+    files = ["--qrels", tmp_path / "train", "--dev-qrels", tmp_path / "dev"]
+    files += ["--index", folder / "index", "--topics", folder / "topics.tsv"]
+    out = cli("train", *files, "--model", tmp_path / "m", "--passes", 1, "--depth", 2).out
+    model = pqr.Model.load(tmp_path / "m")
+    methods = {
+        "the new model": pqr.PQR(index, model),
+        "QL": pqr.QL(index, mu=model.settings.mu),
+        "BM25": pqr.BM25(index, k1=1.2, b=0.75),
+        "the shipped model": pqr.PQR(index),
+    }
+    for name, method in methods.items():
+        assert f"{pqr.evaluate(dev, method.run(topics))['nDCG@30']:.4f}  {name}" in out
+    assert out.splitlines()[-1].startswith("Training did not help")
+    pqr.train(index, topics, misled, dev_qrels=dev, passes=1, depth=2, jobs=1)
+    assert "training did not help" in caplog.text
+
+
+def test_the_simulated_user_follows_the_papers_pseudo_code(synthetic):
+    _, index, topics, qrels = synthetic
+    corpus, model = twin.Corpus(random_collection(1)[0], index.analyzer), random_model(0, mu=200)
+
+    def score(words):  # as good as random, and the same for the twin
+        return zlib.crc32(" ".join(sorted(words)).encode())
+
+    def policy(batch):
+        return np.array([score(index.spell(query).split()) for query in batch.queries])
+
+    ends = set()
+    for topic in judged_topics(index, topics, qrels):
+        slow, q = twin.Search(corpus, topic.text.split(), model), frozenset(topic.text.split())
+        for _ in range(4):
+            slow.parent, slow.children = {}, {}
+            q = max([q, *slow.generate_candidates(q)], key=score)
+        end = simulate(Need(index, topic.query, model.settings), policy).query
+        assert set(index.spell(end).split()) == q
+        ends.add(len(q ^ set(topic.text.split())))
+    assert len(ends) > 2
 
 
 def test_judgments_that_teach_nothing_are_refused(synthetic):

@@ -12,6 +12,7 @@ from pqr.formats.qrels import Qrels, read_qrels
 from pqr.index.reader import Index
 from pqr.learn.judged import training_and_validation, without_absent
 from pqr.learn.variants import VARIANTS, TrainingOptions, train_model
+from pqr.learn.verdict import loss
 
 
 def add_training_arguments(parser: ArgumentParser, qrels_help: str) -> None:
@@ -56,9 +57,10 @@ def run(arguments: Namespace) -> None:
     with options.workers(arguments) as workers:
         model = train_model(training, validation, chosen, workers, shown=True)
     model.save(arguments.model)
-    record = model.trained_on
-    print(
-        f"Trained on {record['training_topics']} topics. Round {record['chosen_round']} was best, "
-        f"with {record['measure']} {record['rounds'][record['chosen_round'] - 1]['v1']:.4f} on v1 "
-        f"(mu {model.settings.mu:g}, m {model.settings.merged}). Saved in {arguments.model}."
-    )
+    record, figures = model.trained_on, model.trained_on["validation"]
+    print(f"Trained on {record['training_topics']} topics, and saved in {arguments.model}.\n")
+    print(f"{chosen.optimize} on the validation topics, which flatter the model that they chose:")
+    for name, figure in figures.items():
+        print(f"  {figure:.4f}  {name}")
+    verdict = loss(figures) or "none of the others is better than the new model"
+    print(f"{verdict[0].upper()}{verdict[1:]}.")

@@ -11,6 +11,7 @@ from pqr.evaluation.names import parse_measure
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.training import MERGED_GRID, PARTS, Recipe, train
+from pqr.learn.verdict import validation_figures
 from pqr.parallel import Workers, progress_bar
 from pqr.search.model import Model
 from pqr.search.registry import Registry
@@ -91,4 +92,6 @@ def train_model(
     if "mu" not in options.settings:
         recipe = options.recipe(options.variant, tune_mu(training, recipe.measure, workers))
     with progress_bar("training", options.passes * PARTS, shown, unit="round") as bar:
-        return train(training, validation, recipe, workers, bar.update)
+        model = train(training, validation, recipe, workers, bar.update)
+    figures = validation_figures(model, validation, recipe.measure, workers)
+    return replace(model, trained_on=model.trained_on | {"validation": figures})

@@ -1,0 +1,59 @@
+"""Whether training helped: the new model beside what needs no training."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from pqr.evaluation.measures import Measure
+from pqr.learn.judged import JudgedTopic
+from pqr.learn.mu_tuning import HITS
+from pqr.parallel import Workers
+from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.likelihood import Dirichlet
+from pqr.retrieval.scoring import Formula, retrieve
+from pqr.search.merge import merge
+from pqr.search.model import MODELS, Model
+from pqr.search.reformulator import search_graph
+
+NEW = "the new model"
+
+
+def validation_figures(
+    model: Model, topics: Sequence[JudgedTopic], measure: Measure, workers: Workers
+) -> dict[str, float]:
+    """Each system's mean, under a name that says how to search with it."""
+    mu, okapi = model.settings.smoothing(topics[0].index), Okapi()
+    systems: dict[str, Model | Formula] = {
+        NEW: model,
+        f"QL (--method ql --mu {mu:g})": Dirichlet(mu),
+        f"BM25 (--method bm25 --k1 {okapi.k1} --b {okapi.b})": okapi,
+    }
+    if "default" in MODELS:
+        systems["the shipped model (no --model)"] = Model.default()
+    values = list(workers.map_small(partial(_performances, [*systems.values()], measure), topics))
+    return dict(zip(systems, np.mean(values, axis=0).round(6).tolist(), strict=True))
+
+
+def _performances(
+    systems: Sequence[Model | Formula], measure: Measure, topic: JudgedTopic
+) -> list[float]:
+    def performance(system: Model | Formula) -> float:
+        hits = measure.depth or HITS
+        if isinstance(system, Model):
+            need, _, chosen = search_graph(topic.index, system, topic.query)
+            return topic.performance(measure, merge(need, chosen, hits))
+        return topic.performance(measure, retrieve(topic.index, topic.query, system, hits))
+
+    return [performance(system) if topic.query else 0.0 for system in systems]
+
+
+def loss(figures: Mapping[str, float]) -> str | None:
+    """A plain sentence, if anything beats the new model."""
+    best = max(figures, key=lambda name: figures[name])
+    if figures[best] <= figures[NEW]:
+        return None
+    return (
+        f"training did not help: on the validation topics, {best} is better than the new model "
+        f"({figures[best]:.4f} against {figures[NEW]:.4f})"
+    )
