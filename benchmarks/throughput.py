@@ -14,7 +14,7 @@ import pqr
 from benchmarks.processes import PQR, measure
 from pqr.experiment.tables import Table
 from pqr.formats import trec
-from pqr.formats.records import Block, Notes
+from pqr.formats.records import Block, Notes, Wanted
 
 _FILES_IN_A_WARC = 10
 _SCRIPT = "<script>" + "var shown = document.getElementById('menu');\n" * 60 + "</script>"
@@ -51,7 +51,7 @@ def main() -> None:
         shutil.copy(path, arguments.work / "SGML")
         packed = subprocess.run(["compress", "-c"], input=data, capture_output=True).stdout
         (arguments.work / "SGML.Z" / path.name).write_bytes(packed)
-        found = list(trec.parse(Block("", "trec", data, 1, b"", ""), None, Notes()))
+        found = list(trec.parse(Block("", "trec", data, 1, data, ""), Wanted(), Notes()))
         pages = b"".join(
             as_record(found[at].docno, [each.text for each in found[at : at + 3]])
             for at in range(0, len(found), 3)

@@ -2,6 +2,8 @@
 
 import logging
 from collections.abc import Iterable
+from importlib import import_module
+from typing import Any
 
 log = logging.getLogger("pqr")
 
@@ -19,3 +21,11 @@ def some(names: Iterable[object], shown: int = 5) -> str:
 def require(condition: object, message: str) -> None:
     if not condition:
         raise PqrError(message)
+
+
+def extra(module: str, name: str, purpose: str) -> Any:
+    """A module that one of pqr's extras brings."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise PqrError(f"{purpose} needs the {name} extra: install pqr[{name}]") from None

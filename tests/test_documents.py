@@ -8,7 +8,7 @@ import random
 import pytest
 
 import pqr
-from pqr.formats import collection, limits, lzw, warc
+from pqr.formats import collection, http, limits, lzw
 from pqr.formats.html import page_text
 from pqr.formats.records import DAMAGED, NOT_UTF8, SKIPPED, TRUNCATED
 from pqr.formats.stream import Stream
@@ -59,7 +59,7 @@ def test_anserinis_samples(shared, sample, docnos, damaged):
 
 
 def test_warcios_samples(shared):
-    counts = {"post-test": 3, "example-resource": 0, "example-space-in-target-uri": 0}
+    counts = {"post-test": 3, "example-space-in-target-uri": 1}
     paths = list((shared / "formats" / "warcio").glob("*.warc*"))
     assert len(paths) == 10
     for path in paths:
@@ -68,7 +68,7 @@ def test_warcios_samples(shared):
         if name not in counts:
             assert ("Internet Assigned" if "iana" in name else "Example Domain") in str(documents)
     data = (shared / "formats" / "warcio" / "example-iana.org-chunked.warc").read_bytes()
-    assert len(warc.split_response(data[data.index(b"HTTP/1.1 200") :][:7566])[1]) == 7223
+    assert len(http.split_response(data[data.index(b"HTTP/1.1 200") :][:7566])[1]) == 7223
 
 
 @pytest.mark.parametrize(
@@ -127,7 +127,8 @@ def test_sgml_is_not_xml(read):
         (b"<p>a</p><p>b</p><b>W</b>ord<script>x<y</script><style>z</style>", b"", "a b Word"),
         (b"<html><body>in</body></html>after", b"", "in after"),
         (b"<div>" * 5000 + b"deep", b"", "deep"),
-        ("<meta charset=koi8-r>мир".encode("koi8-r"), b"charset=utf-8", "мир"),
+        ("<meta charset=koi8-r>мир".encode("koi8-r"), b"", "мир"),
+        ("<meta charset=koi8-r>мир".encode(), b"charset=utf-8", "мир"),
         ("<p>мир".encode("cp1251"), b"Content-Type: text/html; charset=windows-1251", "мир"),
         ("<meta charset=nonsense>é".encode(), b"charset=hex", "é"),
         (b"<!-- only -->", b"", ""),

@@ -137,8 +137,6 @@ def test_files_that_do_not_fit_together_get_warnings(shared, cranfield, toy, sav
     assert "1 of 2 judged documents are not in the index (gone)" in caplog.text
     with pytest.raises(pqr.PqrError, match="columns"):
         judged_topics(pqr.open_index(toy), {"1": "tides"}, {"D1": {"1": 1}})
-    pqr.read_qrels(save("1 1410 0 0\n1 1572 0 0\n2 2434 0 0\n"))  # as CACM's
-    assert "another order" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -13,9 +13,10 @@ from pqr.cli import options
 from pqr.cli.inspect import summary
 from pqr.errors import log, require
 from pqr.formats.collection import FORMATS
+from pqr.formats.columns import column_name
 from pqr.formats.presets import PRESETS
-from pqr.formats.records import DAMAGED, EMPTY, NOT_UTF8, SKIPPED, TRUNCATED
-from pqr.formats.sources import read_text
+from pqr.formats.records import DAMAGED, EMPTY, NOT_UTF8, SKIPPED, TRUNCATED, UNSPLIT
+from pqr.formats.stopwords import read_stopwords
 from pqr.index.analysis import STEMMERS, smart_stop_list, stop_list
 from pqr.index.build import build
 from pqr.index.options import IndexOptions, parse_size
@@ -32,6 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--format", choices=FORMATS, metavar="NAME", help=f"one of {', '.join(FORMATS)}")
     add("--preset", choices=PRESETS, help="keep only the paper's documents and fields")
     add("--fields", metavar="A,B", help="the tags, keys or columns to index")
+    add("--id-field", type=column_name, metavar="NAME", help="the one that holds the id")
     add("--stemmer", choices=STEMMERS, help="default: krovetz")
     add("--stopwords", metavar="smart|none|FILE", help="default: smart")
     add("--duplicates", choices=("error", "first"), default="error", help="for a repeated id")
@@ -45,11 +47,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 def _stopwords(choice: str | None) -> frozenset[str] | None:
     if choice in (None, "none"):
         return frozenset() if choice else None
-    return (
-        smart_stop_list()
-        if choice == "smart"
-        else stop_list(read_text(str(choice)).replace(",", " ").split())
-    )
+    return smart_stop_list() if choice == "smart" else stop_list(read_stopwords(str(choice)))
+
+
+def _fields(names: str) -> frozenset[str] | None:
+    """Spaces part names as commas do, but a column can also be called "Full text"."""
+    both = [*names.split(","), *names.replace(",", " ").split()]
+    return frozenset(map(column_name, both)) - {""} or None
 
 
 def run(arguments: Namespace) -> None:
@@ -59,8 +63,8 @@ def run(arguments: Namespace) -> None:
     )
     same = ("format", "preset", "spam_scores", "spam_threshold", "stemmer", "duplicates")
     chosen = IndexOptions(
-        **options.given(arguments, *same, "strict", "overwrite", "append"),
-        fields=frozenset((arguments.fields or "").lower().replace(",", " ").split()) or None,
+        **options.given(arguments, *same, "id_field", "strict", "overwrite", "append"),
+        fields=_fields(arguments.fields or ""),
         stopwords=_stopwords(arguments.stopwords),
         memory=parse_size(arguments.memory) if arguments.memory else None,
         progress=True,
@@ -68,7 +72,7 @@ def run(arguments: Namespace) -> None:
     with options.workers(arguments) as workers:
         index = build(arguments.inputs, arguments.index, chosen, workers)
     problems = index.notes()["problems"]
-    for wanted in (TRUNCATED, DAMAGED, SKIPPED, NOT_UTF8):
+    for wanted in (TRUNCATED, DAMAGED, UNSPLIT, SKIPPED, NOT_UTF8):
         for kind, place, detail in [each for each in problems if each[0] == wanted][
             :_SHOWN_PROBLEMS
         ]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import pqr.extended  # noqa: F401  (registers its parts)
 from pqr.errors import require
-from pqr.formats.topics import FIELD_KEYS, Topics, read_topics
+from pqr.formats.topics import Topics, read_topics
 from pqr.parallel import Workers, dask_executor
 
 _SETTINGS: dict[str, dict[str, Any]] = {
@@ -48,7 +48,8 @@ def add_topics(parser: ArgumentParser, required: bool) -> None:
     if not required:
         parser.add_argument("query", nargs="*", metavar="QUERY", help="plain text")
     add_files(parser, "--topics", "topics, in any form that pqr reads", required)
-    parser.add_argument("--topic-field", choices=FIELD_KEYS, default="title", help="default: title")
+    help = "title (the default), description, narrative, or any field that the topics have"
+    parser.add_argument("--topic-field", default="title", metavar="NAME", help=help)
 
 
 def topics(arguments: Namespace) -> Topics:

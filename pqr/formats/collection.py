@@ -4,14 +4,35 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress, islice
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from pqr.formats import html, jsonl, limits, smart, spam, table, trec, warc
+from pqr.formats import (
+    detect,
+    html,
+    json_values,
+    jsonl,
+    limits,
+    smart,
+    spam,
+    table,
+    trec,
+    warc,
+    xml,
+)
 from pqr.formats.compression import TooLarge
 from pqr.formats.presets import PRESETS
-from pqr.formats.records import SKIPPED, TRUNCATED, Block, Document, Notes, id_fault
+from pqr.formats.records import (
+    SKIPPED,
+    TRUNCATED,
+    UNSPLIT,
+    Block,
+    Document,
+    Notes,
+    Wanted,
+    id_fault,
+)
 from pqr.formats.sources import Member, members, plain_name, walk
 from pqr.formats.stream import CHUNK_BYTES, BrokenStream, Stream
 from pqr.formats.text import as_utf8, is_binary
@@ -21,13 +42,13 @@ _NEWLINE = re.compile(rb"\n")
 
 
 class Format(NamedTuple):
-    parse: Callable[[Block, frozenset[str] | None, Notes], Iterator[Document]]
+    parse: Callable[[Block, Wanted, Notes], Iterator[Document]]
     # Both are None where the file is the document.
-    last_record_start: Callable[[bytes], int] | None = None
+    last_record_start: Callable[[Block], int] | None = None
     record_start: re.Pattern[bytes] | None = None
 
 
-def _parse_text(block: Block, _fields: frozenset[str] | None, notes: Notes) -> Iterator[Document]:
+def _parse_text(block: Block, _wanted: Wanted, notes: Notes) -> Iterator[Document]:
     yield Document(block.docno, notes.decode(block.data, block.source), 1)
 
 
@@ -37,19 +58,12 @@ FORMATS = {
     ),
     **dict.fromkeys(("warc", "wet"), Format(warc.parse, warc.last_record_start, warc.VERSION_LINE)),
     **dict.fromkeys(("tsv", "csv"), Format(table.parse, table.last_record_start, _NEWLINE)),
-    "jsonl": Format(jsonl.parse, jsonl.last_record_start, _NEWLINE),
+    **dict.fromkeys(("jsonl", "json"), Format(jsonl.parse, jsonl.last_record_start, _NEWLINE)),
+    "xml": Format(xml.parse, xml.last_record_start, xml.ANY_TAG),
     "smart": Format(smart.parse, smart.last_record_start, smart.RECORD_START),
     "html": Format(html.parse),
     "text": Format(_parse_text),
 }
-_BY_ENDING = {".jsonl": "jsonl", ".tsv": "tsv", ".csv": "csv", ".html": "html", ".htm": "html"}
-_PROSE_ENDINGS = (".txt", ".text", ".md", ".rst")
-# What lies beside the documents of a test collection. A read-me can hold sample records.
-_COMPANION = re.compile(
-    r"(?i)(^|/)(dtds?|aux|qrels|__macosx|\.[^/]+)(/|$)"
-    r"|(^|/)(read\.?(me|chg|fr|ft|la|cr|fb)[^/]*|[^/]*(dtd|qrels?|\.qry)(\.\w{1,3})?"
-    r"|(queries|query-text|topics|qrels)\.[^/]*)$"
-)
 
 
 class InputFile(NamedTuple):
@@ -69,9 +83,16 @@ class Selection:
     preset: str | None = None
     spam_table: Path | None = None
     spam_threshold: int = 70
+    id_field: str | None = None
+
+    @property
+    def wanted(self) -> Wanted:
+        return Wanted(self.id_field, self.fields)
 
 
-def list_files(inputs: Sequence[Path], notes: Notes) -> list[InputFile]:
+def list_files(
+    inputs: Sequence[Path], notes: Notes, id_field: str | None = None
+) -> list[InputFile]:
     files: list[InputFile] = []
     for root in inputs:
         found = [
@@ -84,55 +105,29 @@ def list_files(inputs: Sequence[Path], notes: Notes) -> list[InputFile]:
             )
             for path in walk(root, notes)
         ]
-        formats = islice((name for file in found for name in _formats_in(file)), 1000)
+        formats = islice(
+            (name for file in found for name in _formats_in(file, Wanted(id_field))), 1000
+        )
         among_records = any(name and FORMATS[name].record_start for name in formats)
         files += [file._replace(among_records=among_records) for file in found]
     return files
 
 
-def _formats_in(file: InputFile) -> Iterator[str | None]:
+def _formats_in(file: InputFile, wanted: Wanted) -> Iterator[str | None]:
     try:
         for member in members(file.path, file.source, file.name, Notes()):
-            if not _COMPANION.search(plain_name(member.name)):
-                yield _detect(member, _as_text(member.stream).peek(CHUNK_BYTES))
+            if not detect.is_companion_by_name(member):
+                member, head = _as_text(member)
+                name = detect.format_of(member, head, wanted)
+                yield None if detect.is_topics_or_judgments(member, name, head) else name
     except TooLarge:
         return  # reported when the file is read
 
 
-def _as_text(stream: Stream) -> Stream:
-    return Stream(as_utf8(stream.peek(CHUNK_BYTES), stream))
-
-
-def _detect(member: Member, head: bytes) -> str | None:
-    ending = PurePosixPath(plain_name(member.source)).suffix.lower()
-    start = head.lstrip()
-    if warc.VERSION_LINE.match(start):
-        return "warc"
-    if is_binary(head):
-        return "warc" if warc.VERSION_LINE.search(head) else None
-    if re.match(rb'\{\s*"', start):
-        return "jsonl"
-    if re.match(rb"(?i)<!doctype\s+html|<html", start):
-        return "html"
-    document = trec.DOC_START.search(head)
-    line_start = document and head[head.rfind(b"\n", 0, document.start()) + 1 : document.start()]
-    if line_start is not None and (not line_start.strip() or start.startswith(b"<")):
-        return "trec"
-    if smart.RECORD_START.search(head[:4096]):
-        return "smart"
-    if ending in _BY_ENDING:
-        return _BY_ENDING[ending]
-    lines = [line for line in head.split(b"\n")[:50] if line.strip()]
-    for name, pattern in (("jsonl", rb'\s*\{\s*"'), ("tsv", rb"\S+ *\t")):
-        matching = sum(bool(re.match(pattern, line)) for line in lines)
-        in_prose_folder = member.name and ending in _PROSE_ENDINGS
-        if 2 * matching > len(lines) and not (in_prose_folder and name == "tsv"):
-            return name
-    if warc.VERSION_LINE.search(head) and ending not in _PROSE_ENDINGS:
-        return "warc"
-    if re.search(rb"(?i)<(html|body|head|title)[\s>]", head[:1024]):
-        return "html"
-    return "text" if member.name or ending in _PROSE_ENDINGS else None
+def _as_text(member: Member) -> tuple[Member, bytes]:
+    """The member in UTF-8, and its first bytes."""
+    stream = Stream(as_utf8(member.stream.peek(CHUNK_BYTES), member.stream))
+    return member._replace(stream=stream), stream.peek(CHUNK_BYTES)
 
 
 def read_blocks(
@@ -140,23 +135,33 @@ def read_blocks(
 ) -> Iterator[Block]:
     try:
         for member in members(file.path, file.source, file.name, notes, on_read):
-            if _COMPANION.search(plain_name(member.name)):
+            if detect.is_companion_by_name(member):
                 notes.add(SKIPPED, member.source, "by its name, not part of the collection")
-                continue
-            stream = _as_text(member.stream)
-            head = stream.peek(CHUNK_BYTES)
-            name = selection.format or _detect(member, head)
-            loose = name and not selection.format and not FORMATS[name].record_start
-            if name and not (loose and file.among_records):
-                yield from _cut(member._replace(stream=stream), name, head, notes)
-            elif len(head) < CHUNK_BYTES and (fault := _break_in(stream)):
-                notes.add(TRUNCATED, member.source, fault)
             else:
-                reason = "no records found in it (--format overrides)" if head else "empty"
-                reason = "loose text among record files (index it apart)" if loose else reason
-                notes.add(SKIPPED, member.source, reason)
+                yield from _blocks_of(*_as_text(member), file.among_records, selection, notes)
     except TooLarge as error:
         notes.add(TRUNCATED, file.source, str(error))
+
+
+def _blocks_of(
+    member: Member, head: bytes, among_records: bool, selection: Selection, notes: Notes
+) -> Iterator[Block]:
+    name = selection.format or detect.format_of(member, head, selection.wanted)
+    is_loose = not selection.format and not (name and FORMATS[name].record_start)
+    doubt = detect.unsplit_records(member) if is_loose and not is_binary(head) else None
+    if detect.is_topics_or_judgments(member, name, head):
+        notes.add(SKIPPED, member.source, "topics or judgments (name the file itself to index it)")
+    elif name and not (is_loose and among_records):
+        if doubt:
+            notes.add(UNSPLIT, member.source, f"indexed as one document, though {doubt}")
+        yield from _cut(member, name, head, notes)
+    elif len(head) < CHUNK_BYTES and (fault := _break_in(member.stream)):
+        notes.add(TRUNCATED, member.source, fault)
+    elif name:
+        notes.add(SKIPPED, member.source, "loose text among record files (index it apart)")
+    else:
+        reason = f"no records found in it ({doubt or '--format overrides'})"
+        notes.add(SKIPPED, member.source, reason if head else "empty")
 
 
 def _break_in(stream: Stream) -> str | None:
@@ -173,7 +178,11 @@ def _cut(member: Member, name: str, head: bytes, notes: Notes) -> Iterator[Block
     stream, form = member.stream, FORMATS[name]
     docno = plain_name(member.name or Path(member.source).name)
     docno = re.sub(r"[\s%]", lambda match: quote(match[0]), docno)
-    block = Block(member.source, name, b"", 1, head[:8192], docno)
+    block = Block(member.source, name, b"", 1, head, docno)
+    if name == "json":
+        stream = Stream(json_values.as_lines(stream))
+    elif name == "xml":
+        block = block._replace(element=detect.record_element(member) or "record")
     data, line = b"", 1
     try:
         # Doubling keeps the search for a record's end linear in its size.
@@ -183,7 +192,7 @@ def _cut(member: Member, name: str, head: bytes, notes: Notes) -> Iterator[Block
             data += more
             if not stream.peek(1):
                 continue
-            cut = form.last_record_start(data) if form.last_record_start else 0
+            cut = form.last_record_start(block._replace(data=data)) if form.last_record_start else 0
             if cut:
                 yield block._replace(data=data[:cut], line=line)
                 data, line = data[cut:], line + data.count(b"\n", 0, cut)
@@ -217,8 +226,8 @@ def parse_block(block: Block, selection: Selection, notes: Notes) -> list[Docume
     """The block's documents, less those that are refused or filtered out."""
     preset = PRESETS[selection.preset] if selection.preset else None
     fields = selection.fields or (preset.fields if preset and "trec" in block.format else None)
-    found = list(FORMATS[block.format].parse(block, fields, notes))
-    if not found and block.line == 1 and selection.format and "trec" in block.format:
+    found = list(FORMATS[block.format].parse(block, Wanted(selection.id_field, fields), notes))
+    if not found and block.line == 1 and selection.format in ("trec", "trecweb", "xml"):
         notes.add(SKIPPED, block.source, f"no {block.format} records found in it")
     documents = _usable(found, block.source, notes)
     if preset:
@@ -236,7 +245,7 @@ def parse_block(block: Block, selection: Selection, notes: Notes) -> list[Docume
 
 def documents_in(inputs: Sequence[Path], selection: Selection, notes: Notes) -> Iterator[Document]:
     """`list_files`, `read_blocks` and `parse_block` in turn, with no workers."""
-    for file in list_files(inputs, notes):
+    for file in list_files(inputs, notes, selection.id_field):
         for block in read_blocks(file, selection, notes):
             yield from parse_block(block, selection, notes)
 

@@ -1,4 +1,4 @@
-"""gzip, bzip2, xz and Unix compress, told apart by their first bytes."""
+"""gzip, bzip2, xz, zstd and Unix compress, told apart by their first bytes."""
 
 import bz2
 import lzma
@@ -7,11 +7,13 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from pqr.errors import extra
 from pqr.formats import limits, lzw
 from pqr.formats.stream import CHUNK_BYTES, BrokenStream, Stream
 
 _GZIP = b"\x1f\x8b\x08"
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
+ZSTD = b"\x28\xb5\x2f\xfd"
 _XZ = b"\xfd7zXZ\x00"
 
 
@@ -37,7 +39,7 @@ class Allowance:
 
 
 def decompressed(
-    stream: Stream, allowance: Allowance, on_damage: Callable[[str], None]
+    stream: Stream, allowance: Allowance, on_damage: Callable[[str], None], source: str
 ) -> Stream | None:
     """The stream with one layer of compression taken off, or None if it has none."""
     head = stream.peek(10)
@@ -47,6 +49,8 @@ def decompressed(
         chunks = _members(stream, "bzip2", b"BZh", bz2.BZ2Decompressor, on_damage)
     elif head.startswith(_XZ):
         chunks = _members(stream, "xz", _XZ, lzma.LZMADecompressor, on_damage)
+    elif head.startswith(ZSTD):
+        chunks = _members(stream, "zstd", ZSTD, lambda: Unzstd(source), on_damage)
     elif head.startswith(lzw.MAGIC):
         chunks = lzw.uncompress(stream)
     else:
@@ -66,6 +70,28 @@ class _Gunzip:
         self.needs_input = len(output) < max_length
         self.eof, self.unused_data = self._zlib.eof, self._zlib.unused_data
         return output
+
+
+class Unzstd:
+    """The zstandard package behind the same interface. It cannot bound its output, so it is fed
+    a little at a time."""
+
+    def __init__(self, source: str) -> None:
+        self._module = extra("zstandard", "zstd", f"{source}: reading zstd")
+        self._zstd = self._module.ZstdDecompressor(max_window_size=1 << 31).decompressobj()
+        self.needs_input, self.eof, self.unused_data = True, False, b""
+
+    def decompress(self, data: bytes, max_length: int) -> bytes:
+        data, output, at = self.unused_data + data, bytearray(), 0
+        try:
+            while at < len(data) and len(output) < max_length and not self._zstd.eof:
+                output += self._zstd.decompress(data[at : at + 1024])
+                at += 1024
+        except self._module.ZstdError as error:
+            raise OSError(str(error)) from None
+        self.eof, self.needs_input = self._zstd.eof, at >= len(data)
+        self.unused_data = self._zstd.unused_data + data[at:]
+        return bytes(output)
 
 
 def _members(

@@ -1,15 +1,12 @@
 """The visible text of a web page, through lxml, which never goes to the network here."""
 
-import codecs
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from pqr.formats.records import Block, Document, Notes
-from pqr.formats.text import decode, wide_encoding
+from pqr.formats.charsets import decode_page
+from pqr.formats.records import Block, Document, Notes, Wanted
 
-_CHARSET = re.compile(rb"""(?i)(?:charset|encoding)\s*=\s*["']?\s*([\w.:-]{2,30})""")
-_DECLARATION = re.compile(rb"(?i)<(?:meta|\?xml)\b[^<>]*")
 # These join their text to what surrounds them, as in <b>W</b>ord; every other tag parts words.
 _INLINE = frozenset(
     "a abbr b big code em font i mark s small span strike strong sub sup tt u wbr".split()
@@ -41,24 +38,14 @@ class _Text:
         return "".join(self._pieces)
 
 
-def decode_page(page: bytes, http_headers: bytes = b"") -> str:
-    """By its byte-order mark, the charset it declares, the one HTTP declares, or UTF-8."""
-    if wide := wide_encoding(page):
-        return page.decode(wide, "replace")
-    for declared in _CHARSET.findall(b" ".join([*_DECLARATION.findall(page[:4096]), http_headers])):
-        with suppress(LookupError, ValueError):
-            name = codecs.lookup(declared.decode()).name
-            # Western charsets are often declared wrongly, and `decode` reads all of them.
-            if name.startswith("utf") or name in ("ascii", "iso8859-1", "cp1252"):
-                break
-            return page.decode(name, "replace")
-    return decode(page)
-
-
 def page_text(page: bytes, http_headers: bytes = b"") -> str:
+    return markup_text(decode_page(page, http_headers))
+
+
+def markup_text(page: str) -> str:
     from lxml import etree
 
-    markup = decode_page(page, http_headers).replace("\0", " ").encode(errors="replace")
+    markup = page.replace("\0", " ").encode(errors="replace")
     if not markup.strip():
         return ""
     # libxml2 stops at the first </html>; browsers read on.
@@ -70,5 +57,5 @@ def page_text(page: bytes, http_headers: bytes = b"") -> str:
     return text.close()
 
 
-def parse(block: Block, _fields: frozenset[str] | None, _notes: Notes) -> Iterator[Document]:
+def parse(block: Block, _wanted: Wanted, _notes: Notes) -> Iterator[Document]:
     yield Document(block.docno, page_text(block.data), 1)

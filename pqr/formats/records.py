@@ -11,6 +11,7 @@ from pqr.formats.text import decode
 
 SKIPPED, DAMAGED, TRUNCATED = "skipped file", "damaged record", "truncated file"
 EMPTY, DUPLICATE, NOT_UTF8 = "empty document", "duplicate", "legacy encoding"
+UNSPLIT, MOSTLY_LEFT_OUT = "unsplit file", "records with most of their text left out"
 _UNWRITABLE = re.compile(r"[\s\x00-\x1f\x7f\ud800-\udfff]")
 
 
@@ -18,6 +19,13 @@ class Document(NamedTuple):
     docno: str
     text: str
     line: int = 0
+
+
+class Wanted(NamedTuple):
+    """The fields that the user named. None leaves the choice to the reader."""
+
+    id: str | None = None
+    text: frozenset[str] | None = None
 
 
 class Problem(NamedTuple):
@@ -35,6 +43,7 @@ class Block(NamedTuple):
     line: int  # of the file, where `data` starts
     head: bytes  # the start of the file, for formats with a header row
     docno: str  # for formats in which the file is the document
+    element: str = ""  # the tag of a record, in XML
 
 
 @dataclass
@@ -57,6 +66,11 @@ class Notes:
     def count(self, reason: str, documents: int) -> None:
         if documents:
             self.counts[reason] = self.counts.get(reason, 0) + documents
+
+    def leave_out(self, fields: Iterable[str], their_size: int, kept_size: int) -> None:
+        """Note the fields of one record that are not indexed, with the sizes of the texts."""
+        self.unindexed_fields.update(fields)
+        self.count(MOSTLY_LEFT_OUT, int(their_size > kept_size))
 
     def decode(self, data: bytes, source: str) -> str:
         try:

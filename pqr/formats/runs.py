@@ -1,18 +1,25 @@
-"""TREC run files, and the one rule by which scored documents are ordered."""
+"""Run files, and the one rule by which scored documents are ordered."""
 
 import math
+import re
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pqr.errors import PqrError, log, require
+from pqr.errors import PqrError, require
 from pqr.files import PathLike, write_text
-from pqr.formats.qrels import check_ids, split_rows
+from pqr.formats import columns, sheet
+from pqr.formats.columns import Row
+from pqr.formats.plain import as_run, check_ids
 from pqr.formats.records import id_fault
 from pqr.formats.sources import read_text
 
 Run = dict[str, dict[str, float]]
+_USUAL = "topic Q0 docno rank score tag"
+_WIDEST = 1 << 16  # more columns than any file has
 
 
 def ranked(scores: Mapping[str, float]) -> list[tuple[float, str]]:
@@ -36,9 +43,10 @@ def _ranked_cells(count: int) -> list[str]:
     return [f"%s {rank} %.9g" for rank in range(1, count + 1)]
 
 
-def write_run(run: Mapping[str, Mapping[str, float]], path: PathLike, tag: str = "pqr") -> None:
+def write_run(run: Mapping[Any, Mapping[Any, Any]], path: PathLike, tag: str = "pqr") -> None:
     """Write scores by topic and document as a TREC run, atomically."""
-    require(not id_fault(tag), f"{path}: the tag {tag!r} must be one word")
+    require(isinstance(tag, str) and not id_fault(tag), f"{path}: the tag {tag!r} must be one word")
+    run = as_run(run)
     check_ids(run, path)
     topics = []
     for topic, scores in run.items():
@@ -55,25 +63,81 @@ def read_run(path: PathLike) -> Run:
 
 
 def read_tagged_run(path: PathLike) -> tuple[Run, str]:
+    names, rows = sheet.by_topic_and_document(read_text(path), path)
+    first = next(rows, None)
+    if first is None:
+        raise PqrError(f"{path}: no results in it; expected lines of: {_USUAL}")
+    layout = _named_layout(names, path) if names and any(map(columns.is_known, names)) else None
+    layout = layout or _layout(first, path, int(bool(names and columns.is_row_numbers(names[0]))))
     run: Run = {}
-    tag = ""
-    for row, (line, cells) in enumerate(split_rows(read_text(path))):
+    for line, cells in chain([first], rows):
         try:
-            topic, _, docno, _, score, tag = cells[:6]
-            if math.isnan(value := float(score.replace("_", "?"))):
+            topic, docno = cells[layout.topic], cells[layout.docno]
+            value = float(cells[layout.value].replace("_", "?"))
+            if math.isnan(value) or not (topic and docno) or len(cells) not in layout.widths:
                 raise ValueError
-        except ValueError:
-            if cells[0].startswith("#"):
-                continue
-            if not run and row < 3 and not any(map(str.isdigit, cells[0])):
-                log.warning(f"{path}:{line}: taken for a title: {' '.join(cells)[:60]!r}")
-                continue
-            raise PqrError(
-                f"{path}:{line}: expected: topic Q0 docno rank score tag, with a score like -1.5"
-            ) from None
+        except (ValueError, IndexError):
+            raise PqrError(f"{path}:{line}: expected: {_USUAL}, with a score like -1.5") from None
         scores = run.setdefault(topic, {})
         if docno in scores:
             raise PqrError(f"{path}:{line}: {docno} is twice in topic {topic}; remove a duplicate")
         scores[docno] = value
-    require(run, f"{path}: no results in it; expected lines of: topic Q0 docno rank score tag")
-    return run, tag
+    if layout.is_rank or layout.is_rank is None and _holds_ranks(run, path):
+        run = {topic: {docno: -rank for docno, rank in run[topic].items()} for topic in run}
+    return run, cells[layout.tag] if layout.tag < len(cells) else "run"
+
+
+class _Layout(NamedTuple):
+    topic: int
+    docno: int
+    value: int
+    is_rank: bool | None = False  # else a score; None if only the values can tell
+    tag: int = _WIDEST
+    widths: range = range(_WIDEST)
+
+
+def _named_layout(names: list[str], path: PathLike) -> _Layout:
+    is_rank = "rank" in names and not columns.find(tuple(names), columns.SCORE)
+    is_qrels = columns.find(tuple(names), columns.GRADE) not in (None, "score")
+    require(not is_qrels or "score" in names or is_rank, f"{path}: expected a run, not judgments")
+    roles = [columns.TOPIC, columns.DOCUMENT, columns.RANK if is_rank else columns.SCORE]
+    topic, docno, value = sheet.locate(names, roles, path)
+    tag = columns.find(tuple(names), columns.TAG)
+    is_named = names[value] in (*columns.RANK, *columns.SCORE)
+    return _Layout(topic, docno, value, is_rank if is_named else None, [*names, tag].index(tag))
+
+
+def _layout(first: Row, path: PathLike, skipped: int) -> _Layout:
+    line, cells = first[0], first[1][skipped:]
+    just_so = range(len(first[1]), len(first[1]) + 1)
+    if len(cells) == 3:  # MS MARCO's
+        return _Layout(skipped, skipped + 1, skipped + 2, None, widths=just_so)
+    if len(cells) == 4 and cells[1] not in ("0", "Q0") and cells[2].isdigit() and "." in cells[3]:
+        return _Layout(skipped, skipped + 1, skipped + 3, widths=just_so)
+    require(len(cells) > 5 or cells[1:2] == ["Q0"], f"{path}:{line}: expected: {_USUAL}")
+    require(
+        not (
+            len(cells) > 4 and re.fullmatch(r"-?\d+\.\d*[1-9]\d*", cells[3]) and cells[4].isdigit()
+        ),
+        f"{path}:{line}: the score seems to stand before the rank; expected: {_USUAL}",
+    )
+    widths = range(skipped + min(len(cells), 6), _WIDEST)
+    return _Layout(skipped, skipped + 2, skipped + 4, tag=skipped + 5, widths=widths)
+
+
+def _holds_ranks(run: Run, path: PathLike) -> bool:
+    """Whether a third column with no name is a rank, as in MS MARCO, or a score."""
+    lists = [list(values.values()) for values in run.values()]
+    if not all(value.is_integer() and value >= 0 for values in lists for value in values):
+        return False
+    are_places = all(len(set(values)) == len(values) for values in lists)
+    count_up = are_places and all(max(values) <= len(values) for values in lists)
+    rise = all(values == sorted(values) for values in lists)
+    fall = all(values == sorted(values, reverse=True) for values in lists)
+    is_rank = are_places and (rise or count_up and not fall)
+    require(
+        is_rank or fall and not rise and not count_up,
+        f"{path}: cannot tell whether the third column is a rank or a score; add a header row "
+        "such as: qid docno rank",
+    )
+    return is_rank

@@ -4,7 +4,9 @@ import io
 import lzma
 import os
 import re
+import sys
 import tarfile
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -14,7 +16,7 @@ from typing import IO, Any, NamedTuple
 
 from pqr.errors import PqrError, log, require
 from pqr.files import LOCK_NAME, PathLike
-from pqr.formats import limits
+from pqr.formats import limits, parquet
 from pqr.formats.compression import Allowance, TooLarge, decompressed
 from pqr.formats.records import DAMAGED, SKIPPED, TRUNCATED, Notes
 from pqr.formats.stream import CHUNK_BYTES, BrokenStream, Stream
@@ -85,9 +87,11 @@ class _Unpacker:
         if head[257:263] in (b"ustar\0", b"ustar "):
             yield from self._archive(outer, depth, _tar_entries(outer.stream))
         elif head.startswith(b"PK\x03\x04"):
-            seekable = file if file and file.seekable() else None
-            yield from self._archive(outer, depth, _zip_entries(outer.stream, seekable))
-        elif inner := decompressed(outer.stream, self._allowance, on_damage):
+            yield from self._archive(outer, depth, _zip_entries(outer.stream, file))
+        elif head.startswith(parquet.MAGIC):
+            lines = _parquet_lines(outer, file)
+            yield outer._replace(stream=Stream(self._allowance.spend(lines)))
+        elif inner := decompressed(outer.stream, self._allowance, on_damage, outer.source):
             yield from self.unpack(outer._replace(stream=inner), depth + 1)
         else:
             yield outer
@@ -139,14 +143,24 @@ def _tar_entries(stream: Any) -> Iterator[tuple[str, Callable[[], Any] | None]]:
         pass
 
 
+def _seekable(stream: Stream, file: IO[bytes] | None) -> IO[bytes]:
+    """Zip and Parquet are read from their end, so a nested one must be held in memory."""
+    if file and file.seekable():
+        return file
+    held = io.BytesIO(stream.read(4 * limits.RECORD_BYTES))
+    if stream.peek(1):
+        raise TooLarge("it holds a zip or Parquet file too large to read in place; unpack it first")
+    return held
+
+
+def _parquet_lines(member: Member, file: IO[bytes] | None) -> Iterator[bytes]:
+    yield from parquet.as_lines(_seekable(member.stream, file), member.source)
+
+
 def _zip_entries(
     stream: Stream, file: IO[bytes] | None
 ) -> Iterator[tuple[str, Callable[[], Any] | None]]:
-    if file is None:  # a zip is read from its end, so a nested one must be held in memory
-        file = io.BytesIO(stream.read(4 * limits.RECORD_BYTES))
-        if stream.peek(1):
-            raise TooLarge("it holds a zip archive too large to read in place; unpack it first")
-    with zipfile.ZipFile(file) as archive:
+    with zipfile.ZipFile(_seekable(stream, file)) as archive:
         for entry in sorted(archive.infolist(), key=lambda entry: entry.filename.lower()):
             if not entry.filename.endswith("/"):
                 yield entry.filename, partial(archive.open, entry)
@@ -154,18 +168,27 @@ def _zip_entries(
 
 def plain_name(name: str) -> str:
     """A file's name without the ending of its compression."""
-    return re.sub(r"(?i)\.(gz|bz2|xz|z)$", "", name)
+    return re.sub(r"(?i)\.(gz|bz2|xz|zstd?|z)$", "", name)
 
 
 def read_text(path: PathLike) -> str:
     """A whole file of topics, judgments or results. Here any damage is an error."""
+    require(isinstance(path, str | os.PathLike), f"expected a path, not a {type(path).__name__}")
+    if path == "-":
+        with tempfile.TemporaryDirectory() as scratch:
+            Path(scratch, "input").write_bytes(sys.stdin.buffer.read())
+            return _read_text(Path(scratch, "input"), "standard input")
     require(not Path(path).is_dir(), f"{path}: is a folder; name a file in it")
     require(Path(path).exists(), f"{path}: no such file")
+    return _read_text(Path(path), str(path))
+
+
+def _read_text(file: Path, path: str) -> str:
     notes = Notes()
     try:
         contents = [
             b"".join(as_utf8(member.stream.peek(CHUNK_BYTES), member.stream))
-            for member in members(Path(path), str(path), "", notes)
+            for member in members(file, path, "", notes)
         ]
     except (BrokenStream, TooLarge) as error:
         raise PqrError(f"{path}: {error}") from None

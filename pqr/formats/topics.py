@@ -1,58 +1,40 @@
-"""Topics in every form NIST has used, and in the tables and JSON lines people make."""
+"""Topics in the forms that evaluation campaigns use, and in the tables and JSON people make."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from pqr.errors import PqrError, log, require
+from pqr.errors import PqrError, log, require, some
 from pqr.files import PathLike
-from pqr.formats import jsonl, limits, smart, table
+from pqr.formats import columns, limits, sheet, smart, table, topic_markup
+from pqr.formats.columns import TOPIC_FIELDS, Row
+from pqr.formats.fields import as_id, as_text, is_missing, tidy_keys
+from pqr.formats.json_values import records_in
 from pqr.formats.records import id_fault
 from pqr.formats.sources import read_text
 from pqr.formats.text import numbered_lines
-from pqr.formats.trec import resolve_entities
+from pqr.formats.topic_ids import plain_number
 
 Topics = dict[str, str]
-_Entry = tuple[int, str, Mapping[str, Any]]  # line, id, fields
+Fields = Mapping[str, Any]
+_Entry = tuple[int, str, Fields]  # line, id, fields
 
-_ID_KEYS = (
-    *("qid", "query_id", "topic_id", "_id", "id", "queryid"),
-    *("number", "num", "no", "topic", "topic_number"),
-)
-FIELD_KEYS = {
-    "title": ("title", "query", "text", "query_text", "question", "contents"),
-    "description": ("description", "desc"),
-    "narrative": ("narrative", "narr"),
-}
-_TAG = re.compile(r"<(/?)([A-Za-z][\w-]{0,30})(?:\s[^<>=]{0,40}=[^<>]{0,200})?\s*>")
-_LABEL = re.compile(r"(?i)^\s*(number|topic|description|narrative)\s*:")
 _COLON_LINE = re.compile(r"\s*(?:wt\d\d-(?=\d))?([^\s:,;|]+) *:(?:\d:)?(.*)")
 _SPACED_LINE = re.compile(r"\s*(\S*\d)[.)]? +(.*)")
-
-
-def plain_number(topic: str) -> str:
-    """051 as 51: NIST pads the numbers of topics, but not those of their judgments."""
-    number = re.fullmatch(r"0*([0-9]+)(?:\.0)?", topic)  # a spreadsheet may add the .0
-    return number[1] if number else topic
+_FORMS = "lines of id<TAB>query, a table with a header, JSON, or elements with an id and text"
 
 
 def read_topics(*paths: PathLike, field: str = "title") -> Topics:
-    """Queries by topic id. `field` is title, description or narrative."""
-    require(field in FIELD_KEYS, f"no topic field {field!r}; choose from {', '.join(FIELD_KEYS)}")
+    """Queries by topic id. `field` is title, description, narrative or any that the file has."""
+    require(isinstance(field, str), "the topic field must be a name, such as title")
     topics: Topics = {}
     places: dict[str, str] = {}
     for path in paths:
         entries = list(_entries(read_text(path), path))
-        require(entries, f"{path}: no topics in it; docs/FORMATS.md lists the forms pqr reads")
-        queries = [_field(fields, field) for _, _, fields in entries]
-        others = [name for name in FIELD_KEYS if _field(entries[0][2], name) is not None]
-        require(
-            any(query is not None for query in queries),
-            f"{path}: its topics have no {field}"
-            + (f"; use --topic-field {others[0]}" if others else "; name that key or column query"),
-        )
-        for (line, topic, _), query in zip(entries, queries, strict=True):
-            place = f"{path}:{line}"
+        require(entries, f"{path}: no topics in it; pqr reads {_FORMS}")
+        keys = _keys_for(field, [fields for _, _, fields in entries], str(path))
+        for line, topic, fields in entries:
+            place, query = f"{path}:{line}", _query(fields, keys)
             require(not id_fault(topic), f"{place}: {id_fault(topic)}; mend the topic's id")
             first = places.get(topic)
             require(not first, f"{place}: topic {topic} is also at {first}; give each its own id")
@@ -63,87 +45,89 @@ def read_topics(*paths: PathLike, field: str = "title") -> Topics:
     return topics
 
 
-def check_query(query: str, place: str) -> None:
+def check_query(query: object, place: str) -> None:
+    if not isinstance(query, str):
+        raise PqrError(f"{place}: a query must be a string, not a {type(query).__name__}")
     require(
         len(query) <= limits.QUERY_CHARACTERS,
         f"{place}: over the limit of {limits.QUERY_CHARACTERS:,} characters; shorten the query",
     )
 
 
-def _field(fields: Mapping[str, Any], field: str) -> str | None:
-    values = [fields[key] for key in FIELD_KEYS[field] if fields.get(key) is not None]
-    return str(next((value for value in values if value), "")) if values else None
+def default_query(fields: Fields, place: str) -> str:
+    return _query(fields, _keys_for("title", [fields], place)) or ""
+
+
+def topic_id(fields: Fields, place: str, key: str | None = None) -> str:
+    key = columns.find_id(tuple(fields), columns.TOPIC_ID) if key is None else key
+    topic = None if key is None else as_id(fields[key])
+    if topic is None:
+        raise PqrError(f"{place}: no topic id among {some(fields, 12)}; call it qid")
+    return topic.strip()
+
+
+def _keys_for(field: str, topics: Sequence[Fields], place: str) -> tuple[str, ...]:
+    """The keys that may hold the field, the surest first."""
+    names = list(dict.fromkeys(k for each in topics for k in each if not is_missing(each[k])))
+    id_name = columns.find_id(tuple(names), columns.TOPIC_ID)
+    names = [name for name in names if name != id_name and not columns.is_row_numbers(name)]
+    field = columns.column_name(field)
+    usual = next((keys for keys in TOPIC_FIELDS.values() if field in keys[:2]), ())
+    wanted = (field,) if field in names and field not in TOPIC_FIELDS else usual
+    if keys := tuple(filter(None, (columns.find(tuple(names), (key,)) for key in wanted))):
+        return keys
+    choices = [next((f for f, keys in TOPIC_FIELDS.items() if n in keys[:2]), n) for n in names]
+    if field == "title" and len(names) == 1 and choices[0] not in TOPIC_FIELDS:
+        return (names[0],)  # its only text, under a name of its own
+    mend = f"use --topic-field {' or '.join(dict.fromkeys(choices))}" if names else "add the text"
+    raise PqrError(f"{place}: its topics have no {field}; {mend}")
+
+
+def _query(fields: Fields, keys: Sequence[str]) -> str | None:
+    values = [fields[key] for key in keys if not is_missing(fields.get(key))]
+    texts = [value if isinstance(value, str) else as_text(value) for value in values]
+    return next(filter(None, texts), "") if texts else None
 
 
 def _entries(text: str, path: PathLike) -> Iterable[_Entry]:
-    if re.search(r'(?m)\A(?:.*\n){0,3}?\s*\{\s*"', text):
-        return _json_lines(text, path)
-    if re.search(r"(?im)(^|>)[ \t]*<top\s*>", text):
-        return _nist(text, path)
-    if text.lstrip().startswith("<"):
-        return _web_xml(text, path)
+    if (values := sheet.json_values_in(text, path)) is not None:
+        return (entry for line, value in values for entry in _json_entries(value, line, path))
+    if topic_markup.is_markup(text):
+        return (
+            (line, plain_number(topic_id(fields, f"{path}:{line}")), fields)
+            for line, fields in topic_markup.entries(text, path)
+        )
     if smart.RECORD_START.search(text[:4096].encode()):
         return (
-            (line, plain_number(topic), {"text": " ".join(parts.get("t", []) + parts.get("w", []))})
+            (line, plain_number(topic), _smart_fields(parts))
             for line, topic, parts in smart.records(text)
         )
     return _table(text, path)
 
 
-def _nist(text: str, path: PathLike) -> Iterator[_Entry]:
-    """Tags are mostly unclosed: a field ends at any next tag."""
-    before, *records = re.split(r"(?i)<top\s*>", text)
-    require("<num" not in before.lower(), f"{path}:1: a topic with no <top>; add the tag")
-    line = 1 + before.count("\n")
-    for record in records:
-        pieces = _TAG.split(record)
-        opened = [
-            (name.lower(), resolve_entities(_LABEL.sub("", content)).strip())
-            for closes, name, content in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True)
-            if not closes
-        ]
-        numbers = [content for name, content in opened if name == "num"]
-        require(len(numbers) == 1, f"{path}:{line}: each <top> needs exactly one <num>")
-        yield line, plain_number(numbers[0]), dict(opened)
-        line += record.count("\n")
+def _smart_fields(parts: Mapping[str, list[str]]) -> Fields:
+    fields = {letter: " ".join(lines) for letter, lines in parts.items()}
+    return {"text": f"{fields.get('t', '')} {fields.get('w', '')}"} | fields
 
 
-def _web_xml(text: str, path: PathLike) -> Iterator[_Entry]:
-    from lxml import etree
-
-    parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, no_network=True)
-    try:
-        root = etree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text).encode(), parser)
-    except etree.XMLSyntaxError as error:
-        raise PqrError(f"{path}: not well-formed XML ({error.msg}); mend it") from None
-
-    def name(element: Any) -> str:
-        return str(element.tag).rpartition("}")[2].lower()
-
-    for topic in (element for element in root.iter() if name(element) == "topic"):
-        fields = jsonl.tidy_keys(dict(topic.items()))
-        fields |= {name(child): "".join(map(str, child.itertext())) for child in topic.findall("*")}
-        line: Any = topic.sourceline
-        yield line, plain_number(_find_id(fields, f"{path}:{line}")), fields
+def _json_entries(value: Any, line: int, path: PathLike) -> Iterator[_Entry]:
+    for record in records_in(value, columns.TOPIC_ID):
+        if isinstance(record, list) and len(record) == 2:
+            topic, content = record
+            record = (content if isinstance(content, dict) else {"text": content}) | {"qid": topic}
+        require(isinstance(record, dict), f"{path}:{line}: not a JSON object; mend it")
+        fields = tidy_keys(record)
+        topic = topic_id(fields, f"{path}:{line}")
+        if isinstance(fields.get("metadata"), dict):  # BEIR keeps other fields there
+            more = tidy_keys(fields.pop("metadata"))
+            hides_text = TOPIC_FIELDS["title"]
+            fields |= {
+                f"metadata.{k}" if k in hides_text else k: more[k] for k in more.keys() - fields
+            }
+        yield line, topic, fields
 
 
-def _find_id(fields: Mapping[str, Any], place: str) -> str:
-    try:
-        return jsonl.find_id(fields, _ID_KEYS)
-    except ValueError as error:
-        raise PqrError(f"{place}: {error}") from None
-
-
-def _json_lines(text: str, path: PathLike) -> Iterator[_Entry]:
-    for line, content in numbered_lines(text):
-        try:
-            fields = jsonl.tidy_keys(jsonl.load_object(content))
-        except ValueError as error:
-            raise PqrError(f"{path}:{line}: {error}") from None
-        yield line, _find_id(fields, f"{path}:{line}"), fields
-
-
-def _split_lines(text: str) -> tuple[list[table.Row], str]:
+def _split_lines(text: str) -> tuple[list[Row], str]:
     """Rows of cells, and the separator that was found."""
     lines = list(numbered_lines(text))
     if separator := table.find_separator(text):
@@ -156,34 +140,25 @@ def _split_lines(text: str) -> tuple[list[table.Row], str]:
 
 
 def _table(text: str, path: PathLike) -> Iterator[_Entry]:
-    rows, separator = _split_lines(text)
-    rows = [row for row in rows if not (row[1][0].startswith("# ") and len(row[1]) == 1)]
-    known = {key for keys in FIELD_KEYS.values() for key in keys}
-    names, start = None, 0
-    for position, (_, cells) in enumerate(rows[:5]):
-        header = [table.column_name(cell) for cell in cells]
-        if len(header) > 1 and set(header) & set(_ID_KEYS) and set(header) & (known | {"topic"}):
-            names, start = header, position
-            break
-        if position == start and not any(cells[1:]) and not re.fullmatch(r"\S*\d", cells[0]):
-            start += 1
-    for line, cells in rows[:start]:
-        log.warning(f"{path}:{line}: taken for a title, not a topic: {cells[0][:60]!r}")
+    found, separator = _split_lines(re.sub(r"(?m)^#( [^\t\n]*)?$", "", text))
+    names, below = sheet.without_header(found, path)
+    rows = list(below)
+    key = None
     if names is None:
         require(
-            not rows
-            or separator != "\t"
-            or min(len(cells) for _, cells in rows[start:] or rows) < 3,
+            not rows or separator != "\t" or min(len(cells) for _, cells in rows) < 3,
             f"{path}: more than two columns; add a header row such as: id, title, description",
         )
-    elif not set(names) & known:
-        names = ["query" if name == "topic" else name for name in names]
-    columns = names or ["id", "query"]
-    for line, cells in rows[start + bool(names) :]:
-        if [table.column_name(cell) for cell in cells] != names:
-            require(
-                len(cells) > 1, f"{path}:{line}: expected an id and a query, with a tab between"
-            )
-            cells[len(columns) - 1 :] = [separator.join(cells[len(columns) - 1 :])]
-            fields = dict(zip(columns, cells, strict=False))
-            yield line, _find_id(fields, f"{path}:{line}"), fields
+    else:
+        if "topic" in names and columns.find_id(tuple(names), columns.TOPIC_ID) != "topic":
+            has_query = columns.find(tuple(names), TOPIC_FIELDS["title"])
+            names = [name if name != "topic" or has_query else "query" for name in names]
+        key = columns.guess_id(names, [cells for _, cells in rows], columns.TOPIC_ID)
+    for line, cells in rows:
+        require(len(cells) > 1, f"{path}:{line}: expected an id and a query, with a tab between")
+        if names is None:
+            yield line, cells[0], {"query": separator.join(cells[1:])}
+        else:
+            fields = table.as_record(names, cells, separator)
+            topic = topic_id(fields, f"{path}:{line}", key)
+            yield line, topic, {"qid": topic} | {k: v for k, v in fields.items() if k != key}

@@ -1,50 +1,39 @@
 """TREC SGML and TRECWEB. Neither is XML: bare & and < occur, and tags go unclosed."""
 
-import html
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from html.entities import html5
 from typing import NamedTuple
 
 import numpy as np
 
+from pqr.formats import columns, markup
 from pqr.formats.html import page_text
-from pqr.formats.records import Block, Document, Notes
+from pqr.formats.records import Block, Document, Notes, Wanted
+from pqr.formats.text import decode
 
 # What Indri indexes, and TI, where FBIS keeps its headlines.
 NEWS_FIELDS = frozenset("text hl head headline title ttl dd date date_time lp leadpara ti".split())
-_DEFAULT_FIELDS = NEWS_FIELDS | {"body", "abstract", "content", "contents"}
+USUAL_FIELDS = NEWS_FIELDS | {"body", "abstract", "content", "contents"}
 
 DOC_START = re.compile(rb"(?i)<doc(?:\s[^<>]{0,500})?>")
 _DOC_TAG = re.compile(rb"(?i)<(/?)doc(\s[^<>]{0,500})?>")
-_ID_ATTRIBUTE = re.compile(r"""(?i)\b(?:id|docno)\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+))""")
-_DOCNO = re.compile(r"(?i)<docno\s*>([^<]*)</docno\s*>")
 _WEB_HEADER = re.compile(rb"(?i)</dochdr\s*>")
 # A tag's attributes must hold an =, or "if a <b and c> d" would lose words.
 _MARKUP = re.compile(
     r"<(/?[A-Za-z][\w.:-]{0,40})(?:\s[^<>=]{0,40}=[^<>]{0,500}?)?\s{0,9}(/?)>"
     r"|<!--(?:[^<]|<(?!!--)){0,50000}?-->|<!\[CDATA\["
 )
-_ENTITY = re.compile(r"&(#\d{1,7}|#[xX][\da-fA-F]{1,6}|[A-Za-z][A-Za-z\d]{0,30});")
 
 
-def resolve_entities(text: str) -> str:
-    """Entities we cannot resolve stand for symbols, so they part words."""
-
-    def character(match: re.Match[str]) -> str:
-        name = match[1]
-        if name.startswith("#"):
-            return html.unescape(match[0])
-        return {"hyph": "-", "blank": " "}.get(name) or html5.get(f"{name};", " ")
-
-    return _ENTITY.sub(character, text) if "&" in text else text
+def last_record_start(block: Block) -> int:
+    return last_match(DOC_START, block.data)
 
 
-def last_record_start(data: bytes) -> int:
+def last_match(pattern: re.Pattern[bytes], data: bytes) -> int:
     window = 1 << 14
     while True:  # look at the tail first: scanning everything would cost as much as parsing it
-        starts = [match.start() for match in DOC_START.finditer(data, max(0, len(data) - window))]
+        starts = [match.start() for match in pattern.finditer(data, max(0, len(data) - window))]
         if starts or window >= len(data):
             return starts[-1] if starts else 0
         window *= 16
@@ -62,20 +51,23 @@ def _doc_tags(block: Block) -> Iterator[tuple[int, re.Match[bytes]]]:
             yield line, tag
 
 
-def parse(block: Block, fields: frozenset[str] | None, notes: Notes) -> Iterator[Document]:
+def parse(block: Block, wanted: Wanted, notes: Notes) -> Iterator[Document]:
     data, line = block.data, block.line
-    opening, outside = None, 0
+    opening, outside, id_tag = None, 0, wanted.id or _id_tag(block.head)
     for tag_line, tag in _doc_tags(block):
         if opening and tag[1]:
             record = data[opening.end() : tag.start()]
-            docnos, text = _read_record(record, block.source, fields, notes)
+            docnos, text = _read_record(record, block.source, wanted.text, id_tag, notes)
             if not docnos and opening[2]:
-                found = _ID_ATTRIBUTE.findall(notes.decode(opening[2], block.source))
-                docnos = ["".join(quoted) for quoted in found[:1]]
+                found = markup.attributes(notes.decode(opening[2], block.source))
+                names = (wanted.id,) if wanted.id else ("id", "docno")
+                docnos = [found[name] for name in found if name in names][:1]
             if len(docnos) == 1:
                 yield Document(docnos[0].strip(), text, line)
             else:
-                notes.damaged(block.source, line, f"a <DOC> with {len(docnos) or 'no'} DOCNOs")
+                notes.damaged(
+                    block.source, line, f"a <DOC> with {len(docnos) or 'no'} {id_tag.upper()}s"
+                )
             opening, outside = None, tag.end()
             continue
         if opening:
@@ -90,30 +82,51 @@ def parse(block: Block, fields: frozenset[str] | None, notes: Notes) -> Iterator
         notes.damaged(block.source, line, "the record after this one has no whole <DOC>")
 
 
+def _id_tag(head: bytes) -> str:
+    """DOCNO, unless the file has none but calls its ids something else."""
+    if re.search(rb"(?i)<docno|<doc\s[^<>]*\b(id|docno)\s*=", head):
+        return "docno"
+    return (
+        columns.find_id(tuple(markup.leaves(decode(head[:4096]))), columns.DOCUMENT_ID) or "docno"
+    )
+
+
 def _read_record(
-    record: bytes, source: str, fields: frozenset[str] | None, notes: Notes
+    record: bytes, source: str, fields: frozenset[str] | None, id_tag: str, notes: Notes
 ) -> tuple[list[str], str]:
     if b"<dochdr" in record[:400].lower() and (header := _WEB_HEADER.search(record)):
         headers = record[: header.end()]
-        docnos = _DOCNO.findall(headers.decode(errors="replace"))
+        docnos, _ = read_fields(headers.decode(errors="replace"), None, Notes(), id_tag)
         return docnos, page_text(record[header.end() :], headers)
-    return _read_fields(notes.decode(record, source), fields, notes)
+    return read_fields(notes.decode(record, source), fields, notes, id_tag)
 
 
-def _read_fields(record: str, fields: frozenset[str] | None, notes: Notes) -> tuple[list[str], str]:
-    """The record's DOCNOs and text.
+def read_fields(
+    record: str,
+    fields: frozenset[str] | None,
+    notes: Notes,
+    id_tag: str,
+    usual: frozenset[str] = USUAL_FIELDS,
+) -> tuple[list[str], str]:
+    """The record's ids and text.
 
     By default the text is that of the usual fields and of no field at all (Vaswani); a record
-    that has neither gives everything but its DOCNO.
+    that has neither gives everything but its id.
     """
     pieces = _MARKUP.split(record)
-    texts, layout = pieces[0::3], _layout(tuple(pieces[1::3]), tuple(pieces[2::3]), fields)
+    tags = tuple(pieces[1::3]), tuple(pieces[2::3])
+    texts, layout = pieces[0::3], _layout(*tags, fields, id_tag, usual)
     text = " ".join([texts[at] for at in layout.kept])
-    if fields or layout.has_wanted_field or text.strip():
-        notes.unindexed_fields.update([name for at, name in layout.left_out if texts[at].strip()])
-    else:
+    if not (fields or layout.has_wanted_field or text.strip()):
         text = " ".join([texts[at] for at, _ in layout.left_out])
-    return [texts[at] for at in layout.docnos], resolve_entities(text)
+    elif left_out := [(name, part) for at, name in layout.left_out if (part := texts[at].strip())]:
+        size = 0 if fields else sum(len(part) for _, part in left_out if part.count(" ") > 8)
+        notes.leave_out([name for name, _ in left_out], size, len(text))
+    return [texts[at] for at in layout.docnos], markup.resolve_entities(text)
+
+
+def _name(tag: str) -> str:
+    return "/" * tag.startswith("/") + markup.tag_name(tag.lstrip("/"))
 
 
 class _Layout(NamedTuple):
@@ -127,9 +140,13 @@ class _Layout(NamedTuple):
 
 @lru_cache(maxsize=256)  # a collection's records share a few sequences of tags
 def _layout(
-    tags: tuple[str | None, ...], self_closing: tuple[str, ...], fields: frozenset[str] | None
+    tags: tuple[str | None, ...],
+    self_closing: tuple[str, ...],
+    fields: frozenset[str] | None,
+    id_tag: str,
+    usual: frozenset[str],
 ) -> _Layout:
-    wanted, names = fields or _DEFAULT_FIELDS, [(tag or "").lower() for tag in tags]
+    wanted, names = fields or usual, [_name(tag or "") for tag in tags]
     layout = _Layout([], [] if fields else [0], [], not wanted.isdisjoint(names))
     open_tags: list[str] = []
     for at, (name, is_empty) in enumerate(zip(names, self_closing, strict=True), 1):
@@ -143,7 +160,7 @@ def _layout(
             and (len(open_tags) < 50 or wanted.isdisjoint(open_tags) and name in wanted)
         ):
             open_tags.append(name)
-        if name == "docno":
+        if name == id_tag:
             layout.docnos.append(at)
         elif not wanted.isdisjoint(open_tags) or not (open_tags or fields):
             layout.kept.append(at)

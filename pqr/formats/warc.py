@@ -1,21 +1,18 @@
-"""WARC 0.18, 1.0 and 1.1, and WET. Lengths and HTTP headers are hints: they can be wrong."""
+"""WARC 0.18, 1.0 and 1.1, and WET. Lengths are hints: they can be wrong."""
 
 import re
-import zlib
+from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
-from pqr.formats import limits
-from pqr.formats.html import decode_page, page_text
-from pqr.formats.records import Block, Document, Notes
-from pqr.formats.text import is_binary, wide_encoding
+from pqr.formats import http, limits
+from pqr.formats.charsets import decode_page
+from pqr.formats.records import TRUNCATED, Block, Document, Notes, Wanted
 
 VERSION_LINE = re.compile(rb"WARC/\d\.\d{1,2}\r?\n(?=[\w-]{1,60}:)")
-_BLANK_LINE = re.compile(rb"\n\r?\n")
 _LENGTH = re.compile(rb"(?i)\ncontent-length:[ \t]*(\d{1,15})[ \t]*(?=\r?\n)")
-_FIELD = re.compile(rb"(?im)^(warc-type|warc-trec-id|warc-record-id):[ \t]*(.*)")
-_CHUNK_SIZE = re.compile(rb"(?:\r?\n)?([\da-fA-F]{1,8})[ \t]*(?:;[^\n]*)?\r?\n")
+_FIELD = re.compile(rb"(?im)^warc-([\w-]+):[ \t]*(.*)")
 _SLACK = 64  # bytes by which a Content-Length may be off without counting as damage
 
 
@@ -37,7 +34,7 @@ def _records(data: bytes, more_to_come: bool = False) -> Iterator[_Record]:
         following = next_version_line(start + 1)
         # ClueWeb09 headers can hold a stray blank line, so look for one only after the length.
         length = _LENGTH.search(data, start, following)
-        blank = length and _BLANK_LINE.search(data, length.end(), following)
+        blank = length and http.BLANK_LINE.search(data, length.end(), following)
         if not length or not blank:
             yield _Record(start, following, following, following, "its header is not whole")
             start = following
@@ -63,68 +60,69 @@ def _records(data: bytes, more_to_come: bool = False) -> Iterator[_Record]:
         start = following
 
 
-def last_record_start(data: bytes) -> int:
-    return max((record.start for record in _records(data, True) if not record.fault), default=0)
+def _header(data: bytes, record: _Record) -> dict[bytes, bytes]:
+    found = _FIELD.findall(data[record.start : record.content])
+    return {name.lower(): value.strip() for name, value in found}
 
 
-def parse(block: Block, _fields: frozenset[str] | None, notes: Notes) -> Iterator[Document]:
+def last_record_start(block: Block) -> int:
+    """Never that of a continuation, which must stay with the record that it continues."""
+    whole = [record for record in _records(block.data, True) if not record.fault]
+    kinds = ((record.start, _header(block.data, record).get(b"type")) for record in whole[::-1])
+    return next((start for start, kind in kinds if kind != b"continuation"), 0)
+
+
+def parse(block: Block, _wanted: Wanted, notes: Notes) -> Iterator[Document]:
+    first = VERSION_LINE.search(block.data)
+    if block.data[: first.start() if first else None].strip():
+        notes.damaged(block.source, block.line, "these bytes belong to no WARC record")
+    for line, header, head, content in _joined_records(block, notes):
+        docno = header.get(b"trec-id") or header.get(b"record-id", b"")
+        try:
+            text = _text(header, head, content)
+        except ValueError as error:
+            notes.damaged(block.source, line, f"{docno.decode(errors='replace')}: {error}")
+            continue
+        if text is None:
+            notes.count("WARC records that hold no page", 1)
+        else:
+            yield Document(docno.decode(errors="replace"), text, line)
+
+
+def _joined_records(block: Block, notes: Notes) -> Iterator[tuple[int, dict, bytes, bytes]]:
+    """Each whole record's line, fields, header and content, with its continuations added."""
     data, line, counted = block.data, block.line, 0
-    first = VERSION_LINE.search(data)
-    if data[: first.start() if first else None].strip():
-        notes.damaged(block.source, line, "these bytes belong to no WARC record")
+    records, continuations = [], defaultdict(list)
     for record in _records(data):
         line, counted = line + data.count(b"\n", counted, record.start), record.start
-        found = _FIELD.findall(data[record.start : record.content])
-        header = {name.lower(): value.strip() for name, value in found}
-        kind = header.get(b"warc-type", b"").lower()
-        docno = header.get(b"warc-trec-id") or header.get(b"warc-record-id", b"")
-        content = data[record.content : record.end]
-        if record.fault or not kind:
+        header, content = _header(data, record), data[record.content : record.end]
+        if record.fault or not header.get(b"type"):
             notes.damaged(block.source, line, f"WARC record: {record.fault or 'it has no type'}")
-        elif kind in (b"response", b"conversion"):
-            text = _response_text(content) if kind == b"response" else decode_page(content)
-            if text is None:
-                notes.damaged(block.source, line, "the page unpacks to over the record size limit")
-            else:
-                yield Document(docno.decode(errors="replace"), text, line)
+        elif header[b"type"].lower() == b"continuation":
+            continuations[header.get(b"segment-origin-id")].append((line, header, content))
         else:
-            notes.count("WARC records that hold no page", 1)
+            records.append((line, header, data[record.start : record.content], content))
+    for line, header, head, content in records:
+        if b"segment-number" in header:
+            rest = continuations.pop(header.get(b"record-id"), [])
+            content += b"".join(more for _, _, more in rest)
+            if not any(b"segment-total-length" in fields for _, fields, _ in rest):
+                detail = "a segmented record with no last segment here: its page may be cut"
+                notes.add(TRUNCATED, f"{block.source}:{line}", detail)
+        yield line, header, head, content
+    for line, _, _ in chain.from_iterable(continuations.values()):
+        notes.damaged(block.source, line, "a continuation of a record that is not just before it")
 
 
-def split_response(response: bytes) -> tuple[bytes, bytes]:
-    """The HTTP headers, and the body de-chunked and decompressed as far as it really is."""
-    if not response.lstrip().startswith(b"HTTP/"):
-        return b"", response
-    blank = _BLANK_LINE.search(response, 4)
-    headers, body = (
-        (response[: blank.start()], response[blank.end() :]) if blank else (response, b"")
-    )
-    if re.search(rb"(?i)\ntransfer-encoding:[^\n]*chunked", headers):
-        body = _dechunked(body)
-    if body.startswith(b"\x1f\x8b") or re.search(rb"(?i)\ncontent-encoding:[^\n]*deflate", headers):
-        for wbits in (47, -15):  # gzip or zlib framing, then none
-            with suppress(zlib.error):
-                return headers, zlib.decompressobj(wbits).decompress(body, limits.RECORD_BYTES + 1)
-    return headers, body
-
-
-def _dechunked(body: bytes) -> bytes:
-    chunks: list[bytes] = []
-    position = 0
-    while size := _CHUNK_SIZE.match(body, position):
-        if not int(size[1], 16):
-            return b"".join(chunks)
-        position = size.end() + int(size[1], 16)
-        chunks.append(body[size.end() : position])
-    return b"".join(chunks) if position >= len(body.rstrip()) else body
-
-
-def _response_text(response: bytes) -> str | None:
-    headers, body = split_response(response)
-    if len(body) > limits.RECORD_BYTES:
-        return None
-    if body.startswith(b"%PDF-") or (is_binary(body) and not wide_encoding(body)):
-        return ""
-    if re.search(rb"(?i)\ncontent-type:\s*(text/plain|application/json)", headers):
-        return decode_page(body, headers)
-    return page_text(body, headers)
+def _text(header: dict[bytes, bytes], head: bytes, content: bytes) -> str | None:
+    """None if the record is not of a kind that holds a page."""
+    kind = header[b"type"].lower()
+    if kind == b"conversion":
+        return decode_page(content, head, is_markup=False)
+    if kind == b"response":
+        headers, body = http.split_response(content)
+        return http.body_text(headers or head, body)
+    is_crawlers_own = re.match(rb"<?(metadata|urn):", header.get(b"target-uri", b""))
+    if kind == b"resource" and not is_crawlers_own:
+        return http.body_text(head, content)
+    return None

@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from pqr.errors import PqrError, log, require
+from pqr.errors import PqrError, log, require, some
 from pqr.files import LOCK_NAME, read_json, sole_writer, write_json
 from pqr.formats import spam
 from pqr.formats.collection import InputFile, Selection, list_files
 from pqr.formats.jsonl import write_documents
 from pqr.formats.limits import MEGABYTE
 from pqr.formats.presets import PRESETS
-from pqr.formats.records import DAMAGED, EMPTY, SKIPPED, TRUNCATED, Notes
+from pqr.formats.records import DAMAGED, EMPTY, MOSTLY_LEFT_OUT, SKIPPED, TRUNCATED, Notes, Wanted
 from pqr.index import store
 from pqr.index.merge import Merge
 from pqr.index.options import IndexOptions, choose_analyzer
@@ -36,7 +36,7 @@ _SMALLEST_TASK = MEGABYTE
 
 def build(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: Workers) -> Index:
     notes = Notes(options.strict)
-    return _build(list_files(inputs, notes), notes, folder, options, workers)
+    return _build(list_files(inputs, notes, options.id_field), notes, folder, options, workers)
 
 
 def build_from_documents(
@@ -45,13 +45,11 @@ def build_from_documents(
     """An iterable can be read only once, and only here; so it goes to a file first."""
     folder.absolute().parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".pqr-", dir=folder.absolute().parent) as scratch:
-        path = Path(scratch) / "documents.jsonl"
+        path, notes = Path(scratch) / "documents.jsonl", Notes(options.strict)
         with open(path, "w", encoding="ascii") as file:
-            write_documents(documents, file, options.fields)
+            write_documents(documents, file, Wanted(options.id_field, options.fields), notes)
         files = [InputFile(path, "documents", "", path.stat().st_size, among_records=True)]
-        return _build(
-            files, Notes(options.strict), folder, replace(options, format="jsonl"), workers
-        )
+        return _build(files, notes, folder, replace(options, format="jsonl"), workers)
 
 
 def _build(
@@ -77,6 +75,7 @@ def _build(
         store.tidy(folder)
         index = Index.open(folder)
     _compare_with_preset(index, options)
+    _warn_of_text_left_out(index)
     return index
 
 
@@ -101,6 +100,7 @@ class _Build:
             options.preset,
             self.work / "spam" if options.spam_scores else None,
             options.spam_threshold,
+            options.id_field,
         )
         memory = options.memory or (256 + 512 * workers.jobs) * MEGABYTE
         workers.jobs = max(1, min(workers.jobs, memory // (2 * _PROCESS_BYTES) - 1))
@@ -238,6 +238,15 @@ def _why_no_documents(files: Sequence[InputFile], notes: Notes) -> str:
     reasons += [f"{count:,} {reason}" for reason, count in notes.counts.items()]
     where = files[0].source + " and the other files" * (len(files) > 1) if files else "the input"
     return f"no documents in {where}" + (f" ({'; '.join(reasons)})" if reasons else "")
+
+
+def _warn_of_text_left_out(index: Index) -> None:
+    notes = index.notes()
+    if 10 * (count := notes["counts"].get(MOSTLY_LEFT_OUT, 0)) >= index.document_count:
+        log.warning(
+            f"most of the text of {count:,} records is in fields that were not indexed "
+            f"({some(notes['unindexed_fields'], 12)}); --fields names those to index"
+        )
 
 
 def _compare_with_preset(index: Index, options: IndexOptions) -> None:

@@ -21,6 +21,7 @@ class IndexOptions:
 
     format: str | None = None
     fields: frozenset[str] | None = None
+    id_field: str | None = None
     preset: str | None = None
     spam_scores: Path | None = None
     spam_threshold: int = 70

@@ -13,8 +13,8 @@ import numpy as np
 from pqr.errors import log, require
 from pqr.extended.consensus import Consensus
 from pqr.extended.merge import diverse, likeness
-from pqr.formats.jsonl import from_mapping
-from pqr.formats.records import Notes
+from pqr.formats.fields import as_document
+from pqr.formats.records import Notes, Wanted
 from pqr.formats.runs import ranked
 from pqr.formats.topics import check_query
 from pqr.index.analysis import split_words
@@ -77,13 +77,12 @@ class ServicePQR:
 
 def _read_reply(documents: Iterable[Any] | None) -> Iterable[tuple[str, str]]:
     for document in documents if documents is not None else ():
-        record = document._asdict() if hasattr(document, "_asdict") else document
-        if isinstance(record, Mapping):
-            yield from_mapping(record, None, Notes())
-        elif isinstance(record, str) or not isinstance(record[1] or "", str):
+        if isinstance(document, Mapping) or hasattr(document, "_asdict"):
+            yield as_document(document, Wanted(), Notes())
+        elif isinstance(document, str) or not isinstance(document[1] or "", str):
             raise TypeError("a document must be a (docno, text) pair or a dict")
         else:
-            yield str(record[0]), record[1] or ""
+            yield str(document[0]), document[1] or ""
 
 
 class _Dialogue:

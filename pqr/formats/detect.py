@@ -1,0 +1,133 @@
+"""Telling from a file's name and its first bytes what it is."""
+
+import re
+from pathlib import PurePosixPath
+
+from pqr.formats import columns, json_values, smart, table, trec, warc, xml
+from pqr.formats.limits import MEGABYTE
+from pqr.formats.records import Wanted
+from pqr.formats.sources import Member, plain_name
+from pqr.formats.text import decode, is_binary
+
+_BY_ENDING = {".jsonl": "jsonl", ".tsv": "tsv", ".csv": "csv", ".html": "html", ".htm": "html"}
+_PROSE_ENDINGS = (".txt", ".text", ".md", ".rst")
+# What lies beside the documents of a test collection. A read-me can hold sample records.
+_COMPANION = re.compile(
+    r"(?i)(^|/)(dtds?|aux|qrels|__macosx|\.[^/]+)(/|$)"
+    r"|(^|/)(read\.?(me|chg|fr|ft|la|cr|fb)[^/]*|[^/]*(dtd|qrels?|\.qry|\.que|\.rel)(\.\w{1,3})?"
+    r"|(queries|query-text|topics|qrels)\.[^/]*)$"
+)
+_OF_TOPICS = frozenset("query queries topics qrel qrels judgments judgements".split())
+_OF_DOCUMENTS = frozenset("docs documents corpus collection passages".split())
+_JUDGMENT_OR_RESULT = re.compile(rb"\s*\S+\s+Q?0\s+\S+\s+-?\d+(\s+\S*\d\s+\S+)?\s*")
+
+
+def ending(member: Member) -> str:
+    return PurePosixPath(plain_name(member.source)).suffix.lower()
+
+
+def format_of(member: Member, head: bytes, wanted: Wanted) -> str | None:
+    start = head.lstrip()
+    if warc.VERSION_LINE.match(start):
+        return "warc"
+    if is_binary(head):
+        return "warc" if warc.VERSION_LINE.search(head) else None
+    if json_values.is_json(start):
+        return "jsonl" if json_values.is_lines(start) else "json"
+    if re.match(rb"(?i)(<\?xml[^>]*>\s*)?(<!doctype\s+html|<html)", start):
+        return "html"
+    document = trec.DOC_START.search(head)
+    line_start = document and head[head.rfind(b"\n", 0, document.start()) + 1 : document.start()]
+    if line_start is not None and (not line_start.strip() or start.startswith(b"<")):
+        return "trec"
+    if smart.RECORD_START.search(head[:4096]):
+        return "smart"
+    if ending(member) in _BY_ENDING:
+        return _BY_ENDING[ending(member)]
+    if start.startswith(b"<") and (element := record_element(member)):
+        return (
+            "xml"
+            if xml.has_ids(member.stream.peek(MEGABYTE), element, wanted)
+            else _loose(member, head)
+        )
+    lines = [line for line in head.split(b"\n")[:50] if line.strip()]
+    if 2 * sum(bool(re.match(rb'\s*\{\s*"', line)) for line in lines) > len(lines):
+        return "jsonl"
+    has_tabs = 2 * sum(bool(re.match(rb"\S+ *\t", line)) for line in lines) > len(lines)
+    if _header(head) or has_tabs and not (member.name and ending(member) in _PROSE_ENDINGS):
+        return "tsv"
+    if warc.VERSION_LINE.search(head) and ending(member) not in _PROSE_ENDINGS:
+        return "warc"
+    return _loose(member, head)
+
+
+def record_element(member: Member) -> str | None:
+    found = xml.repeated_element(member.stream.peek(MEGABYTE))
+    return found[0] if found else None
+
+
+def _loose(member: Member, head: bytes) -> str | None:
+    """The format of a file that is one document."""
+    if re.search(rb"(?i)<(html|body|head|title)[\s>]", head[:1024]):
+        return "html"
+    return "text" if member.name or ending(member) in _PROSE_ENDINGS else None
+
+
+def _header(head: bytes) -> tuple[str, ...]:
+    """The names in a table's first row, if two are ones that we know."""
+    for separator in "\t,;|":
+        cells = [cell.strip('" \r') for cell in decode(head[:4096]).split("\n")[0].split(separator)]
+        if sum(map(columns.is_known, cells)) >= 2 and all(map(columns.is_name, cells[1:])):
+            return tuple(table.names_of(cells))
+    return ()
+
+
+def is_companion_by_name(member: Member) -> bool:
+    return bool(_COMPANION.search(plain_name(member.name)))
+
+
+def is_topics_or_judgments(member: Member, form: str | None, head: bytes) -> bool:
+    """For a file in a folder or an archive. Prose is never judged by a word in its name."""
+    if not member.name or form in ("warc", None):
+        return False
+    lines = [line for line in head.split(b"\n")[:50] if line.strip()]
+    if lines and all(map(_JUDGMENT_OR_RESULT.fullmatch, lines)):
+        return True
+    if re.search(
+        rb"(?i)<top[\s>]\s*<num>|<topic\s+(number|id)=|<parameters>\s*<query>", head[:4096]
+    ):
+        return form != "trec"
+    if form in ("text", "html"):
+        return False
+    words = set(re.findall(r"[a-z]+", member.name.rpartition("/")[2].lower()))
+    if words & _OF_DOCUMENTS:
+        return bool(words & _OF_TOPICS - {"query", "topics"})
+    keys = re.findall(r'"([^"]+)"\s*:', decode(head[:4096]).partition("}")[0]) * ("json" in form)
+    names = tuple(map(columns.column_name, keys)) or _header(head)
+    has_topic_id = columns.find(names, columns.TOPIC[:3])
+    is_judgment = columns.find(names, columns.GRADE + columns.RANK)
+    is_topic = not columns.find(names, columns.DOCUMENT_ID)
+    asks = "query" in names and not columns.find(names, columns.TEXT)
+    return bool(words & _OF_TOPICS or asks or has_topic_id and (is_judgment or is_topic))
+
+
+def unsplit_records(member: Member) -> str | None:
+    """Why a file that is taken for one document seems to be many."""
+    sample = member.stream.peek(2 * MEGABYTE)
+    found = sample.lstrip().startswith(b"<") and xml.repeated_element(sample[:MEGABYTE])
+    if found and found[1] >= 10 and not re.search(rb"(?i)<(html|body)", sample[:4096]):
+        return f"it repeats <{found[0]}>, but with no id that pqr knows (--id-field names one)"
+    # A marker such as "*TEXT 017" or "PMID- 123", or any label that opens the file and recurs.
+    marker = re.match(rb"\s*([^\w\s<#]{0,4}[A-Z][A-Za-z_-]*[:=]?|[^\w\s<]{2,})[ \t]*(\d?)", sample)
+    if (
+        marker
+        and not marker[1].istitle() | (len(marker[1]) < 3)
+        or marker
+        and marker[1][-1:] == b":"
+    ):
+        count = len(re.findall(rb"(?m)^" + re.escape(marker[1]), sample))
+        if count >= (2 if marker[2] else 50):
+            return f"{count:,} lines start with {decode(marker[1])}, as records would"
+    if len(sample) == 2 * MEGABYTE and sample.count(b"\n") > 1000:
+        return "it is over 2 MB"
+    return None

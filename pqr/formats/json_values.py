@@ -1,0 +1,120 @@
+"""The records in JSON of any layout: lines, arrays, pretty-printed objects and wrappers."""
+
+import codecs
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from pqr.formats import columns, limits
+from pqr.formats.fields import tidy_keys
+
+_DECODER = json.JSONDecoder(strict=False)
+_BETWEEN = re.compile(r"[\s,\[\]\ufeff]*")
+_SCALAR = r'"(?:[^"\\]|\\.)*"|[\w.+-]+'
+# {"version": 1, "documents": [ {...
+_WRAPPER = re.compile(
+    rf'\{{(?:\s*"[^"]*"\s*:\s*(?:{_SCALAR})\s*,){{0,20}}\s*"[^"]*"\s*:\s*\[\s*(?=\{{)'
+)
+_NEXT_RECORD = re.compile(r"\}\s*,?\s*(?=\{)")
+_WRAPPER_BYTES = 4 * limits.MEGABYTE  # a larger object that opens an array is taken to wrap it
+
+
+def is_json(start: bytes) -> bool:
+    return bool(re.match(rb'\s*(\{\s*"|\[\s*(\{\s*["}]|\[\s*["\d]))', start))
+
+
+def is_lines(head: bytes) -> bool:
+    """Whether JSON that starts so has a record on each line, and needs no `as_lines`."""
+    first, *others = head.strip().split(b"\n", 2)
+    return bool(first.startswith(b'{"') and others and re.match(rb"\s*$|\{", others[0]))
+
+
+def load(line: str) -> Any:
+    try:
+        return json.loads(line, strict=False)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"not a whole JSON record ({error})") from None
+
+
+def records_in(value: Any, id_names: tuple[str, ...]) -> Iterable[Any]:
+    """The value itself, unless it holds records: in a list, under their ids, or by columns."""
+    if isinstance(value, list):
+        return value if all(isinstance(each, dict | list) for each in value) else [value]
+    if not isinstance(value, Mapping) or not value:
+        return [value]
+    parts, named = list(value.values()), tidy_keys(value)
+    key = columns.find_id(tuple(named), id_names)
+    if key is not None and not isinstance(named[key], list | dict):
+        return [value]
+    if key is not None and all(isinstance(part, list) for part in parts):
+        if len(set(map(len, parts))) == 1:
+            return [dict(zip(value, row, strict=True)) for row in zip(*parts, strict=True)]
+    elif key is not None and all(isinstance(part, dict) for part in parts):  # pandas' default
+        return [{name: part.get(row) for name, part in value.items()} for row in named[key]]
+    if all(isinstance(value.get(name), list) for name in ("columns", "data")):
+        rows = (row for row in value["data"] if isinstance(row, list))
+        return [dict(zip(map(str, value["columns"]), row, strict=False)) for row in rows]
+    lists = [part for part in parts if part and isinstance(part, list) and type(part[0]) is dict]
+    if len(lists) == 1 and not any(isinstance(named.get(name), str) for name in columns.TEXT[4:]):
+        return lists[0]
+    is_by_id = all(isinstance(part, dict | str) for part in parts)
+    if is_by_id and not any(map(columns.is_known, named)):
+        return [list(pair) for pair in value.items()]
+    return [value]
+
+
+def as_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """JSON with one value on each line, as far as can be on the line where it started.
+
+    What is not JSON gets a line too, for the reader of lines to report.
+    """
+    texts = codecs.iterdecode(chunks, "latin-1")  # every byte passes through as it is
+    buffer, at, owed_lines, wrapped = "", 0, 0, False
+    failure: Exception | None = None
+
+    def read_more() -> bool:
+        nonlocal buffer, at, failure
+        pieces, wanted = [buffer[at:]], max(len(buffer) - at, 1 << 16)
+        try:
+            while wanted > 0 and (piece := next(texts, None)) is not None:
+                pieces.append(piece)
+                wanted -= len(piece)
+        except Exception as error:  # raised below, once what came before it has been given
+            failure = error
+        buffer, at = "".join(pieces), 0
+        return len(pieces) > 1
+
+    open_arrays = 0
+    while at < len(buffer) or read_more():
+        gap = buffer[at : _BETWEEN.match(buffer, at).end()]  # type: ignore[union-attr]
+        if open_arrays + gap.count("[") - gap.count("]") > 1 and "[" in gap:
+            gap = gap[: gap.rindex("[")]  # an array in the array is a record
+        open_arrays += gap.count("[") - gap.count("]")
+        at, owed_lines = at + len(gap), owed_lines + gap.count("\n")
+        if wrapped and open_arrays <= 0 and buffer[at : at + 1] == "}":
+            at, wrapped = at + 1, False
+            continue
+        if at == len(buffer):
+            continue
+        try:
+            end = _DECODER.raw_decode(buffer, at)[1]
+        except (ValueError, RecursionError) as error:
+            size, stop = len(buffer) - at, getattr(error, "pos", at)
+            if size > _WRAPPER_BYTES and not open_arrays and (start := _WRAPPER.match(buffer, at)):
+                at, owed_lines = start.end(), owed_lines + start[0].count("\n")
+                open_arrays, wrapped = 1, True
+                continue
+            is_cut, stop = "Unterminated" in str(error) or stop > len(buffer) - 16, stop - at
+            if is_cut and size <= limits.RECORD_BYTES and read_more():
+                continue
+            following = _NEXT_RECORD.search(buffer, at + stop)
+            end = following.end() if following else len(buffer)
+        yield ("\n" * max(owed_lines, 0) + buffer[at:end].replace("\n", " ") + "\n").encode(
+            "latin-1"
+        )
+        at, owed_lines = end, min(owed_lines, 0) + buffer.count("\n", at, end) - 1
+    if failure:
+        raise failure
+    if open_arrays > 0:
+        yield b"the array is not closed: the file may be truncated\n"

@@ -1,0 +1,133 @@
+"""Topics, judgments and runs as rows, whether they were saved as a table or as JSON."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from pqr.errors import PqrError, log, some
+from pqr.files import PathLike
+from pqr.formats import columns, json_values, table
+from pqr.formats.columns import Row
+from pqr.formats.fields import as_id, is_missing, tidy_keys
+from pqr.formats.text import numbered_lines
+
+_COMMENT = re.compile(r"(?m)^[ \t]*#(.*)")
+
+
+class Sheet(NamedTuple):
+    names: list[str] | None  # None if it has no header
+    rows: Iterator[Row]
+
+
+def json_values_in(text: str, path: PathLike) -> Iterator[tuple[int, Any]] | None:
+    """Each value with its line; None if the text is not JSON."""
+    text = _COMMENT.sub("", text)
+    if not re.match(r'(?:.*\n){0,3}?\s*\{\s*"', text) and not json_values.is_json(
+        text[:999].encode()
+    ):
+        return None
+
+    def values() -> Iterator[tuple[int, Any]]:
+        for line, content in numbered_lines(
+            b"".join(json_values.as_lines([text.encode()])).decode()
+        ):
+            try:
+                yield line, json_values.load(content)
+            except ValueError as error:
+                raise PqrError(f"{path}:{line}: {error}; mend it") from None
+
+    return values()
+
+
+def without_header(found: Iterable[Row], path: PathLike) -> Sheet:
+    """The header's names, and the rows below it. A title above the data gets a warning."""
+    found = iter(found)
+    sample = list(islice(found, table.SAMPLE_ROWS))
+    header = columns.find_header(sample)
+    start = header or 0
+    while header is None and start < min(3, len(sample) - 1) and _is_title(sample, start):
+        start += 1
+    for line, cells in sample[:start]:
+        log.warning(f"{path}:{line}: taken for a title: {' '.join(cells)[:60]!r}")
+    if header is None:
+        return Sheet(None, chain(sample[start:], found))
+    line, cells = sample[header]
+    if not any(map(columns.is_known, cells)):
+        log.warning(f"{path}:{line}: taken for a header: {' '.join(cells)[:60]!r}")
+    below = (row for row in chain(sample[header + 1 :], found) if row[1] != cells)
+    return Sheet(table.names_of(cells), below)
+
+
+def _is_title(sample: list[Row], at: int) -> bool:
+    cells, last = sample[at][1], sample[-1][1]
+    if re.match(r"\S*\d", cells[0]):
+        return False
+    is_year = len(cells) > 2 and re.fullmatch(r"\d{4}", cells[-1]) and len(last[-1]) < 4
+    return bool(is_year) or not any(cells[1:]) or len(last) > 2 and len(cells) != len(last)
+
+
+def by_topic_and_document(text: str, path: PathLike) -> Sheet:
+    """The rows of a file of judgments or results."""
+    if (values := json_values_in(text, path)) is not None:
+        records = [(line, record) for line, value in values for record in flat_records(value)]
+        names = list(dict.fromkeys(name for _, record in records for name in record))
+        return Sheet(names, ((n, [_cell(each.get(name)) for name in names]) for n, each in records))
+    text = _COMMENT.sub(_header_in_comment, text) if "#" in text else text
+    separator = table.find_separator(text)
+    if separator and (separator != "\t" or '"' in text or _has_tabbed_header(text)):
+        return without_header(table.rows(text, separator), path)
+    lines = numbered_lines(re.sub(r"(?m)[ \t]#( .*)?$", "", text) if "#" in text else text)
+    return without_header(((number, line.split()) for number, line in lines), path)
+
+
+def _header_in_comment(comment: re.Match[str]) -> str:
+    """Comments go, unless one at the top names the columns."""
+    names = re.split(r"[\s,;|]+", comment[1].strip())
+    is_header = len(names) > 2 and all(map(columns.is_known, names)) and comment.start() < 1000
+    return comment[1].strip() if is_header else ""
+
+
+def _has_tabbed_header(text: str) -> bool:
+    """Then a cell can hold spaces, or be empty. Otherwise any white space parts cells."""
+    lines = (line for _, line in islice(numbered_lines(text[:4096]), 4))
+    return any(
+        line.count("\t") > 1 and all(map(columns.is_name, line.strip().split("\t")))
+        for line in lines
+    )
+
+
+def flat_records(value: Any) -> Iterator[dict[str, Any]]:
+    """Records of JSON, in which {topic: {docno: number}} gives one for each number."""
+    is_nested = isinstance(value, dict) and all(isinstance(each, dict) for each in value.values())
+    if is_nested and not columns.find(tuple(tidy_keys(value)), columns.TOPIC):
+        for topic, numbers in value.items():
+            yield from ({"qid": topic, "docno": d, "score": n} for d, n in numbers.items())
+        return
+    for record in json_values.records_in(value, columns.TOPIC):
+        if isinstance(record, list):
+            record = {str(at): cell for at, cell in enumerate(record)}
+        yield tidy_keys(record) if isinstance(record, dict) else {}
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(int(value))
+    return "" if is_missing(value) else as_id(value) or str(value)
+
+
+def locate(names: Sequence[str], roles: Sequence[tuple[str, ...]], path: object) -> list[int]:
+    """The column of each role. Those that no name gives take the other columns in order, but
+    only if there is just one for each."""
+    found = [columns.find(tuple(names), role) for role in roles]
+    spare = [
+        name
+        for name in names
+        if name not in found and not columns.is_row_numbers(name) and name not in columns.FILLER
+    ]
+    if None in found and len(spare) != found.count(None):
+        raise PqrError(
+            f"{path}: cannot tell which of the columns ({some(names, 12)}) is the "
+            f"{roles[found.index(None)][0]}; name them {', '.join(role[0] for role in roles)}"
+        )
+    return [names.index(name or spare.pop(0)) for name in found]
