@@ -1,12 +1,13 @@
 import random
 
+import ir_measures
 import numpy as np
 import pytest
 import pytrec_eval
 from scipy import stats
 
 import pqr
-from pqr.evaluation.measures import FAMILIES
+from pqr.evaluation.measures import FAMILIES, OF_TREC_EVAL
 from pqr.evaluation.names import parse_measure, parse_measures
 from pqr.evaluation.scoring import Rules, score_topics
 from pqr.evaluation.significance import Comparison
@@ -66,7 +67,7 @@ def test_ties_negative_grades_and_missing_topics_agree_with_pytrec_eval(seed):
     qrels = {str(topic): some([-2, -1, 0, 0, 1, 2, 4]) | {"d0": 0} for topic in range(6)}
     run = {str(topic): some([1.0, 1.0 + 1e-9, 2.5, -3.0, rng.random()]) for topic in range(2, 9)}
     rules = Rules(level=rng.choice([1, 2]), judged_only=seed % 3 == 0)
-    families = set(FAMILIES) - {"num_q", "gm_map", "recip_rank_cut"}
+    families = set(OF_TREC_EVAL) - {"num_q", "gm_map"}
     evaluator = pytrec_eval.RelevanceEvaluator(qrels, families, rules.level, rules.judged_only)
     measures = [measure for family in families for measure in parse_measures(family)]
     ours, theirs = score_topics(qrels, run, measures, rules), evaluator.evaluate(run)
@@ -74,6 +75,24 @@ def test_ties_negative_grades_and_missing_topics_agree_with_pytrec_eval(seed):
     for topic, values in ours.items():
         expected = [np.nan_to_num(theirs[topic][measure.name]) for measure in measures]
         assert values == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_other_measures_equal_ir_measures(seed):
+    rng, docnos = random.Random(seed), [f"d{n}" for n in range(40)]
+    qrels = {
+        str(topic): {docno: rng.choice([-1, 0, 0, 1, 2, 4]) for docno in rng.sample(docnos, 20)}
+        for topic in range(5)
+    }
+    run = {t: {d: rng.random() for d in rng.sample(docnos, rng.randint(3, 40))} for t in qrels}
+    names = "Judged@10 infAP infAP(rel=2) RBP(rel=1) RBP(p=0.95,rel=2) ERR@20 NumRet(rel=1) "
+    names += "NumRet(rel=2) NumRet nDCG(dcg='exp-log2')@20"
+    measures = [ir_measures.parse_measure(name) for name in names.split()]
+    theirs = list(ir_measures.iter_calc(measures, qrels, run))
+    ours = pqr.evaluate_topics(qrels, run, measures)
+    assert len(theirs) == 50
+    for topic, measure, value, *_ in theirs:
+        assert ours[topic][measure] == pytest.approx(value, abs=1e-5), measure
 
 
 def test_map_and_ndcg_equal_pytrec_evals_on_a_real_run(cranfield):
@@ -131,7 +150,19 @@ def test_a_name_can_set_the_relevance_level_and_cut_reciprocal_rank():
     assert list(values.values()) == [0.5, 0, 0.5]
 
 
-@pytest.mark.parametrize("name", ["infAP", "P.0", "P.5,x", "Rprec_mult", "nDCG@1.5", "ndcg.1"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "gm_bpref",
+        "P(judged_only=True)@5",
+        "rbp.1",
+        "P.0",
+        "P.5,x",
+        "Rprec_mult",
+        "nDCG@1.5",
+        "ndcg.1",
+    ],
+)
 def test_a_measure_we_lack_is_refused_by_name(cli, name):
     assert repr(name) in cli("eval", "-m", name, "qrels", "run", fails=True).err
 

@@ -5,7 +5,7 @@ examples:
   pqr eval -q -c -m ndcg_cut.10,30 -m map qrels.txt my.run
   pqr eval -m nDCG@30 -m "P(rel=2)@10" qrels.txt my.run
 
-measures (-m official is the default; -m all_trec is all of them):
+measures (-m official is the default; -m all_trec is those down to set_F):
 """
 
 from argparse import ArgumentParser, Namespace
@@ -13,19 +13,19 @@ from textwrap import fill
 
 from pqr.cli.options import positive
 from pqr.errors import log
-from pqr.evaluation.measures import FAMILIES
+from pqr.evaluation.measures import FAMILIES, OF_TREC_EVAL
 from pqr.evaluation.names import OFFICIAL, parse_measures
 from pqr.evaluation.scoring import Rules, trec_eval_lines, warn_of_unmatched
 from pqr.formats.qrels import read_qrels
 from pqr.formats.runs import read_tagged_run
 
-_SETS = {"official": ("runid", *OFFICIAL), "all_trec": ("runid", *list(FAMILIES)[:-1])}
+_SETS = {"official": ("runid", *OFFICIAL), "all_trec": ("runid", *OF_TREC_EVAL)}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("qrels", nargs="+", metavar="QRELS", help="judgments")
-    add("run_file", metavar="RUN", help="a TREC run")
+    add("run_file", metavar="RUN", help="a run; - is standard input")
     add("-q", "--query_eval_wanted", action="store_true", help="also print each topic")
     add("-c", "--complete_rel_info_wanted", action="store_true", help="missing topics count as 0")
     add("-l", "--level_for_rel", type=int, default=1, metavar="N", help="lowest relevant grade (1)")
@@ -53,6 +53,8 @@ def run(arguments: Namespace) -> None:
         arguments.Judged_docs_only,
     )
     warn_of_unmatched(qrels, scores, arguments.run_file, rules.complete)
+    if not any(grade >= rules.level for grades in qrels.values() for grade in grades.values()):
+        log.warning(f"no judgment reaches -l {rules.level}, so no document counts as relevant")
     shown = (arguments.query_eval_wanted, not arguments.nosummary)
     for line in trec_eval_lines(
         qrels, scores, tag if "runid" in names else None, measures, rules, *shown

@@ -8,7 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-UNJUDGED = -1  # and so is any negative grade
+from pqr.errors import require
+
+UNJUDGED = -(2**40)  # most measures take any negative grade for this too
+_HIGHEST_WEB_GRADE = 4
 
 
 @dataclass
@@ -132,11 +135,50 @@ def ndcg(
     return discounted(gain(judged.grades[:, :cutoff])) / (discounted(ideal[:cutoff]) or np.inf)
 
 
+def exponential_ndcg(judged: Judged, cutoff: int) -> np.ndarray:
+    """ndcg_cut with a gain of 2^grade - 1, as the Web track's gdeval computes it."""
+    grades = np.unique(judged.judgments[judged.judgments > 0]).tolist()
+    require(max(grades, default=0) < 1000, "a grade is too large for exponential gains")
+    return ndcg(judged, cutoff, tuple((grade, 2.0**grade - 1) for grade in grades))
+
+
+def expected_reciprocal_rank(judged: Judged, cutoff: int) -> np.ndarray:
+    """The mean of 1 / rank for a user who stops at a document with chance (2^grade - 1) / 16."""
+    highest = _HIGHEST_WEB_GRADE
+    require(judged.judgments.max(initial=0) <= highest, f"ERR needs grades of at most {highest}")
+    stops = (2.0 ** np.maximum(judged.grades[:, :cutoff], 0) - 1) / 2**highest
+    reached = np.cumprod(1 - stops, axis=1) / (1 - stops)
+    return _total(reached * stops / judged.ranks[:cutoff])
+
+
+def inferred_ap(judged: Judged, _: None) -> np.ndarray:
+    """map estimated from a sample of the pool; a negative grade is pooled but not judged."""
+
+    def above(marked: np.ndarray) -> np.ndarray:
+        return np.cumsum(marked, axis=1) - marked
+
+    smoothing = 0.00001
+    share = (above(judged.is_relevant) + smoothing) / (above(judged.grades >= 0) + 2 * smoothing)
+    precisions = (1 + above(judged.grades != UNJUDGED) * share) / judged.ranks
+    return judged.per_relevant(_total(judged.is_relevant * precisions))
+
+
+def judged_share(judged: Judged, cutoff: int) -> np.ndarray:
+    """The share of the top k results that are in the judgments, with any grade."""
+    known = (judged.grades[:, :cutoff] != UNJUDGED).sum(axis=1)
+    return known / np.clip(judged.retrieved, 1, cutoff)
+
+
+def rank_biased_precision(judged: Judged, persistence: float) -> np.ndarray:
+    """(1 - p) * the sum of p^(rank - 1) over the relevant documents; p is 0.8 unless given."""
+    return (1 - persistence) * _total(judged.is_relevant * persistence ** (judged.ranks - 1.0))
+
+
 class Family(NamedTuple):
     """A measure as `trec_eval -m` names it."""
 
     compute: Callable[[Judged, Any], np.ndarray]
-    parameter: str | None = None  # cutoff, recall, weight or gains
+    parameter: str | None = None  # cutoff, recall, persistence, weight or gains
     defaults: tuple = (None,)
     summary: str = "mean"  # or sum, or geometric
     per_topic: bool = True
@@ -151,7 +193,7 @@ class Family(NamedTuple):
 _CUTOFFS = (5, 10, 15, 20, 30, 100, 200, 500, 1000)
 
 # In the order that trec_eval prints them.
-FAMILIES = {
+OF_TREC_EVAL = {
     "num_q": Family(_topics, summary="sum", per_topic=False),
     "num_ret": Family(
         lambda judged, _: judged.retrieved, summary="sum", text="Documents retrieved."
@@ -168,6 +210,7 @@ FAMILIES = {
     "iprec_at_recall": Family(interpolated_precision, "recall", tuple(n / 10 for n in range(11))),
     "P": Family(precision, "cutoff", _CUTOFFS),
     "recall": Family(recall, "cutoff", _CUTOFFS),
+    "infAP": Family(inferred_ap),
     "ndcg": Family(
         lambda judged, gains: ndcg(judged, None, gains),
         "gains",
@@ -179,7 +222,13 @@ FAMILIES = {
     "set_P": Family(set_precision),
     "set_recall": Family(recall),
     "set_F": Family(set_f, "weight"),
+}
+FAMILIES = OF_TREC_EVAL | {
     "recip_rank_cut": Family(reciprocal_rank, "cutoff", (10,)),  # ir_measures' RR@k
+    "judged": Family(judged_share, "cutoff", (10,)),
+    "rbp": Family(rank_biased_precision, "persistence", (0.8,)),
+    "err_cut": Family(expected_reciprocal_rank, "cutoff", (20,)),
+    "ndcg_exp_cut": Family(exponential_ndcg, "cutoff", (20,)),
 }
 
 

@@ -43,8 +43,13 @@ def warn_of_unmatched(qrels: Judgments, run: Scores, name: str, complete: bool) 
         f"{name}: no topic in common with the judgments ({some(run, 3)} against {some(qrels, 3)})",
     )
     if matched.keys() != run.keys():
-        log.warning(f"{name}: topic ids were matched without leading zeros, as trec_eval would not")
+        log.warning(
+            f"{name}: topic ids were matched as 051 is with 51, which trec_eval would not do"
+        )
     warn_of_mismatch(matched, qrels, f"{name}: ", "count as 0" if complete else "are left out")
+    if not any(matched.get(topic, {}).keys() & grades.keys() for topic, grades in qrels.items()):
+        ours, theirs = (some(next(iter(each.values())), 3) for each in (run, qrels))
+        log.warning(f"{name}: none of its documents ({ours}) is judged ({theirs}); check the ids")
 
 
 def score_topics(
@@ -52,7 +57,7 @@ def score_topics(
 ) -> dict[str, list[float]]:
     """Each topic's value for each measure, with the topics in trec_eval's order."""
     run = aligned(run, qrels)
-    topics = sorted(topic for topic in qrels if rules.complete or run.get(topic))
+    topics = sorted(topic for topic in qrels if qrels[topic] and (rules.complete or topic in run))
     require(
         topics,
         f"the run ({some(run, 3)}) and the judgments ({some(qrels, 3)}) have no topic in common",

@@ -48,7 +48,7 @@ class Comparison:
             name: np.array(list(score_topics(qrels, run, parsed, rules).values()))
             for name, run in runs.items()
         }
-        return cls(sorted(qrels), measures, values, baselines, untested)
+        return cls(sorted(filter(qrels.get, qrels)), measures, values, baselines, untested)
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
