@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from pqr.errors import PqrError, require
+from pqr.errors import PqrError, log, require
 
 PathLike = str | os.PathLike[str]
 LOCK_NAME = "pqr.lock"
@@ -87,6 +87,8 @@ def sole_writer(folder: Path) -> Iterator[None]:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):
             raise PqrError(f"{folder}: another pqr is writing here; wait for it to end") from None
+        except OSError as error:
+            log.warning(f"{folder}: cannot be locked ({error.strerror}); run only one pqr on it")
         _held_locks.add(file)
         try:
             yield

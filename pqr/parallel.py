@@ -11,13 +11,17 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
-from types import SimpleNamespace
+from multiprocessing.context import SpawnContext, SpawnProcess
+from multiprocessing.reduction import ForkingPickler
+from numbers import Integral
+from types import ModuleType, SimpleNamespace
 from typing import Any, TypeVar
 
-from pqr.errors import PqrError, require
+from pqr.errors import PqrError, extra, log, require
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+_WAIT_SECONDS = 20
 
 
 def all_cores() -> int:
@@ -31,7 +35,7 @@ class Workers:
 
     def __init__(self, jobs: int | None = None, executor: Executor | None = None) -> None:
         self.jobs = all_cores() if jobs is None else jobs
-        require(self.jobs >= 1, "jobs must be at least 1")
+        require(isinstance(self.jobs, Integral) and self.jobs >= 1, "jobs must be at least 1")
         self._executor = executor
         self._own_pool: Executor | None = None
 
@@ -49,7 +53,7 @@ class Workers:
 
     def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """Like `map`, drawing tasks only a little ahead so that neither end piles up in memory."""
-        if self._executor is None and self.jobs == 1:
+        if self._executor is None and (self.jobs == 1 or not _own_workers_can_run(function)):
             yield from map(function, tasks)
             return
         pending: deque[Future[Result]] = deque()
@@ -80,10 +84,38 @@ class Workers:
 
     def _pool(self) -> Executor:
         if self._own_pool is None:
-            # Forked workers need no `__main__` guard, and inherit the user's own signals.
-            context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+            context = multiprocessing.get_context("fork") if _can_fork() else _SpawnContext()
             self._own_pool = ProcessPoolExecutor(self.jobs, context, _start_worker, (os.getpid(),))
         return self._own_pool
+
+
+def _can_fork() -> bool:
+    """Forked workers start at once, and inherit the user's own signals."""
+    chosen = multiprocessing.get_start_method(allow_none=True)
+    return sys.platform == "linux" and chosen in (None, "fork")
+
+
+def _own_workers_can_run(function: Callable) -> bool:
+    if multiprocessing.current_process().daemon:  # such as a Pool's worker: it can have no children
+        return False
+    return _can_fork() or b"__main__" not in bytes(ForkingPickler.dumps(function))
+
+
+class _SpawnedWorker(SpawnProcess):
+    """One that does not run the user's script again, which therefore needs no __main__ guard.
+    Work that needs something from that script stays in the main process."""
+
+    def start(self) -> None:
+        script = sys.modules["__main__"]
+        sys.modules["__main__"] = ModuleType("__main__")
+        try:
+            super().start()
+        finally:
+            sys.modules["__main__"] = script
+
+
+class _SpawnContext(SpawnContext):
+    Process = _SpawnedWorker
 
 
 def _run_all(function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
@@ -108,18 +140,20 @@ def _start_worker(parent: int) -> None:
 @contextmanager
 def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
     """An executor on the Dask scheduler at `address`, and how many tasks it runs at once."""
+    distributed = extra("distributed", "dask", "--scheduler")
     try:
-        from distributed import Client, KilledWorker
-    except ImportError:
-        raise PqrError("--scheduler needs Dask; install pqr with its dask extra") from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
+        client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise PqrError(f"{address}: no Dask scheduler answers ({error})") from None
     with client:
+        if not client.nthreads():
+            log.warning(f"{address}: the Dask scheduler has no workers; waiting {_WAIT_SECONDS} s")
+            with suppress(TimeoutError, distributed.TimeoutError):
+                client.submit(int).result(_WAIT_SECONDS)  # a task makes an adaptive cluster grow
+            require(client.nthreads(), f"{address}: no workers; start some with `dask worker`")
         try:
             yield client.get_executor(pure=False), max(1, sum(client.nthreads().values()))
-        except KilledWorker:
+        except distributed.KilledWorker:
             raise PqrError("a task killed several Dask workers; give them more memory") from None
 
 

@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,14 @@ def build(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: 
     return _build(list_files(inputs, notes, options.id_field), notes, folder, options, workers)
 
 
+def _remove_unless_in_use(folder: Path) -> None:
+    with suppress(PqrError, OSError):
+        with sole_writer(folder):  # fails if the folder is another writer's
+            pass
+        (folder / LOCK_NAME).unlink()
+        folder.rmdir()
+
+
 def build_from_documents(
     documents: Iterable[Any], folder: Path, options: IndexOptions, workers: Workers
 ) -> Index:
@@ -62,18 +71,19 @@ def _build(
     if options.append:
         Stored(folder)  # fails here, before the lock would create the folder
     is_new = not folder.exists()
-    with sole_writer(folder):
-        try:
+    try:
+        with sole_writer(folder):
             _Build(files, notes, folder, options, workers).run()
-        except OSError as error:
+            store.tidy(folder)
+            index = Index.open(folder)
+    except BaseException as error:
+        if isinstance(error, OSError):
             error.filename = error.filename or str(folder)  # a full disk names no file
-            raise
-        finally:
-            forget_words()
-            if os.listdir(folder) == [LOCK_NAME] and is_new:  # it failed with nothing to resume
-                shutil.rmtree(folder)
-        store.tidy(folder)
-        index = Index.open(folder)
+        if is_new and folder.is_dir() and os.listdir(folder) == [LOCK_NAME]:
+            _remove_unless_in_use(folder)  # it failed with nothing to resume
+        raise
+    finally:
+        forget_words()
     _compare_with_preset(index, options)
     _warn_of_text_left_out(index)
     return index

@@ -12,6 +12,8 @@ import re
 import shutil
 import zlib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +49,10 @@ def _pieces(path: PathLike) -> Iterator[bytes]:
             yield piece
 
 
+def _checksum(path: PathLike) -> int:
+    return reduce(lambda so_far, piece: zlib.crc32(piece, so_far), _pieces(path), 0)
+
+
 class Stored(Mapping[str, np.ndarray]):
     """The arrays of an index, each memory-mapped when first used."""
 
@@ -77,10 +83,7 @@ class Stored(Mapping[str, np.ndarray]):
     def verify(self) -> None:
         for name, (_, _, expected) in self.manifest["arrays"].items():
             self[name]  # checks that it is there, and its size
-            checksum = 0
-            for piece in _pieces(self._path(name)):
-                checksum = zlib.crc32(piece, checksum)
-            if checksum != expected:
+            if _checksum(self._path(name)) != expected:
                 raise self._damaged(f"the checksum of {name} is wrong")
 
     def _path(self, name: str) -> str:
@@ -163,8 +166,11 @@ class Writer:
         """Make what was written the index in `folder`. If not `durable`, a power cut can spoil
         it, which its checksums then show."""
         data = folder / f"data-{manifest['digest']}"
-        data.mkdir(parents=True, exist_ok=True)  # if it is there, it holds these very bytes
-        for name in self._arrays:
+        data.mkdir(parents=True, exist_ok=True)
+        for name, (_, _, checksum) in self._arrays.items():
+            if (data / name).exists() and _checksum(data / name) == checksum:
+                (self._scratch / name).unlink()  # the same index again, which may be open
+                continue
             if durable:
                 _flush(self._scratch / name)
             os.replace(self._scratch / name, data / name)
@@ -187,9 +193,13 @@ def _flush(path: Path) -> None:
 
 
 def tidy(folder: Path) -> None:
-    """Remove what we wrote here and the index does not use; never anything else."""
+    """Remove what we wrote here and the index does not use; never anything else.
+
+    Windows refuses to remove an old index that someone has open. A later run then does.
+    """
     live = f"data-{_read_manifest(folder)['digest']}"
     for path in folder.iterdir():
         if _LEFTOVER.fullmatch(path.name) and path.name != live:
-            shutil.rmtree(path) if path.is_dir() else path.unlink()
+            with suppress(PermissionError):
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
     shutil.rmtree(folder / PARTIAL, ignore_errors=True)

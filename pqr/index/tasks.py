@@ -8,6 +8,7 @@ import json
 import shutil
 import uuid
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -77,13 +78,12 @@ def _load(folder: Path, size: int) -> Finished:
 
 def is_finished(folder: Path) -> bool:
     """Whether an earlier run left this task's folder whole. If it is spoilt, it is removed."""
-    try:
+    with suppress(PqrError, FileNotFoundError):
         for segment in _load(folder, 0).segments:
             Stored(segment).verify()
-    except (PqrError, FileNotFoundError):
-        shutil.rmtree(folder, ignore_errors=True)
-        return False
-    return True
+        return True
+    shutil.rmtree(folder, ignore_errors=True)  # only now is none of its files mapped
+    return False
 
 
 class Inverter(NamedTuple):

@@ -49,5 +49,6 @@ def _home(part: object) -> str:
 
 
 def registering_modules() -> list[str]:
-    """What a fresh process must import to have the parts that this one has."""
-    return sorted(name for name in _homes - {"__main__"} if name in sys.modules)
+    """What a fresh process must import to have the parts that this one has. Those of a script
+    count as __main__'s."""
+    return sorted({name if name in sys.modules else "__main__" for name in _homes})
