@@ -1,4 +1,5 @@
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -81,3 +82,28 @@ def test_words_and_names_reach_fts5_as_text():
     assert engine("cat* body:x ^( '; DROP \0") == engine('"') == []
     with pytest.raises(pqr.PqrError, match="no such column"):
         pqr.FTS5(connection, table="my `t`")
+
+
+def test_fts5_from_other_threads(tmp_path):
+    created = pqr.FTS5.create(tmp_path / "db", {"a": "cats", 2: "dogs"})
+    engines = [created, pqr.FTS5(tmp_path / "db"), pqr.FTS5(sqlite3.connect(tmp_path / "db"))]
+    engines.append(pqr.FTS5.create(":memory:", [{"id": 2, "text": "dogs"}]))
+    with ThreadPoolExecutor(4) as threads:
+        assert set(threads.map(lambda engine: engine("dog")[0][0], engines * 20)) == {"2"}
+
+
+@pytest.mark.parametrize("detail", ["full", "none"])
+def test_fts5_gets_single_words(detail):
+    connection = sqlite3.connect(":memory:")
+    connection.execute(f"CREATE VIRTUAL TABLE documents USING fts5(docno, text, detail={detail})")
+    rows = {"a": "moon", "b": "bread", "c": "don’t", "d": "हिन्दी"}
+    connection.executemany("INSERT INTO documents VALUES (?, ?)", rows.items())
+    for query, expected in (("moon—bread", "ab"), ("don’t", "c"), ("हिन्दी", "d")):
+        assert sorted(hit[0] for hit in pqr.FTS5(connection)(query)) == list(expected)
+
+
+def test_a_contentless_table_is_refused():
+    connection = sqlite3.connect(":memory:")
+    connection.execute("CREATE VIRTUAL TABLE documents USING fts5(docno, text, content='')")
+    with pytest.raises(pqr.PqrError, match="contentless"):
+        pqr.FTS5(connection)

@@ -2,13 +2,40 @@
 
 import re
 import sqlite3
-from collections.abc import Iterable
+import threading
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from pqr.errors import PqrError, require
 from pqr.files import PathLike
+from pqr.formats.fields import as_document
+from pqr.formats.records import Notes, Wanted
+from pqr.formats.topics import check_query
 
-_WORD = re.compile(r"[^\s\x00-/:-@\[-`{-\x7f\ud800-\udfff]+")  # no ASCII punctuation, so no quote
+_CONTENTLESS = re.compile(r"""(?i)\bcontent\s*=\s*(''|""|``|\[\])\s*[,)]""")
+
+
+def _words(query: str, categories: str) -> list[str]:
+    """Runs of characters in these Unicode categories; so none holds a quote."""
+    kept = (each if unicodedata.category(each)[0] in categories else " " for each in query)
+    return "".join(kept).split()
+
+
+def _read_only(path: PathLike) -> sqlite3.Connection:
+    address = f"{Path(path).absolute().as_uri()}?mode=ro"
+    return sqlite3.connect(address, uri=True, check_same_thread=False)
+
+
+def _pairs(documents: Any) -> Iterator[tuple[str, str]]:
+    items = documents.items() if isinstance(documents, Mapping) else documents
+    for number, document in enumerate(items, 1):
+        try:
+            yield as_document(document, Wanted(), Notes())
+        except ValueError as error:
+            raise PqrError(f"document {number}: {error}") from None
 
 
 def _identifier(name: str) -> str:
@@ -34,13 +61,21 @@ class FTS5:
             f"SELECT {_identifier(id_column)}, {_identifier(text_column)}, -rank FROM {name} "
             f"WHERE {name} MATCH ? ORDER BY rank LIMIT ?"
         )
+        self._lock = threading.Lock()
         try:
             if not isinstance(database, sqlite3.Connection):
                 require(Path(database).is_file(), f"{database}: no such database")
-                database = sqlite3.connect(
-                    f"{Path(database).absolute().as_uri()}?mode=ro", uri=True
-                )
+                database = _read_only(database)
             self.connection = database
+            self._file = database.execute("PRAGMA database_list").fetchone()[2]
+            definitions = database.execute(
+                "SELECT sql FROM sqlite_master WHERE name = ? COLLATE NOCASE", (table,)
+            )
+            require(
+                not any(_CONTENTLESS.search(sql) for (sql,) in definitions),
+                f"the FTS5 table {table!r} is contentless (content=''), so it cannot give the "
+                "ids and text that reformulation needs; use one that stores them",
+            )
             self("test")
         except sqlite3.Error as error:
             raise PqrError(
@@ -48,23 +83,42 @@ class FTS5:
             ) from None
 
     @classmethod
-    def create(
-        cls, database: PathLike, documents: Iterable[tuple[str, str]], *, hits: int = 100
-    ) -> "FTS5":
-        """A new table of (docno, text) pairs, Porter-stemmed, in a file or in :memory:."""
+    def create(cls, database: PathLike, documents: Iterable[Any], *, hits: int = 100) -> "FTS5":
+        """A new table of pairs, dicts or {docno: text}, Porter-stemmed, in a file or :memory:."""
         try:
-            with sqlite3.connect(database) as connection:
+            with sqlite3.connect(database, check_same_thread=False) as connection:
                 connection.execute("BEGIN")  # so that a failure leaves no half-filled table
                 connection.execute(
                     "CREATE VIRTUAL TABLE documents "
                     "USING fts5(docno UNINDEXED, text, tokenize=porter)"
                 )
-                connection.executemany("INSERT INTO documents VALUES (?, ?)", documents)
+                connection.executemany("INSERT INTO documents VALUES (?, ?)", _pairs(documents))
         except sqlite3.Error as error:
             raise PqrError(f"{database}: cannot create the FTS5 table ({error})") from None
         return cls(connection, hits=hits)
 
     def __call__(self, query: str) -> list[tuple[str, str, float]]:
-        expression = " OR ".join(f'"{word}"' for word in _WORD.findall(query))
-        rows = self.connection.execute(self._select, (expression, self.hits)) if expression else ()
+        check_query(query, "query")
+        try:
+            rows = self._matches(_words(query, "LNM"))
+        except sqlite3.OperationalError as error:
+            if "phrase queries are not supported" not in str(error):
+                raise
+            # The table splits words at some marks, and with detail=none cannot join them again.
+            rows = self._matches(_words(unicodedata.normalize("NFC", query), "LN"))
+        require(all(row[0] is not None for row in rows), "a row has no id; check the id column")
         return [(str(docno), text or "", score) for docno, text, score in rows]
+
+    def _matches(self, words: list[str]) -> list[Any]:
+        if not words:
+            return []
+        arguments = (" OR ".join(f'"{word}"' for word in words), self.hits)
+        with self._lock:
+            try:
+                return self.connection.execute(self._select, arguments).fetchall()
+            except sqlite3.ProgrammingError as error:
+                if "same thread" not in str(error):
+                    raise
+        require(self._file, "to search from another thread, connect with check_same_thread=False")
+        with closing(_read_only(self._file)) as own:
+            return own.execute(self._select, arguments).fetchall()
