@@ -1,7 +1,7 @@
 """The functions of `import pqr`: thin doors to the rooms that do the work."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from itertools import chain, islice
 from pathlib import Path
@@ -12,11 +12,15 @@ from pqr.evaluation.names import parse_measure
 from pqr.evaluation.scoring import Judgments, Rules, Scores, score_topics, summarize
 from pqr.experiment import runner
 from pqr.files import PathLike
-from pqr.formats.records import DAMAGED, SKIPPED, TRUNCATED
+from pqr.formats import columns
+from pqr.formats.fields import tidy_keys
+from pqr.formats.json_values import records_in
+from pqr.formats.plain import as_qrels, as_run, as_topics, own_keys
+from pqr.formats.records import DAMAGED, SKIPPED, TRUNCATED, UNSPLIT
 from pqr.index import build
 from pqr.index.analysis import stop_list
 from pqr.index.options import IndexOptions, parse_size
-from pqr.index.reader import Index
+from pqr.index.reader import Index, checked_index
 from pqr.learn.judged import training_and_validation
 from pqr.learn.variants import TrainingOptions, train_model
 from pqr.learn.verdict import loss
@@ -28,8 +32,37 @@ from pqr.search.need import POOLS, PoolRule
 from pqr.search.signals import SIGNALS, Signal
 
 
-def _names(names: str | Iterable[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
+def _names(names: Any, what: str) -> tuple[str, ...]:
+    listed = (
+        tuple(names) if isinstance(names, Iterable) and not isinstance(names, str) else (names,)
+    )
+    require(all(isinstance(name, str) for name in listed), f"{what} must be a list of strings")
+    return listed
+
+
+def _documents(source: Any) -> Iterator[Any]:
+    """Paths or documents, from whatever holds them."""
+    if isinstance(source, str | os.PathLike):
+        return iter([source])
+    kind = type(source).__name__
+    require(
+        not kind.endswith("DatasetDict"),
+        f"a {kind} holds several splits; give one of them, such as dataset['train']",
+    )
+    if hasattr(source, "docs_iter"):  # a dataset of ir_datasets
+        return iter(source.docs_iter())
+    if hasattr(source, "columns") and hasattr(source, "iloc"):
+        return (dict(zip(source.columns, row, strict=True)) for row in source.itertuples(False))
+    if isinstance(source, Mapping):
+        is_by_column = len(source) < 100 and all(isinstance(v, list) for v in source.values())
+        has_ids = is_by_column and columns.find(tuple(tidy_keys(source)), columns.DOCUMENT_ID)
+        return iter(records_in(source, columns.DOCUMENT_ID) if has_ids else source.items())
+    require(isinstance(source, Iterable), f"expected a path or documents, not a {kind}")
+    return iter(source)
+
+
+def _optional(qrels: Judgments | None) -> Judgments:
+    return {} if qrels is None else as_qrels(qrels)
 
 
 def build_index(
@@ -40,6 +73,7 @@ def build_index(
     append: bool = False,
     format: str | None = None,
     fields: Iterable[str] | None = None,
+    id_field: str | None = None,
     preset: str | None = None,
     stemmer: str | None = None,
     stopwords: Iterable[str] | None = None,
@@ -60,12 +94,13 @@ def build_index(
     require(not isinstance(stopwords, str), "stopwords must be a list of words; [] for none")
     options = IndexOptions(
         format=format,
-        fields=frozenset(name.lower() for name in _names(fields)) if fields else None,
+        fields=frozenset(map(columns.column_name, _names(fields, "fields"))) if fields else None,
+        id_field=columns.column_name(*_names(id_field, "id_field")) if id_field else None,
         preset=preset,
         spam_scores=Path(spam_scores) if spam_scores else None,
         spam_threshold=spam_threshold,
         stemmer=stemmer,
-        stopwords=None if stopwords is None else stop_list(stopwords),
+        stopwords=None if stopwords is None else stop_list(_names(stopwords, "stopwords")),
         duplicates=duplicates,
         strict=strict,
         overwrite=overwrite,
@@ -73,17 +108,15 @@ def build_index(
         memory=None if memory is None else parse_size(memory),
         progress=progress,
     )
-    if isinstance(source, str | os.PathLike):
-        source = [source]
-    items = iter(source.items() if isinstance(source, Mapping) else source)
+    items = _documents(source)
     first = list(islice(items, 1))
     with Workers(jobs, executor) as workers:
         if first and isinstance(first[0], str | os.PathLike):
             index = build.build([*map(Path, chain(first, items))], Path(folder), options, workers)
         else:
             index = build.build_from_documents(chain(first, items), Path(folder), options, workers)
-    for kind in (SKIPPED, DAMAGED, TRUNCATED):
-        if count := index.facts["problems"][kind]:
+    for kind in (SKIPPED, DAMAGED, TRUNCATED, UNSPLIT):
+        if count := index.facts["problems"].get(kind):
             log.warning(f"{folder}: {kind}s: {count:,}; `pqr inspect --problems` lists them")
     return index
 
@@ -113,8 +146,11 @@ def train(
 
     Other keywords are search settings; `mu` and `merged` are tuned unless they are given.
     """
-    options = TrainingOptions(variant, optimize, passes, seed, _names(extra_signals), settings)
-    training, validation = training_and_validation(index, topics, qrels, dev_qrels or {})
+    signals = _names(extra_signals, "extra_signals")
+    options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings)
+    training, validation = training_and_validation(
+        checked_index(index), as_topics(topics), as_qrels(qrels), _optional(dev_qrels)
+    )
     with Workers(jobs, executor) as workers:
         model = train_model(training, validation, options, workers, progress)
     if warning := loss(model.trained_on["validation"]):
@@ -144,12 +180,13 @@ def run_experiment(
     **settings: Any,
 ) -> dict[str, Any]:
     """Do what `pqr experiment` does, and return what it writes to results.json."""
-    options = TrainingOptions(variant, optimize, passes, seed, _names(extra_signals), settings)
+    signals = _names(extra_signals, "extra_signals")
+    options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings)
     design = runner.Design(options, split, splits, sample_train)
-    parts = (train_qrels or {}, dev_qrels or {}, qrels)
+    parts = (_optional(train_qrels), _optional(dev_qrels), as_qrels(qrels))
     with Workers(jobs, executor) as workers:
         results = runner.run_experiment(
-            index, topics, parts, Path(output), design, workers, progress
+            checked_index(index), as_topics(topics), parts, Path(output), design, workers, progress
         )
     return results.as_dict()
 
@@ -157,27 +194,34 @@ def run_experiment(
 def evaluate_topics(
     qrels: Judgments,
     run: Scores,
-    measures: Iterable[str] = ("nDCG@30", "MAP"),
+    measures: Any = ("nDCG@30", "MAP"),
     *,
     complete: bool = False,
-) -> dict[str, dict[str, float]]:
+) -> dict[str, dict[Any, float]]:
     """{topic: {measure: value}}. With `complete`, a judged topic that the run lacks scores 0."""
-    names = _names(measures)
-    values = score_topics(qrels, run, [parse_measure(name) for name in names], Rules(complete))
-    return {topic: dict(zip(names, row, strict=True)) for topic, row in values.items()}
+    names, keys, judgments = _measures(measures), own_keys(qrels), as_qrels(qrels)
+    values = score_topics(judgments, as_run(run), [*map(parse_measure, names)], Rules(complete))
+    if not any(grade > 0 for grades in judgments.values() for grade in grades.values()):
+        log.warning("no judgment is positive, so no document counts as relevant")
+    return {keys.get(t, t): dict(zip(names, row, strict=True)) for t, row in values.items()}
 
 
 def evaluate(
     qrels: Judgments,
     run: Scores,
-    measures: Iterable[str] = ("nDCG@30", "MAP"),
+    measures: Any = ("nDCG@30", "MAP"),
     *,
     complete: bool = False,
-) -> dict[str, float]:
+) -> dict[Any, float]:
     """{measure: value} over all topics, as trec_eval sums them up."""
-    names = _names(measures)
+    names = _measures(measures)
     rows = evaluate_topics(qrels, run, names, complete=complete).values()
     return {name: summarize(parse_measure(name), [row[name] for row in rows]) for name in names}
+
+
+def _measures(measures: Any) -> list[Any]:
+    is_many = isinstance(measures, Iterable) and not isinstance(measures, str)
+    return list(measures) if is_many else [measures]
 
 
 def signal(name: str) -> Callable[[Signal], Signal]:

@@ -1,6 +1,9 @@
 """PyTerrier transformers. They need pqr's pyterrier extra, and no Java."""
 
+from collections.abc import Iterable
 from typing import Any
+
+import numpy as np
 
 try:
     import pandas as pd
@@ -8,20 +11,62 @@ try:
 except ImportError as error:
     raise ImportError("pqr.pyterrier needs PyTerrier: install pqr's pyterrier extra") from error
 
+from pqr.api import build_index
+from pqr.errors import require, some
+from pqr.files import PathLike
+from pqr.index.reader import Index
 from pqr.retrieval import retrievers
+from pqr.retrieval.ranking import NO_RESULTS
 from pqr.search.reformulator import PQR
 
-__all__ = ["Retriever", "Rewriter"]
+__all__ = ["Indexer", "Retriever", "Rewriter"]
 
 
-class Retriever(pt.Transformer):
-    """Queries to ranked documents, by pqr.QL, pqr.RM3, pqr.BM25 or pqr.PQR."""
+class Indexer(pt.Indexer):
+    """Indexes dicts with a docno and text. The keywords are `pqr.build_index`'s."""
+
+    def __init__(self, folder: PathLike, **options: Any) -> None:
+        self.folder, self.options = folder, options
+
+    def index(self, iter: Iterable[Any], **options: Any) -> Index:
+        return build_index(iter, self.folder, **self.options | options)
+
+    def __repr__(self) -> str:
+        return "pqr.Indexer"
+
+
+class _Tunable(pt.Transformer):
+    """Lets pt.GridSearch reach the keywords of the retriever inside."""
+
+    _holder: str  # the attribute that holds it
+
+    def get_parameter(self, name: str) -> Any:
+        parameters = getattr(self, self._holder)._parameters()
+        return parameters[name] if name in parameters else super().get_parameter(name)
+
+    def set_parameter(self, name: str, value: Any) -> None:
+        inner = getattr(self, self._holder)
+        if name in (parameters := inner._parameters()):
+            value = value.item() if isinstance(value, np.generic) else value
+            setattr(self, self._holder, type(inner)(inner.index, **parameters | {name: value}))
+        else:
+            super().set_parameter(name, value)
+
+
+class Retriever(_Tunable):
+    """Queries to ranked documents, by any of pqr's retrievers. Given results, it re-ranks them."""
+
+    _holder = "retriever"
 
     def __init__(self, retriever: retrievers.Retriever, num_results: int = 1000) -> None:
         self.retriever, self.num_results = retriever, num_results
 
     def transform(self, topics: Any) -> Any:
-        pt.validate.query_frame(topics, extra_columns=["query"])
+        with pt.validate.any(topics) as frame:
+            frame.query_frame(extra_columns=["query"], mode="retrieve")
+            frame.result_frame(extra_columns=["query"], mode="rerank")
+        if frame.mode == "rerank":
+            return self._rerank(topics)
         found = [self.retriever.search(query, self.num_results) for query in topics["query"]]
         rows = [row for row, hits in enumerate(found) for _ in hits]
         results = topics.iloc[rows].reset_index(drop=True)
@@ -32,12 +77,35 @@ class Retriever(pt.Transformer):
         )
         return results
 
+    def _rerank(self, results: Any) -> Any:
+        """Every row is kept. A document that the query would not retrieve comes last."""
+        scores, order = np.zeros(len(results)), np.zeros(len(results), np.int64)
+        ranks, done = np.zeros(len(results), np.int64), 0
+        docnos, index = results["docno"].astype(str).to_numpy(), self.retriever.index
+        for rows in results.groupby("qid", sort=False).indices.values():
+            numbers = [index.find_document(docno) for docno in docnos[rows]]
+            absent = [docno for docno, n in zip(docnos[rows], numbers, strict=True) if n is None]
+            require(not absent, f"cannot re-rank documents that the index lacks: {some(absent)}")
+            query = self.retriever._parse(results["query"].iloc[rows[0]], "query")
+            ranking = self.retriever._rerank(query, np.array(numbers)) if query else NO_RESULTS
+            known = dict(zip(ranking.documents.tolist(), ranking.scores.tolist(), strict=True))
+            lowest = min(known.values(), default=1.0) - 1
+            scores[rows] = [known.get(number, lowest) for number in numbers]
+            best_first = rows[
+                np.lexsort((index.docno_ranks[np.array(numbers)], scores[rows]))[::-1]
+            ]
+            ranks[best_first], order[done : done + len(rows)] = np.arange(len(rows)), best_first
+            done += len(rows)
+        return results.assign(score=scores, rank=ranks).iloc[order].reset_index(drop=True)
+
     def __repr__(self) -> str:
         return f"pqr.{type(self.retriever).__name__}"
 
 
-class Rewriter(pt.Transformer):
+class Rewriter(_Tunable):
     """Replaces each query by its best reformulation, and keeps the old one in query_0."""
+
+    _holder = "reformulator"
 
     def __init__(self, reformulator: PQR) -> None:
         self.reformulator = reformulator

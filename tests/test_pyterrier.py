@@ -3,7 +3,7 @@ import pyterrier as pt
 import pytest
 
 import pqr
-from pqr.pyterrier import Retriever, Rewriter
+from pqr.pyterrier import Indexer, Retriever, Rewriter
 
 
 def frame(topics):
@@ -46,3 +46,46 @@ def test_rewriting_keeps_the_old_query_and_ranks_start_at_zero(synthetic):
     assert list(results["rank"]) == [0, 1, 2, 3, 4]
     assert list(results["docno"]) == [hit.docno for hit in pqr.QL(index).search(best, 5)]
     assert {"qid", "query", "query_0", "docno", "score", "rank"} == set(pipeline(frame({})).columns)
+
+
+@pytest.mark.parametrize("method", [pqr.QL, pqr.RM3, pqr.PQR])
+def test_a_result_frame_is_reranked(synthetic, method):
+    _, index, topics, _ = synthetic
+    first, second = Retriever(pqr.BM25(index), 20), Retriever(method(index))
+    before, after = first(frame(topics)), (first >> second)(frame(topics))
+    for topic, rows in after.groupby("qid"):
+        assert set(rows["docno"]) == set(before[before["qid"] == topic]["docno"])
+        assert list(rows["rank"]) == list(range(20)) and rows["score"].is_monotonic_decreasing
+        if method is not pqr.PQR:
+            found = [
+                hit for hit in method(index).search(topics[topic]) if hit.docno in {*rows.docno}
+            ]
+            assert list(zip(rows["docno"], rows["score"], strict=True)) == found
+    assert list(before["docno"]) != list(after["docno"])
+    with pytest.raises(pqr.PqrError, match="the index lacks: gone"):
+        second(before.assign(docno="gone").head(1))
+
+
+@pytest.mark.parametrize(
+    ("method", "name", "values"),
+    [(pqr.BM25, "b", [0.0, 1.0]), (pqr.RM3, "fb_terms", [1, 20]), (pqr.PQR, "depth", [0, 1])],
+)
+def test_grid_search_sets_the_best_parameter(synthetic, method, name, values):
+    _, index, topics, qrels = synthetic
+    labels = [(topic, docno, grade) for topic in qrels for docno, grade in qrels[topic].items()]
+    labels = pd.DataFrame(labels, columns=["qid", "docno", "label"])
+    retriever = Retriever(method(index))
+    tuned = pt.GridSearch(retriever, {retriever: {name: values}}, frame(topics), labels, "map")
+    figures = {
+        v: pqr.evaluate(qrels, method(index, **{name: v}).run(topics))["MAP"] for v in values
+    }
+    assert len(set(figures.values())) == 2
+    assert tuned.get_parameter(name) == max(figures, key=figures.get)
+
+
+def test_the_indexer_ends_a_pipeline(tmp_path):
+    doubled = pt.apply.text(lambda row: f"{row['text']} {row['text']}")
+    index = (doubled >> Indexer(tmp_path / "index", jobs=1)).index(
+        [{"docno": "a", "text": "tides"}]
+    )
+    assert index.postings("tides") == {"a": 2}

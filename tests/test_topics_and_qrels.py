@@ -5,8 +5,10 @@ import random
 import pytest
 
 import pqr
+from pqr.formats.runs import ranked
+from pqr.formats.stopwords import read_stopwords
 from pqr.learn.judged import judged_topics
-from tests.helpers import EXAMPLES
+from tests.helpers import EXAMPLES, python
 from tests.packing import mutations
 
 TOPICS = {"51": "café tides", "52": "wind power"}
@@ -67,6 +69,18 @@ def test_nists_judgments(shared):
         'Query;Topic ID\n"café tides";51\n;\nwind power;52\n',
         "51,café tides\n52, wind power\n",
         '{"_id": "51", "text": "café tides"}\n{"qid": 52, "query": "wind power"}\n',
+        "<topics>\n<top lang='en'><num>51</num><EN-title>café tides</EN-title></top><top lang='en'><num>52</num><EN-title>wind power</EN-title></top></topics>",
+        "<TOPIC><NUM>051</NUM><TITLE>café <b>tides</b></TITLE></TOPIC>\n<TOPIC><NUM>052</NUM><TITLE><![CDATA[wind power]]></TITLE></TOPIC>",
+        '<topics task="x" id="9"><!-- <topic number="1">no</topic> --><topic number="51">café tides</topic><topic number="52">wind power</topic></topics>',
+        "<DOC>\n<DOCNO> 51 </DOCNO>\ncafé tides\n</DOC>\n<DOC>\n<DOCNO> 52 </DOCNO>\nwind power\n</DOC>\n",
+        "<parameters><index>x</index><query><number>51</number><text>café tides</text></query><query><number>52</number><text>wind power</text></query></parameters>",
+        "<queries><query><qid>51</qid><query>café tides</query></query><query><qid>52</qid><query>wind power</query></query></queries>",
+        '<all><need id="51" claim="café tides"/><need id="52" claim="wind power"/></all>',
+        '[\n {"id": 51,\n "claim": "café tides"},\n {"id": 52, "claim": "wind power"}]',
+        '{"51": "café tides", "52": {"title": "wind power"}}',
+        "query,qid\ncafé tides,51\nwind power,52\n",
+        ',asked,key\n0,"café\ntides",51\n1,wind power,52\n',
+        "# my topics\n51\tcafé tides\n52\twind power\n",
         ".I 051\n.W\ncafé\ntides\n.I 052\n.W\nwind power\n",
     ],
 )
@@ -82,6 +96,14 @@ def test_topics_in_every_form(save, text, encoding):
         "query-id\tcorpus-id\tscore\r\n51\ta\t2\r\n51\tb\t0\r\n52\ta\t-2\r\n",
         "Query ID\tDoc ID\tScore\n51\ta\t2\n51\tb\t0\n52\ta\t-2\n",
         "Judgments for 2024\n\ndocno;relevance;topic\na;2.0;51\nb;0;51\na;-2;52\n",
+        "# qid 0 docno rel\n51 0 a 2 # the best\n51 0 b 0\n# more\n52 0 a -2\n",
+        "# docno qid rel\na 51 2\nb 51 0\na 52 -2\n",
+        "51\ta\t2\t0\n51\tb\t0\t0\n52\ta\t-2\t0\n",
+        ",qid,docid,docno,label\n0,51,7,a,2\n1,51,8,b,0\n2,52,7,a,-2\n",
+        "need,item,mark\n51,a,2\n51,b,0\n52,a,-2\n",
+        "mark,qid,docno\n2,51,a\n0,51,b\n-2,52,a\n",
+        '{"51": {"a": 2, "b": 0},\n "52": {"a": -2.0}}',
+        '[{"qid": 51, "docno": "a", "rel": 2}, {"qid": 51, "docno": "b", "rel": false}, {"qid": 52, "docno": "a", "rel": -2}]',
         '"51","0","a","2"\n"51","0","b","0"\n,,,\n"52","0","a","-2"\n',
     ],
 )
@@ -110,6 +132,20 @@ def test_judgments_in_every_form(save, text):
         (pqr.read_qrels, "1 0 1 a\n", "columns must be"),
         (pqr.read_qrels, "1 Q0 a 1 2.5 run\n", "a run"),
         pytest.param(pqr.read_qrels, gzip.compress(b"1 0 a 1\n" * 99)[:-9], "ends early", id="cut"),
+        (pqr.read_qrels, "1 0 a 0\n1 0 b -1\n", "no judgment is positive"),
+        (pqr.read_qrels, "1 a 2 1\n1 b 1 1\n", "cannot tell the order"),
+        (pqr.read_qrels, "1 0 7\n1 0 8\n", "cannot tell the order"),
+        (pqr.read_qrels, "qid,docno,first,second\n1,a,1,2\n", "which of the columns"),
+        (pqr.read_qrels, "qid,docno,score,rank\n1,a,1,2\n", "a run"),
+        (pqr.read_qrels, "qid,docno,rel\n1,a,NaN\n", ":2: the grade"),
+        (
+            pqr.read_topics,
+            '<t><topic number="1"><disease>a</disease><gene>b</gene></topic></t>',
+            "--topic-field disease or gene",
+        ),
+        (pqr.read_topics, '<t><topic number="1">a</topic><topic number="2">b', "not closed"),
+        (pqr.read_run, "1 a 2\n1 b 1\n", "rank or a score"),
+        (pqr.read_run, "1 Q0 a 2.5 1 x\n", "before the rank"),
         (pqr.read_run, "1 Q0 a 1 2 x\n1 Q0 a 2 1 x\n", ":2: a is twice"),
         (pqr.read_run, "1 Q0 a 1 nan x\n", ":1: expected"),
     ],
@@ -117,6 +153,62 @@ def test_judgments_in_every_form(save, text):
 def test_what_is_ambiguous_or_wrong_is_named(save, reader, text, message):
     with pytest.raises(pqr.PqrError, match=message):
         reader(save(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# a comment\n1 Q0 b 1 2.5 x\n1 Q0 a 2 1 x\n",
+        "1\tb\t1\n1\ta\t2\n",
+        "1\tb\t0.7\n1\ta\t0.5\n",
+        "rank\tpid\tqid\n2\ta\t1\n1\tb\t1\n",
+        ",qid,docid,docno,score,rank,query\n0,1,4,b,2.0,0,ocean tides\n1,1,5,a,1.0,1,ocean tides\n",
+        '{"1": {"a": 1, "b": 2}}',
+        '{"query_id": "1", "doc_id": "a", "score": 1}\n{"query_id": "1", "doc_id": "b", "score": 2}\n',
+    ],
+)
+def test_runs_in_every_form(save, text):
+    assert [docno for _, docno in ranked(pqr.read_run(save(text))["1"])] == ["b", "a"]
+
+
+def test_lists_of_relevant_documents(save):
+    for text in (
+        "1 1410 0 0\n1 72 0 0\n",
+        " 1  1410\t0\t0.000000\n 1  72\t0\t0.000000\n",
+        "1 1410\n1 72\n",
+    ):
+        assert pqr.read_qrels(save(text)) == {"1": {"1410": 1, "72": 1}}
+
+
+def test_any_field_can_be_the_query(save):
+    path = save(
+        '<t><topic number="1"><query>a</query><question>b</question><DESC>c</DESC></topic></t>'
+    )
+    fields = ("title", "query", "question", "description", "desc")
+    assert [pqr.read_topics(path, field=name)["1"] for name in fields] == list("aabcc")
+
+
+def test_a_topic_that_looks_like_a_header_is_kept(save):
+    assert pqr.read_topics(save("q1\ttitle\nq2\tid\n")) == {"q1": "title", "q2": "id"}
+
+
+def test_a_run_from_standard_input_with_microblog_ids(save):
+    done = python(
+        "-m", "pqr", "eval", "-m", "map", save("1 0 a 1\n"), "-", input="MB001 Q0 a 1 1 x\n"
+    )
+    assert done.stdout.split() == ["map", "all", "1.0000"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "<parameters><stopper><word>the</word>\n<!-- <word>x</word> --><word>c#</word></stopper></parameters>",
+        "# a list\nthe | an article\nc#  // a language\n",
+        '["the", "c#"]',
+    ],
+)
+def test_stop_lists(save, text):
+    assert read_stopwords(save(text)) == ["the", "c#"]
 
 
 def test_topic_051_meets_qrels_51(toy, save):
@@ -140,11 +232,26 @@ def test_files_that_do_not_fit_together_get_warnings(shared, cranfield, toy, sav
 
 
 @pytest.mark.parametrize(
-    "name", ["topics.txt", "topics.tsv", "topics.jsonl", "qrels.txt", "qrels.tsv", "run", "xml"]
+    "name",
+    [
+        "topics.txt",
+        "topics.tsv",
+        "topics.jsonl",
+        "qrels.txt",
+        "qrels.tsv",
+        "run",
+        "xml",
+        "json",
+        "csv",
+        "array",
+    ],
 )
 def test_cut_and_corrupt_files_give_a_result_or_our_own_error(save, name):
     made = {
         "run": (pqr.read_run, b"1 Q0 a 1 2.5 x\n1 Q0 b 2 -1e3 x\n2 Q0 a 1 7 x\n"),
+        "json": (pqr.read_qrels, b'{"1": {"a": 1, "b": 0},\n "2": {"a": 2}}'),
+        "csv": (pqr.read_run, b",qid,docno,rank\n0,1,a,1\n1,1,b,2\n"),
+        "array": (pqr.read_topics, b'[{"qid": 1, "query": "a"},\n {"qid": 2, "query": "b"}]'),
         "xml": (pqr.read_topics, b'<t><topic number="1"><query>a b</query></topic></t>'),
     }
     reader, whole = made.get(name) or (

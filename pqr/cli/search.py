@@ -34,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--output", metavar="RUN", help="where the run goes (default: standard output)")
     add("--method", choices=(*_BASELINES, "pqr"), default="pqr", help="default: pqr")
     add("--hits", type=options.positive, metavar="N", help="default: 1000, or 10 for a QUERY")
+    add("--remove-query", action="store_true", help="leave out the document with the topic's id")
     add("--fb-docs", type=options.positive, metavar="N", help="rm3: feedback documents (10)")
     add("--fb-terms", type=options.positive, metavar="N", help="rm3: feedback terms (10)")
     add("--original-weight", type=float, metavar="X", help="rm3: the query's weight (0.5)")
@@ -73,5 +74,6 @@ def run(arguments: Namespace) -> None:
     output = replacing(arguments.output) if arguments.output else nullcontext(sys.stdout.buffer)
     with options.workers(arguments) as workers, output as file:
         shown = bool(arguments.output) or not sys.stdout.isatty()
-        for results in results_by_topic(retriever, topics, arguments.hits or 1000, workers, shown):
+        depth, remove_query = arguments.hits or 1000, arguments.remove_query
+        for results in results_by_topic(retriever, topics, depth, workers, shown, remove_query):
             file.write(format_topic(*results, arguments.method).encode())

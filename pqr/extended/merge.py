@@ -21,7 +21,8 @@ def reciprocal_rank(ranks: np.ndarray, _predicted: np.ndarray) -> np.ndarray:
 
 @SELECTIONS.register("diverse")
 def nearest_together(need: Need, queries: Sequence[Query], _: np.ndarray, count: int) -> list[int]:
-    documents, ranks = ranks_of(need, queries[:_SHORTLIST], _DIVERSE_DEPTH)
+    shortlist = queries[:_SHORTLIST]
+    documents, ranks = ranks_of(need.pool_for(shortlist), shortlist, _DIVERSE_DEPTH)
     return diverse(ranks, consensus_of(need).ranks(documents), count)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from pqr.errors import require
+from pqr.errors import PqrError, require
 from pqr.formats.limits import WORD_CHARACTERS
 
 STEMMERS = ("krovetz", "none")
@@ -34,6 +34,8 @@ _CHARACTERS = _Characters({0x2019: "'", 0xAD: ""})  # a typeset apostrophe, a so
 
 def split_words(text: str) -> list[str]:
     """Lower-case runs of letters and digits, with U.S. as us and don't as dont."""
+    if not isinstance(text, str):
+        raise PqrError(f"expected text, not a {type(text).__name__}")
     text = _ACRONYM.sub(lambda match: match[0].replace(".", ""), text.translate(_CHARACTERS))
     words = _INNER_APOSTROPHE.sub("", text).replace(".", " ").replace("'", " ").split()
     return [unicodedata.normalize("NFC", word.lower()) for word in words]

@@ -11,6 +11,7 @@ import numpy as np
 
 from pqr.errors import PqrError, require
 from pqr.files import PathLike
+from pqr.formats.fields import as_id
 from pqr.index.analysis import Analyzer, split_words
 from pqr.index.arrays import Arrays
 from pqr.index.counts import Counts
@@ -154,12 +155,18 @@ class Index:
         return term or words[0], self.terms.find(term) if term else None
 
     def _document(self, docno: str) -> int:
-        number = self.find_document(docno)
+        number = self.find_document(as_id(docno) or "")
         if number is None:
             raise PqrError(
                 f"no document {docno!r} in the index; ids look like {self.docnos[0].decode()}"
             )
         return number
+
+
+def checked_index(index: object) -> Index:
+    if not isinstance(index, Index):
+        raise PqrError(f"expected an Index, not a {type(index).__name__}; use pqr.open_index")
+    return index
 
 
 def _named(names: Strings, ids: np.ndarray, counts: np.ndarray) -> dict[str, int]:

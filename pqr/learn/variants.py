@@ -55,7 +55,7 @@ class TrainingOptions:
             overrides = {
                 key: value for key, value in overrides.items() if not isinstance(value, str)
             }
-        settings = replace(replace(settings, mu=mu), **overrides)
+        settings = replace(settings, mu=mu).changed(**overrides)
         grid = (settings.merged,) if "merged" in overrides else MERGED_GRID
         measure = parse_measure(self.optimize)
         first = Model((first_signal,), (1.0,), (0.0,), (1.0,), settings) if first_signal else None

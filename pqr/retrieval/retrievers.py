@@ -2,12 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
+from dataclasses import astuple
 from functools import partial
-from typing import NamedTuple
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from pqr.errors import require
+from pqr.formats.plain import as_topics, own_keys
 from pqr.formats.runs import Run
-from pqr.index.reader import Index
+from pqr.index.reader import Index, checked_index
 from pqr.parallel import Workers, progress_bar
 from pqr.retrieval import rm3
 from pqr.retrieval.bm25 import Okapi
@@ -23,27 +28,58 @@ class Hit(NamedTuple):
 
 
 class Retriever(ABC):
-    index: Index
+    def __init__(self, index: Index) -> None:
+        self.index = checked_index(index)
 
     @abstractmethod
-    def _rank(self, query: Weighted, hits: int) -> Ranking: ...
+    def _rank(self, query: Any, hits: int) -> Ranking: ...
+
+    def _parse(self, text: str, label: str) -> Any:
+        """What `_rank` takes; false if nothing can match."""
+        return parse(self.index, text, label)
+
+    def _rerank(self, query: Any, documents: np.ndarray) -> Ranking:
+        """Those of these documents that the query retrieves."""
+        found, scores = self._rank(query, self.index.document_count)
+        is_asked = np.isin(found, documents)
+        return Ranking(found[is_asked], scores[is_asked])
+
+    def _parameters(self) -> dict[str, Any]:
+        """The keywords that would make this retriever again."""
+        return {name: value for name, value in vars(self).items() if name != "index"}
 
     def search(self, query: str, hits: int = 1000) -> list[Hit]:
         """The best documents for a query, best first."""
-        return list(map(Hit, *self._results(hits, parse(self.index, query, "query"))))
+        return list(map(Hit, *self._results(hits, self._parse(query, "query"))))
 
-    def run(self, topics: Mapping[str, str], hits: int = 1000, *, jobs: int = 1) -> Run:
-        """{topic: {docno: score}}, as ir_measures, pytrec_eval and ranx take it."""
+    def run(
+        self,
+        topics: Mapping[str, str],
+        hits: int = 1000,
+        *,
+        jobs: int = 1,
+        remove_query: bool = False,
+    ) -> Run:
+        """{topic: {docno: score}}, as ir_measures, pytrec_eval and ranx take it.
+
+        `remove_query` leaves out the document whose id is the topic's.
+        """
+        keys = own_keys(topics)
         with Workers(jobs) as workers:
-            results = results_by_topic(self, topics, hits, workers)
+            results = results_by_topic(self, as_topics(topics), hits, workers, False, remove_query)
             return {
-                topic: dict(zip(docnos, scores, strict=True)) for topic, docnos, scores in results
+                keys.get(topic, topic): dict(zip(docnos, scores, strict=True))
+                for topic, docnos, scores in results
             }
 
-    def _results(self, hits: int, query: Weighted) -> tuple[list[str], list[float]]:
-        require(hits >= 1, "hits must be at least 1")
+    def _results(self, hits: int, query: Any) -> tuple[list[str], list[float]]:
+        check_hits(hits)
         ranking = self._rank(query, hits) if query else NO_RESULTS
         return self.index.docnos.take(ranking.documents), ranking.scores.tolist()
+
+
+def check_hits(hits: int) -> None:
+    require(isinstance(hits, Integral) and hits >= 1, "hits must be a whole number, at least 1")
 
 
 def results_by_topic(
@@ -52,11 +88,16 @@ def results_by_topic(
     hits: int,
     workers: Workers,
     shown: bool = False,
+    remove_query: bool = False,
 ) -> Iterator[tuple[str, list[str], list[float]]]:
-    queries = [parse(retriever.index, text, f"topic {topic}") for topic, text in topics.items()]
-    results = workers.map_small(partial(retriever._results, hits), queries)
+    check_hits(hits)
+    queries = [retriever._parse(text, f"topic {topic}") for topic, text in topics.items()]
+    results = workers.map_small(partial(retriever._results, hits + remove_query), queries)
     with progress_bar("searching", len(queries), shown, unit="topic") as bar:
         for topic, (docnos, scores) in zip(topics, results, strict=True):
+            if remove_query:
+                own = docnos.index(topic) if topic in docnos else hits
+                del docnos[own : own + 1], scores[own : own + 1]
             yield topic, docnos, scores
             bar.update()
 
@@ -74,7 +115,8 @@ class QL(_ByFormula):
     """Query likelihood with Dirichlet smoothing."""
 
     def __init__(self, index: Index, *, mu: float = DEFAULT_MU) -> None:
-        self.index, self.mu = index, Dirichlet(mu).mu
+        super().__init__(index)
+        self.mu = Dirichlet(mu).mu
 
     @property
     def _formula(self) -> Formula:
@@ -86,7 +128,8 @@ class BM25(_ByFormula):
 
     def __init__(self, index: Index, *, k1: float = 0.9, b: float = 0.4) -> None:
         formula = Okapi(k1, b)
-        self.index, self.k1, self.b = index, formula.k1, formula.b
+        super().__init__(index)
+        self.k1, self.b = formula.k1, formula.b
 
     @property
     def _formula(self) -> Formula:
@@ -101,6 +144,11 @@ class _WithFeedback(_ByFormula):
         weights = self._expand(parse(self.index, query, "query"))
         heaviest_first = sorted(weights.items(), key=lambda item: -item[1])
         return {self.index.spelling(term): weight for term, weight in heaviest_first}
+
+    def _parameters(self) -> dict[str, Any]:
+        parameters = super()._parameters()
+        documents, terms, weight = astuple(parameters.pop("_feedback"))
+        return parameters | {"fb_docs": documents, "fb_terms": terms, "original_weight": weight}
 
     def _expand(self, query: Weighted) -> Weighted:
         return rm3.expand(self.index, query, self._formula, self._feedback)

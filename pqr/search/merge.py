@@ -9,6 +9,7 @@ from pqr.retrieval.ranking import Ranking, softmax, top_documents
 from pqr.search.graph import Visit, Visited, top_queries
 from pqr.search.need import Need
 from pqr.search.nodes import Query
+from pqr.search.pool import Pool
 from pqr.search.registry import Registry
 from pqr.search.sorting import smallest
 
@@ -50,9 +51,8 @@ def choose(need: Need, visited: Visited, count: int) -> list[Visit]:
     return [visits[row] for row in rows]
 
 
-def ranks_of(need: Need, queries: Sequence[Query], depth: int) -> tuple[np.ndarray, np.ndarray]:
+def ranks_of(pool: Pool, queries: Sequence[Query], depth: int) -> tuple[np.ndarray, np.ndarray]:
     """The documents that any of the queries has within `depth`, and queries by their ranks."""
-    pool = need.pool_for(queries)
     positions, costs = smallest(pool.keys(pool.columns(queries)), depth)
     ranks = np.full((len(queries), len(pool.documents)), np.inf)
     places = np.where(costs < np.inf, np.arange(1, positions.shape[1] + 1), np.inf)
@@ -61,8 +61,15 @@ def ranks_of(need: Need, queries: Sequence[Query], depth: int) -> tuple[np.ndarr
     return pool.documents[retrieved], ranks[:, retrieved]
 
 
-def merge(need: Need, chosen: Sequence[Visit], hits: int) -> Ranking:
-    documents, ranks = ranks_of(need, [visit.query for visit in chosen], need.settings.pool_depth)
+def merge(
+    need: Need, chosen: Sequence[Visit], hits: int, among: np.ndarray | None = None
+) -> Ranking:
+    """The chosen queries' rankings as one: of their pool, or else of the documents `among`."""
+    queries = [visit.query for visit in chosen]
+    if among is None:
+        documents, ranks = ranks_of(need.pool_for(queries), queries, need.settings.pool_depth)
+    else:
+        documents, ranks = ranks_of(Pool(need.index, among, need.formula), queries, len(among))
     scores = fuse(need.settings.fusion, ranks, [visit.score for visit in chosen])
     return top_documents(need.index, documents, scores, hits)
 

@@ -103,3 +103,10 @@ class Model:
 
 
 _SIGNAL_KEYS = ("name", "weight", "mean", "scale")
+
+
+def checked_model(model: object) -> Model:
+    """None is the one that ships."""
+    if model is not None and not isinstance(model, Model):
+        raise PqrError(f"expected a Model, not a {type(model).__name__}; use pqr.Model.load")
+    return model or Model.default()

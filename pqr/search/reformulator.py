@@ -1,7 +1,9 @@
 """Pseudo-query reformulation as a whole: search the graph, select queries, merge their results."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from pqr.index.reader import Index
 from pqr.retrieval.query import Weighted, parse
@@ -10,7 +12,7 @@ from pqr.retrieval.retrievers import Retriever
 from pqr.search.explain import Step, explain
 from pqr.search.graph import Visit, Visited, query_search
 from pqr.search.merge import choose, merge
-from pqr.search.model import Model
+from pqr.search.model import Model, checked_model
 from pqr.search.need import Need
 from pqr.search.nodes import as_words
 
@@ -46,8 +48,9 @@ class PQR(Retriever):
     """Pseudo-query reformulation. Keywords override the model's `Settings`."""
 
     def __init__(self, index: Index, model: Model | None = None, **settings: Any) -> None:
-        model = model or Model.default()
-        self.index, self.model = index, replace(model, settings=replace(model.settings, **settings))
+        super().__init__(index)
+        model = checked_model(model)
+        self.model = replace(model, settings=model.settings.changed(**settings))
 
     def reformulate(self, query: str) -> list[Reformulation]:
         """The queries whose results `search` merges, best first."""
@@ -62,3 +65,10 @@ class PQR(Retriever):
     def _rank(self, query: Weighted, hits: int) -> Ranking:
         outcome = search_graph(self.index, self.model, query)
         return merge(outcome.need, outcome.chosen, hits)
+
+    def _rerank(self, query: Weighted, documents: np.ndarray) -> Ranking:
+        outcome = search_graph(self.index, self.model, query)
+        return merge(outcome.need, outcome.chosen, len(documents), documents)
+
+    def _parameters(self) -> dict[str, Any]:
+        return {"model": self.model, **asdict(self.model.settings)}

@@ -1,10 +1,11 @@
 """The parameters of a PQR search (the paper's section 7.3)."""
 
 from contextlib import suppress
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, fields, replace
 from importlib import import_module
+from typing import Any
 
-from pqr.errors import require
+from pqr.errors import PqrError, require
 from pqr.index.reader import Index
 from pqr.retrieval.likelihood import Dirichlet
 from pqr.search.registry import registering_modules
@@ -40,6 +41,12 @@ class Settings:
             self.depth <= 100 and expanded * (self.additions + 1) <= 200_000,
             "these settings would visit over 200,000 queries; lower the breadth or the depth",
         )
+
+    def changed(self, **changes: Any) -> "Settings":
+        names = [field.name for field in fields(self)]
+        for name in sorted(changes.keys() - names):
+            raise PqrError(f"no setting {name!r}; there are {', '.join(names)}")
+        return replace(self, **changes)
 
     def smoothing(self, index: Index) -> float:
         return self.mu or 2 * index.mean_length

@@ -18,12 +18,12 @@ from pqr.formats.records import Notes, Wanted
 from pqr.formats.runs import ranked
 from pqr.formats.topics import check_query
 from pqr.index.analysis import split_words
-from pqr.index.reader import Index
+from pqr.index.reader import Index, checked_index
 from pqr.retrieval.query import parse
-from pqr.retrieval.retrievers import Hit
+from pqr.retrieval.retrievers import Hit, check_hits
 from pqr.search.graph import top_queries
 from pqr.search.merge import choose, fuse
-from pqr.search.model import Model
+from pqr.search.model import Model, checked_model
 from pqr.search.nodes import as_words
 from pqr.search.reformulator import Reformulation, search_graph
 from pqr.service.seen import SeenIndex, Statistics
@@ -59,15 +59,15 @@ class ServicePQR:
         cache: MutableMapping[str, Reply] | None = None,
     ) -> None:
         require(budget >= 1, "the budget must be at least 1 call")
-        self._search, self._budget, self._model = search, budget, model or Model.default()
+        self._search, self._budget, self._model = search, budget, checked_model(model)
         self._cache = {} if cache is None else cache
-        self._statistics = Statistics(background)
+        self._statistics = Statistics(None if background is None else checked_index(background))
         self._results: dict[str, ServiceResult] = {}
 
     def search(self, query: str, hits: int = 1000) -> ServiceResult:
         """The merged ranking. If the service fails, that of the replies it did give."""
         check_query(query, "query")
-        require(hits >= 1, "hits must be at least 1")
+        check_hits(hits)
         if (result := self._results.get(query)) is None:
             result = _Dialogue(self, query).run()
             if not result.errors:
