@@ -16,7 +16,7 @@ from pqr.formats import columns
 from pqr.formats.fields import tidy_keys
 from pqr.formats.json_values import records_in
 from pqr.formats.plain import as_qrels, as_run, as_topics, own_keys
-from pqr.formats.records import DAMAGED, SKIPPED, TRUNCATED, UNSPLIT
+from pqr.formats.records import DAMAGED, GUESSED_HEADER, SKIPPED, TRUNCATED, UNSPLIT
 from pqr.index import build
 from pqr.index.analysis import stop_list
 from pqr.index.options import IndexOptions, parse_size
@@ -115,7 +115,7 @@ def build_index(
             index = build.build([*map(Path, chain(first, items))], Path(folder), options, workers)
         else:
             index = build.build_from_documents(chain(first, items), Path(folder), options, workers)
-    for kind in (SKIPPED, DAMAGED, TRUNCATED, UNSPLIT):
+    for kind in (SKIPPED, DAMAGED, TRUNCATED, UNSPLIT, GUESSED_HEADER):
         if count := index.facts["problems"].get(kind):
             log.warning(f"{folder}: {kind}s: {count:,}; `pqr inspect --problems` lists them")
     return index

@@ -15,7 +15,7 @@ import zstandard
 import pqr
 from pqr.formats import collection, json_values, limits
 from pqr.formats.charsets import codec_for
-from pqr.formats.records import DAMAGED, SKIPPED, TRUNCATED, UNSPLIT
+from pqr.formats.records import DAMAGED, GUESSED_HEADER, SKIPPED, TRUNCATED, UNSPLIT
 from tests.helpers import kinds, random_collection, read_documents
 from tests.packing import as_tar, mutations, record
 
@@ -106,6 +106,8 @@ def test_a_damaged_record_in_an_array_costs_only_itself_and_is_placed(read):
 @pytest.mark.parametrize(
     ("text", "options", "expected"),
     [
+        ("apple\ta red fruit\n1984\ta novel\n", {}, {"apple": "a red fruit", "1984": "a novel"}),
+        ('{"hits": {"hits": [{"_id": {"$oid": "a"}, "_source": {"text": "x y"}}]}}', {}, {"a": "x y"}),
         ("key,blurb\n1,ocean tides\n2,bread\n", {}, {"1": "ocean tides", "2": "bread"}),
         ("blurb,name\nocean tides,a1\nfresh bread,a2\n", {}, {"a1": "ocean tides", "a2": "fresh bread"}),
         (",0,1\n0,a,ocean tides\n1,b,fresh bread\n", {}, {"a": "ocean tides", "b": "fresh bread"}),
@@ -127,6 +129,17 @@ def test_a_damaged_record_in_an_array_costs_only_itself_and_is_placed(read):
 def test_headers_ids_and_missing_values(read, text, options, expected):
     documents, notes = read(text, "file.csv", **options)
     assert documents == expected and not notes.problems
+
+
+def test_a_header_with_no_name_that_we_know_is_reported(read):
+    documents, notes = read("item\tblurb\n1\ttides\n2\tbread\n")
+    assert documents == {"1": "tides", "2": "bread"} and kinds(notes) == [GUESSED_HEADER]
+
+
+def test_an_xml_file_that_is_one_document(tmp_path):
+    (tmp_path / "a.xml").write_text("<study><ids><nct_id>N1</nct_id></ids><aim>tides</aim></study>")
+    assert read_documents(tmp_path)[0] == {"a.xml": "N1 tides"}
+    assert read_documents(tmp_path, id_field="nct_id")[0] == {"N1": "tides"}
 
 
 def test_leaving_out_most_of_the_text_gets_a_warning(tmp_path, caplog):

@@ -144,6 +144,8 @@ def test_judgments_in_every_form(save, text):
             "--topic-field disease or gene",
         ),
         (pqr.read_topics, '<t><topic number="1">a</topic><topic number="2">b', "not closed"),
+        (pqr.read_qrels, "1,a,1\n#N/A,b,1\n", ":2: the topic or the document is missing"),
+        (pqr.read_run, "1,a,1\nNaN,b,2\n", ":2: expected"),
         (pqr.read_run, "1 a 2\n1 b 1\n", "rank or a score"),
         (pqr.read_run, "1 Q0 a 2.5 1 x\n", "before the rank"),
         (pqr.read_run, "1 Q0 a 1 2 x\n1 Q0 a 2 1 x\n", ":2: a is twice"),
@@ -178,6 +180,11 @@ def test_lists_of_relevant_documents(save):
         "1 1410\n1 72\n",
     ):
         assert pqr.read_qrels(save(text)) == {"1": {"1410": 1, "72": 1}}
+
+
+def test_xml_is_read_in_the_encoding_that_it_declares(save):
+    text = '<?xml version="1.0" encoding="EUC-JP"?><TOPIC><NUM>1</NUM><TITLE>日本語</TITLE></TOPIC>'
+    assert pqr.read_topics(save(text.encode("euc-jp"))) == {"1": "日本語"}
 
 
 def test_any_field_can_be_the_query(save):

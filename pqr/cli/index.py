@@ -15,7 +15,15 @@ from pqr.errors import log, require
 from pqr.formats.collection import FORMATS
 from pqr.formats.columns import column_name
 from pqr.formats.presets import PRESETS
-from pqr.formats.records import DAMAGED, EMPTY, NOT_UTF8, SKIPPED, TRUNCATED, UNSPLIT
+from pqr.formats.records import (
+    DAMAGED,
+    EMPTY,
+    GUESSED_HEADER,
+    NOT_UTF8,
+    SKIPPED,
+    TRUNCATED,
+    UNSPLIT,
+)
 from pqr.formats.stopwords import read_stopwords
 from pqr.index.analysis import STEMMERS, smart_stop_list, stop_list
 from pqr.index.build import build
@@ -72,7 +80,7 @@ def run(arguments: Namespace) -> None:
     with options.workers(arguments) as workers:
         index = build(arguments.inputs, arguments.index, chosen, workers)
     problems = index.notes()["problems"]
-    for wanted in (TRUNCATED, DAMAGED, UNSPLIT, SKIPPED, NOT_UTF8):
+    for wanted in (TRUNCATED, DAMAGED, UNSPLIT, SKIPPED, NOT_UTF8, GUESSED_HEADER):
         for kind, place, detail in [each for each in problems if each[0] == wanted][
             :_SHOWN_PROBLEMS
         ]:

@@ -182,7 +182,7 @@ def _cut(member: Member, name: str, head: bytes, notes: Notes) -> Iterator[Block
     if name == "json":
         stream = Stream(json_values.as_lines(stream))
     elif name == "xml":
-        block = block._replace(element=detect.record_element(member) or "record")
+        block = block._replace(element=detect.record_element(member, or_root=True) or "record")
     data, line = b"", 1
     try:
         # Doubling keeps the search for a record's end linear in its size.

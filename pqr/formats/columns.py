@@ -14,7 +14,8 @@ DOCUMENT_ID = tuple(
     "docno _id id doc_id docid pid document_id corpus_id passage_id cord_uid pmid newid".split()
 )
 TEXT = tuple(
-    "title headline headings abstract text contents content body passage segment document".split()
+    "title headline headings abstract text contents content body body_text passage segment "
+    "document".split()
 )
 TOPIC_ID = tuple("qid query_id topic_id _id id number num no topic topic_number docno".split())
 TOPIC_FIELDS = {
@@ -54,7 +55,7 @@ _KNOWN = {
     _squeezed(name)
     for names in (
         *(DOCUMENT_ID, TEXT, TOPIC_ID, *TOPIC_FIELDS.values(), TOPIC, DOCUMENT),
-        *(GRADE, SCORE, RANK, TAG, FILLER),
+        *(GRADE, SCORE, RANK, TAG, FILLER, ("name", "key", "uid", "url", "date", "author")),
     )
     for name in names
 }
@@ -91,6 +92,11 @@ def value_of(cell: str) -> str | None:
     return None if cell in _MISSING else cell
 
 
+def is_id(cell: str) -> bool:
+    """Neither missing nor a spreadsheet's error, such as #REF!."""
+    return cell not in _MISSING and not (cell[0] == "#" and cell[-1] in "!?")
+
+
 def find_header(rows: Sequence[Row], asked_for: Collection[str] = ()) -> int | None:
     """Which of a table's first rows names its columns. Only titles can stand above it."""
     width = max((len(cells) for _, cells in rows), default=0)
@@ -113,6 +119,10 @@ def _is_header(cells: list[str], below: list[list[str]], asked_for: Collection[s
     known = sum(is_known(cell) or column_name(cell) in asked_for for _, cell in named)
     odd = sum(not is_name(cell) for _, cell in named)
     if len(cells) < 2 or odd > known // 2 or not is_name(named[0][1]):
+        return False
+    if known > 2:
+        return True
+    if not known and any(cell.count(" ") > 1 for cell in cells):
         return False
     signs = known + any(column_name(cell) in asked_for for _, cell in named)
     for at, cell in named:
@@ -144,6 +154,7 @@ def guess_id(
         return name
     for name in sorted(names, key=is_row_numbers):
         cells = [row[at] for row in rows if (at := names.index(name)) < len(row)]
-        if not is_known(name) and len(set(cells)) == len(cells) == len(" ".join(cells).split()):
+        is_other = name in (*TEXT, *TOPIC_FIELDS["title"], *GRADE)
+        if not is_other and len(set(cells)) == len(cells) == len(" ".join(cells).split()):
             return name
     return None

@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePosixPath
 
-from pqr.formats import columns, json_values, smart, table, trec, warc, xml
+from pqr.formats import columns, json_values, markup, smart, table, trec, warc, xml
 from pqr.formats.limits import MEGABYTE
 from pqr.formats.records import Wanted
 from pqr.formats.sources import Member, plain_name
@@ -44,12 +44,9 @@ def format_of(member: Member, head: bytes, wanted: Wanted) -> str | None:
         return "smart"
     if ending(member) in _BY_ENDING:
         return _BY_ENDING[ending(member)]
-    if start.startswith(b"<") and (element := record_element(member)):
-        return (
-            "xml"
-            if xml.has_ids(member.stream.peek(MEGABYTE), element, wanted)
-            else _loose(member, head)
-        )
+    if start.startswith(b"<") and (element := record_element(member, bool(wanted.id))):
+        has_ids = xml.has_ids(member.stream.peek(MEGABYTE), element, wanted)
+        return "xml" if has_ids else _loose(member, head)
     lines = [line for line in head.split(b"\n")[:50] if line.strip()]
     if 2 * sum(bool(re.match(rb'\s*\{\s*"', line)) for line in lines) > len(lines):
         return "jsonl"
@@ -61,14 +58,19 @@ def format_of(member: Member, head: bytes, wanted: Wanted) -> str | None:
     return _loose(member, head)
 
 
-def record_element(member: Member) -> str | None:
-    found = xml.repeated_element(member.stream.peek(MEGABYTE))
-    return found[0] if found else None
+def record_element(member: Member, or_root: bool) -> str | None:
+    """The element that repeats; or else, if the user says where the id is, the whole file's."""
+    head = member.stream.peek(MEGABYTE)
+    found = xml.repeated_element(head)
+    root = markup.TAG.search(decode(head[:4096])) if or_root else None
+    return found[0] if found else root[2] if root else None
 
 
 def _loose(member: Member, head: bytes) -> str | None:
     """The format of a file that is one document."""
     if re.search(rb"(?i)<(html|body|head|title)[\s>]", head[:1024]):
+        return "html"
+    if member.name and ending(member) == ".xml":  # its tags are not text
         return "html"
     return "text" if member.name or ending(member) in _PROSE_ENDINGS else None
 

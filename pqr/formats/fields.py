@@ -23,6 +23,8 @@ def as_id(value: Any) -> str | None:
     """A string or a whole number as an id. pandas makes floats of whole numbers beside a NaN."""
     if isinstance(value, str):
         return value
+    if isinstance(value, dict) and list(value) == ["$oid"]:  # MongoDB's
+        return as_id(value["$oid"])
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return str(int(value))
     return str(value) if hasattr(value, "__index__") and not isinstance(value, bool) else None

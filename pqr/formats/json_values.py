@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from pqr.formats import columns, limits
-from pqr.formats.fields import tidy_keys
+from pqr.formats.fields import as_id, tidy_keys
 
 _DECODER = json.JSONDecoder(strict=False)
 _BETWEEN = re.compile(r"[\s,\[\]\ufeff]*")
@@ -27,7 +27,8 @@ def is_json(start: bytes) -> bool:
 def is_lines(head: bytes) -> bool:
     """Whether JSON that starts so has a record on each line, and needs no `as_lines`."""
     first, *others = head.strip().split(b"\n", 2)
-    return bool(first.startswith(b'{"') and others and re.match(rb"\s*$|\{", others[0]))
+    is_one = first.startswith(b'{"') and not first.rstrip().endswith(b",")
+    return bool(is_one and others and re.match(rb"\s*$|\{", others[0]))
 
 
 def load(line: str) -> Any:
@@ -45,7 +46,7 @@ def records_in(value: Any, id_names: tuple[str, ...]) -> Iterable[Any]:
         return [value]
     parts, named = list(value.values()), tidy_keys(value)
     key = columns.find_id(tuple(named), id_names)
-    if key is not None and not isinstance(named[key], list | dict):
+    if key is not None and (as_id(named[key]) or not isinstance(named[key], list | dict)):
         return [value]
     if key is not None and all(isinstance(part, list) for part in parts):
         if len(set(map(len, parts))) == 1:
@@ -55,13 +56,21 @@ def records_in(value: Any, id_names: tuple[str, ...]) -> Iterable[Any]:
     if all(isinstance(value.get(name), list) for name in ("columns", "data")):
         rows = (row for row in value["data"] if isinstance(row, list))
         return [dict(zip(map(str, value["columns"]), row, strict=False)) for row in rows]
-    lists = [part for part in parts if part and isinstance(part, list) and type(part[0]) is dict]
+    lists = _lists_of_objects(value)
+    if not lists and len(inner := [part for part in parts if isinstance(part, dict)]) == 1:
+        lists = _lists_of_objects(inner[0]) if key is None else []  # as in a server's reply
     if len(lists) == 1 and not any(isinstance(named.get(name), str) for name in columns.TEXT[4:]):
         return lists[0]
     is_by_id = all(isinstance(part, dict | str) for part in parts)
     if is_by_id and not any(map(columns.is_known, named)):
         return [list(pair) for pair in value.items()]
     return [value]
+
+
+def _lists_of_objects(value: Mapping[Any, Any]) -> list[list]:
+    return [
+        part for part in value.values() if isinstance(part, list) and part and type(part[0]) is dict
+    ]
 
 
 def as_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:

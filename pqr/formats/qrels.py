@@ -67,7 +67,7 @@ def _judgments(path: PathLike) -> Iterator[tuple[int, str, str, int]]:
                 f"{path}:{line}: the grade {grade!r} is not a whole number; "
                 f"the columns must be: {_USUAL}"
             )
-        if not (topic and docno):
+        if not (columns.is_id(topic) and columns.is_id(docno)):
             raise PqrError(f"{path}:{line}: the topic or the document is missing; mend it")
         yield line, topic, docno, int(number[1])
 

@@ -12,6 +12,7 @@ from pqr.formats.text import decode
 SKIPPED, DAMAGED, TRUNCATED = "skipped file", "damaged record", "truncated file"
 EMPTY, DUPLICATE, NOT_UTF8 = "empty document", "duplicate", "legacy encoding"
 UNSPLIT, MOSTLY_LEFT_OUT = "unsplit file", "records with most of their text left out"
+GUESSED_HEADER = "guessed header"
 _UNWRITABLE = re.compile(r"[\s\x00-\x1f\x7f\ud800-\udfff]")
 
 

@@ -74,7 +74,8 @@ def read_tagged_run(path: PathLike) -> tuple[Run, str]:
         try:
             topic, docno = cells[layout.topic], cells[layout.docno]
             value = float(cells[layout.value].replace("_", "?"))
-            if math.isnan(value) or not (topic and docno) or len(cells) not in layout.widths:
+            is_whole = docno and (topic in run or columns.is_id(topic))
+            if math.isnan(value) or not is_whole or len(cells) not in layout.widths:
                 raise ValueError
         except (ValueError, IndexError):
             raise PqrError(f"{path}:{line}: expected: {_USUAL}, with a score like -1.5") from None

@@ -12,7 +12,7 @@ from pqr.formats.columns import Row
 from pqr.formats.fields import as_id, is_missing, tidy_keys
 from pqr.formats.text import numbered_lines
 
-_COMMENT = re.compile(r"(?m)^[ \t]*#(.*)")
+_COMMENT = re.compile(r"(?m)^[ \t]*#(?!N/A|[A-Z/0]+[!?])(.*)")  # not a spreadsheet's error
 
 
 class Sheet(NamedTuple):

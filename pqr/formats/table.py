@@ -7,10 +7,11 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+from pqr.errors import some
 from pqr.formats import columns, limits
 from pqr.formats.columns import Row
 from pqr.formats.fields import from_mapping
-from pqr.formats.records import Block, Document, Notes, Wanted
+from pqr.formats.records import GUESSED_HEADER, Block, Document, Notes, Wanted
 from pqr.formats.text import decode, numbered_lines
 
 SAMPLE_ROWS = 50  # that decide the header and the id column
@@ -131,6 +132,8 @@ def parse(block: Block, wanted: Wanted, notes: Notes) -> Iterator[Document]:
     header_line, names, key = 0, [], None
     if header is not None:
         header_line, names = sample[header][0], names_of(sample[header][1])
+        if block.line == 1 and not any(map(columns.is_known, names)):
+            notes.add(GUESSED_HEADER, f"{block.source}:{header_line}", some(names, 12))
         if not columns.find(tuple(names), columns.DOCUMENT_ID):
             below = [cells for _, cells in sample[header + 1 :]]
             key = columns.guess_id(names, below, columns.DOCUMENT_ID)

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,6 +37,17 @@ def wide_encoding(head: bytes) -> str | None:
     return None
 
 
+def _declared_encoding(head: bytes) -> str | None:
+    """That of an XML file, unless `decode` reads it anyway. Web pages have rules of their own."""
+    found = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]{3,30})""", head)
+    if not found or re.match(rb"(?i)utf|(us-)?ascii|iso-8859-1$|windows-1252", found[1]):
+        return None
+    with suppress(LookupError, ValueError):
+        is_sound = b"<a>".decode(found[1].decode(), "replace") == "<a>"
+        return found[1].decode() if is_sound and b"<html" not in head[:1024].lower() else None
+    return None
+
+
 def is_binary(head: bytes) -> bool:
     controls = sum(map(head[:4096].count, (*range(9), *range(14, 26))))
     return controls > 2 + len(head[:4096]) // 50
@@ -43,7 +55,7 @@ def is_binary(head: bytes) -> bool:
 
 def as_utf8(head: bytes, chunks: Iterable[bytes]) -> Iterator[bytes]:
     """The chunks of a file that starts with `head`, in 8-bit text with no mark and no lone CR."""
-    encoding = wide_encoding(head)
+    encoding = wide_encoding(head) or _declared_encoding(head)
     if encoding:
         head = head.decode(encoding, "replace").encode()
         chunks = (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
