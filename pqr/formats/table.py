@@ -132,7 +132,7 @@ def parse(block: Block, wanted: Wanted, notes: Notes) -> Iterator[Document]:
     header_line, names, key = 0, [], None
     if header is not None:
         header_line, names = sample[header][0], names_of(sample[header][1])
-        if block.line == 1 and not any(map(columns.is_known, names)):
+        if block.line == 1 and names[0] and not any(map(columns.is_known, names)):
             notes.add(GUESSED_HEADER, f"{block.source}:{header_line}", some(names, 12))
         if not columns.find(tuple(names), columns.DOCUMENT_ID):
             below = [cells for _, cells in sample[header + 1 :]]
