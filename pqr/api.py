@@ -71,6 +71,7 @@ def build_index(
     *,
     overwrite: bool = False,
     append: bool = False,
+    lean: bool = False,
     format: str | None = None,
     fields: Iterable[str] | None = None,
     id_field: str | None = None,
@@ -105,6 +106,7 @@ def build_index(
         strict=strict,
         overwrite=overwrite,
         append=append,
+        lean=lean,
         memory=None if memory is None else parse_size(memory),
         progress=progress,
     )

@@ -40,9 +40,11 @@ def kinds(notes):
     return sorted(problem.kind for problem in notes.problems)
 
 
-def contents(index):
-    """All that an index holds of its documents: its arrays' checksums, less the notes."""
-    return {name: entry for name, entry in index.facts["arrays"].items() if name != "notes"}
+def contents(index, text=True):
+    """All that an index holds of its documents: its arrays' checksums, less the notes. Readers
+    differ in the white space of their `text`."""
+    left_out = ("notes",) if text else ("notes", "text")
+    return {k: entry for k, entry in index.facts["arrays"].items() if not k.startswith(left_out)}
 
 
 def files_in(folder):

@@ -39,6 +39,8 @@ STAGES = {
     "writing a segment": ("pqr.index.store:Writer", "append", 40),
     "merging terms": ("pqr.index.merge", "_merge_terms", 1),
     "merging documents": ("pqr.index.merge", "_document_slices", 2),
+    "merging positions": ("pqr.index.merge", "_merge_positions", 1),
+    "merging text": ("pqr.index.texts:TextPacker", "join", 2),
     "moving the data": ("pqr.index.store", "_flush", 5),
     "committing": ("pqr.index.store", "write_json", 1),
     "tidying": ("pqr.index.store", "tidy", 1),

@@ -49,7 +49,7 @@ def test_a_miniature_of_the_disks_equals_its_clean_form(cli, tmp_path, preset, r
     clean = pqr.build_index(
         [(DISKS[row][1], DISKS[row][3]) for row in rows], tmp_path / "clean", jobs=1
     )
-    assert contents(pqr.open_index(tmp_path / "index")) == contents(clean)
+    assert contents(pqr.open_index(tmp_path / "index"), text=False) == contents(clean, text=False)
     assert {"trec12": "469,949", "robust04": "528,155"}[preset] in warnings
 
 
@@ -78,7 +78,10 @@ def test_the_clueweb_preset_and_spam_scores(cli, tmp_path):
     clean = pqr.build_index(
         {f"clueweb09-{key}": "page" for key in list(pages)[1:3]}, tmp_path / "clean", jobs=1
     )
-    assert contents(pqr.open_index(tmp_path / "index")) == contents(clean) and "29,038,227" in err
+    assert (
+        contents(pqr.open_index(tmp_path / "index"), text=False) == contents(clean, text=False)
+        and "29,038,227" in err
+    )
     assert "dropped as spam 1 documents kept without a spam score 1" in " ".join(out.split())
     (tmp_path / "spam").write_text("5 a\nb 7\n")
     assert "spam:2:" in cli(*command, "--index", tmp_path / "other", fails=True).err

@@ -7,11 +7,12 @@ examples:
 """
 
 import json
+import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from pqr.cli import options
-from pqr.errors import some
+from pqr.errors import require, some
 from pqr.formats.text import printable
 from pqr.index.reader import Index
 
@@ -24,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     what("--doc", metavar="DOCNO", help="a document's length, preview and terms")
     what("--term", metavar="WORD", help="a word's term, frequencies and postings")
     what("--problems", action="store_true", help="skipped files, damaged records, empty documents")
+    parser.add_argument("--text", action="store_true", help="with --doc: its whole text")
     parser.add_argument("--verify", action="store_true", help="check every file's checksum first")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
@@ -46,15 +48,22 @@ def summary(index: Index) -> str:
     if notes["unindexed_fields"]:
         rows["fields not indexed"] = some(notes["unindexed_fields"], _SHOWN)
     rows["analysis"] = f"stemmer {analyzer.stemmer}, {len(analyzer.stopwords)} stop words"
+    rows["positions and text"] = "stored" if index.has_text else "not stored"
     return _aligned(rows)
 
 
 def run(arguments: Namespace) -> None:
+    require(arguments.doc is not None or not arguments.text, "--text needs --doc DOCNO")
     index = Index.open(arguments.index)
     if arguments.verify:
         index.verify()
     content: dict[str, Any]
-    if (docno := arguments.doc) is not None:
+    if arguments.text:
+        text = index.text(arguments.doc)
+        content = {"docno": arguments.doc, "text": text}
+        if sys.stdout.isatty():
+            text = "\n".join(map(printable, text.split("\n")))
+    elif (docno := arguments.doc) is not None:
         content = {
             "docno": docno,
             "length": index.document_length(docno),
@@ -76,6 +85,7 @@ def run(arguments: Namespace) -> None:
     else:
         content = index.sizes() | {key: index.facts[key] for key in ("problems", "format_version")}
         content |= {"stemmer": index.analyzer.stemmer, "stopwords": len(index.analyzer.stopwords)}
+        content |= {"positions": index.has_positions, "text": index.has_text}
         text = summary(index)
     if arguments.verify:
         content["verified"], text = True, f"{text}\nAll checksums are right."

@@ -23,7 +23,7 @@ from pqr.formats.presets import PRESETS
 from pqr.formats.records import DAMAGED, EMPTY, MOSTLY_LEFT_OUT, SKIPPED, TRUNCATED, Notes, Wanted
 from pqr.index import store
 from pqr.index.merge import Merge
-from pqr.index.options import IndexOptions, choose_analyzer
+from pqr.index.options import IndexOptions, choose_analyzer, is_lean
 from pqr.index.reader import Index
 from pqr.index.segment import forget_words
 from pqr.index.store import Stored
@@ -103,6 +103,7 @@ class _Build:
         self.work = folder.absolute() / store.PARTIAL
         self.base = Index.open(folder) if options.append else None
         self.analyzer = choose_analyzer(options, self.base)
+        self.lean = is_lean(options, self.base)
         old_fields = self.base.facts["fields"] if self.base else None
         self.selection = Selection(
             options.format,
@@ -141,6 +142,8 @@ class _Build:
         kinds.update(kind for kind, _, _ in notes["problems"])
         fields = sorted(self.selection.fields or ()) or None
         facts = {"problems": dict(kinds), "fields": fields, "analysis": self.analyzer.as_dict()}
+        if self.base:  # whatever could read it before still can
+            facts["format_version"] = self.base.facts["format_version"]
         manifest = writer.finish(sizes | facts)
         write_json(self.work / "state.json", state | {"result": manifest["digest"]})
         writer.commit(self.folder, manifest)
@@ -156,7 +159,7 @@ class _Build:
                 self.analyzer.as_dict(),
                 sorted(self.selection.fields or ()),
                 repr((replace(self.selection, fields=None), self.options.strict)),
-                (store.FORMAT_VERSION, self.options.append),
+                (store.FORMAT_VERSION, self.options.append, self.lean),
             ]
         )
         path, manifest = self.work / "state.json", self.folder / store.MANIFEST
@@ -196,7 +199,9 @@ class _Build:
                 yield task._replace(pieces=()) if is_finished(self.work / task.name) else task
 
         options, finished = self.options, []
-        inverter = Inverter(self.work, self.analyzer, self.selection, options.strict, self.share)
+        inverter = Inverter(
+            self.work, self.analyzer, self.selection, options.strict, self.share, self.lean
+        )
         total = sum(file.size for file in self.files)
         with progress_bar("indexing", total, options.progress, unit="B", unit_scale=True) as bar:
             for task in self.workers.map(inverter.run, tasks()):

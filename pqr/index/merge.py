@@ -14,9 +14,11 @@ import numpy as np
 
 from pqr.index.arrays import offsets, spans, stable_order, sum_by
 from pqr.index.counts import Counts, Packing
+from pqr.index.positions import position_type
 from pqr.index.segment import pack_words
 from pqr.index.store import Stored, Writer
 from pqr.index.strings import Strings, joined
+from pqr.index.texts import TextPacker
 from pqr.parallel import Workers, progress_bar
 
 KeyRange = tuple[bytes, bytes]
@@ -24,7 +26,7 @@ _AFTER_ALL_KEYS = b"\xff"  # no UTF-8 string starts with it
 _SIZES = ("documents", "terms", "postings", "tokens")
 _SLICE = 1 << 18
 # Working memory in a merge, per item.
-_POSTING_BYTES, _STRING_BYTES = 16, 300
+_POSTING_BYTES, _POSITION_BYTES, _STRING_BYTES = 16, 14, 300
 
 
 class Merge:
@@ -34,6 +36,7 @@ class Merge:
         sizes = [[part.manifest[key] for key in _SIZES] for part in map(Stored, parts)]
         self._documents, self._terms, self._postings, self._tokens = np.array(sizes, np.int64).T
         self.first_documents = offsets(self._documents)
+        self._is_lean = "positions.entries" not in Stored(parts[0])
 
     def sort_docnos(self) -> tuple[np.ndarray, list[tuple[int, int]]]:
         """The documents in the order of their ids, and (first, repeat) for ids that recur."""
@@ -55,6 +58,8 @@ class Merge:
         with progress_bar("merging", total, self._shown, unit="", unit_scale=True) as bar:
             terms = self._write_terms(writer, scratch / "new-ids", bar.update)
             self._write_documents(writer, terms, scratch / "new-ids", bar.update)
+            if not self._is_lean:
+                self._write_texts(writer)
         totals = (self._documents.sum(), terms, self._postings.sum(), self._tokens.sum())
         return dict(zip(_SIZES, map(int, totals), strict=True))
 
@@ -77,12 +82,11 @@ class Merge:
         """Write all that is ordered by term, and note each part's new term ids in a file."""
 
         def sample(part: Stored, shares: np.ndarray) -> list[bytes]:
-            starts, terms = part["postings.starts"].astype(np.int64), Strings.stored(part, "terms")
-            cost = _POSTING_BYTES * starts + _STRING_BYTES * np.arange(len(starts))
+            cost, terms = _cost_of_terms(part, slice(None)), Strings.stored(part, "terms")
             return [terms[row] for row in cost.searchsorted(shares * cost[-1], "right") - 1]
 
-        costs = _POSTING_BYTES * self._postings + _STRING_BYTES * self._terms
-        task = partial(_merge_terms, self._parts, self.first_documents)
+        costs = np.concatenate([_cost_of_terms(Stored(p), slice(-1, None)) for p in self._parts])
+        task = partial(_merge_terms, self._parts, self.first_documents, offsets(self._tokens))
         cursors, terms = offsets(self._terms)[:-1], 0
         with open(new_ids, "wb") as file:
             for arrays, ids_by_part in self._workers.map(task, self._key_ranges(costs, sample)):
@@ -106,6 +110,24 @@ class Merge:
                     writer.extend(arrays)
                     advance(len(arrays["vectors.entries"]))
 
+    def _write_texts(self, writer: Writer) -> None:
+        packer = TextPacker()
+        for path in self._parts:
+            for arrays in packer.join(Stored(path)):
+                writer.extend(arrays)
+        packer.close_block()
+        writer.extend(packer.take())
+
+
+def _cost_of_terms(part: Stored, which: slice) -> np.ndarray:
+    """For these terms, the memory that merging all before each would take."""
+    starts = part["postings.starts"]
+    numbers = range(len(starts))[which]
+    cost = _POSTING_BYTES * starts[which].astype(np.int64)
+    if "positions.starts" in part:
+        cost += _POSITION_BYTES * part["positions.starts"][which].astype(np.int64)
+    return cost + _STRING_BYTES * np.arange(numbers.start, numbers.stop)
+
 
 def _sort_docnos(
     parts: Sequence[Path], first_documents: np.ndarray, keys: KeyRange
@@ -125,11 +147,11 @@ def _sort_docnos(
 
 
 def _merge_terms(
-    parts: Sequence[Path], first_documents: np.ndarray, keys: KeyRange
+    parts: Sequence[Path], first_documents: np.ndarray, first_tokens: np.ndarray, keys: KeyRange
 ) -> tuple[dict[str, np.ndarray], list[np.ndarray]]:
     """The terms in a range with their spellings and postings, and each part's new ids for them."""
     all_terms, all_words, terms_so_far = [], [], 0
-    gathered, first_entries = [], []
+    gathered, first_entries, first_terms = [], [], []
     for part in map(Stored, parts):
         terms, word_terms = Strings.stored(part, "terms"), part["word_terms"]
         first, end = terms.bisect(keys[0]), terms.bisect(keys[1])
@@ -144,6 +166,7 @@ def _merge_terms(
             )
         )
         first_entries.append(int(starts[0]))
+        first_terms.append(first)
         all_terms.append(terms.between(first, end))
         all_words.append(Strings.stored(part, "words").between(words.start, words.stop))
         terms_so_far += end - first
@@ -164,7 +187,30 @@ def _merge_terms(
         source = Counts(part, "postings", part.manifest["documents"])
         place = (first_entries[number], first_documents[number])
         postings.add(source, ids_by_part[number], gathered[number][0], *place)
+    if "positions.entries" in part:
+        arrays |= _merge_positions(
+            parts, first_tokens, first_terms, ids_by_part, arrays["term_counts"]
+        )
     return arrays | postings.arrays(), ids_by_part
+
+
+def _merge_positions(
+    parts: Sequence[Path],
+    first_tokens: np.ndarray,
+    first_terms: Sequence[int],
+    ids_by_part: Sequence[np.ndarray],
+    term_counts: np.ndarray,
+) -> dict[str, np.ndarray]:
+    starts = offsets(term_counts)
+    entries: np.ndarray = np.empty(starts[-1], position_type(first_tokens[-1]))
+    cursors = starts[:-1].copy()
+    for path, shift, first, ids in zip(parts, first_tokens, first_terms, ids_by_part, strict=False):
+        part = Stored(path)
+        bounds = part["positions.starts"][first : first + len(ids) + 1].astype(np.int64)
+        positions = part["positions.entries"][bounds[0] : bounds[-1]]
+        entries[spans(cursors[ids], np.diff(bounds))] = positions + entries.dtype.type(shift)
+        cursors[ids] += np.diff(bounds)
+    return {"positions.entries": entries, "positions.starts": starts}
 
 
 class _PostingsRange:
@@ -210,9 +256,11 @@ def _document_slices(path: Path, new_ids: np.ndarray, terms: int) -> Iterator[di
             slice(starts[first], starts[end])
         )
         bounds = starts[first : end + 1] - starts[first]
+        lengths = part["lengths"][first:end].astype(np.int64)
         yield {
             **Counts.pack("vectors", bounds, new_ids.take(ids), counts, terms),
             **Strings.stored(part, "docnos").between(first, end).arrays("docnos"),
             **Strings.stored(part, "previews").between(first, end).arrays("previews"),
-            "lengths": part["lengths"][first:end].astype(np.int64),
+            "lengths": lengths,
+            **({"documents.starts": offsets(lengths)} if "documents.starts" in part else {}),
         }

@@ -31,6 +31,7 @@ class IndexOptions:
     strict: bool = False
     overwrite: bool = False
     append: bool = False
+    lean: bool = False
     memory: int | None = None  # bytes, over all processes
     progress: bool = False
 
@@ -51,14 +52,25 @@ class IndexOptions:
 
 
 def choose_analyzer(options: IndexOptions, base: Index | None) -> Analyzer:
-    usual = base.analyzer if base else Analyzer("krovetz", smart_stop_list())
+    is_english = options.stemmer in (None, "krovetz", "none", "porter", "english")
+    usual = Analyzer("krovetz", smart_stop_list() if is_english else frozenset())
+    usual = base.analyzer if base else usual
     stopwords = usual.stopwords if options.stopwords is None else options.stopwords
     analyzer = Analyzer(options.stemmer or usual.stemmer, stopwords)
     require(
         base is None or analyzer == usual,
         "--append must use the index's own stemmer and stop list; leave those options out",
     )
+    analyzer.term("testing")  # fails now if the stemmer is not there
     return analyzer
+
+
+def is_lean(options: IndexOptions, base: Index | None) -> bool:
+    require(
+        not (options.lean and base and base.has_positions),
+        "--append keeps the index's positions and text; leave --lean out",
+    )
+    return not base.has_positions if base else options.lean
 
 
 def parse_size(size: int | str) -> int:

@@ -15,8 +15,10 @@ from pqr.formats.fields import as_id
 from pqr.index.analysis import Analyzer, split_words
 from pqr.index.arrays import Arrays
 from pqr.index.counts import Counts
+from pqr.index.positions import Positions
 from pqr.index.store import Stored
 from pqr.index.strings import Strings
+from pqr.index.texts import Texts
 
 
 class TermStatistics(NamedTuple):
@@ -46,6 +48,7 @@ class Index:
         self.docno_ranks = arrays["docno_ranks"]
         self.inverted = Counts(arrays, "postings", self.document_count)
         self.forward = Counts(arrays, "vectors", self.term_count)
+        self.has_positions, self.has_text = "positions.entries" in arrays, "texts.data" in arrays
 
     @classmethod
     def open(cls, folder: PathLike) -> "Index":
@@ -99,6 +102,24 @@ class Index:
     def preview(self, docno: str) -> str:
         """The start of a document's text."""
         return self.previews[self._document(docno)].decode(errors="replace")
+
+    def text(self, docno: str) -> str:
+        """A document's whole text, as the reader gave it."""
+        self._require(self.has_text, "text")
+        return Texts(self._arrays)[self._document(docno)]
+
+    @cached_property
+    def positions(self) -> Positions:
+        self._require(self.has_positions, "positions")
+        return Positions(self._arrays)
+
+    def _require(self, is_stored: bool, what: str) -> None:
+        why = "is of format 1" if self.facts.get("format_version") == 1 else "was built with --lean"
+        place = f"{self._arrays.folder}: " if isinstance(self._arrays, Stored) else ""
+        require(
+            is_stored,
+            f"{place}this index {why} and has no {what}; rebuild it with `pqr index --overwrite`",
+        )
 
     def verify(self) -> None:
         """Read every file and raise PqrError if a checksum is wrong."""

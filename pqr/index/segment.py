@@ -9,7 +9,9 @@ from pqr.formats.records import Document
 from pqr.index.analysis import Analyzer
 from pqr.index.arrays import offsets, stable_order, sum_by
 from pqr.index.counts import Counts
+from pqr.index.positions import position_type
 from pqr.index.strings import Strings
+from pqr.index.texts import TextPacker
 from pqr.index.tokens import Tokenizer
 
 PREVIEW_CHARACTERS = 100
@@ -44,18 +46,28 @@ def pack_words(words: Strings, terms: np.ndarray, counts: np.ndarray) -> dict[st
 
 
 class SegmentBuilder:
-    def __init__(self, analyzer: Analyzer, most_words: int = 500_000) -> None:
+    def __init__(
+        self,
+        analyzer: Analyzer,
+        most_words: int = 500_000,
+        *,
+        positions: bool = True,
+        texts: bool = True,
+    ) -> None:
+        self._has_positions, self._texts = positions, TextPacker() if texts else None
         self._tokenizer = _tokenizer(analyzer, most_words)
         self._words_before = len(self._tokenizer.lexicon)
         self.docnos: list[bytes] = []
         self._previews: list[bytes] = []
         self._batches: list[tuple[np.ndarray, ...]] = []
         self._waiting: list[str] = []
-        self._waiting_characters = self._tokens = 0
+        self._waiting_characters = self._tokens = self._length = 0
 
     def add(self, document: Document) -> None:
         self.docnos.append(document.docno.encode())
         self._previews.append(_preview(document.text))
+        if self._texts:
+            self._texts.add(self.docnos[-1], document.text.encode(errors="surrogatepass"))
         self._waiting.append(document.text)
         self._waiting_characters += len(document.text)
         if self._waiting_characters >= _BATCH_CHARACTERS:
@@ -64,16 +76,23 @@ class SegmentBuilder:
     def bytes_needed(self) -> int:
         """About the most memory that `arrays` would take now."""
         new_words = len(self._tokenizer.lexicon) - self._words_before
-        return 26 * self._tokens + 600 * len(self.docnos) + 200 * new_words
+        by_token = (26 + 6 * self._has_positions) * self._tokens
+        by_text = self._texts.packed_bytes if self._texts else 0
+        return by_token + by_text + 600 * len(self.docnos) + 200 * new_words
 
     def _tokenize(self) -> None:
-        self._batches.append(self._tokenizer.word_ids(self._waiting))
-        self._tokens += len(self._batches[-1][0])
+        words = self._tokenizer.word_ids(self._waiting)
+        positions = words.positions[: None if self._has_positions else 0] + self._length
+        self._tokens += len(words.ids)
+        self._length += int(words.lengths.sum())
+        self._batches.append(
+            words._replace(positions=positions.astype(position_type(self._length)))
+        )
         self._waiting, self._waiting_characters = [], 0
 
     def arrays(self) -> dict[str, np.ndarray]:
         self._tokenize()
-        tokens, sizes, lengths = map(np.concatenate, zip(*self._batches, strict=True))
+        tokens, positions, sizes, lengths = map(np.concatenate, zip(*self._batches, strict=True))
         self._batches.clear()
         lexicon = self._tokenizer.lexicon
         word_counts = np.zeros(lexicon.size, np.int64)
@@ -88,9 +107,16 @@ class SegmentBuilder:
         term_of_word[used] = word_terms
 
         # Transposing is a counting sort, which brings a term's repeats in a document together.
-        occurrences = (np.ones(len(tokens), np.uint32), term_of_word[tokens], offsets(sizes))
+        carried = positions if self._has_positions else np.empty(len(tokens), np.uint8)
+        occurrences = (carried, term_of_word[tokens], offsets(sizes))
         postings = sparse.csr_matrix(occurrences, shape=(len(sizes), len(terms))).tocsc()
-        del tokens, occurrences
+        del tokens, positions, carried, occurrences
+        placed = {
+            "positions.entries": postings.data,
+            "positions.starts": postings.indptr.astype(np.int64),
+            "documents.starts": offsets(lengths),
+        }
+        postings.data = np.ones(len(postings.data), np.uint32)
         postings.sum_duplicates()
         vectors = postings.tocsr()
 
@@ -107,4 +133,12 @@ class SegmentBuilder:
             "docno_order": order,
             "docno_ranks": np.argsort(order),
             "lengths": lengths,
+            **(placed if self._has_positions else {}),
+            **self._packed_texts(),
         }
+
+    def _packed_texts(self) -> dict[str, np.ndarray]:
+        if not self._texts:
+            return {}
+        self._texts.close_block()
+        return self._texts.take()

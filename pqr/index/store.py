@@ -22,7 +22,7 @@ import numpy as np
 from pqr.errors import PqrError, require
 from pqr.files import LOCK_NAME, PathLike, read_json, write_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "pqr-index.json"
 PARTIAL = "pqr-partial"
 _LEFTOVER = re.compile(rf"data-[0-9a-f]{{16}}|\.{MANIFEST}\.\w+\.tmp")
@@ -63,6 +63,9 @@ class Stored(Mapping[str, np.ndarray]):
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.manifest["arrays"])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.manifest["arrays"]
 
     def __len__(self) -> int:
         return len(self.manifest["arrays"])

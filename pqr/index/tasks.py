@@ -94,6 +94,7 @@ class Inverter(NamedTuple):
     selection: Selection
     strict: bool
     memory: int
+    lean: bool
 
     def run(self, task: Task) -> Finished:
         folder = self.work / task.name
@@ -125,7 +126,8 @@ class Inverter(NamedTuple):
         notes = Notes(self.strict)
         documents = self._documents(task, notes)
         for segments in count():
-            builder, places = SegmentBuilder(self.analyzer, self.memory // 600), []
+            full, places = not self.lean, []
+            builder = SegmentBuilder(self.analyzer, self.memory // 600, positions=full, texts=full)
             for source, document in documents:
                 builder.add(document)
                 places.append(f"{source}:{document.line}")

@@ -7,6 +7,7 @@ bytes as two uint64. Only new, long and colliding chunks reach Python.
 
 from array import array
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,6 +52,15 @@ class Lexicon(dict[bytes, int]):
         return word_id
 
 
+class Words(NamedTuple):
+    """The words of some texts, less stop words."""
+
+    ids: np.ndarray
+    positions: np.ndarray  # from the start of the first text, counting stop words
+    sizes: np.ndarray  # how many each text has
+    lengths: np.ndarray  # of the texts, counting stop words
+
+
 class Tokenizer:
     def __init__(self, analyzer: Analyzer) -> None:
         self.lexicon = Lexicon(analyzer)
@@ -61,9 +71,8 @@ class Tokenizer:
         self._ids = np.zeros(_CACHED_CHUNKS, np.int32)
         self._entries = 1
 
-    def word_ids(self, texts: Sequence[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The ids of the texts' words, less stop words; how many each text has; and its length,
-        which counts stop words. A few hundred kilobytes a call stay in the processor's cache."""
+    def word_ids(self, texts: Sequence[str]) -> Words:
+        """A few hundred kilobytes a call stay in the processor's cache."""
         encoded = [text.encode(errors="replace") for text in texts]
         data = b" ".join([b"", *encoded, b" " * _KEY_BYTES])
         letters, starts, ends = _find_chunks(data)
@@ -72,7 +81,7 @@ class Tokenizer:
         if ids.min(initial=0) < 0:
             ids, bounds = self._expand_compounds(ids, bounds)
         kept = np.flatnonzero(ids != STOP)
-        return ids.take(kept), np.diff(kept.searchsorted(bounds)), np.diff(bounds)
+        return Words(ids.take(kept), kept, np.diff(kept.searchsorted(bounds)), np.diff(bounds))
 
     def _look_up(self, letters: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         windows = np.ndarray(len(letters) - _KEY_BYTES + 1, "V16", letters, strides=(1,))

@@ -62,7 +62,7 @@ class SeenIndex(Index):
     """Its documents are numbered in the order of `texts`, and named by those numbers."""
 
     def __init__(self, texts: Mapping[str, str], statistics: Statistics) -> None:
-        builder = SegmentBuilder(statistics.analyzer)
+        builder = SegmentBuilder(statistics.analyzer, texts=False)
         for number, text in enumerate(texts.values()):
             builder.add(Document(str(number), text))
         arrays = builder.arrays()
