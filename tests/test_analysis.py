@@ -1,9 +1,11 @@
 import hashlib
 import random
+import sys
 
 import numpy as np
 import pytest
 
+import pqr
 from pqr.index import tokens
 from pqr.index.analysis import Analyzer, smart_stop_list, split_words
 from pqr.index.counts import Counts
@@ -54,7 +56,9 @@ def test_the_fast_tokenizer_equals_the_plain_analyser(seed, monkeypatch):
         texts = [
             "".join(rng.choices(pieces, k=rng.randrange(80))) for _ in range(rng.randrange(20))
         ]
-        ids, sizes, lengths = tokenizer.word_ids(texts)
+        ids, positions, sizes, lengths = tokenizer.word_ids(texts)
+        words = [word for text in texts for word in split_words(text)]
+        assert list(positions) == [at for at, word in enumerate(words) if ANALYZER.term(word)]
         terms = tokenizer.lexicon.terms.decode().split("\n")
         assert [terms[each] for each in ids] == [t for text in texts for t in ANALYZER.terms(text)]
         assert list(sizes) == [len(ANALYZER.terms(text)) for text in texts]
@@ -88,3 +92,30 @@ def test_packed_counts_hold_any_id_and_count(name, columns):
         [3, 0, 3, 3],
     )
     assert list(matrix.row(3)[1]) == list(counts[6:])
+
+
+def test_porter_with_lucenes_stop_words_is_near_anserini_on_nfcorpus(cli, shared, tmp_path):
+    """A check of the analysis against a published figure; nothing is tuned on these topics."""
+    folder = shared / "collections" / "nfcorpus"
+    cli("index", folder, "--index", tmp_path, "--stemmer", "porter", "--stopwords", "lucene")
+    qrels, topics = (
+        pqr.read_qrels(folder / "qrels/test.tsv"),
+        pqr.read_topics(folder / "queries.jsonl"),
+    )
+    run = pqr.BM25(pqr.open_index(tmp_path)).run({topic: topics[topic] for topic in qrels}, 10)
+    assert pqr.evaluate(qrels, run, "nDCG@10")["nDCG@10"] == pytest.approx(0.3218, abs=0.01)
+
+
+def test_another_language_has_no_english_stop_words(tmp_path):
+    index = pqr.build_index({"1": "Die Häuser was"}, tmp_path, stemmer="german", jobs=1)
+    assert list(index.document_vector("1")) == ["die", "haus", "was"] and index.postings("Haus")
+    with pytest.raises(
+        pqr.PqrError, match="no stemmer 'klingon'; choose from krovetz, none, .*french"
+    ):
+        pqr.build_index({"1": "x"}, tmp_path, stemmer="klingon", overwrite=True)
+
+
+def test_a_missing_stemmer_names_its_extra(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "Stemmer", None)
+    with pytest.raises(pqr.PqrError, match=r"pqr\[stemmers\]"):
+        pqr.build_index({"1": "x"}, tmp_path, stemmer="dutch")

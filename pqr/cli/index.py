@@ -25,7 +25,7 @@ from pqr.formats.records import (
     UNSPLIT,
 )
 from pqr.formats.stopwords import read_stopwords
-from pqr.index.analysis import STEMMERS, smart_stop_list, stop_list
+from pqr.index.analysis import LUCENE_STOP_WORDS, smart_stop_list, stop_list
 from pqr.index.build import build
 from pqr.index.options import IndexOptions, parse_size
 
@@ -38,12 +38,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_index(parser)
     add("--overwrite", action="store_true", help="replace the index that is there")
     add("--append", action="store_true", help="add to the index that is there")
+    add("--lean", action="store_true", help="store no positions and no text")
     add("--format", choices=FORMATS, metavar="NAME", help=f"one of {', '.join(FORMATS)}")
     add("--preset", choices=PRESETS, help="keep only the paper's documents and fields")
     add("--fields", metavar="A,B", help="the tags, keys or columns to index")
     add("--id-field", type=column_name, metavar="NAME", help="the one that holds the id")
-    add("--stemmer", choices=STEMMERS, help="default: krovetz")
-    add("--stopwords", metavar="smart|none|FILE", help="default: smart")
+    add("--stemmer", metavar="NAME", help="krovetz (default), none, porter or a Snowball language")
+    add("--stopwords", metavar="smart|lucene|none|FILE", help="default: smart, for English")
     add("--duplicates", choices=("error", "first"), default="error", help="for a repeated id")
     add("--strict", action="store_true", help="stop at a damaged record or a truncated file")
     add("--spam-scores", type=Path, metavar="FILE", help="lines of: percentile docno")
@@ -53,9 +54,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _stopwords(choice: str | None) -> frozenset[str] | None:
-    if choice in (None, "none"):
-        return frozenset() if choice else None
-    return smart_stop_list() if choice == "smart" else stop_list(read_stopwords(str(choice)))
+    named = {"smart": smart_stop_list(), "lucene": LUCENE_STOP_WORDS, "none": frozenset[str]()}
+    return (
+        named.get(choice or "")
+        if choice in (None, *named)
+        else stop_list(read_stopwords(str(choice)))
+    )
 
 
 def _fields(names: str) -> frozenset[str] | None:
@@ -71,7 +75,7 @@ def run(arguments: Namespace) -> None:
     )
     same = ("format", "preset", "spam_scores", "spam_threshold", "stemmer", "duplicates")
     chosen = IndexOptions(
-        **options.given(arguments, *same, "id_field", "strict", "overwrite", "append"),
+        **options.given(arguments, *same, "id_field", "strict", "overwrite", "append", "lean"),
         fields=_fields(arguments.fields or ""),
         stopwords=_stopwords(arguments.stopwords),
         memory=parse_size(arguments.memory) if arguments.memory else None,

@@ -8,14 +8,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from pqr.errors import PqrError, require
+from pqr.errors import PqrError, extra, require
 from pqr.formats.limits import WORD_CHARACTERS
 
-STEMMERS = ("krovetz", "none")
+# Lucene's default, which Anserini uses with Porter's stemmer.
+LUCENE_STOP_WORDS = frozenset(
+    "a an and are as at be but by for if in into is it no not of on or such that the their then "
+    "there these they this to was will with".split()
+)
 
 # After `_Characters`, all that is not a letter, digit, period or apostrophe is a space.
 _ACRONYM = re.compile(r"(?<![^ .'])[A-Za-z](?:\.[A-Za-z])+(?![^ .'])")
 _INNER_APOSTROPHE = re.compile(r"(?<=[^ .'])'(?=[^ .'])")
+_WORD = re.compile(rf"(?:{_ACRONYM.pattern}|[^ .']+)(?:'[^ .']+)*")
 _per_thread = threading.local()
 
 
@@ -39,6 +44,12 @@ def split_words(text: str) -> list[str]:
     text = _ACRONYM.sub(lambda match: match[0].replace(".", ""), text.translate(_CHARACTERS))
     words = _INNER_APOSTROPHE.sub("", text).replace(".", " ").replace("'", " ").split()
     return [unicodedata.normalize("NFC", word.lower()) for word in words]
+
+
+def word_spans(text: str) -> list[tuple[int, int]]:
+    """Where the words of `split_words` start and end in the text."""
+    plain = text.replace("\xad", "x").translate(_CHARACTERS)
+    return [found.span() for found in _WORD.finditer(plain)]
 
 
 def stop_list(entries: Iterable[str]) -> frozenset[str]:
@@ -65,19 +76,28 @@ def _krovetz(word: str) -> str:
     return _per_thread.stem(word)
 
 
+def _snowball(language: str, word: str) -> str:
+    stemmers = vars(_per_thread).setdefault("snowball", {})
+    if language not in stemmers:
+        module = extra("Stemmer", "stemmers", f"the stemmer {language!r}")
+        known = ", ".join(["krovetz", "none", *module.algorithms()])
+        require(language in module.algorithms(), f"no stemmer {language!r}; choose from {known}")
+        stemmers[language] = module.Stemmer(language, 0).stemWord
+    return stemmers[language](word) or word
+
+
 @dataclass(frozen=True)
 class Analyzer:
     stemmer: str
     stopwords: frozenset[str]
 
-    def __post_init__(self) -> None:
-        require(self.stemmer in STEMMERS, f"no stemmer {self.stemmer!r}; choose krovetz or none")
-
     def term(self, word: str) -> str | None:
         """The term under which a word is indexed, or None for a stop word or an overlong one."""
         if word in self.stopwords or len(word) > WORD_CHARACTERS:
             return None
-        return _krovetz(word) if self.stemmer == "krovetz" else word
+        if self.stemmer == "krovetz":
+            return _krovetz(word)
+        return word if self.stemmer == "none" else _snowball(self.stemmer, word)
 
     def terms(self, text: str) -> list[str]:
         return [term for term in map(self.term, split_words(text)) if term]
