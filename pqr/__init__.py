@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from pqr.formats.runs import read_run, write_run
     from pqr.formats.topics import read_topics
     from pqr.index.reader import Index
-    from pqr.retrieval.retrievers import BM25, BM25RM3, QL, RM3, Hit
+    from pqr.retrieval.retrievers import BM25, BM25RM3, QL, RM3, SDM, Hit, Indri
     from pqr.search.batch import Batch
     from pqr.search.model import Model
     from pqr.search.need import Need
@@ -37,8 +37,8 @@ if TYPE_CHECKING:
     from pqr.service.reformulator import ServicePQR, ServiceResult
 
 __all__ = [
-    "BM25", "BM25RM3", "FTS5", "PQR", "QL", "RM3", "Batch", "Hit", "Index", "Model", "Need",
-    "PqrError", "Reformulation", "ServicePQR", "ServiceResult", "build_index",
+    "BM25", "BM25RM3", "FTS5", "PQR", "QL", "RM3", "SDM", "Batch", "Hit", "Index", "Indri", "Model",
+    "Need", "PqrError", "Reformulation", "ServicePQR", "ServiceResult", "build_index",
     "candidate_generator", "document_pool", "evaluate", "evaluate_topics", "fusion_rule",
     "open_index", "query_selection", "read_qrels", "read_run", "read_topics", "run_experiment",
     "signal", "train", "write_qrels", "write_run",

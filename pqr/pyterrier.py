@@ -14,12 +14,12 @@ except ImportError as error:
 from pqr.api import build_index
 from pqr.errors import require, some
 from pqr.files import PathLike
-from pqr.index.reader import Index
+from pqr.index.reader import Index, checked_index
 from pqr.retrieval import retrievers
 from pqr.retrieval.ranking import NO_RESULTS
 from pqr.search.reformulator import PQR
 
-__all__ = ["Indexer", "Retriever", "Rewriter"]
+__all__ = ["Indexer", "Retriever", "Rewriter", "TextLoader"]
 
 
 class Indexer(pt.Indexer):
@@ -77,6 +77,11 @@ class Retriever(_Tunable):
         )
         return results
 
+    def text_loader(self, fields: Any = "*", **_: Any) -> "TextLoader":
+        """What pt.text.get_text asks for."""
+        require(fields in ("*", "text", ["text"]), "pqr stores one field, text")
+        return TextLoader(self.retriever.index)
+
     def _rerank(self, results: Any) -> Any:
         """Every row is kept. A document that the query would not retrieve comes last."""
         scores, order = np.zeros(len(results)), np.zeros(len(results), np.int64)
@@ -119,3 +124,18 @@ class Rewriter(_Tunable):
 
     def __repr__(self) -> str:
         return "pqr.Rewriter"
+
+
+class TextLoader(pt.Transformer):
+    """Adds each document's stored text to a frame, as a re-ranker needs it."""
+
+    def __init__(self, index: Index) -> None:
+        self._index = checked_index(index)
+
+    def transform(self, results: Any) -> Any:
+        pt.validate.columns(results, includes=["docno"])
+        texts = {docno: self._index.text(docno) for docno in results["docno"].unique()}
+        return results.assign(text=[texts[docno] for docno in results["docno"]])
+
+    def __repr__(self) -> str:
+        return "pqr.TextLoader"

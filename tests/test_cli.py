@@ -33,8 +33,19 @@ def test_a_typed_query_shows_previews_and_loads_little(toy):
     done = python(
         "-X", "importtime", "-m", "pqr", "search", "--index", toy, "--method", "ql", "yeast"
     )
-    assert "Brewing beer Yeast turns" in done.stdout
+    assert "Brewing beer Yeast turns" in done.stdout and "\x1b" not in done.stdout
     assert not re.search(r"\b(scipy|lxml|tqdm|matplotlib)\b", done.stderr)
+
+
+def test_a_typed_query_shows_its_best_passage_marked_on_a_terminal(cli, tmp_path, monkeypatch):
+    text = "The moon rose. " + "Filler goes on. " * 30 + "U.S. tides\nfollow the Moon's pull. " * 1
+    pqr.build_index({"1": text + "More filler. " * 30, "2": "other"}, tmp_path, jobs=1)
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    out = cli("search", "--index", tmp_path, "--method", "ql", "moon tide").out
+    assert "U.S. \x1b[1mtides\x1b[0m follow the \x1b[1mMoon's\x1b[0m pull." in out
+    assert out.count("...") == 2 and "rose" not in out
+    assert cli("inspect", "--index", tmp_path, "--doc", 1, "--text").out.startswith(text)
 
 
 def test_inspect(cli, toy):

@@ -88,6 +88,7 @@ def test_the_baselines_runs_are_those_of_their_tuned_methods(finished, inputs):
     feedback = {"fb_docs": documents, "fb_terms": terms, "original_weight": weight}
     methods = {
         "bm25": pqr.BM25(index, **split["bm25"]),
+        "sdm": pqr.SDM(index, mu=split["mu"]),
         "bm25-rm3": pqr.BM25RM3(index, **split["bm25"], **feedback),
     }
     for name, method in methods.items():

@@ -2,7 +2,7 @@ import gzip
 import json
 import pickle
 import random
-from collections import namedtuple
+from collections import defaultdict, namedtuple
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,7 +10,8 @@ import pytest
 
 import pqr
 from pqr.formats import collection
-from pqr.index import build, merge, store, tasks
+from pqr.index import build, merge, positions, store, tasks, texts
+from pqr.index.analysis import split_words
 from tests import twin
 from tests.helpers import EXAMPLES, as_sgml, contents, files_in, random_collection
 
@@ -46,12 +47,19 @@ def test_the_index_holds_what_the_plain_analyser_finds(whole):
     for docno in TEXTS:
         assert whole.document_vector(docno) == corpus.tf[docno]
         assert whole.document_length(docno) == corpus.length[docno]
+        assert whole.text(docno) == TEXTS[docno]
         assert whole.preview(docno) == TEXTS[docno][:100]
     for term in corpus.cf:
         assert whole.term_statistics(term) == (term, corpus.df[term], corpus.cf[term])
         assert whole.postings(term) == {
             doc: tf[term] for doc, tf in corpus.tf.items() if term in tf
         }
+    words = [whole.analyzer.term(word) for text in TEXTS.values() for word in split_words(text)]
+    places = defaultdict(list)
+    for position, term in enumerate(words):
+        places[term].append(position)
+    for term in corpus.cf:
+        assert list(whole.positions.of(whole.terms.find(term))) == places[term]
     assert whole.term_statistics("absent") == ("absent", 0, 0)
 
 
@@ -64,10 +72,54 @@ def test_a_term_is_spelled_by_its_commonest_word(tmp_path):
     "options", [{"jobs": 1}, {"jobs": 2}, {"jobs": 3, "executor": ThreadPoolExecutor(3)}]
 )
 def test_the_bytes_do_not_depend_on_how_the_work_was_cut(whole, tmp_path, small_pieces, options):
-    (tmp_path / "one.gz").write_bytes(gzip.compress(as_sgml(TEXTS).encode()))
-    assert contents(
-        pqr.build_index(tmp_path / "one.gz", tmp_path / "index", **options)
-    ) == contents(whole)
+    lines = "".join(json.dumps({"id": key, "text": text}) + "\n" for key, text in TEXTS.items())
+    (tmp_path / "one.gz").write_bytes(gzip.compress(lines.encode()))
+    index = pqr.build_index(tmp_path / "one.gz", tmp_path / "index", **options)
+    assert contents(index) == contents(whole)
+
+
+@pytest.mark.parametrize("block_bytes", [64, 1024])
+def test_blocks_of_text_do_not_depend_on_the_segments(tmp_path, monkeypatch, request, block_bytes):
+    monkeypatch.setattr(texts, "_MEAN_BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr(texts, "_COPIED_BYTES", 2 * block_bytes)
+    documents = TEXTS | {"odd": "a\0\r\n\ud800 <p>b</p> "}
+    one = pqr.build_index(documents, tmp_path / "one", jobs=1)
+    request.getfixturevalue("small_pieces")
+    many = pqr.build_index(documents, tmp_path / "many", jobs=1)
+    assert contents(one) == contents(many)
+    assert {docno: many.text(docno) for docno in documents} == documents
+
+
+def test_positions_beyond_32_bits(whole, tmp_path, small_pieces, monkeypatch):
+    assert positions.position_type(2**32 - 1) == np.uint32 != positions.position_type(2**32)
+    monkeypatch.setattr(merge, "position_type", lambda tokens: np.uint64)
+    wide = pqr.build_index(TEXTS, tmp_path, jobs=1)
+    assert wide.positions.of(0).dtype == np.uint64
+    assert pqr.SDM(wide).search("t1w0 t1w1 wolf") == pqr.SDM(whole).search("t1w0 t1w1 wolf")
+
+
+@pytest.mark.parametrize(
+    "name", "acm-cr cacm cisi cranfield nfcorpus scifact statutory vaswani wikitables".split()
+)
+def test_every_text_comes_back_as_the_reader_gave_it(shared, tmp_path, name):
+    folder = shared / "collections" / name
+    index = pqr.build_index(folder, tmp_path, jobs=1)
+    stored = texts.Texts(index._arrays)
+    found = [text.decode() for n in range(len(stored.starts) - 1) for text in stored.block(n)]
+    read = list(collection.documents_in([folder], collection.Selection(), tasks.Notes()))
+    assert found == [each.text for each in read]
+    assert all(index.text(each.docno) == each.text for each in read[::37])
+
+
+def test_a_lean_index_ranks_the_same_and_says_what_it_lacks(cli, whole, tmp_path):
+    items = list(TEXTS.items())
+    pqr.build_index(items[:99], tmp_path, lean=True, jobs=1)
+    lean = pqr.build_index(items[99:], tmp_path, append=True, jobs=1)
+    assert contents(lean).items() < contents(whole).items()
+    assert not any(name.startswith(("text", "positions")) for name in contents(lean))
+    for flags in (["search", "--method", "sdm", "c1 c2"], ["inspect", "--doc", "d1", "--text"]):
+        assert "--lean and has no" in cli(*flags, "--index", tmp_path, fails=True).err
+    assert "naïve" in cli("search", "--index", tmp_path, "naïve").out
 
 
 def test_one_large_file_makes_many_tasks(tmp_path, small_pieces):
@@ -103,7 +155,8 @@ def test_duplicates_name_both_places_or_keep_the_first(cli, whole, tmp_path, sma
     assert f"{tmp_path}/b:1: duplicate id d1, also in {tmp_path}/a:5" in message
     cli(*command, "--duplicates", "first")
     index = pqr.open_index(tmp_path / "index")
-    assert contents(index) == contents(whole) and index.facts["problems"]["duplicate"] == 31
+    assert contents(index, text=False) == contents(whole, text=False)
+    assert index.facts["problems"]["duplicate"] == 31
 
 
 def test_documents_can_be_pairs_dicts_or_records(tmp_path):
@@ -156,7 +209,7 @@ def test_damage_to_any_file_is_found(cli, tmp_path):
             assert str(tmp_path) in cli("inspect", "--index", tmp_path, "--verify", fails=True).err
             (tmp_path / name).write_bytes(content)
     manifest = json.loads((tmp_path / store.MANIFEST).read_text())
-    for change, message in (({"tokens": 5}, "damaged"), ({"format_version": 2}, "upgrade pqr")):
+    for change, message in (({"tokens": 5}, "damaged"), ({"format_version": 99}, "upgrade pqr")):
         (tmp_path / store.MANIFEST).write_text(json.dumps(manifest | change))
         assert message in cli("inspect", "--index", tmp_path, fails=True).err
 

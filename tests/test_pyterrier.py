@@ -3,7 +3,7 @@ import pyterrier as pt
 import pytest
 
 import pqr
-from pqr.pyterrier import Indexer, Retriever, Rewriter
+from pqr.pyterrier import Indexer, Retriever, Rewriter, TextLoader
 
 
 def frame(topics):
@@ -89,3 +89,11 @@ def test_the_indexer_ends_a_pipeline(tmp_path):
         [{"docno": "a", "text": "tides"}]
     )
     assert index.postings("tides") == {"a": 2}
+
+
+def test_text_is_loaded_for_a_reranker(toy):
+    index = pqr.open_index(toy)
+    retriever = Retriever(pqr.SDM(index))
+    for loader in (TextLoader(index), pt.text.get_text(retriever)):
+        results = (retriever >> loader)(frame({"1": "ocean tides"}))
+        assert len(results) and list(results["text"]) == [*map(index.text, results["docno"])]

@@ -25,6 +25,14 @@ def test_an_index_of_each_format_opens_and_can_be_added_to(version, toy, tmp_pat
     shutil.copytree(RELEASED / f"index-{version}", tmp_path / "copy")
     grown = pqr.build_index({"new": "tides"}, tmp_path / "copy", append=True, jobs=1)
     assert grown.postings("tides") == old.postings("tides") | {"new": 1}
+    assert grown.facts["format_version"] == version
+    if version == 1:
+        for needs_more in (lambda: grown.text("new"), lambda: pqr.SDM(old).search("ocean tides")):
+            with pytest.raises(pqr.PqrError, match="format 1 .* rebuild"):
+                needs_more()
+    else:
+        assert grown.text("D7") == old.text("D7") == new.text("D7") and grown.text("new") == "tides"
+        assert pqr.SDM(old).run(topics) == pqr.SDM(new).run(topics)
 
 
 @pytest.mark.parametrize("variant", ["paper", "extended"])

@@ -5,8 +5,10 @@ examples:
   pqr search --index my-index --topics data/examples/topics.txt --method rm3 --output rm3.run
 """
 
+import os
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 from contextlib import nullcontext
 
 from pqr.cli import options
@@ -14,8 +16,10 @@ from pqr.errors import log, require
 from pqr.files import check_output, replacing
 from pqr.formats.runs import format_topic
 from pqr.formats.text import printable
+from pqr.formats.topics import Topics
 from pqr.index.reader import Index
-from pqr.retrieval.retrievers import BM25, BM25RM3, QL, RM3, Retriever, results_by_topic
+from pqr.retrieval.passages import best_passage
+from pqr.retrieval.retrievers import BM25, BM25RM3, QL, RM3, SDM, Indri, Retriever, results_by_topic
 from pqr.search.model import Model
 from pqr.search.reformulator import PQR
 
@@ -24,7 +28,10 @@ _BASELINES: dict[str, tuple[type, tuple[str, ...]]] = {
     "rm3": (RM3, ("mu", "fb_docs", "fb_terms", "original_weight")),
     "bm25": (BM25, ("k1", "b")),
     "bm25-rm3": (BM25RM3, ("k1", "b", "fb_docs", "fb_terms", "original_weight")),
+    "sdm": (SDM, ("mu", "term_weight", "ordered_weight", "unordered_weight")),
+    "indri": (Indri, ("mu",)),
 }
+_PASSAGE_WORDS = 16
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -40,6 +47,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--original-weight", type=float, metavar="X", help="rm3: the query's weight (0.5)")
     add("--k1", type=float, metavar="X", help="bm25: saturation (0.9)")
     add("--b", type=float, metavar="X", help="bm25: length normalisation (0.4)")
+    add("--term-weight", type=float, metavar="X", help="sdm: of single words (0.85)")
+    add("--ordered-weight", type=float, metavar="X", help="sdm: of pairs as phrases (0.1)")
+    add("--unordered-weight", type=float, metavar="X", help="sdm: of pairs within 8 words (0.05)")
+    add("--expansion", action="store_true", help="rm3: print the query in Indri's language instead")
     add("--model", metavar="FILE", help="pqr: a model (default: the one that ships)")
     options.add_workers(parser)
     options.add_settings(parser)
@@ -47,9 +58,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def _retriever(index: Index, arguments: Namespace) -> Retriever:
     settings = options.settings(arguments)
-    given = settings | options.given(
-        arguments, "model", *_BASELINES["rm3"][1], *_BASELINES["bm25"][1]
-    )
+    flags = {flag for _, flags in _BASELINES.values() for flag in flags}
+    given = settings | options.given(arguments, "model", *flags)
     method, used = _BASELINES.get(arguments.method, (PQR, (*settings, "model")))
     for name in sorted(given.keys() - used):
         log.warning(f"--{name.replace('_', '-')} has no effect with --method {arguments.method}")
@@ -58,22 +68,42 @@ def _retriever(index: Index, arguments: Namespace) -> Retriever:
     return method(index, **options.given(arguments, *used))
 
 
+def _show_results(retriever: Retriever, text: str, hits: int) -> None:
+    query = retriever._parse(text, "query")
+    docnos, scores = retriever._results(hits, query)
+    width = max(map(len, docnos), default=0)
+    is_marked = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    for rank, (docno, score) in enumerate(zip(docnos, scores, strict=True), 1):
+        passage = best_passage(retriever.index, docno, retriever._terms(query), _PASSAGE_WORDS)
+        shown = "".join(
+            f"\x1b[1m{printable(piece)}\x1b[0m" if is_match and is_marked else printable(piece)
+            for piece, is_match in passage
+        )
+        print(printable(f"{rank:>3}  {docno:<{width}}  {score:9.4f}  ") + shown)
+
+
+def _expansions(retriever: Retriever, topics: Topics) -> Iterator[str]:
+    require(isinstance(retriever, RM3 | BM25RM3), "--expansion needs --method rm3 or bm25-rm3")
+    assert isinstance(retriever, RM3 | BM25RM3)
+    for topic, text in topics.items():
+        yield f"{topic}\t" * bool(topic) + retriever.indri_query(text) + "\n"
+
+
 def run(arguments: Namespace) -> None:
     query, index = options.typed_query(arguments), Index.open(arguments.index)
     retriever = _retriever(index, arguments)
-    if query is not None:
-        require(not arguments.output, "--output writes a run, which needs --topics")
-        hits = retriever.search(query, arguments.hits or 10)
-        width = max((len(hit.docno) for hit in hits), default=0)
-        for rank, (docno, score) in enumerate(hits, 1):
-            print(printable(f"{rank:>3}  {docno:<{width}}  {score:9.4f}  {index.preview(docno)}"))
+    require(query is None or not arguments.output, "--output writes a run, which needs --topics")
+    if query is not None and not arguments.expansion:
+        _show_results(retriever, query, arguments.hits or 10)
         return
-    topics = options.topics(arguments)
+    topics = options.topics(arguments) if query is None else {"": query}
     if arguments.output:
         check_output(arguments.output)
     output = replacing(arguments.output) if arguments.output else nullcontext(sys.stdout.buffer)
     with options.workers(arguments) as workers, output as file:
         shown = bool(arguments.output) or not sys.stdout.isatty()
-        depth, remove_query = arguments.hits or 1000, arguments.remove_query
-        for results in results_by_topic(retriever, topics, depth, workers, shown, remove_query):
-            file.write(format_topic(*results, arguments.method).encode())
+        hits, remove_query = arguments.hits or 1000, arguments.remove_query
+        results = results_by_topic(retriever, topics, hits, workers, shown, remove_query)
+        lines = (format_topic(*each, arguments.method) for each in results)
+        for text in _expansions(retriever, topics) if arguments.expansion else lines:
+            file.write(text.encode())

@@ -28,9 +28,10 @@ LABELS = {
     "random-path": "random path",
     "bm25": "BM25",
     "bm25-rm3": "BM25+RM3",
+    "sdm": "SDM",
 }
 PAPER_TABLE = ("ql", "rm3", "random", "pqr", "extended", "extended-single", "oracle")
-_OTHER_BASELINES_TABLE = ("bm25", "bm25-rm3", "pqr", "extended", "extended-single")
+_OTHER_BASELINES_TABLE = ("bm25", "bm25-rm3", "sdm", "pqr", "extended", "extended-single")
 
 
 @dataclass
@@ -47,7 +48,9 @@ class Results:
 
     @property
     def systems(self) -> list[str]:
-        return [name for name in LABELS if "extended" in self.variants or "extended" not in name]
+        absent = ["extended", "extended-single"] * ("extended" not in self.variants)
+        absent += ["sdm"] * (not self.settings["index"]["positions"])
+        return [name for name in LABELS if name not in absent]
 
     @property
     def featured(self) -> str:

@@ -84,7 +84,8 @@ def run_experiment(
         "split": "given" if training else design.split,
         "splits": len(splits),
         "sample_train": design.sample_train,
-        "index": {"digest": index.facts["digest"]} | index.sizes(),
+        "index": {"digest": index.facts["digest"], "positions": index.has_positions}
+        | index.sizes(),
         "topics": digest(dict(topics)),
         "qrels": digest([training, validation, test]),
         "systems": list(LABELS),
@@ -94,6 +95,8 @@ def run_experiment(
         (output / "checkpoints").exists() or not any((output / name).exists() for name in _OUTPUTS),
         f"{output}: holds results that are not this experiment's; name a new folder",
     )
+    if not index.has_positions:
+        log.warning("SDM is left out: the index has no positions; rebuild it without --lean")
     steps = _BASELINE_STEPS + len(design.variants) * design.training.passes * PARTS + _TEST_STEPS
     with sole_writer(output):
         _check_same_settings(output, json.loads(json.dumps(settings)))

@@ -12,10 +12,12 @@ from pqr.learn.mu_tuning import HITS
 from pqr.learn.simulator import simulate
 from pqr.learn.training import topic_rng
 from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.indri import structured_likelihood
 from pqr.retrieval.likelihood import Dirichlet
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.rm3 import Feedback, expand
 from pqr.retrieval.scoring import Formula, retrieve
+from pqr.retrieval.sdm import Dependence
 from pqr.search.batch import Batch
 from pqr.search.explain import search_tree
 from pqr.search.graph import Policy, Visited, query_search, random_policy, top_queries
@@ -75,6 +77,11 @@ class _Trial:
         self.time("rm3", lambda: self.baseline(baselines.ql, baselines.rm3))
         self.time("bm25", lambda: self.baseline(baselines.bm25))
         self.time("bm25-rm3", lambda: self.baseline(baselines.bm25, baselines.bm25_rm3))
+        if self.index.has_positions:
+            query = Dependence().query(self.index.term_numbers(self.topic.text))
+            self.time(
+                "sdm", lambda: structured_likelihood(self.index, query, baselines.ql.mu, HITS)
+            )
         self.time("random", lambda: self.guided("random", settings, chance))
         self.time("pqr", lambda: self.learned("pqr", models["paper"]))
         if "extended" in models:

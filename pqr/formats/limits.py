@@ -7,6 +7,8 @@ ID_BYTES = 255
 WORD_CHARACTERS = 255
 QUERY_CHARACTERS = 100_000
 QUERY_TERMS = 1024
+QUERY_WORDS = 8192  # in Indri's language and for SDM, where a repeated word is more work
+QUERY_NESTING = 32
 ARCHIVE_NESTING = 6
 
 

@@ -4,7 +4,10 @@ query.py       from typed text to weighted terms
 likelihood.py  query likelihood
 bm25.py        BM25
 rm3.py         relevance models, and feedback with them
+windows.py     where words occur together
+indri.py       scoring those; indri_syntax.py reads Indri's language, and sdm.py writes one query
 retrievers.py  the classes that users call
+passages.py    what to show of a result
 
 Two more make those fast: scoring.py sums a formula over postings, and ranking.py picks the best.
 """

@@ -10,16 +10,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pqr.errors import require
+from pqr.formats import limits
 from pqr.formats.plain import as_topics, own_keys
 from pqr.formats.runs import Run
 from pqr.index.reader import Index, checked_index
 from pqr.parallel import Workers, progress_bar
 from pqr.retrieval import rm3
 from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.indri import Structured, structured_likelihood, terms_in
+from pqr.retrieval.indri_syntax import as_indri, parse_indri
 from pqr.retrieval.likelihood import DEFAULT_MU, Dirichlet
 from pqr.retrieval.query import Weighted, parse
 from pqr.retrieval.ranking import NO_RESULTS, Ranking
 from pqr.retrieval.scoring import Formula, retrieve
+from pqr.retrieval.sdm import Dependence
 
 
 class Hit(NamedTuple):
@@ -43,6 +47,10 @@ class Retriever(ABC):
         found, scores = self._rank(query, self.index.document_count)
         is_asked = np.isin(found, documents)
         return Ranking(found[is_asked], scores[is_asked])
+
+    def _terms(self, query: Any) -> list[int]:
+        """Those to mark in its results."""
+        return list(query)
 
     def _parameters(self) -> dict[str, Any]:
         """The keywords that would make this retriever again."""
@@ -145,6 +153,10 @@ class _WithFeedback(_ByFormula):
         heaviest_first = sorted(weights.items(), key=lambda item: -item[1])
         return {self.index.spelling(term): weight for term, weight in heaviest_first}
 
+    def indri_query(self, query: str) -> str:
+        """The expanded query in Indri's language."""
+        return as_indri(self.expansion(query))
+
     def _parameters(self) -> dict[str, Any]:
         parameters = super()._parameters()
         documents, terms, weight = astuple(parameters.pop("_feedback"))
@@ -188,3 +200,44 @@ class BM25RM3(_WithFeedback, BM25):
     ) -> None:
         super().__init__(index, k1=k1, b=b)
         self._feedback = rm3.Feedback(fb_docs, fb_terms, original_weight)
+
+
+class Indri(Retriever):
+    """Queries in Indri's language, with its scores."""
+
+    def __init__(self, index: Index, *, mu: float = DEFAULT_MU) -> None:
+        super().__init__(index)
+        self.mu = Dirichlet(mu).mu
+
+    def _parse(self, text: str, label: str) -> Structured:
+        return parse_indri(self.index, text, label)
+
+    def _terms(self, query: Structured) -> list[int]:
+        return sorted({term for feature in query for term in terms_in(feature)})
+
+    def _rank(self, query: Structured, hits: int) -> Ranking:
+        return structured_likelihood(self.index, query, self.mu, hits)
+
+
+class SDM(Indri):
+    """The sequential dependence model, for plain text."""
+
+    def __init__(
+        self,
+        index: Index,
+        *,
+        mu: float = DEFAULT_MU,
+        term_weight: float = 0.85,
+        ordered_weight: float = 0.1,
+        unordered_weight: float = 0.05,
+    ) -> None:
+        super().__init__(index, mu=mu)
+        weights = astuple(Dependence(term_weight, ordered_weight, unordered_weight))
+        self.term_weight, self.ordered_weight, self.unordered_weight = weights
+        _ = index.positions  # an index without them fails now
+
+    def _parse(self, text: str, label: str) -> Structured:
+        terms = self.index.term_numbers(text) if parse(self.index, text, label) else []
+        most = limits.QUERY_WORDS
+        require(len(terms) <= most, f"{label}: over the limit of {most:,} words; shorten it")
+        return Dependence(self.term_weight, self.ordered_weight, self.unordered_weight).query(terms)

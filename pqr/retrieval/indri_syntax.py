@@ -1,0 +1,122 @@
+"""Indri's query language: #combine, #weight, #N, #odN, #uwN, #uw and #syn."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NoReturn
+
+from pqr.errors import PqrError, log, some
+from pqr.formats import limits
+from pqr.formats.topics import check_query
+from pqr.index.analysis import split_words
+from pqr.index.reader import Index
+from pqr.retrieval.indri import Structured, terms_in
+from pqr.retrieval.windows import Feature, Window
+
+_TOKEN = re.compile(r'#[^\s()]*(?:\s*\()?|"[^"]*"|[()]|[^\s()#]+')
+_WINDOW = re.compile(r"#(od|uw|)([1-9]\d{0,9})\(|#uw\(|#syn\(")
+_NUMBER = re.compile(r"(\d{1,30}\.?\d*|\.\d+)(e[+-]?\d{1,2})?")
+_OPERATORS = "#combine, #weight, #N, #odN, #uwN, #uw and #syn"
+
+
+def parse_indri(index: Index, text: str, label: str) -> Structured:
+    """Each feature's share of the query. Several parts at the top stand in a #combine."""
+    check_query(text, label)
+    parser = _Parser(index, text, label)
+    query = parser.mean(None, 0) if text.strip() else {}
+    if parser.unknown:
+        log.warning(f"{label}: stop words and unknown words match nothing: {some(parser.unknown)}")
+    if all(next(terms_in(feature), None) is None for feature in query):
+        log.warning(f"{label}: no results, since it has no word that is in the index")
+        return {}
+    return query
+
+
+def as_indri(weights: Mapping[str, float]) -> str:
+    """Weighted words as a query."""
+    listed = " ".join(f"{weight:.9f} {word}" for word, weight in weights.items())
+    return f"#weight( {listed} )" if weights else ""
+
+
+class _Parser:
+    def __init__(self, index: Index, text: str, label: str) -> None:
+        self._index, self._label = index, label
+        self._tokens = [*_TOKEN.finditer(text)][::-1]
+        self._words = 0
+        self.unknown: dict[str, None] = {}
+
+    def mean(self, opening: re.Match[str] | None, depth: int) -> Structured:
+        """The children of a #combine or a #weight, or of the whole query."""
+        is_weighted = opening is not None and _operator(opening) == "#weight("
+        shares: Structured = defaultdict(float)
+        total = 0.0
+        while token := self._next_inside(opening, depth):
+            weight = 1.0
+            if is_weighted:
+                if not _NUMBER.fullmatch(token[0].lower()):
+                    self._refuse(token, "expected a weight of 0 or more, such as 0.5")
+                weight = float(token[0])
+                token = self._next_inside(opening, depth) or self._refuse(token, "nothing follows")
+            is_mean = _operator(token) in ("#combine(", "#weight(")
+            child = self.mean(token, depth + 1) if is_mean else {self._feature(token, depth): 1.0}
+            for feature, share in child.items():
+                shares[feature] += weight * share
+            total += weight
+        if opening and not total:
+            self._refuse(opening, "its weights are all 0" if shares else "it is empty")
+        return {feature: share / total for feature, share in shares.items()}
+
+    def _feature(self, token: re.Match[str], depth: int) -> Feature:
+        if not token[0].startswith("#"):
+            return self._word(token)
+        operator = _operator(token)
+        if operator in ("#combine(", "#weight("):
+            self._refuse(token, "it cannot stand inside a window or #syn")
+        if not (window := _WINDOW.fullmatch(operator)):
+            self._refuse(token, f"pqr knows only {_OPERATORS}, each with ( after it")
+        children = []
+        while child := self._next_inside(token, depth + 1):
+            children.append(self._feature(child, depth + 1))
+        if not children:
+            self._refuse(token, "it is empty")
+        kind = {"#sy": "synonyms", "#uw": "unordered"}.get(operator[:3], "ordered")
+        return Window(kind, tuple(children), int(window[2]) if window[2] else None)
+
+    def _word(self, token: re.Match[str]) -> int | None:
+        self._words += 1
+        if self._words > limits.QUERY_WORDS:
+            self._refuse(
+                token, f"over the limit of {limits.QUERY_WORDS:,} words; shorten the query"
+            )
+        text = token[0]
+        if re.fullmatch(r'"[^\s"]+"', text):  # a term as the index has it, not to be stemmed again
+            term: str | None = text[1:-1].lower()
+        else:
+            words = split_words(text)
+            if len(words) != 1 or re.search(r'["<>{}\[\]*:,]|^[-+.]', text):
+                self._refuse(
+                    token, "expected one word; write a phrase as #1( a b ), with no fields"
+                )
+            term = self._index.analyzer.term(words[0])
+        number = self._index.terms.find(term) if term else None
+        if number is None:
+            self.unknown[text] = None
+        return number
+
+    def _next_inside(self, opening: re.Match[str] | None, depth: int) -> re.Match[str] | None:
+        """The next token; None once the operator is closed."""
+        if opening and depth > limits.QUERY_NESTING:
+            self._refuse(opening, f"over the limit of {limits.QUERY_NESTING} nested operators")
+        if not self._tokens:
+            return self._refuse(opening, "it is never closed; add )") if opening else None
+        token = self._tokens.pop()
+        if token[0] == "(" or token[0] == ")" and not opening:
+            self._refuse(token, "it belongs to no operator")
+        return None if token[0] == ")" else token
+
+    def _refuse(self, token: re.Match[str], why: str) -> NoReturn:
+        raise PqrError(f"{self._label}, character {token.start() + 1}: {token[0][:40]!r}: {why}")
+
+
+def _operator(token: re.Match[str]) -> str:
+    return "".join(token[0].lower().split())
