@@ -19,7 +19,8 @@ from pqr.evaluation.names import parse_measure
 from pqr.experiment.scipy_collection import scipy_collection
 from pqr.experiment.tables import Table
 from pqr.experiment.tuning import Tuner
-from pqr.extended import candidates, consensus
+from pqr.extended import candidates
+from pqr.extended import retired as consensus
 from pqr.learn.judged import JudgedTopic, judged_topics
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.variants import TrainingOptions, shuffled, train_model

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pqr.extended.consensus import SOURCE_DOCUMENTS, consensus_of, worth
+from pqr.extended.retired import SOURCE_DOCUMENTS, consensus_of, worth
 from pqr.search.batch import Batch
 from pqr.search.candidates import GENERATORS, single_edits
 from pqr.search.nodes import Query

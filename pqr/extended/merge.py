@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pqr.extended.consensus import consensus_of
+from pqr.extended.retired import consensus_of
 from pqr.search.merge import FUSION_RULES, SELECTIONS, ranks_of
 from pqr.search.need import Need
 from pqr.search.nodes import Query

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pqr.extended.consensus import SOURCE_DOCUMENTS, consensus_of, worth
+from pqr.extended.retired import SOURCE_DOCUMENTS, consensus_of, worth
 from pqr.search.batch import Batch, once_per_batch
 from pqr.search.signals import SIGNALS
 

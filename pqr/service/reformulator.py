@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pqr.errors import log, require
-from pqr.extended.consensus import Consensus
 from pqr.extended.merge import diverse, likeness
+from pqr.extended.retired import Consensus
 from pqr.formats.fields import as_document
 from pqr.formats.records import Notes, Wanted
 from pqr.formats.runs import ranked
