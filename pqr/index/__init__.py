@@ -1,7 +1,7 @@
 """Text analysis, and building, storing and reading the index. Read in this order:
 
 analysis.py  text to terms; tokens.py does the same faster
-reader.py    an open index, over counts.py, positions.py, texts.py and strings.py
+reader.py    an open index, over counts.py, positions.py, texts.py, latent.py and strings.py
 build.py     the stages of building: tasks.py cuts the work, segment.py inverts, merge.py joins
 store.py     arrays on disk
 """

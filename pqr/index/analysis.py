@@ -76,6 +76,13 @@ def _krovetz(word: str) -> str:
     return _per_thread.stem(word)
 
 
+def is_english(word: str) -> bool:
+    """Whether Krovetz's dictionary has the word's stem. It cannot be read, but the stemmer takes
+    -ment off only where what is left is in it."""
+    probe = _krovetz(word) + "ment"
+    return _krovetz(probe) != probe
+
+
 def _snowball(language: str, word: str) -> str:
     stemmers = vars(_per_thread).setdefault("snowball", {})
     if language not in stemmers:

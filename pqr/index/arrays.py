@@ -54,3 +54,13 @@ def distinct(values: np.ndarray, limit: int) -> tuple[np.ndarray, np.ndarray]:
     positions = np.empty(limit, np.int32)
     positions[present] = np.arange(len(present))
     return present, positions.take(values).astype(np.int64)
+
+
+def among(values: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which of many values are among a few ascending ones, and where among those each stands."""
+    could_be = np.zeros(1 << 16, bool)  # by the low bits: small enough for the processor's cache
+    could_be[wanted & 0xFFFF] = True
+    entries = np.flatnonzero(could_be.take(values & 0xFFFF))
+    places = wanted.searchsorted(values.take(entries))
+    is_wanted = wanted.take(places, mode="clip") == values.take(entries)
+    return entries[is_wanted], places[is_wanted]

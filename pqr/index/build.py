@@ -22,6 +22,7 @@ from pqr.formats.limits import MEGABYTE
 from pqr.formats.presets import PRESETS
 from pqr.formats.records import DAMAGED, EMPTY, MOSTLY_LEFT_OUT, SKIPPED, TRUNCATED, Notes, Wanted
 from pqr.index import store
+from pqr.index.latent import fit_latent
 from pqr.index.merge import Merge
 from pqr.index.options import IndexOptions, choose_analyzer, is_lean
 from pqr.index.reader import Index
@@ -134,6 +135,8 @@ class _Build:
 
         writer = store.Writer(self.work / "merged")
         sizes = merge.write(writer, order, self.work)
+        if not self.lean:
+            writer.extend(fit_latent(writer.written()))
         self.notes.absorb(task.notes for task in finished)
         self.notes.absorb([self.base.notes()] if self.base else [])
         notes = self.notes.as_dict()

@@ -6,7 +6,7 @@ first. So a term's positions are one ascending array that a binary search can us
 
 import numpy as np
 
-from pqr.index.arrays import Arrays
+from pqr.index.arrays import Arrays, spans
 
 
 def position_type(tokens: int) -> type:
@@ -20,6 +20,27 @@ class Positions:
 
     def of(self, term: int) -> np.ndarray:
         return self._entries[self._starts[term] : self._starts[term + 1]]
+
+    def within(self, term: int, documents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Its positions in these documents, and for each, which of them it is in."""
+        where, starts = self.of(term), self.document_starts
+        first, end = (
+            where.searchsorted(starts.take(documents + n).astype(where.dtype)) for n in (0, 1)
+        )
+        rows = np.repeat(np.arange(len(documents)), end - first)
+        return where.take(spans(first, end - first)).astype(np.int64), rows
+
+    def phrase_counts(self, first: int, second: int, documents: np.ndarray) -> np.ndarray:
+        """How often the second term directly follows the first in each of these documents."""
+        (positions, rows), following = self.within(first, documents), self.of(second)
+        positions += 1
+        found = following.take(
+            following.searchsorted(positions.astype(following.dtype)), mode="clip"
+        )
+        is_phrase = (found == positions) & (
+            positions < self.document_starts.take(documents + 1)[rows]
+        )
+        return np.bincount(rows[is_phrase], minlength=len(documents))
 
     def documents_at(self, positions: np.ndarray) -> np.ndarray:
         starts = self.document_starts

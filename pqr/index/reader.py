@@ -15,6 +15,7 @@ from pqr.formats.fields import as_id
 from pqr.index.analysis import Analyzer, split_words
 from pqr.index.arrays import Arrays
 from pqr.index.counts import Counts
+from pqr.index.latent import Latent
 from pqr.index.positions import Positions
 from pqr.index.store import Stored
 from pqr.index.strings import Strings
@@ -49,6 +50,7 @@ class Index:
         self.inverted = Counts(arrays, "postings", self.document_count)
         self.forward = Counts(arrays, "vectors", self.term_count)
         self.has_positions, self.has_text = "positions.entries" in arrays, "texts.data" in arrays
+        self.latent = Latent(arrays) if "latent.terms" in arrays else None
 
     @classmethod
     def open(cls, folder: PathLike) -> "Index":
@@ -148,9 +150,25 @@ class Index:
     def spelling(self, term: int) -> str:
         """The commonest word that analyses to the term. The stem itself may not: the stemmer is
         not idempotent, and a stem can be a stop word."""
+        if term >= self.term_count:
+            return f'"{self.spell(self.pair_of(term))}"'
         owners, words = self._arrays["word_terms"].data, Strings.stored(self._arrays, "words")
         first, end = bisect_left(owners, term), bisect_left(owners, term + 1)
         return words[first + int(self._arrays["word_counts"][first:end].argmax())].decode()
+
+    def phrase(self, first: int, second: int) -> int:
+        """A number beyond the terms' for two of them side by side. It can stand in a query."""
+        return (first + 1) * self.term_count + second
+
+    def pair_of(self, phrase: int) -> tuple[int, int]:
+        return divmod(phrase - self.term_count, self.term_count)
+
+    def spellings(self, prefix: bytes) -> tuple[Strings, np.ndarray]:
+        """The words whose terms start so, and how often each occurs."""
+        owners, terms = self._arrays["word_terms"].data, (prefix, prefix + b"\xff")
+        first, end = (bisect_left(owners, self.terms.bisect(key)) for key in terms)
+        words = Strings.stored(self._arrays, "words").between(first, end)
+        return words, self._arrays["word_counts"][first:end]
 
     def term_numbers(self, text: str) -> list[int]:
         """The numbers of a text's terms, less those that the index lacks."""

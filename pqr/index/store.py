@@ -150,6 +150,15 @@ class Writer:
                 values = values[repeats_last:].astype(np.int64) + bases[name]
             self.append(name, values)
 
+    def written(self) -> dict[str, np.ndarray]:
+        """All that was written so far, mapped. Let go of it before `finish`."""
+        return {
+            name: np.asarray(np.memmap(self._scratch / name, dtype, "r"))
+            if size
+            else np.zeros(0, dtype)
+            for name, (dtype, size, _) in self._arrays.items()
+        }
+
     def finish(self, facts: Mapping[str, Any]) -> dict[str, Any]:
         """The manifest for what was written."""
         for name, largest in self._largest.items():

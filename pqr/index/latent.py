@@ -1,0 +1,72 @@
+"""Latent semantics: a vector for each term, such that terms of the same documents lie close.
+
+They are the leading right singular vectors of the tf-idf matrix of a sample of the documents,
+found by Halko, Martinsson and Tropp's randomised method.
+"""
+
+import numpy as np
+
+from pqr.index.arrays import Arrays, offsets
+from pqr.index.counts import Counts
+
+DIMENSIONS = 128
+_MOST_DOCUMENTS, _MOST_ENTRIES = 16_000, 1_500_000  # in the sample
+_FEWEST_DOCUMENTS = 4 * DIMENSIONS  # with fewer, the space is only the documents over again
+_SPARE_DIMENSIONS, _ROUNDS = 12, 2
+
+
+def fit_latent(arrays: Arrays) -> dict[str, np.ndarray]:
+    """The arrays to add to an index that has all its others; none if it is too small."""
+    from scipy import sparse
+
+    total, forward = len(arrays["lengths"]), Counts(arrays, "vectors", len(arrays["term_counts"]))
+    affordable = _MOST_ENTRIES * total // max(len(forward.entries), 1)
+    size = min(total, _MOST_DOCUMENTS, max(affordable, _FEWEST_DOCUMENTS))
+    terms, counts, sizes = forward.rows(np.arange(size) * total // size)
+    vocabulary, columns, holders = np.unique(terms, return_inverse=True, return_counts=True)
+    is_shared = holders > 1
+    if min(size, int(is_shared.sum())) < _FEWEST_DOCUMENTS:
+        return {}
+    rows = np.repeat(np.arange(size), sizes)
+    idfs = np.log(total / Counts(arrays, "postings", total).sizes(vocabulary))
+    values = np.log1p(counts) * idfs.take(columns)
+    values /= np.sqrt(np.bincount(rows, values**2) + 1e-12).take(rows)
+    matrix = sparse.csr_matrix((values.astype(np.float32), columns, offsets(sizes)))[:, is_shared]
+
+    shape = (size, DIMENSIONS + _SPARE_DIMENSIONS)
+    basis = np.random.default_rng(0).standard_normal(shape, np.float32)
+    for _ in range(_ROUNDS):
+        basis = _orthonormal(matrix @ (matrix.T @ basis))
+    vectors = _orthonormal(matrix.T @ basis)[:, :DIMENSIONS]
+
+    scales = np.abs(vectors).max(axis=1) / np.float32(127) + np.float32(1e-30)
+    return {
+        "latent.terms": vocabulary[is_shared],
+        "latent.vectors": np.round(vectors / scales[:, None])
+        .astype(np.int8)
+        .view(np.uint8)
+        .ravel(),
+        "latent.scales": scales.view(np.uint32),
+    }
+
+
+def _orthonormal(matrix: np.ndarray) -> np.ndarray:
+    """Its left singular vectors, the leading one first; zeros in place of those beyond its rank."""
+    squares, directions = np.linalg.eigh((matrix.T @ matrix).astype(np.float64))
+    is_real = squares > 1e-6 * squares[-1]
+    directions *= is_real / np.sqrt(np.where(is_real, squares, 1))
+    return matrix @ directions[:, ::-1].astype(np.float32)
+
+
+class Latent:
+    def __init__(self, arrays: Arrays) -> None:
+        self._terms, self._scales = arrays["latent.terms"], arrays["latent.scales"].view("<f4")
+        self._vectors = arrays["latent.vectors"].view(np.int8).reshape(len(self._terms), -1)
+
+    def project(self, terms: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """For each row of weighted terms, the sum of their vectors."""
+        wanted = terms.astype(np.result_type(self._terms, np.uint32))
+        rows = np.minimum(self._terms.searchsorted(wanted), len(self._terms) - 1)
+        weights = weights * (self._terms.take(rows) == wanted) * self._scales.take(rows)
+        vectors = self._vectors.take(rows, axis=0).astype(np.float32)
+        return (weights.astype(np.float32)[:, None, :] @ vectors)[:, 0]
