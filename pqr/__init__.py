@@ -16,14 +16,18 @@ if TYPE_CHECKING:
         document_pool,
         evaluate,
         evaluate_topics,
+        evidence,
         fusion_rule,
         open_index,
         query_selection,
         run_experiment,
         signal,
         train,
+        word_mender,
     )
     from pqr.errors import PqrError
+    from pqr.extended.retriever import Consensus
+    from pqr.extended.shortlist import Shortlist
     from pqr.formats.qrels import read_qrels, write_qrels
     from pqr.formats.runs import read_run, write_run
     from pqr.formats.topics import read_topics
@@ -36,26 +40,44 @@ if TYPE_CHECKING:
     from pqr.service.fts5 import FTS5
     from pqr.service.reformulator import ServicePQR, ServiceResult
 
-__all__ = [
-    "BM25", "BM25RM3", "FTS5", "PQR", "QL", "RM3", "SDM", "Batch", "Hit", "Index", "Indri", "Model",
-    "Need", "PqrError", "Reformulation", "ServicePQR", "ServiceResult", "build_index",
-    "candidate_generator", "document_pool", "evaluate", "evaluate_topics", "fusion_rule",
-    "open_index", "query_selection", "read_qrels", "read_run", "read_topics", "run_experiment",
-    "signal", "train", "write_qrels", "write_run",
-]  # fmt: skip
+# Each name's module. Models name the parts of `extended`, so it loads before any that needs them.
+_PLAIN_HOMES = {
+    "errors": "PqrError",
+    "formats.qrels": "read_qrels write_qrels",
+    "formats.runs": "read_run write_run",
+    "formats.topics": "read_topics",
+    "index.reader": "Index",
+    "retrieval.retrievers": "BM25 BM25RM3 QL RM3 SDM Hit Indri",
+}
+_HOMES = _PLAIN_HOMES | {
+    "search.batch": "Batch",
+    "search.model": "Model",
+    "search.need": "Need",
+    "search.reformulator": "PQR Reformulation",
+    "extended.retriever": "Consensus",
+    "extended.shortlist": "Shortlist",
+    "service.fts5": "FTS5",
+    "service.reformulator": "ServicePQR ServiceResult",
+    "api": "build_index candidate_generator document_pool evaluate evaluate_topics evidence "
+    "fusion_rule open_index query_selection run_experiment signal train word_mender",
+}
 
-# Searched in this order for a name. Models name the parts of `extended`, so it loads before them.
-_HOMES = (
-    "errors", "formats.topics", "formats.qrels", "formats.runs", "index.reader",
-    "retrieval.retrievers", "extended", "search.model", "search.reformulator", "service.fts5",
-    "service.reformulator", "api",
-)  # fmt: skip
+__all__ = [
+    "BM25", "BM25RM3", "FTS5", "PQR", "QL", "RM3", "SDM", "Batch", "Consensus", "Hit", "Index",
+    "Indri", "Model", "Need", "PqrError", "Reformulation", "ServicePQR", "ServiceResult",
+    "Shortlist", "build_index", "candidate_generator", "document_pool", "evaluate",
+    "evaluate_topics", "evidence", "fusion_rule", "open_index", "query_selection", "read_qrels",
+    "read_run", "read_topics", "run_experiment", "signal", "train", "word_mender", "write_qrels",
+    "write_run",
+]  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:
-    for home in _HOMES if name in __all__ else ():
-        if hasattr(module := import_module(f"pqr.{home}"), name):
-            return globals().setdefault(name, getattr(module, name))
+    for home, names in _HOMES.items():
+        if name in names.split():
+            if home not in _PLAIN_HOMES:
+                import_module("pqr.extended")
+            return globals().setdefault(name, getattr(import_module(f"pqr.{home}"), name))
     raise AttributeError(f"module 'pqr' has no attribute {name!r}")
 
 

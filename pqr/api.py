@@ -11,6 +11,7 @@ from pqr.errors import log, require
 from pqr.evaluation.names import parse_measure
 from pqr.evaluation.scoring import Judgments, Rules, Scores, score_topics, summarize
 from pqr.experiment import runner
+from pqr.extended.shortlist import EVIDENCE, Evidence, checked
 from pqr.files import PathLike
 from pqr.formats import columns
 from pqr.formats.fields import tidy_keys
@@ -28,7 +29,7 @@ from pqr.parallel import Workers
 from pqr.search.candidates import GENERATORS, Generator
 from pqr.search.merge import FUSION_RULES, SELECTIONS, FusionRule, Selection
 from pqr.search.model import Model
-from pqr.search.need import POOLS, PoolRule
+from pqr.search.need import MENDERS, POOLS, Mender, PoolRule
 from pqr.search.signals import SIGNALS, Signal
 
 
@@ -137,6 +138,7 @@ def train(
     variant: str = "paper",
     optimize: str = "nDCG@30",
     extra_signals: Iterable[str] = (),
+    extra_evidence: Iterable[str] = (),
     passes: int = 3,
     seed: int = 0,
     jobs: int | None = None,
@@ -148,8 +150,8 @@ def train(
 
     Other keywords are search settings; `mu` and `merged` are tuned unless they are given.
     """
-    signals = _names(extra_signals, "extra_signals")
-    options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings)
+    signals, more = _names(extra_signals, "extra_signals"), _names(extra_evidence, "extra_evidence")
+    options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings, more)
     training, validation = training_and_validation(
         checked_index(index), as_topics(topics), as_qrels(qrels), _optional(dev_qrels)
     )
@@ -174,6 +176,7 @@ def run_experiment(
     variant: str = "paper",
     optimize: str = "nDCG@30",
     extra_signals: Iterable[str] = (),
+    extra_evidence: Iterable[str] = (),
     passes: int = 3,
     seed: int = 0,
     jobs: int | None = None,
@@ -182,8 +185,8 @@ def run_experiment(
     **settings: Any,
 ) -> dict[str, Any]:
     """Do what `pqr experiment` does, and return what it writes to results.json."""
-    signals = _names(extra_signals, "extra_signals")
-    options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings)
+    signals, more = _names(extra_signals, "extra_signals"), _names(extra_evidence, "extra_evidence")
+    options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings, more)
     design = runner.Design(options, split, splits, sample_train)
     parts = (_optional(train_qrels), _optional(dev_qrels), as_qrels(qrels))
     with Workers(jobs, executor) as workers:
@@ -229,6 +232,22 @@ def _measures(measures: Any) -> list[Any]:
 def signal(name: str) -> Callable[[Signal], Signal]:
     """Register f(batch) -> a number for each of `batch.queries`. Use: extra_signals=[name]."""
     return SIGNALS.register(name)
+
+
+def evidence(name: str) -> Callable[[Evidence], Evidence]:
+    """Register f(shortlist) -> a number for each of its `docnos`. Use: extra_evidence=[name]."""
+    register = EVIDENCE.register(name)
+
+    def add(function: Evidence) -> Evidence:
+        register(checked(name, function))
+        return function
+
+    return add
+
+
+def word_mender(name: str) -> Callable[[Mender], Mender]:
+    """Register f(index, words) -> {word: what to search for instead}. Use: mender=name."""
+    return MENDERS.register(name)
 
 
 def candidate_generator(name: str) -> Callable[[Generator], Generator]:

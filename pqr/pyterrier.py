@@ -108,7 +108,8 @@ class Retriever(_Tunable):
 
 
 class Rewriter(_Tunable):
-    """Replaces each query by its best reformulation, and keeps the old one in query_0."""
+    """Replaces each query by its best reformulation, and keeps the old one in query_0. The
+    quotes of a phrase are left out, since another engine would take them for syntax."""
 
     _holder = "reformulator"
 
@@ -119,7 +120,9 @@ class Rewriter(_Tunable):
         pt.validate.columns(topics, includes=["qid", "query"])
         found = {query: self.reformulator.reformulate(query) for query in topics["query"].unique()}
         rewritten = pt.model.push_queries(topics)
-        rewritten["query"] = [found[old][0].query if found[old] else old for old in topics["query"]]
+        rewritten["query"] = [
+            found[old][0].query.replace('"', "") if found[old] else old for old in topics["query"]
+        ]
         return rewritten
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ import pytest
 
 import pqr
 from pqr.cli.main import main
-from tests.helpers import EXAMPLES, ROOT, Finished, random_collection
+from tests.helpers import EXAMPLES, ROOT, Finished, lettered_collection, random_collection
 
 
 @pytest.fixture(scope="session")
@@ -53,6 +53,11 @@ def synthetic(tmp_path_factory):
     (folder / "topics.tsv").write_text("".join(f"{key}\t{text}\n" for key, text in topics.items()))
     pqr.write_qrels(qrels, folder / "qrels.txt")
     return folder, pqr.build_index(documents, folder / "index", jobs=1), topics, qrels
+
+
+@pytest.fixture(scope="session")
+def lettered(tmp_path_factory):
+    return pqr.build_index(lettered_collection()[0], tmp_path_factory.mktemp("lettered"), jobs=1)
 
 
 def _real(shared, tmp_path_factory, name, documents, topics, qrels):

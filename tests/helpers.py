@@ -67,6 +67,13 @@ def random_collection(seed, documents=240, themes=20):
     return texts, topics, qrels
 
 
+def lettered_collection():
+    """The same with words of letters, since the extended variant adds no others."""
+    texts, topics, qrels = random_collection(1)
+    letters = str.maketrans("0123456789", "bfhjkmnpqv")
+    return *({key: each[key].translate(letters) for key in each} for each in (texts, topics)), qrels
+
+
 def random_model(seed, **settings):
     weights = np.random.default_rng(seed).normal(size=len(PAPER_SIGNALS))
     zeros, ones = (0.0,) * len(weights), (1.0,) * len(weights)

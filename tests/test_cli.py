@@ -74,7 +74,7 @@ def test_reformulate_explains_and_draws(cli, toy, tmp_path):
     out = cli(
         "reformulate", "--index", toy, "tides <b>", "--explain", "--html", tmp_path / "tree.html"
     ).out
-    assert "[q0]" in out and "consensus." in out
+    assert "[q0]" in out and "consensus rank 1: " in out
     page = (tmp_path / "tree.html").read_text()
     assert "tides &lt;b&gt;" in page and 'class="tree"' in page
 

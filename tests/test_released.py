@@ -44,11 +44,12 @@ def test_a_model_of_format_1_gives_the_best_score_it_gave(variant, toy):
 
 
 @pytest.mark.parametrize("version", range(1, model.FORMAT_VERSION + 1))
-def test_a_model_of_each_format_gives_the_results_it_gave(version, synthetic, tmp_path):
+def test_a_model_of_each_format_gives_the_results_it_gave(version, synthetic, lettered, tmp_path):
+    index = synthetic[1] if version == 1 else lettered
     for name, results in json.loads((RELEASED / f"results-{version}.json").read_text()).items():
         pqr.Model.load(RELEASED / name).save(tmp_path / "again.json")
         for path in (RELEASED / name, tmp_path / "again.json"):
-            method = pqr.PQR(synthetic[1], pqr.Model.load(path))
+            method = pqr.PQR(index, pqr.Model.load(path))
             for query, expected in results.items():
                 words, score = expected["best"]
                 assert method.reformulate(query)[0] == (words, pytest.approx(score, abs=1e-4))

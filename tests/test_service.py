@@ -4,9 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import pqr
-from tests.helpers import random_collection, random_model
+from tests.helpers import lettered_collection, random_model
 
-TEXTS, TOPICS, QRELS = random_collection(1)
+TEXTS, TOPICS, QRELS = lettered_collection()
 
 
 @pytest.fixture
@@ -37,8 +37,8 @@ def test_the_budget_holds_and_replies_are_cached(engine, budget, model):
 
 
 @pytest.mark.parametrize("use_background", [False, True])
-def test_reformulating_through_fts5_helps(engine, synthetic, use_background):
-    service = pqr.ServicePQR(engine, background=synthetic[1] if use_background else None)
+def test_reformulating_through_fts5_helps(engine, lettered, use_background):
+    service = pqr.ServicePQR(engine, background=lettered if use_background else None)
     original = {
         key: {docno: score for docno, _, score in engine(text)} for key, text in TOPICS.items()
     }
@@ -67,7 +67,7 @@ def test_faults_after_the_first_reply_keep_it(engine, fault):
 
 def test_a_service_with_nothing_for_the_whole_query_is_asked_for_single_words(engine):
     service = pqr.ServicePQR(lambda words: [] if "zebra" in words else engine(words))
-    assert service.search("zebra t1w0").hits
+    assert service.search("zebra tfwb").hits
     assert service.search("zebra").hits == service.search("").hits == []
 
 

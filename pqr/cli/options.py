@@ -16,7 +16,7 @@ from pqr.parallel import Workers, dask_executor
 _SETTINGS: dict[str, dict[str, Any]] = {
     "additions": {"help": "n, the terms tried as additions to each query (10)"},
     "breadth": {"help": "b, the neighbours of each query that are searched in turn (3)"},
-    "depth": {"help": "the most edits from the original query (4)"},
+    "depth": {"help": "the most edits from the original query (paper: 4)"},
     "merged": {"help": "m, the queries whose results are merged (tuned, 5 to 20)"},
     "pool_depth": {"help": "the documents that candidates re-rank (1000)"},
     "top_documents": {"help": "k, the results that signals look at (10)"},
@@ -24,6 +24,8 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "selection": {"type": str, "metavar": "NAME", "help": "which queries merge: top or diverse"},
     "candidates": {"type": str, "metavar": "NAME", "help": "the candidate generator"},
     "fusion": {"type": str, "metavar": "NAME", "help": "the fusion rule: borda, rrf or your own"},
+    "mender": {"type": str, "metavar": "NAME", "help": "of misspelt words: vocabulary or none"},
+    "scoring": {"type": str, "metavar": "NAME", "help": "of the candidates: ql or bm25"},
     "mu": {"type": float, "metavar": "X", "help": "Dirichlet smoothing (ql and rm3: 1000)"},
 }
 

@@ -14,15 +14,16 @@ from itertools import islice
 from pqr.cli import options
 from pqr.errors import require
 from pqr.experiment.page import TREE_LEGEND, draw_tree, page
+from pqr.extended.retriever import Reason, describe, reasons
 from pqr.files import check_output, write_text
 from pqr.formats.text import printable
 from pqr.index.reader import Index
-from pqr.retrieval.query import Weighted, parse
+from pqr.retrieval.query import Typed
 from pqr.search.explain import explain, search_tree
 from pqr.search.model import Model
 from pqr.search.reformulator import PQR, search_graph
 
-_SHOWN_SIGNALS = 3
+_SHOWN_SIGNALS, _SHOWN_DOCUMENTS = 3, 5
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,19 +31,24 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_index(parser)
     options.add_topics(parser, required=False)
     add("--model", metavar="FILE", help="default: the one that ships")
-    add("--explain", action="store_true", help="show the path to the best query, and its signals")
+    add("--explain", action="store_true", help="show the path to the best query, and the evidence")
     add("--json", action="store_true", help="print one JSON line for each topic")
     add("--html", metavar="FILE", help="draw a QUERY's search tree")
     options.add_workers(parser)
     options.add_settings(parser)
 
 
-def _reformulate(method: PQR, explained: bool, query: Weighted) -> dict:
-    found = search_graph(method.index, method.model, query).reformulations() if query else []
-    answer = {"reformulations": [each._asdict() for each in found]}
+def _reformulate(method: PQR, explained: bool, query: Typed) -> dict:
+    outcome = search_graph(method.index, method.model, query) if query else None
+    found = outcome.reformulations() if outcome else []
+    answer: dict = {"reformulations": [each._asdict() for each in found]}
+    if query.mended:
+        answer["mended"] = query.mended
     if explained:
         steps = explain(method.index, method.model, query) if query else []
         answer["path"] = [step._asdict() for step in steps]
+        best = islice(reasons(outcome.need).values(), _SHOWN_DOCUMENTS) if outcome else ()
+        answer["documents"] = [reason._asdict() for reason in best]
     return answer
 
 
@@ -55,6 +61,10 @@ def _print(answer: dict) -> None:
         print(f"{step['score']:8.3f}  {step['query']}   [{step['edit'] or 'q0'}]")
         for name, change in islice(step["changes"].items(), _SHOWN_SIGNALS):
             print(f"{change:+16.3f}  {name}")
+    if found := {each["docno"]: Reason(**each) for each in answer.get("documents", ())}:
+        print("\nThe documents that the search aimed for, with the evidence that put them there:")
+    for docno in found:
+        print(f"  {docno}  {describe(found, docno)}")
 
 
 def run(arguments: Namespace) -> None:
@@ -63,7 +73,8 @@ def run(arguments: Namespace) -> None:
     method = PQR(index, Model.load(arguments.model) if arguments.model else None, **settings)
     topics = options.topics(arguments) if typed is None else {"query": typed}
     queries = [
-        parse(index, text, f"topic {key}" if typed is None else key) for key, text in topics.items()
+        method._parse(text, f"topic {key}" if typed is None else key)
+        for key, text in topics.items()
     ]
     if arguments.html:
         require(

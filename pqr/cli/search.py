@@ -12,15 +12,18 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 
 from pqr.cli import options
-from pqr.errors import log, require
+from pqr.errors import PqrError, log, require
+from pqr.extended.retriever import NOT_PQR, Consensus, Reason, describe, reasons
 from pqr.files import check_output, replacing
 from pqr.formats.runs import format_topic
 from pqr.formats.text import printable
 from pqr.formats.topics import Topics
 from pqr.index.reader import Index
 from pqr.retrieval.passages import best_passage
+from pqr.retrieval.query import Typed
 from pqr.retrieval.retrievers import BM25, BM25RM3, QL, RM3, SDM, Indri, Retriever, results_by_topic
 from pqr.search.model import Model
+from pqr.search.need import Need
 from pqr.search.reformulator import PQR
 
 _BASELINES: dict[str, tuple[type, tuple[str, ...]]] = {
@@ -39,8 +42,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_index(parser)
     options.add_topics(parser, required=False)
     add("--output", metavar="RUN", help="where the run goes (default: standard output)")
-    add("--method", choices=(*_BASELINES, "pqr"), default="pqr", help="default: pqr")
+    add(
+        "--method",
+        choices=(*_BASELINES, "consensus", "pqr"),
+        default="pqr",
+        help="default: pqr; consensus is its guide, and not PQR",
+    )
     add("--hits", type=options.positive, metavar="N", help="default: 1000, or 10 for a QUERY")
+    add("--explain", action="store_true", help="for a QUERY: the evidence about each result")
     add("--remove-query", action="store_true", help="leave out the document with the topic's id")
     add("--fb-docs", type=options.positive, metavar="N", help="rm3: feedback documents (10)")
     add("--fb-terms", type=options.positive, metavar="N", help="rm3: feedback terms (10)")
@@ -51,7 +60,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--ordered-weight", type=float, metavar="X", help="sdm: of pairs as phrases (0.1)")
     add("--unordered-weight", type=float, metavar="X", help="sdm: of pairs within 8 words (0.05)")
     add("--expansion", action="store_true", help="rm3: print the query in Indri's language instead")
-    add("--model", metavar="FILE", help="pqr: a model (default: the one that ships)")
+    add("--model", metavar="FILE", help="pqr, consensus: a model (default: the one that ships)")
     options.add_workers(parser)
     options.add_settings(parser)
 
@@ -60,17 +69,30 @@ def _retriever(index: Index, arguments: Namespace) -> Retriever:
     settings = options.settings(arguments)
     flags = {flag for _, flags in _BASELINES.values() for flag in flags}
     given = settings | options.given(arguments, "model", *flags)
-    method, used = _BASELINES.get(arguments.method, (PQR, (*settings, "model")))
+    learned = {"pqr": (PQR, (*settings, "model")), "consensus": (Consensus, ("model",))}
+    method, used = (_BASELINES | learned)[arguments.method]
     for name in sorted(given.keys() - used):
         log.warning(f"--{name.replace('_', '-')} has no effect with --method {arguments.method}")
-    if method is PQR:
-        return PQR(index, Model.load(arguments.model) if arguments.model else None, **settings)
-    return method(index, **options.given(arguments, *used))
+    if method is Consensus:
+        log.warning(NOT_PQR)
+    if "model" in used and arguments.model:
+        given["model"] = Model.load(arguments.model)
+    return method(index, **{name: given[name] for name in used if name in given})
 
 
-def _show_results(retriever: Retriever, text: str, hits: int) -> None:
+def _reasons(retriever: Retriever, query: Typed) -> dict[str, Reason]:
+    fault = "--explain needs --method pqr or consensus, with a model that has learned a consensus"
+    if not isinstance(retriever, PQR | Consensus):
+        raise PqrError(fault)
+    found = reasons(Need(retriever.index, query, retriever.model.settings))
+    require(found, f"{fault}; for other models, see `pqr reformulate --explain`")
+    return found
+
+
+def _show_results(retriever: Retriever, text: str, hits: int, explained: bool) -> None:
     query = retriever._parse(text, "query")
     docnos, scores = retriever._results(hits, query)
+    why = _reasons(retriever, query) if explained and query else {}
     width = max(map(len, docnos), default=0)
     is_marked = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     for rank, (docno, score) in enumerate(zip(docnos, scores, strict=True), 1):
@@ -80,6 +102,8 @@ def _show_results(retriever: Retriever, text: str, hits: int) -> None:
             for piece, is_match in passage
         )
         print(printable(f"{rank:>3}  {docno:<{width}}  {score:9.4f}  ") + shown)
+        if explained:
+            print(f"{'':5}{describe(why, docno)}")
 
 
 def _expansions(retriever: Retriever, topics: Topics) -> Iterator[str]:
@@ -93,8 +117,9 @@ def run(arguments: Namespace) -> None:
     query, index = options.typed_query(arguments), Index.open(arguments.index)
     retriever = _retriever(index, arguments)
     require(query is None or not arguments.output, "--output writes a run, which needs --topics")
+    require(query is not None or not arguments.explain, "--explain needs a QUERY")
     if query is not None and not arguments.expansion:
-        _show_results(retriever, query, arguments.hits or 10)
+        _show_results(retriever, query, arguments.hits or 10, arguments.explain)
         return
     topics = options.topics(arguments) if query is None else {"": query}
     if arguments.output:

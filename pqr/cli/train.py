@@ -26,6 +26,7 @@ def add_training_arguments(parser: ArgumentParser, qrels_help: str) -> None:
     add("--optimize", default="nDCG@30", metavar="MEASURE", help="default: nDCG@30")
     add("--passes", type=options.positive, default=3, metavar="N", help="over the topics (3)")
     add("--signal", action="append", default=[], metavar="NAME", help="also use this signal")
+    add("--evidence", action="append", default=[], metavar="NAME", help="extended: also weigh this")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     options.add_settings(parser)
 
@@ -33,7 +34,12 @@ def add_training_arguments(parser: ArgumentParser, qrels_help: str) -> None:
 def training_options(arguments: Namespace) -> TrainingOptions:
     settings = options.settings(arguments)
     chosen = options.given(arguments, "variant", "optimize", "passes", "seed")
-    return TrainingOptions(**chosen, extra_signals=tuple(arguments.signal), settings=settings)
+    return TrainingOptions(
+        **chosen,
+        extra_signals=tuple(arguments.signal),
+        extra_evidence=tuple(arguments.evidence),
+        settings=settings,
+    )
 
 
 def judgments(paths: list[str] | None, index: Index, arguments: Namespace) -> Qrels:

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from pqr.experiment.results import LABELS, Results
+from pqr.experiment.results import LABELS, Results, learned_weights
 from pqr.experiment.trial import CENTRED_BINS
 
 _BLUE, _ORANGE, _GREY = "#1f6fb2", "#d9730d", "#7b838c"
@@ -46,6 +46,8 @@ def validation(results: Results) -> Figure:
     for variant in results.variants:
         for number, models in enumerate(results.models):
             record, colour = models[variant].trained_on, _VARIANT_COLOURS[variant]
+            if "rounds" not in record:
+                continue
             scores = np.array([each["v1"] for each in record["rounds"]]) - record["rounds"][0]["v1"]
             label = None if number else variant
             axes.plot(np.arange(1, len(scores) + 1), scores, color=colour, linewidth=1, label=label)
@@ -59,8 +61,9 @@ def weights(results: Results) -> Figure:
     figure, axes = _figure("weight", "")
     labels: list[str] = []
     for variant in results.variants:
-        by_split = np.array([models[variant].weights for models in results.models])
-        means, names = by_split.mean(axis=0), results.models[0][variant].signals
+        learned = [learned_weights(models[variant]) for models in results.models]
+        by_split = np.array([list(each.values()) for each in learned])
+        means, names = by_split.mean(axis=0), list(learned[0])
         heaviest = np.argsort(np.abs(means), kind="stable")[-10:]
         places = len(labels) + np.arange(len(heaviest))
         axes.barh(places, means[heaviest], color=_VARIANT_COLOURS[variant], label=variant)

@@ -17,7 +17,7 @@ _CAPTIONS = {
     "gains": "Gain over QL on each test topic. Every system is sorted by its own gains.",
     "validation": "Validation score along the training, a line for each split. "
     "The dot is the model that was kept.",
-    "weights": "The heaviest standardised signals: the mean over splits, and a dot for each.",
+    "weights": "The heaviest signals and evidence: the mean over splits, and a dot for each.",
     "distributions": "True performance of the queries that each policy visits, centred on q0's. "
     "Training on the oracle's or random visits alone would not prepare a model for its own.",
 }

@@ -34,6 +34,13 @@ PAPER_TABLE = ("ql", "rm3", "random", "pqr", "extended", "extended-single", "ora
 _OTHER_BASELINES_TABLE = ("bm25", "bm25-rm3", "sdm", "pqr", "extended", "extended-single")
 
 
+def learned_weights(model: Model) -> dict[str, float]:
+    """Those of its signals; or of its evidence, if that is all that was trained."""
+    if "rounds" in model.trained_on:
+        return dict(zip(model.signals, model.weights, strict=True))
+    return model.settings.learned["consensus"]
+
+
 @dataclass
 class Results:
     settings: dict[str, Any]
@@ -130,17 +137,17 @@ class Results:
             often: Counter[str] = Counter()
             weight: dict[str, float] = {}
             for model in (models[variant] for models in self.models):
-                sizes = np.abs(model.weights)
-                often.update(model.signals[at] for at in np.argsort(-sizes, kind="stable")[:5])
+                names, sizes = [*learned_weights(model)], np.abs([*learned_weights(model).values()])
+                often.update(names[at] for at in np.argsort(-sizes, kind="stable")[:5])
                 weight = {
                     name: weight.get(name, 0) + size
-                    for name, size in zip(model.signals, sizes, strict=True)
+                    for name, size in zip(names, sizes, strict=True)
                 }
             ranked = sorted((-count, -weight[name], name) for name, count in often.items())
             columns.append([f"{name} ({-count})" for count, _, name in ranked[:5]])
         rows = [list(row) for row in zip_longest(*columns, fillvalue="")]
         note = f"In brackets: the models, of {len(self.models)}, with it among their five heaviest."
-        return Table("Top signals", self.variants, rows, note)
+        return Table("Top signals and evidence", self.variants, rows, note)
 
     def as_dict(self) -> dict[str, Any]:
         comparison, pairs = self._all, self.comparison.pairs + self.other_baselines.pairs

@@ -22,8 +22,8 @@ from pqr.index.reader import Index
 from pqr.index.store import digest
 from pqr.learn.judged import JudgedTopic, judged_topics
 from pqr.learn.mu_tuning import tune_mu
-from pqr.learn.training import PARTS, train
-from pqr.learn.variants import TrainingOptions
+from pqr.learn.training import PARTS
+from pqr.learn.variants import VARIANTS, TrainingOptions
 from pqr.parallel import Workers, progress_bar
 from pqr.retrieval.likelihood import Dirichlet
 from pqr.search.model import Model
@@ -179,6 +179,7 @@ class _Runner:
         if path.exists():
             self.advance(recipe.passes * PARTS)
         else:
+            train = VARIANTS[variant]().train
             train(split.training, split.validation, recipe, self.workers, self.advance).save(path)
         return Model.load(path)
 

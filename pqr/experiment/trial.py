@@ -23,8 +23,7 @@ from pqr.search.explain import search_tree
 from pqr.search.graph import Policy, Visited, query_search, random_policy, top_queries
 from pqr.search.merge import merge
 from pqr.search.model import Model
-from pqr.search.need import Need
-from pqr.search.nodes import unweighted
+from pqr.search.need import Need, read
 from pqr.search.reformulator import Outcome, search_graph
 from pqr.search.settings import Settings
 
@@ -129,7 +128,8 @@ class _Trial:
         return self.merged(name, Outcome(need, visited, top_queries(visited, settings.merged)))
 
     def learned(self, name: str, model: Model) -> Ranking:
-        return self.merged(name, search_graph(self.index, model, self.topic.query))
+        typed = read(self.index, self.topic.text, model.settings)
+        return self.merged(name, search_graph(self.index, model, typed))
 
     def merged(self, name: str, outcome: Outcome) -> Ranking:
         self.outcomes[name] = outcome
@@ -137,7 +137,7 @@ class _Trial:
 
     def best_query_alone(self, name: str) -> Ranking:
         need, _, chosen = self.outcomes[name]
-        return retrieve(self.index, unweighted(chosen[0].query), need.formula, HITS)
+        return retrieve(self.index, need.weights(chosen[0].query), need.formula, HITS)
 
 
 def _centred(need: Need, visited: Visited, oracle: Policy) -> list[int]:

@@ -4,30 +4,75 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pqr.extended.retired import SOURCE_DOCUMENTS, consensus_of, worth
+from pqr.extended.consensus import consensus_of, worth
+from pqr.extended.shortlist import adjacent_terms
+from pqr.index.arrays import among
 from pqr.search.batch import Batch
 from pqr.search.candidates import GENERATORS, single_edits
+from pqr.search.need import Need, once_per_need
 from pqr.search.nodes import Query
+from pqr.search.result_models import DocumentModels
 
+SOURCE_DOCUMENTS = 30  # the top of the consensus, from which additions are drawn
+MOST_ADDED = 4  # words beyond the user's
+_SUPPORT, _SUPPORTERS = 3, 10  # an addition is in so many of so many of the consensus's best
+_SHORTEST_WORD = 3
+_MOST_PHRASES, _PHRASE_SUPPORT = 5, 2
 _DIGEST_LENGTHS = (2, 3, 4, 6, 8, 12)
 
 
-@GENERATORS.register("consensus")
-def from_consensus(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
-    """The extended variant's: the n weakest terms can go, and additions come from the consensus
-    documents that the query underrates.
+@GENERATORS.register("consensus.readable")
+def readable(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
+    """Additions are well-supported words of the consensus's documents that the query underrates.
+    Two of the user's words can become a phrase, and the n weakest can go, though never the last."""
+    need, n = batch.need, batch.need.settings.additions
+    terms, values = _well_supported(need)
+    for row, mass in zip(rows, _underrated(batch, rows) @ values, strict=True):
+        query = batch.queries[row]
+        phrases = {phrase: pair for phrase, pair in _phrases(need).items() if pair <= {*query}}
+        bound = {term for phrase in phrases if phrase in query for term in phrases[phrase]}
+        typed = [term for term in query if term in need.typed]
+        deletable = _weakest(need, [term for term in typed if term not in bound and len(typed) > 1])
+        best = np.argsort(-mass, kind="stable")[: np.count_nonzero(mass)]
+        has_room = len(query) - len(typed) < MOST_ADDED
+        quoted = [(*query, phrase) for phrase in phrases if phrase not in query]
+        yield single_edits(query, deletable, terms[best].tolist() * has_room, n) + quoted
 
-    Four edits cannot make a long query short, so q0 also leads to digests: the few most telling
-    terms of its expansion.
-    """
-    consensus, n = consensus_of(batch.need), batch.need.settings.additions
-    queries, weights = [batch.queries[row] for row in rows], _underrated(batch, rows)
-    best_terms = consensus.models.likeliest_terms(weights, n + max(map(len, queries)), by_idf=True)
-    for query, addable in zip(queries, best_terms, strict=True):
-        weakest = sorted(query, key=lambda term: consensus.query.get(term, 0))[: max(n, 1)]
-        lengths = _DIGEST_LENGTHS if query == batch.need.q0 else ()
-        digests = [consensus.telling_terms[:length] for length in lengths]
-        yield single_edits(query, weakest, addable, n) + digests
+
+@once_per_need
+def _phrases(need: Need) -> dict[int, set[int]]:
+    """Words typed side by side that also stand so in the best documents, with their terms."""
+    index, best = need.index, consensus_of(need).ranking[:_SUPPORTERS]
+    pairs = [pair for pair, distance in adjacent_terms(index, need.typed).items() if distance == 1]
+    support = {
+        pair: np.count_nonzero(index.positions.phrase_counts(*pair, best))
+        for pair in pairs
+        if index.has_positions
+    }
+    chosen = sorted(support, key=lambda pair: -support[pair])[:_MOST_PHRASES]
+    return {index.phrase(*pair): {*pair} for pair in chosen if support[pair] >= _PHRASE_SUPPORT}
+
+
+@once_per_need
+def _well_supported(need: Need) -> tuple[np.ndarray, np.ndarray]:
+    """Words of letters that several of the best documents share, so that none is a number or
+    picks out one document; and the source documents by their values of tf / |d| * IDF."""
+    index, sources = need.index, consensus_of(need).ranking[:SOURCE_DOCUMENTS]
+    terms, counts, sizes = index.forward.rows(sources)
+    vocabulary, holders = np.unique(terms[: sizes[:_SUPPORTERS].sum()], return_counts=True)
+    vocabulary = vocabulary[holders >= _SUPPORT]
+    is_word = [len(t) >= _SHORTEST_WORD and t.isalpha() for t in index.terms.take(vocabulary)]
+    vocabulary = vocabulary[np.array(is_word, bool)]
+    entries, columns = among(terms, vocabulary)
+    values = np.zeros((len(sources), len(vocabulary)))
+    values[np.repeat(np.arange(len(sources)), sizes)[entries], columns] = counts[entries]
+    values /= index.lengths.take(sources)[:, None]
+    return vocabulary, values * index.inverse_document_frequencies(vocabulary)
+
+
+def _weakest(need: Need, query: Sequence[int]) -> list[int]:
+    weights = consensus_of(need).query
+    return sorted(query, key=lambda term: weights.get(term, 0))[: max(need.settings.additions, 1)]
 
 
 def _underrated(batch: Batch, rows: Sequence[int]) -> np.ndarray:
@@ -39,3 +84,26 @@ def _underrated(batch: Batch, rows: Sequence[int]) -> np.ndarray:
     given = (is_source * (found * worth(np.arange(1, found.shape[1] + 1)))[:, :, None]).sum(axis=1)
     shortfalls = np.maximum(worth(np.arange(1, len(sources) + 1)) - 0.7 * given, 0)
     return shortfalls * (shortfalls >= np.sort(shortfalls, axis=1)[:, -10:][:, :1])
+
+
+@GENERATORS.register("consensus")
+def unrestricted(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
+    """That of format 1's models. Any term can be added, and q0 also leads to digests: the few most
+    telling terms of its expansion."""
+    need, n = batch.need, batch.need.settings.additions
+    (models, telling), queries = _sources(need), [batch.queries[row] for row in rows]
+    count = n + max(map(len, queries))
+    best_terms = models.likeliest_terms(_underrated(batch, rows), count, by_idf=True)
+    for query, addable in zip(queries, best_terms, strict=True):
+        digests = [telling[:length] for length in _DIGEST_LENGTHS if query == need.q0]
+        yield single_edits(query, _weakest(need, query), addable, n) + digests
+
+
+@once_per_need
+def _sources(need: Need) -> tuple[DocumentModels, Query]:
+    """The consensus's best documents; and the expanded query's terms, by weight times IDF."""
+    consensus = consensus_of(need)
+    terms = np.array(list(consensus.query))
+    values = need.index.inverse_document_frequencies(terms) * list(consensus.query.values())
+    telling = tuple(terms[np.argsort(-values, kind="stable")].tolist())
+    return DocumentModels(need.index, consensus.ranking[:SOURCE_DOCUMENTS]), telling

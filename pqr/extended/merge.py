@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pqr.extended.retired import consensus_of
+from pqr.extended.consensus import consensus_ranks
 from pqr.search.merge import FUSION_RULES, SELECTIONS, ranks_of
 from pqr.search.need import Need
 from pqr.search.nodes import Query
@@ -23,7 +23,7 @@ def reciprocal_rank(ranks: np.ndarray, _predicted: np.ndarray) -> np.ndarray:
 def nearest_together(need: Need, queries: Sequence[Query], _: np.ndarray, count: int) -> list[int]:
     shortlist = queries[:_SHORTLIST]
     documents, ranks = ranks_of(need.pool_for(shortlist), shortlist, _DIVERSE_DEPTH)
-    return diverse(ranks, consensus_of(need).ranks(documents), count)
+    return diverse(ranks, consensus_ranks(need, documents), count)
 
 
 def _points(ranks: np.ndarray) -> np.ndarray:

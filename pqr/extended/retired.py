@@ -1,97 +1,31 @@
-"""The extended variant's guess at which documents are relevant. It is not in the paper.
-
-The guess is a long weighted query's ranking, which a keyword engine could not be asked for. It
-guides the search as judgments guide the oracle, and never enters the final ranking.
-docs/EXTENDED.md says what each step is worth.
-"""
-
-from collections.abc import Sequence
-from functools import cached_property
+"""The consensus as models of format 1 have it: a fixed recipe, which learns nothing."""
 
 import numpy as np
 
+from pqr.extended.word_forms import forms_of, widened
 from pqr.index.arrays import distinct
 from pqr.index.reader import Index
 from pqr.retrieval.bm25 import bm25
 from pqr.retrieval.query import Weighted
 from pqr.retrieval.ranking import Ranking, top_documents
 from pqr.retrieval.rm3 import Feedback, mix, relevance_model
-from pqr.search.need import POOLS, Need
-from pqr.search.nodes import Query
-from pqr.search.result_models import DocumentModels
 from pqr.search.sorting import smallest, sort_keys
 
 _K1, _B = 1.5, 0.75
 _FEEDBACK_DOCUMENTS, _FEEDBACK_TERMS = 10, 50
 _SMOOTHED_DOCUMENTS, _NEIGHBOURS, _NEIGHBOUR_SHARE = 200, 10, 0.5
-_FORMS, _FORMS_WEIGHT, _SHORTEST_ROOT = 5, 0.5, 5
-SOURCE_DOCUMENTS = 30  # the top of the consensus, from which additions are drawn
 
 
-class Consensus:
+class FixedConsensus:
     def __init__(self, index: Index, typed: Weighted, depth: int) -> None:
-        self._index = index
-        widened = with_word_forms(index, typed)
-        first = bm25(index, widened, _K1, _B, _FEEDBACK_DOCUMENTS).documents
+        wide = widened(index, typed, {term: forms_of(index, term) for term in typed})
+        first = bm25(index, wide, _K1, _B, _FEEDBACK_DOCUMENTS).documents
         # A long query says more about the need than its results do.
-        self.query = expanded(index, widened, first, 0.3 + 0.4 * len(typed) / (len(typed) + 8))
-        self.results = bm25(index, self.query, _K1, _B, depth)
-        self.ranking = anchored(smoothed(index, self.results.cut(_SMOOTHED_DOCUMENTS)), first[0])
-
-    def ranks(self, documents: np.ndarray) -> np.ndarray:
-        """Each document's rank in the consensus, from 1; infinite if it has none."""
-        order = np.argsort(self.ranking)
-        ascending = self.ranking[order]
-        places = np.minimum(ascending.searchsorted(documents), len(order) - 1)
-        return np.where(ascending[places] == documents, order[places] + 1.0, np.inf)
-
-    @cached_property
-    def telling_terms(self) -> Query:
-        """The expanded query's terms, by weight times IDF."""
-        terms = np.array(list(self.query))
-        values = self._index.inverse_document_frequencies(terms) * list(self.query.values())
-        return tuple(terms[np.argsort(-values, kind="stable")].tolist())
-
-    @cached_property
-    def models(self) -> DocumentModels:
-        return DocumentModels(self._index, self.ranking[:SOURCE_DOCUMENTS])
-
-
-def consensus_of(need: Need) -> Consensus:
-    if Consensus not in need.memo:
-        need.memo[Consensus] = Consensus(need.index, need.typed, need.settings.pool_depth)
-    return need.memo[Consensus]
-
-
-@POOLS.register("expanded")
-def expanded_results(need: Need, _queries: Sequence[Query]) -> np.ndarray:
-    return consensus_of(need).results.documents
-
-
-def worth(ranks: np.ndarray) -> np.ndarray:
-    """The gain of a document at this rank of the consensus, which stands in for its grade."""
-    return 1 / (4 + ranks)
-
-
-def with_word_forms(index: Index, query: Weighted) -> Weighted:
-    """The query with the commonest terms that start as its own do: Krovetz keeps apart many
-    forms, such as "convect" and "convective", that serve the same need."""
-    widened = dict(query)
-    for term, weight in query.items():
-        stem = index.terms[term]
-        if len(stem) < _SHORTEST_ROOT or not stem.isalpha():
-            continue
-        root = stem[: max(_SHORTEST_ROOT, len(stem) - 3)]
-        forms = np.arange(index.terms.bisect(root), index.terms.bisect(root + b"\xff"))
-        lengths = index.terms.starts[forms + 1] - index.terms.starts[forms] - 1
-        forms = forms[(forms != term) & (lengths <= len(root) + 5)]
-        forms = forms[np.argsort(-index.collection_probabilities(forms), kind="stable")[:_FORMS]]
-        shares = index.collection_probabilities(forms)
-        shares /= shares.sum() + index.collection_probabilities(np.array([term]))[0] / 4
-        for form, share in zip(forms.tolist(), shares.tolist(), strict=True):
-            widened[form] = widened.get(form, 0.0) + _FORMS_WEIGHT * weight * share
-    total = sum(widened.values())
-    return {term: weight / total for term, weight in widened.items()}
+        self.query = expanded(index, wide, first, 0.3 + 0.4 * len(typed) / (len(typed) + 8))
+        results = bm25(index, self.query, _K1, _B, depth)
+        self.pool = results.documents
+        self.ranking = anchored(smoothed(index, results.cut(_SMOOTHED_DOCUMENTS)), first[0])
+        self.scores = -np.arange(len(self.ranking), dtype=np.float64)
 
 
 def expanded(index: Index, query: Weighted, documents: np.ndarray, weight: float) -> Weighted:

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from pqr.extended.retired import SOURCE_DOCUMENTS, consensus_of, worth
+from pqr.extended.candidates import SOURCE_DOCUMENTS
+from pqr.extended.consensus import consensus_of, consensus_ranks, worth
+from pqr.extended.shortlist import unit
 from pqr.search.batch import Batch, once_per_batch
 from pqr.search.signals import SIGNALS
-
-EXTENDED_SIGNALS = ("consensus.agreement_30", "consensus.agreement_5")
+from pqr.search.sorting import costs_of
 
 
 @once_per_batch
 def _gains(batch: Batch) -> np.ndarray:
     positions, found, _ = batch.ranking(SOURCE_DOCUMENTS)
-    return found * worth(consensus_of(batch.need).ranks(batch.pool.documents)).take(positions)
+    return found * worth(consensus_ranks(batch.need, batch.pool.documents)).take(positions)
 
 
 def agreement(batch: Batch, depth: int) -> np.ndarray:
@@ -25,3 +26,52 @@ def agreement(batch: Batch, depth: int) -> np.ndarray:
 
 SIGNALS.register("consensus.agreement_30")(lambda batch: agreement(batch, 30))
 SIGNALS.register("consensus.agreement_5")(lambda batch: agreement(batch, 5))
+
+
+@once_per_batch
+def _directions(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
+    """The queries' scores for the consensus's documents, and its own; centred, and of length 1."""
+    ranks = consensus_ranks(batch.need, batch.pool.documents)
+    places = np.flatnonzero(ranks < np.inf)
+    costs = costs_of(batch.keys[:, places]).astype(np.float64)
+    is_found = costs < np.inf
+    worst = np.max(costs, axis=1, keepdims=True, where=is_found, initial=0)
+    scores = -np.where(is_found, costs, batch.need.formula.highest or worst)
+    theirs = consensus_of(batch.need).scores[ranks[places].astype(np.int64) - 1][None]
+    ours, wanted = (
+        unit(x - x.sum(axis=1, keepdims=True) / max(len(places), 1)) for x in (scores, theirs)
+    )
+    return ours, wanted[0]
+
+
+@SIGNALS.register("consensus.correlation")
+def correlation(batch: Batch) -> np.ndarray:
+    """Of its scores with those of the consensus. A word that lifts a few top documents can raise
+    the agreement; only one that suits the whole need raises this."""
+    ours, wanted = _directions(batch)
+    return np.einsum("qd,d->q", ours, wanted)
+
+
+@SIGNALS.register("consensus.fidelity")
+def fidelity(batch: Batch) -> np.ndarray:
+    """The correlation of its scores with those of the user's query."""
+    ours, _ = _directions(batch)
+    return np.einsum("qd,d->q", ours, ours[0])
+
+
+@SIGNALS.register("consensus.added_share")
+def added_share(batch: Batch) -> np.ndarray:
+    """Additions for each of the user's terms: one word changes a short query more."""
+    typed = set(batch.need.q0)
+    return np.array([len(set(query) - typed) / len(typed) for query in batch.queries])
+
+
+@SIGNALS.register("consensus.deletions")
+def deletions(batch: Batch) -> np.ndarray:
+    return np.array([len(set(batch.need.q0).difference(query)) for query in batch.queries], float)
+
+
+@SIGNALS.register("consensus.is_typed")
+def is_typed(batch: Batch) -> np.ndarray:
+    """Its weight is the margin by which another query must beat the user's."""
+    return np.array([query == batch.need.q0 for query in batch.queries], float)

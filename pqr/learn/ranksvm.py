@@ -18,9 +18,12 @@ Pairs are never stored: they are met a strip of _STRIP items at a time.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+
+from pqr.learn.newton import minimise
 
 _STRIP = 96
 
@@ -70,19 +73,5 @@ def objective(
 def fit(
     groups: Sequence[Group], c: float, start: np.ndarray, tolerance: float = 1e-12
 ) -> np.ndarray:
-    """The weights. It stops once a step promises less than `tolerance` of the loss."""
-    w = start
-    loss, gradient, hessian = objective(groups, c, w)
-    for _ in range(100):
-        step = -np.linalg.solve(hessian, gradient)
-        if -(gradient @ step) / 2 <= tolerance * loss:
-            return w + step
-        for _ in range(30):  # the loss is quadratic only piecewise, so a full step can overshoot
-            trial = objective(groups, c, w + step)
-            if trial[0] <= loss + 1e-4 * (gradient @ step):
-                break
-            step /= 2
-        else:
-            break
-        w, (loss, gradient, hessian) = w + step, trial
-    return w
+    """The weights."""
+    return minimise(partial(objective, groups, c), start, tolerance)

@@ -40,6 +40,7 @@ class Recipe:
     merged_grid: tuple[int, ...] = MERGED_GRID
     passes: int = 3
     seed: int = 0
+    extra_evidence: tuple[str, ...] = ()  # for a variant that weighs evidence about documents
     first_policy: Model | None = None  # the oracle, if None
 
     def __post_init__(self) -> None:
@@ -85,16 +86,14 @@ def train(
 
     require(rounds, "nothing to learn: the judgments score every query alike; check the qrels")
     best = max(range(len(rounds)), key=lambda at: (rounds[at].v1, at))
-    record = _record(training, validation, recipe, instances) | _history(rounds, best)
-    return replace(rounds[best].model, trained_on=record)
+    history = _history(rounds, best) | {"instances": sum(len(g.x) for g in instances.groups)}
+    return replace(rounds[best].model, trained_on=record(training, validation, recipe) | history)
 
 
-def _record(
-    training: Sequence[JudgedTopic],
-    validation: Sequence[JudgedTopic],
-    recipe: Recipe,
-    instances: "Instances",
+def record(
+    training: Sequence[JudgedTopic], validation: Sequence[JudgedTopic], recipe: Recipe
 ) -> dict[str, Any]:
+    """What a model says of how it was trained."""
     return {
         "collections": [
             index.sizes() for index in dict.fromkeys(topic.index for topic in training)
@@ -104,7 +103,6 @@ def _record(
         "passes": recipe.passes,
         "training_topics": len(training),
         "validation_topics": len(validation),
-        "instances": sum(len(group.x) for group in instances.groups),
     }
 
 

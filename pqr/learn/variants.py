@@ -22,7 +22,7 @@ from pqr.search.signals import PAPER_SIGNALS, SIGNALS
 class Variant(NamedTuple):
     signals: tuple[str, ...]
     settings: Settings
-    first_signal: str | None = None  # it alone steers the first searches, in place of the oracle
+    train: Callable[..., Model] = train
 
 
 VARIANTS: Registry[Callable[[], Variant]] = Registry("variant")
@@ -37,17 +37,22 @@ class TrainingOptions:
     seed: int = 0
     extra_signals: tuple[str, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)  # mu and merged are tuned unless here
+    extra_evidence: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         require(self.variant in VARIANTS, f"the variant must be one of {', '.join(VARIANTS)}")
         for name in self.extra_signals:
             SIGNALS[name]
+        require(
+            self.variant != "paper" or not self.extra_evidence,
+            "evidence needs the extended variant",
+        )
         self.recipe(self.variant, None)  # fails now, not after the baselines have been tuned
 
     def recipe(self, variant: str, mu: float | None) -> Recipe:
         """What the user adds or overrides applies to the variant they chose. Beside it, the
         paper's keeps its own signals and parts."""
-        signals, settings, first_signal = VARIANTS[variant]()
+        signals, settings, _ = VARIANTS[variant]()
         overrides = self.settings
         if variant == self.variant:
             signals = tuple(dict.fromkeys(signals + self.extra_signals))
@@ -55,11 +60,13 @@ class TrainingOptions:
             overrides = {
                 key: value for key, value in overrides.items() if not isinstance(value, str)
             }
-        settings = replace(settings, mu=mu).changed(**overrides)
+        settings = settings.changed(**overrides)
+        if settings.scoring == "ql" and "mu" not in overrides:
+            settings = replace(settings, mu=mu)
         grid = (settings.merged,) if "merged" in overrides else MERGED_GRID
         measure = parse_measure(self.optimize)
-        first = Model((first_signal,), (1.0,), (0.0,), (1.0,), settings) if first_signal else None
-        return Recipe(variant, signals, settings, measure, grid, self.passes, self.seed, first)
+        evidence = self.extra_evidence if variant == self.variant else ()
+        return Recipe(variant, signals, settings, measure, grid, self.passes, self.seed, evidence)
 
 
 def shuffled(topics: Sequence[JudgedTopic], *seeds: int) -> list[JudgedTopic]:
@@ -89,9 +96,9 @@ def train_model(
         training, validation = hold_out(training, options.seed)
     training, validation = shuffled(training, options.seed), shuffled(validation, options.seed)
     recipe = options.recipe(options.variant, None)
-    if "mu" not in options.settings:
+    if recipe.settings.scoring == "ql" and "mu" not in options.settings:
         recipe = options.recipe(options.variant, tune_mu(training, recipe.measure, workers))
     with progress_bar("training", options.passes * PARTS, shown, unit="round") as bar:
-        model = train(training, validation, recipe, workers, bar.update)
+        model = VARIANTS[options.variant]().train(training, validation, recipe, workers, bar.update)
     figures = validation_figures(model, validation, recipe.measure, workers)
     return replace(model, trained_on=model.trained_on | {"validation": figures})

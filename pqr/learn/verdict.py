@@ -14,6 +14,7 @@ from pqr.retrieval.likelihood import Dirichlet
 from pqr.retrieval.scoring import Formula, retrieve
 from pqr.search.merge import merge
 from pqr.search.model import MODELS, Model
+from pqr.search.need import read
 from pqr.search.reformulator import search_graph
 
 NEW = "the new model"
@@ -41,11 +42,13 @@ def _performances(
     def performance(system: Model | Formula) -> float:
         hits = measure.depth or HITS
         if isinstance(system, Model):
-            need, _, chosen = search_graph(topic.index, system, topic.query)
+            if not (typed := read(topic.index, topic.text, system.settings)):
+                return 0.0
+            need, _, chosen = search_graph(topic.index, system, typed)
             return topic.performance(measure, merge(need, chosen, hits))
         return topic.performance(measure, retrieve(topic.index, topic.query, system, hits))
 
-    return [performance(system) if topic.query else 0.0 for system in systems]
+    return [performance(system) for system in systems]
 
 
 def loss(figures: Mapping[str, float]) -> str | None:

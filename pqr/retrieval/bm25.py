@@ -1,6 +1,7 @@
 """BM25 in Lucene's form, on exact lengths."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ class Okapi:
 
     k1: float = 1.2
     b: float = 0.75
+    highest: ClassVar[float] = 24.0  # above the IDF of one document in 2^32
 
     def __post_init__(self) -> None:
         require(0 <= self.k1 < np.inf and 0 <= self.b <= 1, "BM25 needs k1 >= 0, and b from 0 to 1")
@@ -28,7 +30,8 @@ class Okapi:
         self, index: Index, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
     ) -> np.ndarray:
         tf = counts.astype(np.float32)
-        return idf(index, terms).astype(np.float32) * tf / (tf + self.norms(index, documents))
+        idfs = idf(index.corpus_size, index.document_frequencies(terms))
+        return idfs.astype(np.float32) * tf / (tf + self.norms(index, documents))
 
     def norms(self, index: Index, documents: np.ndarray) -> np.ndarray:
         """The count at which a term earns half its IDF in each document."""
@@ -42,10 +45,9 @@ class Okapi:
         return scores / scores.sum()
 
 
-def idf(index: Index, terms: np.ndarray) -> np.ndarray:
+def idf(documents: int, holders: np.ndarray) -> np.ndarray:
     """ln(1 + (N - df + 0.5) / (df + 0.5))"""
-    holders = index.document_frequencies(terms)
-    return np.log1p((index.corpus_size - holders + 0.5) / (holders + 0.5))
+    return np.log1p((documents - holders + 0.5) / (holders + 0.5))
 
 
 def bm25(index: Index, query: Weighted, k1: float, b: float, hits: int) -> Ranking:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -23,6 +24,7 @@ class Dirichlet:
     """
 
     mu: float = DEFAULT_MU
+    highest: ClassVar[float] = 0.0
 
     def __post_init__(self) -> None:
         require(math.isfinite(self.mu) and self.mu > 0, "mu must be a number above 0")

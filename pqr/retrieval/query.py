@@ -1,6 +1,7 @@
 """From what the user typed, which is always plain text, to the index's terms."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 
 from pqr.errors import log, require, some
 from pqr.formats import limits
@@ -11,7 +12,17 @@ from pqr.index.reader import Index
 Weighted = dict[int, float]
 
 
-def parse(index: Index, text: str, label: str | None = None) -> Weighted:
+class Typed(Weighted):
+    """A query's weights, with how they came about."""
+
+    def __init__(self, counts: Mapping[int, int], text: str, dropped: Sequence[str] = ()) -> None:
+        total = sum(counts.values())
+        super().__init__({term: count / total for term, count in counts.items()})
+        self.counts, self.text, self.dropped = counts, text, dropped
+        self.mended: Mapping[str, str] = {}
+
+
+def parse(index: Index, text: str, label: str | None = None) -> Typed:
     """Each known term's share of the query. With a `label`, what is dropped gets a notice.
 
     Indri keeps unknown words and gives them a made-up frequency; they match nothing.
@@ -35,5 +46,4 @@ def parse(index: Index, text: str, label: str | None = None) -> Weighted:
         log.warning(
             f"{label}: no results, since it is empty or has only stop words and unknown words"
         )
-    total = counts.total()
-    return {term: count / total for term, count in counts.items()}
+    return Typed(counts, text, unknown)

@@ -1,7 +1,7 @@
 """Ranking the index by a formula that sums over the query's terms."""
 
 from functools import lru_cache
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 from weakref import WeakKeyDictionary, ref
 
 import numpy as np
@@ -19,6 +19,8 @@ class Formula(Protocol):
     A gain is above 0 where a document holds the term and 0 elsewhere, so only it needs the
     postings. Gains and costs are float32, as scores in runs are: it halves the memory to read.
     """
+
+    highest: ClassVar[float]  # no score reaches it
 
     def __hash__(self) -> int: ...
 

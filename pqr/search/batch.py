@@ -25,7 +25,7 @@ class Batch:
     queries     tuples of term numbers; `index.spell(query)` gives words
     parents     each row's parent's row
     documents   rows by k: the numbers of each query's top documents, best first
-    scores      rows by k: their query likelihoods
+    scores      rows by k: their scores
     found       rows by k: False where a query has fewer than k results
     """
 
@@ -47,7 +47,7 @@ class Batch:
         depth = min(depth or deepest, deepest)
         if depth not in self._rankings:
             positions, costs = smallest(self.keys, depth)
-            self._rankings[depth] = positions, costs < np.inf, -costs
+            self._rankings[depth] = positions, costs < np.inf, self.need.formula.highest - costs
         return self._rankings[depth]
 
     @property

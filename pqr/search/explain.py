@@ -8,7 +8,7 @@ from pqr.retrieval.query import Weighted
 from pqr.search.graph import Recorder, Visit, Visited, path_to, query_search, top_queries
 from pqr.search.model import Model
 from pqr.search.need import Need
-from pqr.search.nodes import as_edit, as_words
+from pqr.search.nodes import as_edit
 from pqr.search.signals import signal_matrix
 
 
@@ -21,14 +21,15 @@ class Step(NamedTuple):
 
 def explain(index: Index, model: Model, typed: Weighted) -> list[Step]:
     recorder = Recorder(model.predict, lambda batch: signal_matrix(batch, model.signals))
-    visited = query_search(Need(index, typed, model.settings), recorder)
+    need = Need(index, typed, model.settings)
+    visited = query_search(need, recorder)
     parts = dict(zip(visited, model.contributions(recorder.observations()), strict=True))
     steps = []
     for query, parent, score in path_to(visited, top_queries(visited, 1)[0].query):
         moved = zip(model.signals, (parts[query] - parts[parent or query]).tolist(), strict=True)
         changes = dict(sorted(moved, key=lambda item: -abs(item[1]))) if parent else {}
         edit = as_edit(index, parent or query, query)
-        steps.append(Step(edit, as_words(index, query, typed), score, changes))
+        steps.append(Step(edit, need.words(query), score, changes))
     return steps
 
 
@@ -38,11 +39,10 @@ def search_tree(need: Need, visited: Visited, chosen: Sequence[Visit]) -> dict:
         {visit.query for visit in chosen},
         {visit.parent for visit in visited.values()},
     )
-    index, typed = need.index, need.typed
     nodes: dict[tuple, dict] = {}
     for query, parent, score in visited.values():
         if parent is None or query in merged or query in parents:
-            label = as_edit(index, parent, query) if parent else as_words(index, query, typed)
+            label = as_edit(need.index, parent, query) if parent else need.words(query)
             nodes[query] = {
                 "label": label,
                 "score": score,

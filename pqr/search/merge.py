@@ -69,7 +69,7 @@ def merge(
     if among is None:
         documents, ranks = ranks_of(need.pool_for(queries), queries, need.settings.pool_depth)
     else:
-        documents, ranks = ranks_of(Pool(need.index, among, need.formula), queries, len(among))
+        documents, ranks = ranks_of(need.new_pool(among), queries, len(among))
     scores = fuse(need.settings.fusion, ranks, [visit.score for visit in chosen])
     return top_documents(need.index, documents, scores, hits)
 

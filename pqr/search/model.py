@@ -12,7 +12,7 @@ from pqr.files import PathLike, read_json, write_json
 from pqr.search.batch import Batch
 from pqr.search.candidates import GENERATORS
 from pqr.search.merge import FUSION_RULES, SELECTIONS
-from pqr.search.need import POOLS
+from pqr.search.need import MENDERS, POOLS
 from pqr.search.registry import Registry
 from pqr.search.retired import FORMAT_1_SIGNALS
 from pqr.search.settings import Settings
@@ -20,6 +20,8 @@ from pqr.search.signals import SIGNALS, signal_matrix
 
 FORMAT_VERSION = 2
 MODELS: Registry[Callable[[], "Model"]] = Registry("shipped model")
+# For each table that a part keeps in a model, a function that raises PqrError if it is unusable.
+LEARNED: Registry[Callable[[dict[str, float]], None]] = Registry("learned table")
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,9 @@ class Model:
             SIGNALS[name]
         GENERATORS[self.settings.candidates]
         POOLS[self.settings.pool]
+        MENDERS[self.settings.mender]
+        for name, table in self.settings.learned.items():
+            LEARNED[name](table)
         SELECTIONS[self.settings.selection]
         FUSION_RULES[self.settings.fusion]
 
@@ -91,7 +96,7 @@ class Model:
             )
         except PqrError as error:
             raise PqrError(f"{path}: {error}") from None
-        except (KeyError, TypeError, ValueError, OverflowError) as error:
+        except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
             raise PqrError(
                 f"{path}: not a pqr model ({error!r}); make one with `pqr train`"
             ) from None

@@ -1,23 +1,45 @@
 """An information need: the user's query q0, and what all its reformulations share."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 import numpy as np
 
-from pqr.errors import require
+from pqr.errors import log, require, some
+from pqr.formats.topics import check_query
+from pqr.index.analysis import split_words
 from pqr.index.reader import Index
-from pqr.retrieval.likelihood import Dirichlet
-from pqr.retrieval.query import Weighted
+from pqr.retrieval.query import Typed, Weighted, parse
 from pqr.retrieval.scoring import retrieve
-from pqr.search.nodes import Query, unweighted
+from pqr.search.nodes import Query, as_words
 from pqr.search.pool import Pool
 from pqr.search.registry import Registry
 from pqr.search.settings import Settings
 
+Value = TypeVar("Value")
 # (need, queries) -> the numbers of the documents that those queries re-rank.
 PoolRule = Callable[["Need", Sequence[Query]], Iterable[int]]
 POOLS: Registry[PoolRule] = Registry("pool", "document_pool")
+# (index, words) -> for those of the typed words that need it, what to search for in their place.
+Mender = Callable[[Index, Sequence[str]], Mapping[str, str]]
+MENDERS: Registry[Mender] = Registry("mender", "word_mender")
+MENDERS.register("none")(lambda _index, _words: {})
+
+
+def read(index: Index, text: str, settings: Settings, label: str | None = None) -> Typed:
+    """The user's query. With a `label`, a word that is mended or dropped gets a notice."""
+    check_query(text, label or "query")
+    words = split_words(text)
+    mended = dict(MENDERS[settings.mender](index, list(dict.fromkeys(words))))
+    if mended and label:
+        listed = some(f"{word} -> {new}" for word, new in mended.items())
+        log.warning(f"{label}: mended words that the index lacks or hardly has: {listed}")
+    typed = parse(
+        index, " ".join(mended.get(word, word) for word in words) if mended else text, label
+    )
+    typed.mended = mended
+    return typed
 
 
 class Need:
@@ -29,16 +51,41 @@ class Need:
     """
 
     def __init__(self, index: Index, typed: Weighted, settings: Settings) -> None:
+        if not isinstance(typed, Typed):
+            typed = Typed(dict.fromkeys(typed, 1), index.spell(list(typed)))
         self.index, self.typed, self.settings = index, typed, settings
+        self.repeats = typed.counts if settings.as_typed else {}
         self.q0 = tuple(sorted(typed))  # a node of the graph has no weights
-        self.formula = Dirichlet(settings.smoothing(index))
+        self.formula = settings.formula(index)
         self.memo: dict[Any, Any] = {}
         self._pool: tuple[np.ndarray, Pool] | None = None
+
+    def weights(self, query: Sequence[int]) -> Weighted:
+        """What typing the query's words would give. In plain text, a phrase is just its words."""
+        words = (term for term in query if term < self.index.term_count)
+        return Typed({term: self.repeats.get(term, 1) for term in words}, "")
+
+    def words(self, query: Query) -> str:
+        """Words that analyse back to the query; first those that were typed, in their order."""
+        added = [(term, self.index.spelling(term)) for term in query if term not in self.typed]
+        kept = [(term, word) for term, word in self._typed_words if term is None or term in query]
+        return as_words(self.index, kept + added)
+
+    @cached_property
+    def _typed_words(self) -> list[tuple[int | None, str]]:
+        index = self.index
+        if not self.settings.as_typed:
+            return [(term, index.spelling(term)) for term in self.typed]
+        terms = ((index.analyzer.term(word), word) for word in split_words(self.typed.text))
+        return [(index.terms.find(term), word) for term, word in terms if term]
+
+    def new_pool(self, documents: np.ndarray) -> Pool:
+        return Pool(self.index, documents, self.formula, self.repeats)
 
     def results(self, query: Sequence[int]) -> np.ndarray:
         """The numbers of a query's best documents in the whole index, as many as a pool holds."""
         depth = self.settings.pool_depth
-        return retrieve(self.index, unweighted(tuple(query)), self.formula, depth).documents
+        return retrieve(self.index, self.weights(query), self.formula, depth).documents
 
     def pool_for(self, queries: Sequence[Query]) -> Pool:
         name = self.settings.pool
@@ -51,16 +98,31 @@ class Need:
                 and 0 <= documents.min() <= documents.max() < self.index.document_count,
                 f"the pool {name!r} must give the numbers of one document or more",
             )
-            self._pool = documents, Pool(self.index, documents, self.formula)
+            self._pool = documents, self.new_pool(documents)
         return self._pool[1]
+
+
+def once_per_need(function: Callable[[Need], Value]) -> Callable[[Need], Value]:
+    """For work that every level of a search shares."""
+
+    @wraps(function)
+    def remembered(need: Need) -> Value:
+        if function not in need.memo:
+            need.memo[function] = function(need)
+        return need.memo[function]
+
+    return remembered
 
 
 @POOLS.register("rerank")
 def results_of_q0(need: Need, _queries: Sequence[Query]) -> np.ndarray:
     """The paper's (section 7.2): one retrieval, which every candidate re-ranks."""
-    if results_of_q0 not in need.memo:
-        need.memo[results_of_q0] = need.results(need.q0)
-    return need.memo[results_of_q0]
+    return _first_retrieval(need)
+
+
+@once_per_need
+def _first_retrieval(need: Need) -> np.ndarray:
+    return need.results(need.q0)
 
 
 @POOLS.register("index")

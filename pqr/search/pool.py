@@ -5,14 +5,17 @@ A query's score for a document is its query likelihood, the mean over its terms 
     ln((tf + prior) / (|d| + mu)) = ln(prior) + ln(1 + tf / prior) - ln(|d| + mu)
                                     background  gain                 cost
 
-with prior = mu * cf / |C|. With the gains in a matrix, one product scores many queries.
+with prior = mu * cf / |C|. With the gains in a matrix, one product scores many queries. Settings
+can put BM25, which is all gain, in its place.
 """
 
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
 from itertools import chain
 
 import numpy as np
 
+from pqr.index.arrays import among
 from pqr.index.reader import Index
 from pqr.retrieval.scoring import Formula
 from pqr.search.query_scope import ScopeSample
@@ -32,18 +35,22 @@ class Pool:
     in descending order of docno, so that a tie goes to the earlier position.
     """
 
-    def __init__(self, index: Index, documents: np.ndarray, formula: Formula) -> None:
-        self.index, self._formula = index, formula
+    def __init__(
+        self, index: Index, documents: np.ndarray, formula: Formula, repeats: Mapping[int, int]
+    ) -> None:
+        self.index, self._formula, self._typed_repeats = index, formula, repeats
         union = np.unique(documents).astype(np.int64)
         self.documents = union[np.argsort(index.docno_ranks.take(union))[::-1]]
         # Counts come from the documents' vectors, whose size does not grow with the collection.
         self._terms, self._counts, sizes = index.forward.rows(self.documents)
         self._ends = np.cumsum(sizes)
-        self._costs = formula.costs(index.lengths.take(self.documents)).astype(np.float64)
+        self._costs = formula.costs(index.lengths.take(self.documents)) + np.float64(
+            formula.highest
+        )
         self._columns: dict[int, int] = {}
         self._gains = np.zeros((1, len(self.documents)))
         self.probabilities, self.idfs = np.ones(1), np.zeros(1)  # by column
-        self._backgrounds = np.zeros(1)
+        self._backgrounds, self._repeats = np.zeros(1), np.zeros(1)
         self.sample = ScopeSample(index)
 
     def columns(self, queries: Sequence[Sequence[int]]) -> np.ndarray:
@@ -59,23 +66,42 @@ class Pool:
         return columns
 
     def _add_terms(self, new: list[int]) -> None:
-        terms = np.array(new)
+        terms = np.array([self._stand_in(term) for term in new])
         probabilities = self.index.collection_probabilities(terms)
-        is_new = np.zeros(self.index.term_count, bool)
-        is_new[terms] = True
-        entries = np.flatnonzero(is_new.take(self._terms))
-        held, places = self._terms.take(entries), self._ends.searchsorted(entries, "right")
-        counts, documents = self._counts.take(entries), self.documents.take(places)
-        found = self._formula.gains(self.index, held, counts, documents)
-        gains = np.zeros((len(new), len(self.documents)))
-        gains[terms.searchsorted(held), places] = _on_grid(found)
+        counts = self._counts_of(new)
+        rows, places = np.nonzero(counts)
+        found = self._formula.gains(
+            self.index, terms.take(rows), counts[rows, places], self.documents.take(places)
+        )
+        gains = np.zeros(counts.shape)
+        gains[rows, places] = _on_grid(found)
         self._columns.update({term: column for column, term in enumerate(new, len(self._gains))})
         self._gains = np.concatenate([self._gains, gains])
         backgrounds = _on_grid(self._formula.backgrounds(self.index, terms))
         self._backgrounds = np.concatenate([self._backgrounds, backgrounds])
+        self._repeats = np.append(self._repeats, [self._typed_repeats.get(t, 1) for t in new])
         self.probabilities = np.concatenate([self.probabilities, probabilities])
         self.idfs = np.concatenate([self.idfs, self.index.inverse_document_frequencies(terms)])
         self.sample.add(terms)
+
+    def _counts_of(self, new: list[int]) -> np.ndarray:
+        """These terms, which ascend, by the documents."""
+        counts = np.zeros((len(new), len(self.documents)), np.uint32)
+        words = bisect_left(new, self.index.term_count)
+        entries, rows = among(self._terms, np.array(new[:words], np.int64))
+        counts[rows, self._ends.searchsorted(entries, "right")] = self._counts.take(entries)
+        for row, phrase in enumerate(new[words:], words):
+            counts[row] = self.index.positions.phrase_counts(
+                *self.index.pair_of(phrase), self.documents
+            )
+        return counts
+
+    def _stand_in(self, term: int) -> int:
+        """The paper has only words. A phrase takes the statistics of its commoner one."""
+        if term < self.index.term_count:
+            return term
+        pair = np.array(self.index.pair_of(term))
+        return int(pair[self.index.document_frequencies(pair).argmax()])
 
     def membership(self, columns: np.ndarray) -> np.ndarray:
         """Queries by columns: whether the query has the term."""
@@ -85,9 +111,9 @@ class Pool:
         return has
 
     def keys(self, columns: np.ndarray) -> np.ndarray:
-        """Queries by documents: sort keys of minus the query likelihood, which is infinite for a
-        document that holds none of the query's terms."""
-        has = self.membership(columns).astype(np.float64)
+        """Queries by documents: sort keys of how far each score is below the formula's highest.
+        That is infinite for a document that holds none of the query's terms."""
+        has = self.membership(columns) * self._repeats
         lengths = has.sum(axis=1, keepdims=True)
         backgrounds = has @ self._backgrounds[:, None]
         keys = np.empty((len(has), len(self.documents)), np.int64)

@@ -6,15 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.retrieval.query import Weighted, parse
+from pqr.retrieval.query import Typed, Weighted
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.retrievers import Retriever
 from pqr.search.explain import Step, explain
 from pqr.search.graph import Visit, Visited, query_search
 from pqr.search.merge import choose, merge
 from pqr.search.model import Model, checked_model
-from pqr.search.need import Need
-from pqr.search.nodes import as_words
+from pqr.search.need import Need, read
 
 
 class Reformulation(NamedTuple):
@@ -31,7 +30,7 @@ class Outcome(NamedTuple):
 
     def reformulations(self) -> list[Reformulation]:
         return [
-            Reformulation(as_words(self.need.index, query, self.need.typed), score)
+            Reformulation(self.need.words(query), score)
             for query, _, score in sorted(
                 dict.fromkeys(self.chosen), key=lambda visit: -visit.score
             )
@@ -54,13 +53,16 @@ class PQR(Retriever):
 
     def reformulate(self, query: str) -> list[Reformulation]:
         """The queries whose results `search` merges, best first."""
-        terms = parse(self.index, query, "query")
+        terms = self._parse(query, "query")
         return search_graph(self.index, self.model, terms).reformulations() if terms else []
 
     def explain(self, query: str) -> list[Step]:
         """The path from the query to its best reformulation."""
-        terms = parse(self.index, query, "query")
+        terms = self._parse(query, "query")
         return explain(self.index, self.model, terms) if terms else []
+
+    def _parse(self, text: str, label: str) -> Typed:
+        return read(self.index, text, self.model.settings, label)
 
     def _rank(self, query: Weighted, hits: int) -> Ranking:
         outcome = search_graph(self.index, self.model, query)

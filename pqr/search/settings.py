@@ -1,13 +1,15 @@
 """The parameters of a PQR search (the paper's section 7.3)."""
 
 from contextlib import suppress
-from dataclasses import astuple, dataclass, fields, replace
+from dataclasses import astuple, dataclass, field, fields, replace
 from importlib import import_module
 from typing import Any
 
 from pqr.errors import PqrError, require
 from pqr.index.reader import Index
+from pqr.retrieval.bm25 import Okapi
 from pqr.retrieval.likelihood import Dirichlet
+from pqr.retrieval.scoring import Formula
 from pqr.search.registry import registering_modules
 
 
@@ -26,6 +28,12 @@ class Settings:
     candidates: str = "relevance_model"
     selection: str = "top"
     fusion: str = "borda"
+    mender: str = "none"
+    scoring: str = "ql"  # of every candidate; or bm25
+    as_typed: bool = False  # candidates keep the user's spellings, repeats and unknown words
+    learned: dict[str, dict[str, float]] = field(
+        default_factory=dict
+    )  # by parts, under their names
 
     def __post_init__(self) -> None:
         least = {"additions": 0, "depth": 0}
@@ -34,6 +42,8 @@ class Settings:
             require(
                 type(value) is int and value >= lowest, f"{name} must be an integer >= {lowest}"
             )
+        require(self.scoring in ("ql", "bm25"), "scoring must be ql or bm25")
+        require(type(self.as_typed) is bool, "as_typed must be True or False")
         if self.mu is not None:
             Dirichlet(self.mu)
         expanded = sum(self.breadth**level for level in range(min(self.depth, 1000)))
@@ -43,13 +53,18 @@ class Settings:
         )
 
     def changed(self, **changes: Any) -> "Settings":
-        names = [field.name for field in fields(self)]
+        names = [each.name for each in fields(self)]
         for name in sorted(changes.keys() - names):
             raise PqrError(f"no setting {name!r}; there are {', '.join(names)}")
+        if changes.get("mu") is not None:  # which only query likelihood has
+            changes.setdefault("scoring", "ql")
         return replace(self, **changes)
 
     def smoothing(self, index: Index) -> float:
         return self.mu or 2 * index.mean_length
+
+    def formula(self, index: Index) -> Formula:
+        return Okapi() if self.scoring == "bm25" else Dirichlet(self.smoothing(index))
 
     def __reduce__(self) -> tuple:
         """A worker that was not forked must first load the parts that settings name."""

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pqr.errors import log, require
+from pqr.errors import log, require, some
+from pqr.extended.consensus import consensus_ranks
 from pqr.extended.merge import diverse, likeness
-from pqr.extended.retired import Consensus
 from pqr.formats.fields import as_document
 from pqr.formats.records import Notes, Wanted
 from pqr.formats.runs import ranked
@@ -24,7 +24,7 @@ from pqr.retrieval.retrievers import Hit, check_hits
 from pqr.search.graph import top_queries
 from pqr.search.merge import choose, fuse
 from pqr.search.model import Model, checked_model
-from pqr.search.nodes import as_words
+from pqr.search.need import Need, read
 from pqr.search.reformulator import Reformulation, search_graph
 from pqr.service.seen import SeenIndex, Statistics
 
@@ -107,6 +107,7 @@ class _Dialogue:
 
     def run(self) -> ServiceResult:
         self.ask(self.query)
+        self.mend()
         # A service that wants every word may have nothing; the longest words are the likeliest
         # to be the telling ones.
         for word in sorted(split_words(self.query), key=len, reverse=True):
@@ -116,6 +117,17 @@ class _Dialogue:
             if self.calls_left and self.texts:
                 self.ask_the_best(-(-self.calls_left // rounds_left))
         return self.merge()
+
+    def mend(self) -> None:
+        """From the background's words, or else from those of the first reply."""
+        known = self.owner._statistics.background
+        index = known or (SeenIndex(self.texts, self.owner._statistics) if self.texts else None)
+        found = read(index, self.query, self.model.settings).mended if index else {}
+        # In a few documents most words are rare, so there only one that is absent counts.
+        if mended := {word: new for word, new in found.items() if known or " " not in new}:
+            log.warning(f"query: mended {some(f'{word} -> {new}' for word, new in mended.items())}")
+            self.query = " ".join(mended.get(word, word) for word in split_words(self.query))
+            self.ask(self.query)
 
     def ask(self, words: str) -> bool:
         """False if it was asked before, in any order or spelling, or no calls are left."""
@@ -152,7 +164,7 @@ class _Dialogue:
             need, visited, _ = search_graph(index, self.model, typed)
             self.predicted[self.query] = visited[need.q0].score
             for visit in choose(need, visited, 2 * count) + top_queries(visited, len(visited)):
-                words = as_words(index, visit.query, typed)
+                words = need.words(visit.query).replace('"', "")  # to an engine they are syntax
                 if self.ask(words):
                     self.predicted[words], count = visit.score, count - 1
                 if not (count and self.calls_left):
@@ -184,8 +196,7 @@ class _Dialogue:
         known, the extended variant judges those instead of its predictions."""
         settings, index = self.model.settings, SeenIndex(self.texts, self.owner._statistics)
         if settings.selection == "diverse" and (typed := parse(index, self.query)):
-            consensus = Consensus(index, typed, settings.pool_depth)
-            wanted = consensus.ranks(np.arange(len(self.texts)))
+            wanted = consensus_ranks(Need(index, typed, settings), np.arange(len(self.texts)))
             scores = likeness(ranks, wanted)
             order = np.argsort(-scores, kind="stable")
             return order[diverse(ranks[order], wanted, settings.merged)].tolist(), scores

@@ -20,7 +20,7 @@ class Statistics:
     """Term frequencies over every document seen so far, and a background index if there is one."""
 
     def __init__(self, background: Index | None) -> None:
-        self._background = background
+        self.background = background
         self.analyzer = (
             background.analyzer if background else Analyzer("krovetz", smart_stop_list())
         )
@@ -41,7 +41,7 @@ class Statistics:
             self._tokens += len(words)
 
     def _look_up(self, term: str) -> tuple[int, int]:
-        index = self._background
+        index = self.background
         if index is None or (number := index.terms.find(term)) is None:
             return 0, 0
         return int(index.inverted.sizes(np.array([number]))[0]), int(index.term_counts[number])
@@ -49,11 +49,11 @@ class Statistics:
     def estimate(self, terms: list[str]) -> tuple[int, np.ndarray, np.ndarray]:
         """The number of documents, and each term's document frequency and probability."""
         seen = np.array([(self._holders[term], self._occurrences[term]) for term in terms])
-        if self._background:
+        if self.background:
             known = np.array([self._in_background(term) for term in terms])
-            documents = max(self._background.document_count, len(self._docnos))
+            documents = max(self.background.document_count, len(self._docnos))
             holders, occurrences = np.where(known > 0, known, seen).T
-            return documents, holders, occurrences / max(self._background.token_count, self._tokens)
+            return documents, holders, occurrences / max(self.background.token_count, self._tokens)
         documents = len(self._docnos) + _UNSEEN_DOCUMENTS
         return documents, seen[:, 0], seen[:, 1] / (self._tokens * documents / len(self._docnos))
 

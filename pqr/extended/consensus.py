@@ -1,0 +1,103 @@
+"""The consensus: a guess at which documents are relevant. It is not in the paper.
+
+It guides the search as judgments guide the oracle, and never enters PQR's ranking, since no keyword
+engine could be asked for it. docs/EXTENDED.md says what each part is worth.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from pqr.errors import require
+from pqr.extended.evidence import FEEDBACK_DOCUMENTS, expansion_terms
+from pqr.extended.retired import FixedConsensus
+from pqr.extended.shortlist import EVIDENCE, Shortlist
+from pqr.extended.word_forms import forms_of, widened
+from pqr.index.reader import Index
+from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.query import Typed, Weighted
+from pqr.retrieval.ranking import top_documents
+from pqr.retrieval.scoring import retrieve
+from pqr.search.model import LEARNED
+from pqr.search.need import POOLS, Need, once_per_need
+from pqr.search.nodes import Query
+
+Weights = Mapping[str, float]  # by the names of evidence
+_SHORTLISTED = 150  # of the query's results, and of the expanded query's
+
+
+def shortlist_for(index: Index, typed: Typed, depth: int) -> tuple[Shortlist, Weighted, np.ndarray]:
+    """The shortlist; the expanded query; and that query's results beyond the shortlist."""
+    forms, count = {term: forms_of(index, term) for term in typed}, min(_SHORTLISTED, depth)
+    query = widened(index, typed, forms)
+    first = retrieve(index, query, Okapi(), count).documents
+    added = expansion_terms(index, first[:FEEDBACK_DOCUMENTS])
+    query = {term: (query.get(term, 0) + added.get(term, 0)) / 2 for term in query | added}
+    second = retrieve(index, query, Okapi(), depth).documents
+    documents = np.union1d(first, second[:count])
+    return Shortlist(index, typed, forms, documents), query, second[~np.isin(second, documents)]
+
+
+def evidence_matrix(shortlist: Shortlist, names: Sequence[str]) -> np.ndarray:
+    """Documents by evidence."""
+    return np.column_stack([EVIDENCE[name](shortlist) for name in names])
+
+
+class LearnedConsensus:
+    """A weighted sum of evidence in two stages: the second has feedback from the first.
+
+    pool     the shortlist, then the expanded query's other results
+    ranking  the shortlist, best first
+    parts    its documents by evidence: weight * value, which sum to `scores`
+    """
+
+    def __init__(
+        self, index: Index, typed: Typed, depth: int, learned: Mapping[str, Weights]
+    ) -> None:
+        shortlist, self.query, others = shortlist_for(index, typed, depth)
+        first, weights = learned["first_stage"], learned["consensus"]
+        values = {name: EVIDENCE[name](shortlist) for name in first}
+        shortlist.first_scores = np.column_stack([*values.values()]) @ [*first.values()]
+        values |= {name: EVIDENCE[name](shortlist) for name in weights if name not in values}
+        parts = np.column_stack([weights[name] * values[name] for name in weights])
+        documents = shortlist.documents
+        self.ranking, self.scores = top_documents(index, documents, parts.sum(axis=1), len(parts))
+        self.names, self.parts = list(weights), parts[documents.searchsorted(self.ranking)]
+        self.pool = np.concatenate([self.ranking, others])[: max(depth, len(documents))]
+
+
+@LEARNED.register("first_stage")
+@LEARNED.register("consensus")
+def _check(weights: Weights) -> None:
+    require(weights and all(map(math.isfinite, weights.values())), "evidence needs finite weights")
+    for name in weights:
+        EVIDENCE[name]
+
+
+@once_per_need
+def consensus_of(need: Need) -> LearnedConsensus | FixedConsensus:
+    """The fixed one if the model has learned none."""
+    about, learned = (need.index, need.typed, need.settings.pool_depth), need.settings.learned
+    if not (missing := {"first_stage", "consensus"} - learned.keys()):
+        return LearnedConsensus(*about, learned)
+    require(len(missing) == 2, f"the model has no weights for {min(missing)}; train it again")
+    return FixedConsensus(*about)
+
+
+@POOLS.register("expanded")
+def expanded_results(need: Need, _queries: Sequence[Query]) -> np.ndarray:
+    return consensus_of(need).pool[: need.settings.pool_depth]
+
+
+def consensus_ranks(need: Need, documents: np.ndarray) -> np.ndarray:
+    """Each document's rank in the consensus, from 1; infinite if it has none."""
+    ranking = consensus_of(need).ranking
+    order = np.argsort(ranking)
+    places = np.minimum(ranking[order].searchsorted(documents), len(order) - 1)
+    return np.where(ranking[order][places] == documents, order[places] + 1.0, np.inf)
+
+
+def worth(ranks: np.ndarray) -> np.ndarray:
+    """The gain of a document at this rank of the consensus, which stands in for its grade."""
+    return 1 / (4 + ranks)

@@ -1,0 +1,162 @@
+"""What the consensus knows of each document. Each function gives a value for all of a shortlist.
+
+Evidence about the query's words is on BM25's scale, so that it counts for little when it hardly
+tells the documents apart. Feedback reads the first stage's scores, and is standardised.
+"""
+
+import numpy as np
+
+from pqr.extended.shortlist import EVIDENCE, Shortlist, adjacent_terms, standardised
+from pqr.index.reader import Index
+from pqr.retrieval.bm25 import Okapi, idf
+from pqr.retrieval.query import Weighted
+from pqr.search.sorting import smallest, sort_keys
+
+FIRST_STAGE = (
+    *("terms.bm25", "terms.topical", "terms.coverage"),
+    *("positions.early", "positions.phrases"),
+)
+FEEDBACK = (
+    *("feedback.expansion", "feedback.neighbours"),
+    *("latent.top_documents", "latent.neighbours"),
+)
+FEEDBACK_DOCUMENTS = 10
+_EXPANSION_TERMS, _NEIGHBOURS, _TOP_DOCUMENTS = 30, 10, 3
+_FOCUSED_LENGTH = 1000  # words, at which feedback counts half
+
+
+def _on_bm25s_scale(shortlist: Shortlist, values: np.ndarray) -> np.ndarray:
+    return (values - values.mean()) / (shortlist.bm25.std() + 0.01 * shortlist.bm25.mean())
+
+
+def _idfs(index: Index, terms: np.ndarray) -> np.ndarray:
+    return idf(index.corpus_size, index.document_frequencies(terms))
+
+
+@EVIDENCE.register("terms.bm25")
+def bm25(shortlist: Shortlist) -> np.ndarray:
+    """BM25, at a setting that forgives length."""
+    weights = shortlist.shares * _idfs(shortlist.index, shortlist.terms)
+    saturated = shortlist.saturated(shortlist.exact_counts, Okapi(0.9, 0.3))
+    return _on_bm25s_scale(shortlist, saturated @ weights)
+
+
+@EVIDENCE.register("terms.topical")
+def topical(shortlist: Shortlist) -> np.ndarray:
+    """BM25 with each term weighted by the root of its residual IDF. A word that names a subject
+    recurs in the documents that have it; one such as "describe" is spread as by chance."""
+    index, terms = shortlist.index, shortlist.terms
+    mean_counts = index.collection_probabilities(terms) * index.mean_length
+    residuals = index.inverse_document_frequencies(terms) + np.log(-np.expm1(-mean_counts))
+    weights = shortlist.shares * _idfs(index, terms) * np.sqrt(np.maximum(residuals, 0) + 0.01)
+    return _on_bm25s_scale(shortlist, shortlist.saturated(shortlist.exact_counts) @ weights)
+
+
+@EVIDENCE.register("terms.coverage")
+def coverage(shortlist: Shortlist) -> np.ndarray:
+    """Whether it holds nearly all of the query, by IDF."""
+    weights = shortlist.form_weights
+    return _on_bm25s_scale(shortlist, ((shortlist.form_counts > 0) @ weights / weights.sum()) ** 4)
+
+
+@EVIDENCE.register("positions.early")
+def early(shortlist: Shortlist) -> np.ndarray:
+    """How soon each term first occurs: a title or an opening says what a text is about."""
+    firsts = np.full(shortlist.exact_counts.shape, np.inf)
+    if shortlist.index.has_positions:
+        columns, rows, places = shortlist.occurrences
+        np.minimum.at(firsts, (rows, columns), places)
+    return _on_bm25s_scale(shortlist, 1 / np.log2(4 + firsts) @ shortlist.form_weights)
+
+
+@EVIDENCE.register("positions.phrases")
+def phrases(shortlist: Shortlist) -> np.ndarray:
+    """BM25 of the query's adjacent terms, where they stand as they were typed or closer. A pair's
+    IDF is that within the shortlist."""
+    index, size = shortlist.index, len(shortlist.documents)
+    if not index.has_positions:
+        return np.zeros(size)
+    column_of = {term: column for column, term in enumerate(shortlist.typed)}
+    pairs = adjacent_terms(index, shortlist.typed)
+    columns, rows, places = shortlist.occurrences
+    bounds, keys = columns.searchsorted(np.arange(len(column_of) + 1)), (rows << 32) + places
+    counts = np.zeros((size, len(pairs)))
+    for at, ((a, b), distance) in enumerate(pairs.items()):
+        firsts, seconds = (keys[bounds[column_of[t]] : bounds[column_of[t] + 1]] for t in (a, b))
+        is_followed = seconds.searchsorted(firsts + distance, "right") > seconds.searchsorted(
+            firsts, "right"
+        )
+        counts[:, at] = np.bincount(firsts[is_followed] >> 32, minlength=size)
+    idfs = np.log1p(size / (np.count_nonzero(counts, axis=0) + 1))
+    return _on_bm25s_scale(
+        shortlist, shortlist.saturated(counts) @ idfs / sum(shortlist.typed.counts.values())
+    )
+
+
+def expansion_terms(index: Index, documents: np.ndarray) -> Weighted:
+    """The terms that two of these results or more hold, by tf / |d| / rank times IDF."""
+    terms, counts, sizes = index.forward.rows(documents)
+    vocabulary, columns, holders = np.unique(terms, return_inverse=True, return_counts=True)
+    weights = 1 / np.arange(1, len(documents) + 1) / index.lengths.take(documents)
+    mass = np.bincount(columns, counts * np.repeat(weights, sizes)) * _idfs(index, vocabulary)
+    mass *= holders >= min(2, len(documents))
+    best = np.argsort(-mass, kind="stable")[: min(_EXPANSION_TERMS, np.count_nonzero(mass))]
+    return dict(
+        zip(vocabulary[best].tolist(), (mass[best] / mass[best].sum()).tolist(), strict=True)
+    )
+
+
+def _leaders(shortlist: Shortlist, count: int) -> np.ndarray:
+    return np.argsort(-shortlist.first_scores, kind="stable")[:count]
+
+
+def _focus(shortlist: Shortlist) -> float:
+    """Long documents are about many things, so that two are alike says less of either."""
+    return 1 / (1 + shortlist.lengths[_leaders(shortlist, 10)].mean() / _FOCUSED_LENGTH)
+
+
+@EVIDENCE.register("feedback.expansion")
+def expansion(shortlist: Shortlist) -> np.ndarray:
+    """BM25 of the terms that the first stage's best documents share and the query lacks."""
+    index, leaders = shortlist.index, shortlist.documents[_leaders(shortlist, FEEDBACK_DOCUMENTS)]
+    found = expansion_terms(index, leaders)
+    terms = np.setdiff1d(
+        np.array(list(found), np.int64),
+        np.concatenate([shortlist.terms, *shortlist.forms.values()]),
+    )
+    weights = np.array([found[term] for term in terms.tolist()]) * _idfs(index, terms)
+    return standardised(shortlist.saturated(shortlist.counts(terms)) @ weights)
+
+
+def _neighbours_scores(shortlist: Shortlist, similarities: np.ndarray) -> np.ndarray:
+    """The logarithm of the mean of exp(score) over each document's nearest others. Similarities
+    are centred first, since all of a shortlist is alike in holding the query."""
+    means = similarities.mean(axis=0)
+    centred = similarities - means - means[:, None] + means.mean()
+    norms = np.sqrt(np.maximum(np.diag(centred), 1e-6))
+    centred /= norms * norms[:, None]
+    np.fill_diagonal(centred, 0)
+    nearest, distances = smallest(sort_keys(1 - centred), _NEIGHBOURS)
+    weights, scores = np.maximum(1 - distances, 0), standardised(shortlist.first_scores)
+    theirs = (weights * np.exp(scores - scores.max())[nearest]).sum(axis=1)
+    values = np.log(theirs / (weights.sum(axis=1) + 1e-9) + 1e-3)
+    return _focus(shortlist) * (values - values.mean())
+
+
+@EVIDENCE.register("feedback.neighbours")
+def neighbours(shortlist: Shortlist) -> np.ndarray:
+    """How well its ten nearest neighbours scored in the first stage."""
+    return _neighbours_scores(shortlist, shortlist.similarities)
+
+
+@EVIDENCE.register("latent.neighbours")
+def latent_neighbours(shortlist: Shortlist) -> np.ndarray:
+    """The same, with neighbours in the latent space."""
+    return _neighbours_scores(shortlist, shortlist.latent_similarities)
+
+
+@EVIDENCE.register("latent.top_documents")
+def top_documents(shortlist: Shortlist) -> np.ndarray:
+    """Its similarity in the latent space to the first stage's best three."""
+    similarities = shortlist.latent_similarities[_leaders(shortlist, _TOP_DOCUMENTS)]
+    return _focus(shortlist) * standardised(similarities.mean(axis=0, dtype=np.float64))

@@ -1,0 +1,175 @@
+"""The few hundred documents that the consensus orders, and the arrays that its evidence shares."""
+
+from collections.abc import Callable
+from functools import cached_property, wraps
+from itertools import pairwise
+
+import numpy as np
+
+from pqr.errors import require
+from pqr.extended.word_forms import Forms
+from pqr.index.analysis import split_words
+from pqr.index.arrays import among, offsets
+from pqr.index.reader import Index
+from pqr.retrieval.bm25 import Okapi, idf
+from pqr.retrieval.query import Typed
+from pqr.search.registry import Registry
+
+Evidence = Callable[["Shortlist"], np.ndarray]
+EVIDENCE: Registry[Evidence] = Registry("evidence", "evidence")
+_FORM_WORTH = 0.5  # of an occurrence of another form of a word
+_TELLING_TERMS = 48  # that stand for a document when it is compared with others
+
+
+class Shortlist:
+    """
+    index   the index that is searched
+    query   the user's words
+    docnos  the documents' ids
+    """
+
+    def __init__(self, index: Index, typed: Typed, forms: Forms, documents: np.ndarray) -> None:
+        self.index, self.query, self.documents = index, typed.text, documents
+        self.terms, self.shares = np.array(list(typed)), np.array(list(typed.values()))
+        self.typed, self.forms = typed, forms
+        self.lengths = index.lengths.take(documents).astype(np.float64)
+        self._terms, self._counts, self._sizes = index.forward.rows(documents)
+        self._rows = np.repeat(np.arange(len(documents)), self._sizes)
+        self.first_scores = np.zeros(len(documents))  # the first stage's, once they are known
+
+    @cached_property
+    def docnos(self) -> list[str]:
+        return self.index.docnos.take(self.documents)
+
+    def counts(self, terms: np.ndarray) -> np.ndarray:
+        """Documents by these terms."""
+        wanted, columns = np.unique(terms, return_inverse=True)
+        entries, places = among(self._terms, wanted)
+        counts = np.zeros((len(self.documents), len(wanted)))
+        counts[self._rows.take(entries), places] = self._counts.take(entries)
+        return counts[:, columns]
+
+    def saturated(self, counts: np.ndarray, formula: Okapi | None = None) -> np.ndarray:
+        """BM25's tf / (tf + norm), for counts that are documents by anything."""
+        return counts / (counts + (formula or Okapi()).norms(self.index, self.documents)[:, None])
+
+    @cached_property
+    def _own_and_other_counts(self) -> tuple[np.ndarray, np.ndarray]:
+        counts = self.counts(np.concatenate([self.terms, *self.forms.values()]))
+        own, others = np.split(counts, [len(self.terms)], axis=1)
+        return own, others @ self._owners
+
+    @cached_property
+    def _owners(self) -> np.ndarray:
+        """All the other forms by the query's terms."""
+        return np.repeat(np.eye(len(self.terms)), [*map(len, self.forms.values())], axis=0)
+
+    @property
+    def exact_counts(self) -> np.ndarray:
+        """Documents by the query's terms."""
+        return self._own_and_other_counts[0]
+
+    @cached_property
+    def form_counts(self) -> np.ndarray:
+        """The same, with a word's other forms counting too."""
+        return self.exact_counts + _FORM_WORTH * self._own_and_other_counts[1]
+
+    @cached_property
+    def form_weights(self) -> np.ndarray:
+        """Each term's share of the query, times the IDF of all its forms together."""
+        index = self.index
+        others = index.document_frequencies(np.concatenate([*self.forms.values()])) @ self._owners
+        holders = index.document_frequencies(self.terms) + _FORM_WORTH * others
+        return self.shares * idf(index.corpus_size, np.minimum(holders, index.corpus_size))
+
+    @cached_property
+    def bm25(self) -> np.ndarray:
+        """With word forms."""
+        return self.saturated(self.form_counts) @ self.form_weights
+
+    @cached_property
+    def occurrences(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Of the query's terms in any form: the term's column, the document's row, and the
+        position in that document; in that order."""
+        positions, parts = self.index.positions, []
+        size, starts = len(self.documents), positions.document_starts.take(self.documents)
+        for column, (term, forms) in enumerate(self.forms.items()):
+            for each in (term, *forms.tolist()):
+                found, rows = positions.within(each, self.documents)
+                parts.append(
+                    (column * size + rows << 32) + found - starts.take(rows).astype(np.int64)
+                )
+        keys = np.sort(np.concatenate(parts))
+        return *np.divmod(keys >> 32, size), keys & 0xFFFFFFFF
+
+    @cached_property
+    def telling_terms(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each document, its terms with the highest tf-idf, and those values; 0 pads them."""
+        idfs = self.index.inverse_document_frequencies(self._terms)
+        values = (np.log1p(self._counts) * np.maximum(idfs, 0)).astype(np.float32)
+        # Floats order as their bits do; a row, a value and an entry fit in one key.
+        keys = self._rows << 52 | (~values.view(np.int32) >> 7 & 0xFFFFFF).astype(np.int64) << 28
+        keys |= np.arange(len(keys))
+        keys.sort()
+        is_term = np.arange(_TELLING_TERMS) < self._sizes[:, None]
+        places = offsets(self._sizes)[:-1, None] + np.arange(_TELLING_TERMS)
+        entries = keys.take(places, mode="clip") & 0xFFFFFFF
+        return self._terms.take(entries), values.take(entries) * is_term
+
+    @cached_property
+    def similarities(self) -> np.ndarray:
+        """Documents by documents: the cosine of their telling terms."""
+        terms, values = self.telling_terms
+        values = unit(values)
+        rows, places = np.nonzero(values)
+        _, columns, holders = np.unique(
+            terms[rows, places], return_inverse=True, return_counts=True
+        )
+        is_shared = holders > 1  # no other term adds to a similarity
+        vectors = np.zeros((np.count_nonzero(is_shared) + 1, len(terms)), np.float32)
+        vectors[(np.cumsum(is_shared) * is_shared).take(columns), rows] = values[rows, places]
+        similarities = vectors[1:].T @ vectors[1:]
+        np.fill_diagonal(similarities, 1)
+        return similarities
+
+    @cached_property
+    def latent_similarities(self) -> np.ndarray:
+        """The same in the index's latent space, if it has one."""
+        if self.index.latent is None:
+            return self.similarities
+        vectors = unit(self.index.latent.project(*self.telling_terms))
+        return vectors @ vectors.T
+
+
+def adjacent_terms(index: Index, typed: Typed) -> dict[tuple[int, int], int]:
+    """Each two different terms that were typed in a row, and how many words apart: stop words can
+    lie between them."""
+    numbers = dict(zip(index.terms.take(np.array(list(typed))), typed, strict=True))
+    terms = enumerate(map(index.analyzer.term, split_words(typed.text)))
+    placed = [(place, numbers[term]) for place, term in terms if term in numbers]
+    return {(a, b): later - place for (place, a), (later, b) in pairwise(placed) if a != b}
+
+
+def checked(name: str, evidence: Evidence) -> Evidence:
+    """A user's evidence, which may be on any scale, standardised within each topic."""
+
+    @wraps(evidence)
+    def on_our_scale(shortlist: Shortlist) -> np.ndarray:
+        values = np.asarray(evidence(shortlist), np.float64)
+        require(
+            values.shape == shortlist.documents.shape and np.isfinite(values).all(),
+            f"the evidence {name!r} must give one finite number for each document",
+        )
+        return standardised(values)
+
+    return on_our_scale
+
+
+def unit(rows: np.ndarray) -> np.ndarray:
+    return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + np.float32(1e-12))
+
+
+def standardised(values: np.ndarray) -> np.ndarray:
+    """Mean 0 and deviation 1; all 0 if they differ only by rounding."""
+    spread = values.std()
+    return (values - values.mean()) / (spread if spread > 1e-6 * np.abs(values).max() else np.inf)

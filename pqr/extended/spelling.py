@@ -1,0 +1,63 @@
+"""Mending a word that the index lacks, or hardly has, from the index's own vocabulary."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pqr.index.analysis import is_english
+from pqr.index.reader import Index
+from pqr.search.need import MENDERS
+
+_SHORTEST, _SHORTEST_FOR_TWO_EDITS, _LONGEST = 5, 9, 30
+_HARDLY, _TIMES_COMMONER = 2, 30  # occurrences of a doubtful word, and how many more its mend has
+_SURELY_A_WORD = 10  # occurrences; a rarer one may be another's name, or a slip too
+_MOST_MENDED = 16  # words of one query
+
+
+@MENDERS.register("vocabulary")
+def mend(index: Index, words: Sequence[str]) -> dict[str, str]:
+    """A word that the index lacks is replaced. One that it hardly has may be right, such as a
+    name, and so is kept beside its mend. An English word is never taken for a slip."""
+    eligible = (word for word in words if _SHORTEST <= len(word) <= _LONGEST and word.isalpha())
+    counts = {
+        w: index.term_statistics(w).collection_frequency for w in eligible if index.analyze(w)
+    }
+    mended = {}
+    doubtful = [word for word, count in counts.items() if count <= _HARDLY and not is_english(word)]
+    for word in doubtful[:_MOST_MENDED]:
+        edits = 2 if len(word) >= _SHORTEST_FOR_TWO_EDITS and not counts[word] else 1
+        if near := nearest_word(index, word, edits, max(1, _TIMES_COMMONER * counts[word])):
+            mended[word] = f"{word} {near}" if counts[word] else near
+    return mended
+
+
+def nearest_word(index: Index, word: str, most_edits: int, least_count: int) -> str | None:
+    """Among the words with its first letter, the commonest of those that are fewest edits away."""
+    vocabulary, counts = index.spellings(word[0].encode())
+    sizes, typed = np.diff(vocabulary.starts) - 1, np.frombuffer(word.encode(), np.uint8)
+    rows = np.flatnonzero((np.abs(sizes - len(typed)) <= most_edits) & (counts >= least_count))
+    if not len(rows):
+        return None
+    places = np.arange(len(typed) + most_edits)[:, None] + vocabulary.starts[rows]
+    distances = edit_distances(typed, vocabulary.text.take(places, mode="clip"), sizes[rows])
+    best = np.lexsort((-counts[rows].astype(np.int64), distances))[0]
+    found = vocabulary[rows[best]].decode()
+    is_word = found.isalpha() and (counts[rows[best]] >= _SURELY_A_WORD or is_english(found))
+    return found if distances[best] <= most_edits and is_word else None
+
+
+def edit_distances(word: np.ndarray, letters: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """To each column of `letters`, cut at its size: the fewest insertions, deletions,
+    substitutions and swaps of neighbours."""
+    steps = np.arange(len(letters) + 1, dtype=np.int16)[:, None]
+    before = last = np.repeat(steps, letters.shape[1], axis=1)
+    for at, letter in enumerate(word):
+        row = last + 1
+        np.minimum(row[1:], last[:-1] + (letters != letter), out=row[1:])
+        if at:
+            is_swap = (letters[:-1] == letter) & (letters[1:] == word[at - 1])
+            np.minimum(row[2:], before[:-2] + 1, out=row[2:], where=is_swap)
+        for place in range(1, len(row)):
+            np.minimum(row[place], row[place - 1] + 1, out=row[place])
+        before, last = last, row
+    return last[sizes, np.arange(len(sizes))]
