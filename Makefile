@@ -2,7 +2,7 @@
 PYTHON ?= python3
 COLLECTIONS ?= $(or $(PQR_TEST_DATA),../shared)/collections
 
-.PHONY: demo test lint default-model
+.PHONY: demo test lint default-model table
 .PRECIOUS: .venv-%/installed
 
 demo: .venv-plot/installed
@@ -19,6 +19,9 @@ lint: .venv-lint/installed
 
 default-model: .venv-plot/installed
 	.venv-plot/bin/python -m benchmarks.default_model $(COLLECTIONS) build/indexes
+
+table: .venv-plot/installed
+	.venv-plot/bin/python -m benchmarks.table $(COLLECTIONS) build/indexes
 
 .venv-%/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-$*

@@ -1,154 +1,144 @@
-"""What each part of the extended variant is worth, on development tasks only.
+"""What each part of the extended variant is worth. No model has seen the collection it scores.
 
-The tasks come from NFCorpus's train and dev topics and from SciPy's documentation. No topic of
-Cranfield or Vaswani, and no test topic of NFCorpus, is read.
+It needs pqr's bench extra, for the word vectors.
 """
 
-import random
-from collections.abc import Callable
-from contextlib import nullcontext
+import runpy
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 
 import pqr
-from benchmarks.effectiveness import Collection, collections, index_of
+from benchmarks.effectiveness import Collection, by_topic, collections, figures, left_out_models
 from pqr.evaluation.names import parse_measure
-from pqr.experiment.scipy_collection import scipy_collection
 from pqr.experiment.tables import Table
-from pqr.experiment.tuning import Tuner
 from pqr.extended import candidates
-from pqr.extended import retired as consensus
-from pqr.learn.judged import JudgedTopic, judged_topics
-from pqr.learn.mu_tuning import tune_mu
-from pqr.learn.variants import TrainingOptions, shuffled, train_model
+from pqr.extended.consensus import evidence_matrix, shortlist_for
+from pqr.extended.evidence import FEEDBACK, FIRST_STAGE
+from pqr.extended.fitting import Example, fit_consensus, fit_weights
+from pqr.learn.judged import JudgedTopic
+from pqr.learn.variants import shuffled
 from pqr.parallel import Workers
-from pqr.retrieval.likelihood import Dirichlet, query_likelihood
-from pqr.retrieval.ranking import Ranking
-from pqr.retrieval.rm3 import Feedback, expand
-from pqr.search.merge import merge
-from pqr.search.nodes import unweighted
-from pqr.search.reformulator import search_graph
-from pqr.search.signals import PAPER_SIGNALS
+from pqr.retrieval.ranking import top_documents
+from pqr.search.need import read
 
 NDCG = parse_measure("nDCG@30")
-TUNING, MEASURED = 100, 200  # topics of each task
-Task = tuple[list[JudgedTopic], list[JudgedTopic]]
+SHIPPED = (*FIRST_STAGE, *FEEDBACK)
+EVIDENCE = (*SHIPPED, "word_vectors")
+USERS_TOPICS = 50
+Observed = tuple[np.ndarray, np.ndarray] | None  # a shortlist's documents, and their evidence
 
 
-def tasks(nfcorpus: Collection) -> dict[str, Task]:
-    texts, index, rng = nfcorpus.documents(), nfcorpus.index(), random.Random(0)
-    training, dev = (judged_topics(index, *nfcorpus.judged(part)) for part in ("train", "dev"))
-
-    def task(name: str, documents: dict, topics: dict, qrels: dict) -> Task:
-        judged = shuffled(
-            judged_topics(index_of(documents, nfcorpus.work / name), topics, qrels), 0
-        )
-        return judged[:TUNING], judged[TUNING : TUNING + MEASURED]
-
-    # A paper is the query, and those cited with it are relevant; it is taken out of the corpus.
-    cited = [grades for grades in nfcorpus.judged("train")[1].values() if 4 <= len(grades) <= 25]
-    groups = {rng.choice(sorted(grades)): grades for grades in rng.sample(cited, 400)}
-    others = {docno: text for docno, text in texts.items() if docno not in groups}
-    related = {
-        key: {docno: 1 for docno in grades if docno in others} for key, grades in groups.items()
-    }
-    titles, abstracts = (
-        {key: text.split("\n", 1)[part] for key, text in texts.items()} for part in (0, 1)
+def observe(model: pqr.Model, topic: JudgedTopic) -> Observed:
+    if not (typed := read(topic.index, topic.text, model.settings)):
+        return None
+    shortlist, first = (
+        shortlist_for(topic.index, typed, 1000)[0],
+        model.settings.learned["first_stage"],
     )
-    sought = rng.sample(sorted(texts), TUNING + MEASURED)
-    scipy = task("scipy", *scipy_collection())
-    return {
-        "NFCorpus dev": (shuffled(training, 0)[:TUNING], dev),
-        "SciPy": (scipy[0] + scipy[1],) * 2,
-        "titles": task("related", others, {key: titles[key] for key in groups}, related),
-        "abstracts": task("long", others, {key: abstracts[key] for key in groups}, related),
-        "known item": task(
-            "known",
-            abstracts,
-            {key: titles[key] for key in sought},
-            {key: {key: 1} for key in sought},
-        ),
-    }
+    shortlist.first_scores = evidence_matrix(shortlist, [*first]) @ [*first.values()]
+    return shortlist.documents, evidence_matrix(shortlist, EVIDENCE)
 
 
-def baseline(mu: float, feedback: Feedback | None, topic: JudgedTopic) -> Ranking:
-    query = expand(topic.index, topic.query, Dirichlet(mu), feedback) if feedback else topic.query
-    return query_likelihood(topic.index, query, mu, 30)
+def refitted(
+    names: Sequence[str], observed: Mapping[JudgedTopic, Observed], tested: Sequence[JudgedTopic]
+) -> np.ndarray:
+    """The tested topics' nDCG, with the second stage fitted to this evidence on all the others."""
+    columns, training, examples = [EVIDENCE.index(name) for name in names], [], []
+    for topic, seen in observed.items():
+        if seen and topic.index is not tested[0].index:
+            grades = np.maximum(topic.grade(seen[0]), 0)
+            training.append(topic)
+            examples.append(
+                Example(seen[1][:, columns], grades / grades.sum()) if grades.any() else None
+            )
+    weights = [*fit_weights(training, examples, names, {}).values()]
+
+    def performance(topic: JudgedTopic) -> float:
+        if not (seen := observed[topic]):
+            return 0.0
+        return topic.performance(
+            NDCG, top_documents(topic.index, seen[0], seen[1][:, columns] @ weights, 30)
+        )
+
+    return np.array([performance(topic) for topic in tested])
 
 
-def merged(model: pqr.Model, topic: JudgedTopic) -> Ranking:
-    need, _, chosen = search_graph(topic.index, model, topic.query)
-    return merge(need, chosen, 30)
+def evidence_rows(
+    found: Mapping[str, Collection], models: Mapping[str, pqr.Model]
+) -> list[list[str]]:
+    runpy.run_path(str(Path(__file__).parent.parent / "data" / "examples" / "word_vectors.py"))
+    choices = {"the consensus": SHIPPED, "its first stage's evidence alone": FIRST_STAGE}
+    choices |= {f"without {gone}": [name for name in SHIPPED if name != gone] for gone in SHIPPED}
+    choices["with word vectors"] = EVIDENCE
+    topics, values = {name: each.topics() for name, each in found.items()}, {}
+    everything = [topic for each in topics.values() for topic in each]
+    with Workers() as workers:
+        for name, tested in topics.items():
+            seen = workers.map_small(partial(observe, models[name]), everything)
+            observed = dict(zip(everything, seen, strict=True))
+            for label, names in choices.items():
+                values.setdefault(label, []).append(refitted(names, observed, tested))
+    return [figures(label, each) for label, each in values.items()]
 
 
-def single(model: pqr.Model, topic: JudgedTopic) -> Ranking:
-    need, _, chosen = search_graph(topic.index, model, topic.query)
-    return query_likelihood(topic.index, unweighted(chosen[0].query), need.formula.mu, 30)
+def search_rows(
+    found: Mapping[str, Collection], models: Mapping[str, pqr.Model]
+) -> list[list[str]]:
+    def row(label: str, lean: bool = False, **settings: object) -> list[str]:
+        methods = (pqr.PQR(found[name].index(lean), models[name], **settings) for name in found)
+        return figures(
+            label, [by_topic(m, *c.judged()) for m, c in zip(methods, found.values(), strict=True)]
+        )
+
+    rows = [
+        row("PQR"),
+        row("on a lean index", lean=True),
+        row("at depth 2", depth=2),
+        row("scored by QL", scoring="ql"),
+        row("with the top m, not a diverse set", selection="top"),
+        row("with q0's results as the pool", pool="rerank"),
+        row("without mending", mender="none"),
+        row("with repeated words once", as_typed=False),
+    ]
+    with patch.object(candidates, "_MOST_PHRASES", 0):  # forked workers inherit it
+        return [*rows, row("without phrases")]
 
 
-def consensus_itself(topic: JudgedTopic) -> Ranking:
-    documents = consensus.Consensus(topic.index, topic.query, 1000).ranking
-    return Ranking(documents, -np.arange(len(documents)))
-
-
-def performance(system: Callable[[JudgedTopic], Ranking], topic: JudgedTopic) -> float:
-    return topic.performance(NDCG, system(topic)) if topic.query else 0.0
+def training_rows(
+    found: Mapping[str, Collection], models: Mapping[str, pqr.Model]
+) -> list[list[str]]:
+    """A user's training on fifty topics, or on half of them where there are under a hundred."""
+    values: dict[str, list[np.ndarray]] = {}
+    for name, collection in found.items():
+        topics, (texts, qrels), model = (
+            shuffled(collection.topics(), 0),
+            collection.judged(),
+            models[name],
+        )
+        cut, settings = min(USERS_TOPICS, len(topics) // 2), model.settings
+        with Workers() as workers:
+            stages = {stage: list(weights) for stage, weights in settings.learned.items()}
+            learned = fit_consensus(topics[:cut], stages, settings, workers)
+        rest = (
+            {topic.id: texts[topic.id] for topic in topics[cut:]},
+            {topic.id: qrels[topic.id] for topic in topics[cut:]},
+        )
+        trained = replace(model, settings=replace(settings, learned=learned))
+        for label, each in (("PQR on the other topics", model), ("after training on 50", trained)):
+            values.setdefault(label, []).append(by_topic(pqr.PQR(collection.index(), each), *rest))
+    return [figures(label, each) for label, each in values.items()]
 
 
 def main() -> None:
-    found, rows = tasks(collections(__doc__)["nfcorpus"]), []
-
-    def row(name: str, *systems: Callable, patched: tuple = ()) -> None:
-        # The workers are forked inside the patch, and so inherit it.
-        with patch.object(*patched) if patched else nullcontext(), Workers() as workers:
-            means = [
-                np.mean(list(workers.map_small(partial(performance, system), topics)))
-                for system, (_, topics) in zip(systems * len(found), found.values(), strict=False)
-            ]
-        rows.append([name, *(f"{mean:.3f}" for mean in [*means, np.mean(means)])])
-
-    with Workers() as workers:
-        mus = [tune_mu(tuning, NDCG, workers) for tuning, _ in found.values()]
-        feedbacks = [
-            Tuner(NDCG, workers).feedback(task[0], Dirichlet(mu))
-            for task, mu in zip(found.values(), mus, strict=True)
-        ]
-        pooled = [
-            topic
-            for name in ("NFCorpus dev", "titles", "known item")
-            for topic in found[name][0][:50]
-        ]
-        options = TrainingOptions("extended", passes=1, settings={"mu": None, "merged": 15})
-        model, with_paper_signals, paper = (
-            train_model(pooled, [], replace(options, **change), workers)
-            for change in ({}, {"extra_signals": PAPER_SIGNALS}, {"variant": "paper"})
-        )
-
-    def changed(**settings: object) -> Callable:
-        return partial(merged, replace(model, settings=replace(model.settings, **settings)))
-
-    row("tuned QL", *(partial(baseline, mu, None) for mu in mus))
-    row("tuned RM3", *(partial(baseline, *tuned) for tuned in zip(mus, feedbacks, strict=True)))
-    row("paper variant", partial(merged, paper))
-    row("extended", changed())
-    row("its best query alone", partial(single, model))
-    row("the consensus itself (not PQR)", consensus_itself)
-    row("with q0's results as the pool", changed(pool="rerank"))
-    row("with the paper's candidates", changed(candidates="relevance_model"))
-    row("without digests", changed(), patched=(candidates, "_DIGEST_LENGTHS", ()))
-    row("with the top m, not a diverse set", changed(selection="top"))
-    row("with Borda, not reciprocal ranks", changed(fusion="borda"))
-    row("without word forms", changed(), patched=(consensus, "_FORMS", 0))
-    row("without smoothing", changed(), patched=(consensus, "_NEIGHBOUR_SHARE", 0))
-    row(
-        "without the anchor", changed(), patched=(consensus, "anchored", lambda ranking, _: ranking)
-    )
-    row("with the paper's signals too", partial(merged, with_paper_signals))
-    row("at depth 2", changed(depth=2))
-    print(Table("nDCG@30 on development tasks", ["", *found, "mean"], rows).markdown())
+    found = collections(__doc__)
+    models = left_out_models(found)
+    for rows in (training_rows, search_rows, evidence_rows):
+        print(Table("nDCG@30", ["", *found, "mean"], rows(found, models)).markdown(), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,19 +1,27 @@
-"""What the effectiveness benchmarks share: the three judged collections, indexed."""
+"""What the effectiveness benchmarks share: the judged collections, indexed, and models that have
+not seen them."""
 
+import logging
 from argparse import ArgumentParser
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 import pqr
+from pqr.extended.evidence import FEEDBACK, FIRST_STAGE
+from pqr.extended.fitting import fit_consensus
+from pqr.extended.variant import SETTINGS, with_predictor
 from pqr.formats.collection import Selection, documents_in
 from pqr.formats.qrels import Qrels
 from pqr.formats.records import Notes
+from pqr.learn.judged import JudgedTopic, judged_topics
+from pqr.parallel import Workers, all_cores
 
-FILES = {
-    "vaswani": ("doc-text.trec", "query-text.trec"),
-    "cranfield": ("cran.all.1400", "topics.tsv"),
-    "nfcorpus": ("corpus.jsonl*", "queries.jsonl"),
-}
+DEVELOPMENT = "acm-cr cacm cisi cranfield nfcorpus statutory vaswani wikitables".split()
+_TOPICS = ("topics.tsv", "queries.jsonl", "query-text.trec")
 
 
 class Collection(NamedTuple):
@@ -21,28 +29,83 @@ class Collection(NamedTuple):
     work: Path
 
     def documents(self) -> dict[str, str]:
-        path = next(self.folder.glob(FILES[self.folder.name][0]))
-        return {each.docno: each.text for each in documents_in([path], Selection(), Notes())}
+        return {each.docno: each.text for each in documents_in([self.folder], Selection(), Notes())}
 
-    def index(self) -> pqr.Index:
-        return index_of(self.documents(), self.work / self.folder.name)
+    def index(self, lean: bool = False) -> pqr.Index:
+        return self.index_of("lean" if lean else "whole", self.folder, lean)
 
-    def judged(self, part: str) -> tuple[dict[str, str], Qrels]:
+    def index_of(self, name: str, source: object, lean: bool = False) -> pqr.Index:
+        """Built once."""
+        folder = self.work / self.folder.name / name
+        is_built = (folder / "pqr-index.json").exists()
+        return pqr.open_index(folder) if is_built else pqr.build_index(source, folder, lean=lean)
+
+    def judged(self, part: str = "dev") -> tuple[dict[str, str], Qrels]:
         """Topics and qrels. Only NFCorpus has parts (train, dev, test); the others give all."""
-        qrels = pqr.read_qrels(
-            next(self.folder.glob(f"qrels/{part}.tsv"), None) or next(self.folder.glob("qrels*"))
-        )
-        topics = pqr.read_topics(self.folder / FILES[self.folder.name][1])
+        parts = self.folder.glob(f"qrels/{part}.tsv")
+        qrels = pqr.read_qrels(next(parts, None) or next(self.folder.glob("qrels*")))
+        topics = pqr.read_topics(next(p for name in _TOPICS for p in self.folder.glob(name)))
         return {topic: topics[topic] for topic in qrels}, qrels
 
+    def topics(self) -> list[JudgedTopic]:
+        return judged_topics(self.index(), *self.judged())
 
-def index_of(documents: dict[str, str], folder: Path) -> pqr.Index:
-    return pqr.build_index(documents, folder, overwrite=True, jobs=1)
 
-
-def collections(description: str | None) -> dict[str, Collection]:
+def collections(
+    description: str | None, names: Sequence[str] = DEVELOPMENT
+) -> dict[str, Collection]:
     parser = ArgumentParser(description=description)
-    parser.add_argument("collections", type=Path, help=f"a folder with {', '.join(FILES)} in it")
+    parser.add_argument("collections", type=Path, help=f"a folder with {', '.join(names)} in it")
     parser.add_argument("work", type=Path, help="a folder for indexes")
     arguments = parser.parse_args()
-    return {name: Collection(arguments.collections / name, arguments.work) for name in FILES}
+    logging.getLogger("pqr").setLevel(logging.ERROR)  # every other topic has an unknown word
+    return {name: Collection(arguments.collections / name, arguments.work) for name in names}
+
+
+def trained_on(topics: Sequence[JudgedTopic]) -> pqr.Model:
+    """An extended model that starts from nothing."""
+    names = {"first_stage": FIRST_STAGE, "consensus": (*FIRST_STAGE, *FEEDBACK)}
+    with Workers() as workers:
+        learned = fit_consensus(topics, names, SETTINGS, workers)
+    return with_predictor(replace(SETTINGS, learned=learned))
+
+
+def left_out_models(found: Mapping[str, Collection]) -> dict[str, pqr.Model]:
+    """For each collection, a model trained on all the others. They are kept beside the indexes;
+    empty that folder after changing the evidence."""
+    paths = {name: each.work / name / "left-out.json" for name, each in found.items()}
+    if missing := [name for name in found if not paths[name].exists()]:
+        topics = {name: each.topics() for name, each in found.items()}
+        for name in missing:
+            others = [topic for other in found if other != name for topic in topics[other]]
+            trained_on(others).save(paths[name])
+    return {name: pqr.Model.load(path) for name, path in paths.items()}
+
+
+def by_topic(
+    method: object, topics: Mapping[str, str], qrels: Qrels, depth: int = 30
+) -> np.ndarray:
+    """nDCG at that depth. A topic with no results counts as 0."""
+    run, measure = method.run(topics, depth, jobs=all_cores()), f"nDCG@{depth}"
+    values = pqr.evaluate_topics(qrels, run, measure, complete=True)
+    return np.array([value[measure] for value in values.values()])
+
+
+def best_queries(method: pqr.PQR, topics: Mapping[str, str]) -> dict[str, str]:
+    """A topic with no word in the index stays as it was typed."""
+    with Workers() as workers:
+        found = workers.map_small(method.reformulate, list(topics.values()))
+        return {
+            topic: each[0].query if each else topics[topic]
+            for topic, each in zip(topics, found, strict=True)
+        }
+
+
+def reference(index: pqr.Index) -> pqr.BM25:
+    return pqr.BM25(index, k1=1.2, b=0.75)
+
+
+def figures(name: str, values: Sequence[np.ndarray]) -> list[str]:
+    """A row: the mean of each collection, and the mean of those."""
+    means = [each.mean() for each in values]
+    return [name, *(f"{mean:.3f}" for mean in [*means, np.mean(means)])]

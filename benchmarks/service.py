@@ -1,25 +1,26 @@
 """Reformulation through SQLite FTS5, with no index and no background statistics.
 
-The model is the default one. Cranfield uses all its topics and NFCorpus its test topics.
+Each collection's model was trained on the other development collections.
 """
 
 import statistics
 
 import pqr
-from benchmarks.effectiveness import Collection, collections
+from benchmarks.effectiveness import Collection, collections, left_out_models
 from pqr.evaluation.significance import Comparison
 from pqr.experiment.tables import Table
 from pqr.index.analysis import smart_stop_list, split_words
 from pqr.parallel import Workers
 
 
-def measure(collection: Collection, part: str = "test") -> list[str]:
-    topics, qrels = collection.judged(part)
+def measure(task: tuple[Collection, pqr.Model]) -> list[str]:
+    collection, model = task
+    topics, qrels = collection.judged()
     engine, stopwords = (
         pqr.FTS5.create(":memory:", collection.documents().items()),
         smart_stop_list(),
     )
-    service = pqr.ServicePQR(engine, budget=25)
+    service = pqr.ServicePQR(engine, budget=25, model=model)
     results = {topic: service.search(text, hits=100) for topic, text in topics.items()}
     # Reformulations have no stop words, and that alone must not pass for a gain.
     stopped = {
@@ -51,10 +52,12 @@ def measure(collection: Collection, part: str = "test") -> list[str]:
 
 def main() -> None:
     found = collections(__doc__)
+    models = left_out_models(found)
     header = ["", "original", "without stop words", "best reformulation", "merged"]
     header += ["p, merged against original", "p, against no stop words", "calls a query"]
     with Workers() as workers:
-        rows = list(workers.map(measure, [found["cranfield"], found["nfcorpus"]]))
+        tasks = [(found[name], models[name]) for name in ("cranfield", "nfcorpus")]
+        rows = list(workers.map(measure, tasks))
     print(Table("nDCG@30 through FTS5", header, rows).markdown())
 
 

@@ -1,0 +1,66 @@
+"""Whether reformulations describe the need or memorise documents.
+
+A query is reformulated on a random half of the documents, and its best reformulation is run by BM25
+on the other half; and so both ways, for two divisions. The model has not seen the collection.
+"""
+
+import random
+from itertools import product
+
+import numpy as np
+
+import pqr
+from benchmarks.effectiveness import (
+    DEVELOPMENT,
+    Collection,
+    best_queries,
+    by_topic,
+    collections,
+    figures,
+    left_out_models,
+    reference,
+)
+from pqr.experiment.tables import Table
+
+SMALL = [name for name in DEVELOPMENT if name != "acm-cr"]
+DIVISIONS, SHOWN = 2, 50
+
+
+def transfer(collection: Collection, model: pqr.Model) -> tuple[np.ndarray, np.ndarray]:
+    """By topic and trial: the typed query's nDCG@30 on the unseen half, and the best one's."""
+    texts, (topics, qrels) = collection.documents(), collection.judged()
+    typed, reformulated = [], []
+    for seed, side in product(range(DIVISIONS), (0, 1)):
+        docnos = random.Random(seed).sample(list(texts), len(texts))
+        halves = {n: {docno: texts[docno] for docno in docnos[n::2]} for n in (side, 1 - side)}
+        seen, unseen = (collection.index_of(f"half-{seed}-{n}", halves[n]) for n in halves)
+        wanted = {
+            t: {d: g for d, g in qrels[t].items() if g > 0 and d in halves[1 - side]} for t in qrels
+        }
+        best = best_queries(pqr.PQR(seen, model), topics)
+        typed.append(by_topic(reference(unseen), topics, wanted))
+        reformulated.append(by_topic(reference(unseen), best, wanted))
+    return np.concatenate(typed), np.concatenate(reformulated)
+
+
+def main() -> None:
+    found = collections(__doc__)
+    models = left_out_models(found)
+    typed, best = zip(*(transfer(found[name], models[name]) for name in SMALL), strict=True)
+    rows = [figures("typed", typed), figures("best reformulation", best)]
+    print(Table("nDCG@30 on the unseen half", ["", *SMALL, "mean"], rows).markdown())
+
+    rng, rows = random.Random(0), []
+    drawn = [
+        (name, text)
+        for name in SMALL
+        for text in rng.sample([*found[name].judged()[0].values()], 8)
+    ]
+    for name, text in rng.sample(drawn, SHOWN):
+        best = pqr.PQR(found[name].index(), models[name]).reformulate(text)
+        rows.append([name, text, best[0].query if best else ""])
+    print(Table("Topics drawn at random", ["", "typed", "best reformulation"], rows).markdown())
+
+
+if __name__ == "__main__":
+    main()
