@@ -42,6 +42,7 @@ def test_stop_words_go_before_stemming():
 @pytest.mark.parametrize("seed", range(30))
 def test_the_fast_tokenizer_equals_the_plain_analyser(seed, monkeypatch):
     monkeypatch.setattr(tokens, "_SLOT_BITS", 2 + seed % 12)  # small caches collide
+    monkeypatch.setattr(tokens, "_COMMON_SLOT_BITS", 2 + seed % 7)
     monkeypatch.setattr(tokens, "_CACHED_CHUNKS", 4 + 10 * seed)
     rng = random.Random(seed)
     pieces = [

@@ -37,9 +37,9 @@ sys.exit(main(command))
 STAGES = {
     "inverting": ("pqr.index.tasks", "_save", 3),
     "writing a segment": ("pqr.index.store:Writer", "append", 40),
-    "merging terms": ("pqr.index.merge", "_merge_terms", 1),
-    "merging documents": ("pqr.index.merge", "_document_slices", 2),
-    "merging positions": ("pqr.index.merge", "_merge_positions", 1),
+    "merging terms": ("pqr.index.merge", "merge_terms", 1),
+    "merging documents": ("pqr.index.merge", "_merge_documents", 2),
+    "merging positions": ("pqr.index.merge_terms", "_merge_positions", 1),
     "merging text": ("pqr.index.texts:TextPacker", "join", 2),
     "moving the data": ("pqr.index.store", "_flush", 5),
     "committing": ("pqr.index.store", "write_json", 1),

@@ -10,7 +10,7 @@ import pytest
 
 import pqr
 from pqr.formats import collection
-from pqr.index import build, merge, positions, store, tasks, texts
+from pqr.index import build, merge, merge_terms, positions, store, tasks, texts
 from pqr.index.analysis import split_words
 from tests import twin
 from tests.helpers import EXAMPLES, as_sgml, contents, files_in, random_collection
@@ -28,7 +28,8 @@ def small_pieces(monkeypatch):
     monkeypatch.setattr(collection, "BLOCK_BYTES", 3000)
     monkeypatch.setattr(build, "_SMALLEST_TASK", 1000)
     monkeypatch.setattr(tasks.SegmentBuilder, "bytes_needed", lambda self: 10**12)
-    monkeypatch.setattr(merge, "_STRING_BYTES", 10**6)
+    monkeypatch.setattr(merge, "STRING_BYTES", 10**6)
+    monkeypatch.setattr(merge_terms, "STRING_BYTES", 10**6)
     monkeypatch.setattr(merge, "_SLICE", 100)
 
 
@@ -76,6 +77,7 @@ def test_the_bytes_do_not_depend_on_how_the_work_was_cut(whole, tmp_path, small_
     (tmp_path / "one.gz").write_bytes(gzip.compress(lines.encode()))
     index = pqr.build_index(tmp_path / "one.gz", tmp_path / "index", **options)
     assert contents(index) == contents(whole)
+    index.verify()
 
 
 @pytest.mark.parametrize("block_bytes", [64, 1024])
@@ -92,7 +94,7 @@ def test_blocks_of_text_do_not_depend_on_the_segments(tmp_path, monkeypatch, req
 
 def test_positions_beyond_32_bits(whole, tmp_path, small_pieces, monkeypatch):
     assert positions.position_type(2**32 - 1) == np.uint32 != positions.position_type(2**32)
-    monkeypatch.setattr(merge, "position_type", lambda tokens: np.uint64)
+    monkeypatch.setattr(merge_terms, "position_type", lambda tokens: np.uint64)
     wide = pqr.build_index(TEXTS, tmp_path, jobs=1)
     assert wide.positions.of(0).dtype == np.uint64
     assert pqr.SDM(wide).search("t1w0 t1w1 wolf") == pqr.SDM(whole).search("t1w0 t1w1 wolf")
@@ -115,7 +117,9 @@ def test_a_lean_index_ranks_the_same_and_says_what_it_lacks(cli, whole, tmp_path
     items = list(TEXTS.items())
     pqr.build_index(items[:99], tmp_path, lean=True, jobs=1)
     lean = pqr.build_index(items[99:], tmp_path, append=True, jobs=1)
-    assert contents(lean).items() < contents(whole).items()
+    own = [name for name, entry in contents(lean).items() if contents(whole).get(name) != entry]
+    assert own == ["previews.starts", "previews.text"]
+    assert all(lean.preview(docno) == whole.preview(docno) for docno in TEXTS)
     assert not any(name.startswith(("text", "positions")) for name in contents(lean))
     for flags in (["search", "--method", "sdm", "c1 c2"], ["inspect", "--doc", "d1", "--text"]):
         assert "--lean and has no" in cli(*flags, "--index", tmp_path, fails=True).err

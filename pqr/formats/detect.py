@@ -47,7 +47,7 @@ def format_of(member: Member, head: bytes, wanted: Wanted) -> str | None:
     if start.startswith(b"<") and (element := record_element(member, bool(wanted.id))):
         has_ids = xml.has_ids(member.stream.peek(MEGABYTE), element, wanted)
         return "xml" if has_ids else _loose(member, head)
-    lines = [line for line in head.split(b"\n")[:50] if line.strip()]
+    lines = [line for line in head.split(b"\n", 50)[:50] if line.strip()]
     if 2 * sum(bool(re.match(rb'\s*\{\s*"', line)) for line in lines) > len(lines):
         return "jsonl"
     has_tabs = 2 * sum(bool(re.match(rb"\S+ *\t", line)) for line in lines) > len(lines)
@@ -92,7 +92,7 @@ def is_topics_or_judgments(member: Member, form: str | None, head: bytes) -> boo
     """For a file in a folder or an archive. Prose is never judged by a word in its name."""
     if not member.name or form in ("warc", None):
         return False
-    lines = [line for line in head.split(b"\n")[:50] if line.strip()]
+    lines = [line for line in head.split(b"\n", 50)[:50] if line.strip()]
     if lines and all(map(_JUDGMENT_OR_RESULT.fullmatch, lines)):
         return True
     if re.search(

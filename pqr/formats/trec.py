@@ -18,11 +18,12 @@ USUAL_FIELDS = NEWS_FIELDS | {"body", "abstract", "content", "contents"}
 
 DOC_START = re.compile(rb"(?i)<doc(?:\s[^<>]{0,500})?>")
 _DOC_TAG = re.compile(rb"(?i)<(/?)doc(\s[^<>]{0,500})?>")
+_HAS_WEB_HEADER = re.compile(rb"<(?i:dochdr)").search
 _WEB_HEADER = re.compile(rb"(?i)</dochdr\s*>")
 # A tag's attributes must hold an =, or "if a <b and c> d" would lose words.
 _MARKUP = re.compile(
-    r"<(/?[A-Za-z][\w.:-]{0,40})(?:\s[^<>=]{0,40}=[^<>]{0,500}?)?\s{0,9}(/?)>"
-    r"|<!--(?:[^<]|<(?!!--)){0,50000}?-->|<!\[CDATA\["
+    r"<(?:(/?[A-Za-z][\w.:-]{0,40})(?:\s[^<>=]{0,40}=[^<>]{0,500}?)?\s{0,9}(/?)>"
+    r"|!--(?:[^<]|<(?!!--)){0,50000}?-->|!\[CDATA\[)"
 )
 
 
@@ -44,7 +45,11 @@ def _doc_tags(block: Block) -> Iterator[tuple[int, re.Match[bytes]]]:
     raw = np.frombuffer(block.data, np.uint8)
     starts = np.flatnonzero(raw == ord("<"))
     names = starts + 1 + (raw.take(starts + 1, mode="clip") == ord("/"))
-    starts = starts[raw.take(names, mode="clip") | 32 == ord("d")]
+    is_d, ends_soon = (
+        raw.take(names, mode="clip") | 32 == ord("d"),
+        raw.take(names + 3, mode="clip") <= ord(">"),
+    )
+    starts = starts[is_d & ends_soon]
     lines = block.line + np.flatnonzero(raw == ord("\n")).searchsorted(starts)
     for start, line in zip(starts.tolist(), lines.tolist(), strict=True):
         if tag := _DOC_TAG.match(block.data, start):
@@ -94,7 +99,7 @@ def _id_tag(head: bytes) -> str:
 def _read_record(
     record: bytes, source: str, fields: frozenset[str] | None, id_tag: str, notes: Notes
 ) -> tuple[list[str], str]:
-    if b"<dochdr" in record[:400].lower() and (header := _WEB_HEADER.search(record)):
+    if _HAS_WEB_HEADER(record, 0, 400) and (header := _WEB_HEADER.search(record)):
         headers = record[: header.end()]
         docnos, _ = read_fields(headers.decode(errors="replace"), None, Notes(), id_tag)
         return docnos, page_text(record[header.end() :], headers)

@@ -2,6 +2,7 @@
 
 analysis.py  text to terms; tokens.py does the same faster
 reader.py    an open index, over counts.py, positions.py, texts.py, latent.py and strings.py
-build.py     the stages of building: tasks.py cuts the work, segment.py inverts, merge.py joins
-store.py     arrays on disk
+build.py     the stages of building: tasks.py cuts the work, segment.py inverts, and
+             merge.py joins, with merge_terms.py
+store.py     arrays on disk, with checksums.py
 """

@@ -19,7 +19,7 @@ from pqr.index.latent import Latent
 from pqr.index.positions import Positions
 from pqr.index.store import Stored
 from pqr.index.strings import Strings
-from pqr.index.texts import Texts
+from pqr.index.texts import Texts, preview_of
 
 
 class TermStatistics(NamedTuple):
@@ -45,7 +45,6 @@ class Index:
         self.term_count: int = len(self.term_counts)
         self.token_count: int = facts["tokens"]
         self.terms, self.docnos = Strings.stored(arrays, "terms"), Strings.stored(arrays, "docnos")
-        self.previews = Strings.stored(arrays, "previews")
         self.docno_ranks = arrays["docno_ranks"]
         self.inverted = Counts(arrays, "postings", self.document_count)
         self.forward = Counts(arrays, "vectors", self.term_count)
@@ -103,7 +102,11 @@ class Index:
 
     def preview(self, docno: str) -> str:
         """The start of a document's text."""
-        return self.previews[self._document(docno)].decode(errors="replace")
+        if self.has_text:
+            return preview_of(self.text(docno)).decode()
+        return Strings.stored(self._arrays, "previews")[self._document(docno)].decode(
+            errors="replace"
+        )
 
     def text(self, docno: str) -> str:
         """A document's whole text, as the reader gave it."""

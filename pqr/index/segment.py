@@ -11,10 +11,9 @@ from pqr.index.arrays import offsets, stable_order, sum_by
 from pqr.index.counts import Counts
 from pqr.index.positions import position_type
 from pqr.index.strings import Strings
-from pqr.index.texts import TextPacker
+from pqr.index.texts import TextPacker, preview_of
 from pqr.index.tokens import Tokenizer
 
-PREVIEW_CHARACTERS = 100
 _BATCH_CHARACTERS = 1 << 19
 _per_thread = threading.local()
 
@@ -29,13 +28,6 @@ def _tokenizer(analyzer: Analyzer, most_words: int) -> Tokenizer:
 
 def forget_words() -> None:
     _per_thread.tokenizer = None
-
-
-def _preview(text: str) -> bytes:
-    start = " ".join(text[:160].split())
-    if len(start) < PREVIEW_CHARACTERS:
-        start = " ".join(text.split(None, 50)[:50])
-    return start[:PREVIEW_CHARACTERS].encode(errors="replace")
 
 
 def pack_words(words: Strings, terms: np.ndarray, counts: np.ndarray) -> dict[str, np.ndarray]:
@@ -65,9 +57,10 @@ class SegmentBuilder:
 
     def add(self, document: Document) -> None:
         self.docnos.append(document.docno.encode())
-        self._previews.append(_preview(document.text))
         if self._texts:
             self._texts.add(self.docnos[-1], document.text.encode(errors="surrogatepass"))
+        else:
+            self._previews.append(preview_of(document.text))
         self._waiting.append(document.text)
         self._waiting_characters += len(document.text)
         if self._waiting_characters >= _BATCH_CHARACTERS:
@@ -129,7 +122,6 @@ class SegmentBuilder:
             **Counts.pack("postings", postings.indptr, postings.indices, postings.data, len(sizes)),
             **Counts.pack("vectors", vectors.indptr, vectors.indices, vectors.data, len(terms)),
             **docnos.arrays("docnos"),
-            **Strings.of(self._previews).arrays("previews"),
             "docno_order": order,
             "docno_ranks": np.argsort(order),
             "lengths": lengths,
@@ -139,6 +131,6 @@ class SegmentBuilder:
 
     def _packed_texts(self) -> dict[str, np.ndarray]:
         if not self._texts:
-            return {}
+            return Strings.of(self._previews).arrays("previews")
         self._texts.close_block()
         return self._texts.take()

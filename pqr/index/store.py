@@ -15,12 +15,13 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pqr.errors import PqrError, require
 from pqr.files import LOCK_NAME, PathLike, read_json, write_json
+from pqr.index.checksums import joined_checksum
 
 FORMAT_VERSION = 2
 MANIFEST = "pqr-index.json"
@@ -119,13 +120,35 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
+class Placed(NamedTuple):
+    """A piece of an array that a worker wrote into its file, which spares sending it."""
+
+    dtype: str
+    size: int
+    checksum: int
+
+    @classmethod
+    def write(cls, path: Path, first: int, values: np.ndarray) -> "Placed":
+        values = _little_endian(values)
+        with open(
+            os.open(path, os.O_WRONLY | os.O_CREAT | getattr(os, "O_BINARY", 0), 0o666), "wb"
+        ) as file:
+            file.seek(first * values.itemsize)
+            file.write(values.data)
+        return cls(values.dtype.str, values.nbytes, zlib.crc32(values.data))
+
+
+def _little_endian(values: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
+
+
 class Writer:
     """Writes arrays piece by piece. Those given as int64 end up as narrow as their values allow."""
 
     def __init__(self, scratch: Path) -> None:
         shutil.rmtree(scratch, ignore_errors=True)
         scratch.mkdir(parents=True)
-        self._scratch = scratch
+        self.scratch = scratch
         self._arrays: dict[str, list] = {}  # dtype, bytes, checksum
         self._largest: dict[str, int] = {}
         self._last: dict[str, int] = {}
@@ -135,16 +158,21 @@ class Writer:
             self._largest[name] = max(self._largest.get(name, 0), int(values.max(initial=0)))
         if len(values):
             self._last[name] = int(values[-1])
-        values = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
+        values = _little_endian(values)
         entry = self._arrays.setdefault(name, [values.dtype.str, 0, 0])
         entry[1:] = entry[1] + values.nbytes, zlib.crc32(values.data, entry[2])
-        with open(self._scratch / name, "ab") as file:
+        with open(self.scratch / name, "ab") as file:
             file.write(values.data)
 
-    def extend(self, arrays: Mapping[str, np.ndarray]) -> None:
+    def extend(self, arrays: Mapping[str, np.ndarray | Placed]) -> None:
         """Append more rows to Strings and Counts, whose positions count from their own start."""
         bases = {name: self._last.get(name.split(".")[0] + ".starts", 0) for name in arrays}
         for name, values in arrays.items():
+            if isinstance(values, Placed):
+                entry = self._arrays.setdefault(name, [values.dtype, 0, 0])
+                checksum = joined_checksum(entry[2], values.checksum, values.size)
+                entry[1:] = entry[1] + values.size, checksum
+                continue
             if name.endswith((".starts", ".large_at")):
                 repeats_last = name.endswith(".starts") and name in self._arrays
                 values = values[repeats_last:].astype(np.int64) + bases[name]
@@ -153,7 +181,7 @@ class Writer:
     def written(self) -> dict[str, np.ndarray]:
         """All that was written so far, mapped. Let go of it before `finish`."""
         return {
-            name: np.asarray(np.memmap(self._scratch / name, dtype, "r"))
+            name: np.asarray(np.memmap(self.scratch / name, dtype, "r"))
             if size
             else np.zeros(0, dtype)
             for name, (dtype, size, _) in self._arrays.items()
@@ -162,7 +190,7 @@ class Writer:
     def finish(self, facts: Mapping[str, Any]) -> dict[str, Any]:
         """The manifest for what was written."""
         for name, largest in self._largest.items():
-            wide = (self._scratch / name).rename(self._scratch / "wide")
+            wide = (self.scratch / name).rename(self.scratch / "wide")
             narrow = np.min_scalar_type(largest)
             del self._arrays[name]
             self.append(name, np.zeros(0, narrow))
@@ -181,12 +209,12 @@ class Writer:
         data.mkdir(parents=True, exist_ok=True)
         for name, (_, _, checksum) in self._arrays.items():
             if (data / name).exists() and _checksum(data / name) == checksum:
-                (self._scratch / name).unlink()  # the same index again, which may be open
+                (self.scratch / name).unlink()  # the same index again, which may be open
                 continue
             if durable:
-                _flush(self._scratch / name)
-            os.replace(self._scratch / name, data / name)
-        self._scratch.rmdir()
+                _flush(self.scratch / name)
+            os.replace(self.scratch / name, data / name)
+        self.scratch.rmdir()
         if durable:
             _flush(data)
             write_json(folder / MANIFEST, manifest)

@@ -13,8 +13,16 @@ from pqr.errors import PqrError
 from pqr.index.arrays import Arrays, offsets
 from pqr.index.strings import Strings
 
+_PREVIEW_CHARACTERS = 100
 _MEAN_BLOCK_BYTES = 1 << 15
 _COPIED_BYTES = 1 << 23  # at a time, in a merge
+
+
+def preview_of(text: str) -> bytes:
+    start = " ".join(text[:160].split())
+    if len(start) < _PREVIEW_CHARACTERS:
+        start = " ".join(text.split(None, 50)[:50])
+    return start[:_PREVIEW_CHARACTERS].encode(errors="replace")
 
 
 def _ends_block(docno: bytes, size: int) -> bool:

@@ -2,11 +2,12 @@
 
 Text is cut into chunks at the ASCII bytes that always part words. `analysis.split_words` is run
 once on each distinct chunk; after that the chunk is found in an array-backed cache, keyed by its
-bytes as two uint64. Only new, long and colliding chunks reach Python.
+bytes as one uint64 or two. Only new, long and colliding chunks reach Python.
 """
 
 from array import array
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +16,13 @@ from pqr.index.analysis import Analyzer, split_words
 
 STOP = 0  # the id of every stop word
 _KEY_BYTES = 16
-_SLOT_BITS = 21
+_SLOT_BITS, _COMMON_SLOT_BITS = 22, 17
+_LEARNING_CALLS = 8
 _CACHED_CHUNKS = 1 << 20
 _MULTIPLIERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
 # Row n keeps the first n bytes of a key.
 _KEY_MASKS = (np.tri(_KEY_BYTES + 1, _KEY_BYTES, -1, np.uint8) * np.uint8(255)).view(np.uint64)
+_SHORT_MASKS = _KEY_MASKS[:9, 0].copy()
 
 
 class Lexicon(dict[bytes, int]):
@@ -61,15 +64,76 @@ class Words(NamedTuple):
     lengths: np.ndarray  # of the texts, counting stop words
 
 
-class Tokenizer:
-    def __init__(self, analyzer: Analyzer) -> None:
-        self.lexicon = Lexicon(analyzer)
-        # A slot names an entry, or 0 for none. Entries are in order of arrival, so those of the
-        # common words lie close together.
+class _CommonChunks:
+    """A cache of the ids of the commonest chunks of under eight bytes. They are most of any text,
+    and it is small enough for the processor's cache.
+
+    Such a chunk is a number, and multiplying by an odd one permutes the numbers. The product's top
+    bits choose a slot, which holds its other bits and the id: one read, and never a wrong answer.
+    """
+
+    def __init__(self) -> None:
+        self._slots = np.zeros(1 << _COMMON_SLOT_BITS, np.uint64)
+        self._bits = np.uint64(_COMMON_SLOT_BITS)
+        self._bias = 1 << _COMMON_SLOT_BITS - 1  # so that no id is negative, and 0 is none
+        self._calls = count(1)
+
+    def look_up(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Their ids, and which of those are not known."""
+        hashes = keys * _MULTIPLIERS[0]
+        held = self._slots.take((hashes >> np.uint64(64) - self._bits).view(np.int64))
+        hashes <<= self._bits
+        held ^= hashes
+        held -= np.uint64(1)
+        return held.astype(np.int32) + (1 - self._bias), held >= (2 * self._bias - 1)
+
+    def wants_more(self) -> bool:
+        """The common chunks come early."""
+        return next(self._calls) <= _LEARNING_CALLS
+
+    def remember(self, keys: np.ndarray, ids: np.ndarray) -> None:
+        """A slot keeps its first chunk, which is likely to be its commonest."""
+        hashes = keys * _MULTIPLIERS[0]
+        slots = (hashes >> np.uint64(64) - self._bits).view(np.int64)
+        new = np.flatnonzero((self._slots.take(slots) == 0) & (np.abs(ids) < self._bias))[::-1]
+        self._slots[slots[new]] = hashes[new] << self._bits | (ids[new] + self._bias).astype(
+            np.uint64
+        )
+
+
+class _OtherChunks:
+    """A larger one, for keys of two numbers. A slot names an entry, or 0 for none."""
+
+    def __init__(self) -> None:
         self._slots = np.zeros(1 << _SLOT_BITS, np.int32)
         self._keys = np.zeros((_CACHED_CHUNKS, 2), np.uint64)
         self._ids = np.zeros(_CACHED_CHUNKS, np.int32)
         self._entries = 1
+
+    def _slots_of(self, keys: np.ndarray) -> np.ndarray:
+        hashes = keys[:, 0] * _MULTIPLIERS[1]
+        hashes += keys[:, 1] * _MULTIPLIERS[0]
+        return (hashes >> np.uint64(64 - _SLOT_BITS)).view(np.int64)
+
+    def look_up(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        entries = self._slots.take(self._slots_of(keys)).astype(np.int64)
+        halves_differ = self._keys.take(entries, axis=0) != keys
+        return self._ids.take(entries), halves_differ.view(np.uint16).ravel() != 0
+
+    def remember(self, keys: np.ndarray, ids: np.ndarray) -> None:
+        """A chunk that fills the key is never cached, since a longer one could share that key."""
+        slots = self._slots_of(keys)
+        new = np.flatnonzero((self._slots.take(slots) == 0) & (keys.view(np.uint8)[:, -1] == 0))
+        new = new[np.unique(slots[new], return_index=True)[1]][: _CACHED_CHUNKS - self._entries]
+        added = np.arange(self._entries, self._entries + len(new))
+        self._slots[slots[new]], self._keys[added], self._ids[added] = added, keys[new], ids[new]
+        self._entries += len(new)
+
+
+class Tokenizer:
+    def __init__(self, analyzer: Analyzer) -> None:
+        self.lexicon = Lexicon(analyzer)
+        self._common, self._others = _CommonChunks(), _OtherChunks()
 
     def word_ids(self, texts: Sequence[str]) -> Words:
         """A few hundred kilobytes a call stay in the processor's cache."""
@@ -84,29 +148,28 @@ class Tokenizer:
         return Words(ids.take(kept), kept, np.diff(kept.searchsorted(bounds)), np.diff(bounds))
 
     def _look_up(self, letters: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        sizes, places = ends - starts, len(letters) - _KEY_BYTES + 1
+        keys = np.ndarray(places, np.uint64, letters, strides=(1,))[starts]
+        keys &= _SHORT_MASKS.take(sizes, mode="clip")
+        ids, is_missed = self._common.look_up(keys)
+        missed = np.flatnonzero(is_missed)
+        ids[missed] = self._look_up_others(letters, starts.take(missed), sizes.take(missed))
+        if self._common.wants_more():
+            short = missed[sizes[missed] < 8]
+            self._common.remember(keys[short], ids[short])
+        return ids
+
+    def _look_up_others(
+        self, letters: np.ndarray, starts: np.ndarray, sizes: np.ndarray
+    ) -> np.ndarray:
         windows = np.ndarray(len(letters) - _KEY_BYTES + 1, "V16", letters, strides=(1,))
         keys = windows[starts].view(np.uint64).reshape(-1, 2)
-        keys &= _KEY_MASKS.take(ends - starts, axis=0, mode="clip")
-        hashes = keys[:, 0] * _MULTIPLIERS[0]
-        hashes += keys[:, 1] * _MULTIPLIERS[1]
-        hashes >>= np.uint64(64 - _SLOT_BITS)
-        slots = hashes.view(np.int64)
-        entries = self._slots.take(slots).astype(np.int64)
-        ids = self._ids.take(entries)
-        halves_differ = self._keys.take(entries, axis=0) != keys
-        missed = np.flatnonzero(halves_differ.view(np.uint16).ravel() != 0)
-
-        data, lexicon = letters.tobytes(), self.lexicon
-        spans = zip(starts[missed].tolist(), ends[missed].tolist(), strict=True)
+        keys &= _KEY_MASKS.take(sizes, axis=0, mode="clip")
+        ids, is_missed = self._others.look_up(keys)
+        missed, data, lexicon = np.flatnonzero(is_missed), letters.tobytes(), self.lexicon
+        spans = zip(starts[missed].tolist(), (starts[missed] + sizes[missed]).tolist(), strict=True)
         ids[missed] = array("i", [lexicon[data[start:end]] for start, end in spans])
-
-        # A slot keeps its first chunk, which is likely to be its commonest. A chunk that fills
-        # the key is never cached, since a longer one could share that key.
-        new = missed[(entries[missed] == 0) & (ends[missed] - starts[missed] < _KEY_BYTES)]
-        new = new[np.unique(slots[new], return_index=True)[1]][: _CACHED_CHUNKS - self._entries]
-        added = np.arange(self._entries, self._entries + len(new))
-        self._slots[slots[new]], self._keys[added], self._ids[added] = added, keys[new], ids[new]
-        self._entries += len(new)
+        self._others.remember(keys[missed], ids[missed])
         return ids
 
     def _expand_compounds(

@@ -1,0 +1,23 @@
+"""The CRC-32 of two pieces of data from that of each, which Python's zlib cannot give."""
+
+_POLYNOMIAL = 0xEDB88320
+_ONE = 1 << 31  # the coefficient of x^0 is the top bit
+
+
+def joined_checksum(first: int, second: int, second_size: int) -> int:
+    """A checksum is a remainder of polynomials, so n more bytes multiply the first by x^(8n)."""
+    power = _ONE >> 8
+    while second_size:
+        if second_size & 1:
+            first = _product(first, power)
+        power, second_size = _product(power, power), second_size >> 1
+    return first ^ second
+
+
+def _product(a: int, b: int) -> int:
+    product = 0
+    for degree in range(32):
+        if a & _ONE >> degree:
+            product ^= b
+        b = b >> 1 ^ _POLYNOMIAL * (b & 1)
+    return product
