@@ -12,11 +12,12 @@ from pqr.learn.mu_tuning import HITS
 from pqr.learn.simulator import simulate
 from pqr.learn.training import topic_rng
 from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import structured_likelihood
 from pqr.retrieval.likelihood import Dirichlet
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.rm3 import Feedback, expand
-from pqr.retrieval.scoring import Formula, retrieve
+from pqr.retrieval.scoring import retrieve
 from pqr.retrieval.sdm import Dependence
 from pqr.search.batch import Batch
 from pqr.search.explain import search_tree

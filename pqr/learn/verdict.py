@@ -10,8 +10,9 @@ from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.parallel import Workers
 from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.formula import Formula
 from pqr.retrieval.likelihood import Dirichlet
-from pqr.retrieval.scoring import Formula, retrieve
+from pqr.retrieval.scoring import retrieve
 from pqr.search.merge import merge
 from pqr.search.model import MODELS, Model
 from pqr.search.need import read

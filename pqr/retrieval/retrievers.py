@@ -17,12 +17,13 @@ from pqr.index.reader import Index, checked_index
 from pqr.parallel import Workers, progress_bar
 from pqr.retrieval import rm3
 from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import Structured, structured_likelihood, terms_in
 from pqr.retrieval.indri_syntax import as_indri, parse_indri
 from pqr.retrieval.likelihood import DEFAULT_MU, Dirichlet
 from pqr.retrieval.query import Weighted, parse
 from pqr.retrieval.ranking import NO_RESULTS, Ranking
-from pqr.retrieval.scoring import Formula, retrieve
+from pqr.retrieval.scoring import retrieve
 from pqr.retrieval.sdm import Dependence
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from pqr.errors import require
 from pqr.index.arrays import distinct, stable_order
 from pqr.index.reader import Index
+from pqr.retrieval.formula import Formula
 from pqr.retrieval.query import Weighted
 from pqr.retrieval.ranking import Ranking
-from pqr.retrieval.scoring import Formula, retrieve
+from pqr.retrieval.scoring import retrieve
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ import numpy as np
 
 from pqr.index.arrays import among
 from pqr.index.reader import Index
-from pqr.retrieval.scoring import Formula
+from pqr.retrieval.formula import Formula
 from pqr.search.query_scope import ScopeSample
 from pqr.search.sorting import relatives, sort_keys
 

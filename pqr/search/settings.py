@@ -8,8 +8,8 @@ from typing import Any
 from pqr.errors import PqrError, require
 from pqr.index.reader import Index
 from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.formula import Formula
 from pqr.retrieval.likelihood import Dirichlet
-from pqr.retrieval.scoring import Formula
 from pqr.search.registry import registering_modules
 
 

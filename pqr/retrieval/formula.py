@@ -1,0 +1,31 @@
+"""What query likelihood and BM25 have in common, so that one engine ranks by both."""
+
+from typing import ClassVar, Protocol
+
+import numpy as np
+
+from pqr.index.reader import Index
+
+
+class Formula(Protocol):
+    """score(d) = sum over the terms of weight * (background(t) + gain(t, d)), less cost(d).
+
+    A gain is above 0 where a document holds the term and 0 elsewhere, so only it needs the
+    postings. Gains and costs are float32, as scores in runs are: it halves the memory to read.
+    """
+
+    highest: ClassVar[float]  # no score reaches it
+
+    def __hash__(self) -> int: ...
+
+    def backgrounds(self, index: Index, terms: np.ndarray) -> np.ndarray: ...
+
+    def gains(
+        self, index: Index, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
+    ) -> np.ndarray:
+        """For each count of a term in a document. `terms` has one term, or one for each."""
+
+    def costs(self, lengths: np.ndarray) -> np.ndarray: ...
+
+    def feedback_weights(self, scores: np.ndarray) -> np.ndarray:
+        """How much results with these scores count in a relevance model."""
