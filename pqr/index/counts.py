@@ -6,6 +6,8 @@ import numpy as np
 
 from pqr.index.arrays import Arrays, row_spans
 
+_LONG_ROW = 2000
+
 
 class Packing(NamedTuple):
     """An id above a count in one integer. A count that fills its bits is kept elsewhere."""
@@ -47,6 +49,7 @@ class Counts:
         self._arrays, self._name = arrays, name
         self.packing = Packing.of(name, columns)
         self._high = arrays[f"{name}.high"] if self.packing.bits == 24 else None
+        self._largest_counts: dict[int, int] = {}
 
     @staticmethod
     def pack(
@@ -80,6 +83,28 @@ class Counts:
         first = int(self.starts[row])
         keys = ids.astype(self.packing.dtype) << self.packing.count_bits
         return first + self.entries[first : self.starts[row + 1]].searchsorted(keys)
+
+    def table(self, rows: np.ndarray, ids: np.ndarray) -> np.ndarray:
+        """Rows by ids: their counts, found by seeking. No row may be empty."""
+        keys = ids.astype(self.packing.dtype) << self.packing.count_bits
+        firsts, ends = (self.starts.take(rows + n).astype(np.int64) for n in (0, 1))
+        bounds = zip(firsts.tolist(), ends.tolist(), strict=True)
+        places = np.array([self.entries[first:end].searchsorted(keys) for first, end in bounds])
+        places = np.minimum(places + firsts[:, None], ends[:, None] - 1)
+        found, counts = self.unpack(places.ravel())
+        return counts.reshape(places.shape) * (found.reshape(places.shape) == ids)
+
+    def largest_count(self, row: int) -> int:
+        """It is remembered for a long row."""
+        if row in self._largest_counts:
+            return self._largest_counts[row]
+        entries = self.entries[self.starts[row] : self.starts[row + 1]]
+        largest = int((entries & self.packing.full).max())
+        if largest == self.packing.full:
+            largest = int(self.row(row)[1].max())
+        if len(entries) > _LONG_ROW:
+            self._largest_counts[row] = largest
+        return largest
 
     def unpack(self, positions: slice | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         entries = _pick(self.entries, positions)

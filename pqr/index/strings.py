@@ -51,7 +51,8 @@ class Strings:
     def bisect(self, key: bytes, order: np.ndarray | None = None) -> int:
         """How many strings sort before `key`. They are sorted, or `order` sorts them."""
         rows: Sequence[int] = range(len(self)) if order is None else order.data
-        return bisect_left(rows, key, key=self.__getitem__)
+        text, starts = self.text.data, self.starts.data  # quicker to index than arrays
+        return bisect_left(rows, key, key=lambda n: bytes(text[starts[n] : starts[n + 1] - 1]))
 
     def find(self, key: str, order: np.ndarray | None = None) -> int | None:
         encoded = key.encode(errors="replace")

@@ -9,5 +9,6 @@ indri.py       scoring those; indri_syntax.py reads Indri's language, and sdm.py
 retrievers.py  the classes that users call
 passages.py    what to show of a result
 
-Two more make those fast: scoring.py sums a formula over postings, and ranking.py picks the best.
+The rest make those fast. scoring.py ranks by any formula.py: gains.py sums it over postings,
+skipping.py spares those that cannot matter, and ranking.py picks the best.
 """

@@ -33,6 +33,9 @@ class Okapi:
         idfs = idf(index.corpus_size, index.document_frequencies(terms))
         return idfs.astype(np.float32) * tf / (tf + self.norms(index, documents))
 
+    def highest_gains(self, index: Index, terms: np.ndarray) -> np.ndarray:
+        return idf(index.corpus_size, index.document_frequencies(terms))
+
     def norms(self, index: Index, documents: np.ndarray) -> np.ndarray:
         """The count at which a term earns half its IDF in each document."""
         norms = 1 - self.b + self.b / index.mean_length * index.lengths.take(documents)

@@ -25,7 +25,11 @@ class Formula(Protocol):
     ) -> np.ndarray:
         """For each count of a term in a document. `terms` has one term, or one for each."""
 
-    def costs(self, lengths: np.ndarray) -> np.ndarray: ...
+    def highest_gains(self, index: Index, terms: np.ndarray) -> np.ndarray:
+        """For each term, a value that none of its gains exceeds."""
+
+    def costs(self, lengths: np.ndarray) -> np.ndarray:
+        """They never fall as the length grows."""
 
     def feedback_weights(self, scores: np.ndarray) -> np.ndarray:
         """How much results with these scores count in a relevance model."""

@@ -40,6 +40,10 @@ class Dirichlet:
             return match_gain(np.arange(int(counts.max(initial=0)) + 1), priors).take(counts)
         return match_gain(counts, priors)
 
+    def highest_gains(self, index: Index, terms: np.ndarray) -> np.ndarray:
+        counts = np.array([index.inverted.largest_count(term) for term in terms.tolist()])
+        return match_gain(counts, self.mu * index.collection_probabilities(terms))
+
     def costs(self, lengths: np.ndarray) -> np.ndarray:
         return np.log(lengths + float(self.mu)).astype(np.float32)
 

@@ -21,10 +21,10 @@ NO_RESULTS = Ranking(np.zeros(0, np.int64), np.zeros(0))
 def bound_on_smallest(values: np.ndarray, count: int) -> np.ndarray:
     """For each row, a value that its `count` smallest do not exceed, and few others undercut.
 
-    It is the count-th smallest of the minima of 4 * count groups. Finding those takes a tenth of
+    It is the count-th smallest of the minima of many more groups. Finding those takes a tenth of
     the time of np.partition on the whole row.
     """
-    groups = 4 * count
+    groups = max(4 * count, min(values.shape[-1] // 64, 2048))  # NumPy is slow on a short axis
     if values.shape[-1] < groups:
         return values.max(axis=-1, keepdims=True)
     whole = values[..., : values.shape[-1] // groups * groups]

@@ -1,41 +1,38 @@
-"""Ranking the index by a formula that sums over the query's terms."""
-
-from functools import lru_cache
-from typing import Any
-from weakref import WeakKeyDictionary, ref
+"""Ranking the index by a formula that sums over the query's terms. It takes the quickest of three
+routes, which all give the same ranking."""
 
 import numpy as np
 
 from pqr.index.reader import Index
 from pqr.retrieval.formula import Formula
+from pqr.retrieval.gains import Gains, cached, merged, sought, summed_gains, term_gains
 from pqr.retrieval.query import Weighted
 from pqr.retrieval.ranking import NO_RESULTS, Ranking, bound_on_smallest, top_documents
+from pqr.retrieval.skipping import contenders
 
-_CACHE_BYTES = 1 << 28
+# Where each route is quickest, as measured on half a million documents.
+_SKIPPING_HITS, _SKIPPING_TERMS, _SKIPPING_POSTINGS = 100, 16, 7000  # the last for each hit
+_DOCUMENTS_A_SORTED_POSTING = 20
 
 
 def retrieve(index: Index, query: Weighted, formula: Formula, hits: int) -> Ranking:
     """The best documents that hold any of the terms."""
     if not query:
         return NO_RESULTS
-    backgrounds = formula.backgrounds(index, np.array(list(query)))
-    background = float(np.dot(list(query.values()), backgrounds))
-    return rank_by_gains(index, summed_gains(index, query, formula), formula, hits, background)
-
-
-def summed_gains(index: Index, query: Weighted, formula: Formula) -> np.ndarray:
-    """For every document, the weighted sum of its gains."""
-    cache, sizes = _cached(index), index.inverted.sizes(np.array(list(query), np.int64))
-    # A short query's terms are the user's own, and unlikely to come again.
-    is_common = (8 * sizes > index.document_count) & (cache.capacity >= 32 and len(query) > 4)
-    totals = np.zeros(index.document_count, np.float32)
-    for (term, weight), common in zip(query.items(), is_common, strict=True):
-        if common:
-            totals += weight * cache.column(formula, term)
-        else:
-            documents, gains = _term_gains(index, formula, term)
-            np.add.at(totals, documents, weight * gains)
-    return totals
+    terms = np.array(list(query))
+    background = float(np.dot(list(query.values()), formula.backgrounds(index, terms)))
+    postings = int(index.inverted.sizes(terms).sum())
+    can_skip = 1 < len(terms) <= _SKIPPING_TERMS and hits <= _SKIPPING_HITS
+    if can_skip and postings > _SKIPPING_POSTINGS * max(hits, 10):
+        documents = contenders(index, query, formula, hits)
+        found = Gains(documents, sought(index, query, formula, documents))
+    elif _DOCUMENTS_A_SORTED_POSTING * postings < index.document_count:
+        found = merged([term_gains(index, formula, *each) for each in query.items()])
+    else:
+        return rank_by_gains(index, summed_gains(index, query, formula), formula, hits, background)
+    documents, gains = (each[found.values > 0] for each in found)  # a tiny weight rounds to nothing
+    costs = formula.costs(index.lengths.take(documents)) - gains
+    return top_documents(index, documents, background - costs, hits)
 
 
 def rank_by_gains(
@@ -43,7 +40,7 @@ def rank_by_gains(
 ) -> Ranking:
     """The best matching documents. `gains` is overwritten, to spare the processor's cache."""
     is_matched = gains > 0
-    costs = np.subtract(_cached(index).costs(formula), gains, out=gains)
+    costs = np.subtract(cached(index).costs(formula), gains, out=gains)
     if np.count_nonzero(is_matched) > 8 * hits:
         # Listing every match is slow. The best of all documents, matched or not, are quick to
         # find, and will do if enough of them match. The margin covers ties made by rounding.
@@ -53,32 +50,3 @@ def rank_by_gains(
             return top_documents(index, documents, background - costs.take(documents), hits)
     documents = np.flatnonzero(is_matched)
     return top_documents(index, documents, background - costs.take(documents), hits)
-
-
-def _term_gains(index: Index, formula: Formula, term: int) -> tuple[np.ndarray, np.ndarray]:
-    documents, counts = index.inverted.row(term)
-    return documents, formula.gains(index, np.array([term]), counts, documents)
-
-
-class _Cache:
-    """Arrays over all documents that queries keep needing, such as the gains of the few very
-    common terms that feedback adds to query after query."""
-
-    def __init__(self, index: Index) -> None:
-        self._index: Any = ref(index)  # or the cache would keep the index alive
-        self.capacity = min(_CACHE_BYTES // (4 * index.document_count), 128)
-        self.column = lru_cache(self.capacity)(self._column)
-        self.costs = lru_cache(2)(lambda formula: formula.costs(self._index().lengths))
-
-    def _column(self, formula: Formula, term: int) -> np.ndarray:
-        column = np.zeros(self._index().document_count, np.float32)
-        documents, gains = _term_gains(self._index(), formula, term)
-        column[documents] = gains
-        return column
-
-
-_caches: WeakKeyDictionary[Index, _Cache] = WeakKeyDictionary()
-
-
-def _cached(index: Index) -> _Cache:
-    return _caches.get(index) or _caches.setdefault(index, _Cache(index))

@@ -1,0 +1,93 @@
+"""Three ways to sum a query's gains. Each adds the terms in the order given, in float32, so all
+give the same bits."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary, ref
+
+import numpy as np
+
+from pqr.index.reader import Index
+from pqr.retrieval.formula import Formula
+from pqr.retrieval.query import Weighted
+
+_CACHE_BYTES = 1 << 28
+
+
+class Gains(NamedTuple):
+    documents: np.ndarray  # ascending
+    values: np.ndarray
+
+
+def term_gains(index: Index, formula: Formula, term: int, weight: float = 1.0) -> Gains:
+    documents, counts = index.inverted.row(term)
+    return Gains(documents, weight * formula.gains(index, np.array([term]), counts, documents))
+
+
+def merged(parts: Sequence[Gains]) -> Gains:
+    """For the documents of a few short lists: by sorting them together."""
+    if len(parts) == 1:
+        return parts[0]
+    keys, values = (np.concatenate(column) for column in zip(*parts, strict=True))
+    keys = keys.astype(np.uint64) << 32 | np.arange(len(keys), dtype=np.uint64)
+    keys.sort(kind="stable")  # which merges runs that are already in order
+    documents = (keys >> 32).view(np.int64)
+    is_first = np.ones(len(keys), bool)
+    np.not_equal(documents[1:], documents[:-1], out=is_first[1:])
+    firsts, repeats = np.flatnonzero(is_first), np.flatnonzero(~is_first)
+    values = values.take((keys & 0xFFFFFFFF).view(np.int64))
+    sums = values.take(firsts)
+    np.add.at(sums, repeats - np.arange(1, len(repeats) + 1), values.take(repeats))
+    return Gains(documents.take(firsts), sums)
+
+
+def sought(index: Index, query: Weighted, formula: Formula, documents: np.ndarray) -> np.ndarray:
+    """For a few documents: by seeking them in the postings."""
+    terms = np.array(list(query))
+    counts = index.inverted.table(terms, documents)
+    rows, columns = np.nonzero(counts)
+    gains = np.zeros(counts.shape, np.float32)
+    gains[rows, columns] = formula.gains(
+        index, terms.take(rows), counts[rows, columns], documents.take(columns)
+    )
+    gains *= np.array(list(query.values()), np.float32)[:, None]
+    return gains.cumsum(axis=0)[-1]  # unlike sum, it adds in order
+
+
+def summed_gains(index: Index, query: Weighted, formula: Formula) -> np.ndarray:
+    """For every document: in an array as long as the collection."""
+    cache, sizes = cached(index), index.inverted.sizes(np.array(list(query), np.int64))
+    # A short query's terms are the user's own, and unlikely to come again.
+    is_common = (8 * sizes > index.document_count) & (cache.capacity >= 32 and len(query) > 4)
+    totals = np.zeros(index.document_count, np.float32)
+    for (term, weight), common in zip(query.items(), is_common, strict=True):
+        if common:
+            totals += weight * cache.column(formula, term)
+        else:
+            np.add.at(totals, *term_gains(index, formula, term, weight))
+    return totals
+
+
+class _Cache:
+    """Arrays over all documents that queries keep needing, such as the gains of the few very
+    common terms that feedback adds to query after query."""
+
+    def __init__(self, index: Index) -> None:
+        self._index: Any = ref(index)  # or the cache would keep the index alive
+        self.capacity = min(_CACHE_BYTES // (4 * index.document_count), 128)
+        self.column = lru_cache(self.capacity)(self._column)
+        self.costs = lru_cache(2)(lambda formula: formula.costs(self._index().lengths))
+
+    def _column(self, formula: Formula, term: int) -> np.ndarray:
+        column = np.zeros(self._index().document_count, np.float32)
+        documents, gains = term_gains(self._index(), formula, term)
+        column[documents] = gains
+        return column
+
+
+_caches: WeakKeyDictionary[Index, _Cache] = WeakKeyDictionary()
+
+
+def cached(index: Index) -> _Cache:
+    return _caches.get(index) or _caches.setdefault(index, _Cache(index))
