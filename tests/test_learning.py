@@ -7,11 +7,13 @@ from scipy.optimize import minimize
 import pqr
 from pqr.evaluation.names import parse_measure
 from pqr.learn import ranksvm
+from pqr.learn.explored import Explored
 from pqr.learn.judged import judged_topics
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.perturb import perturb
 from pqr.learn.simulator import simulate
 from pqr.parallel import Workers
+from pqr.retrieval.query import parse
 from pqr.search.graph import query_search, top_queries
 from pqr.search.need import Need
 from pqr.search.settings import Settings
@@ -158,3 +160,24 @@ def test_on_unseen_cranfield_topics_pqr_beats_tuned_ql_and_the_oracle_is_far_abo
     )
     assert learned > ql
     assert np.mean([top_queries(visited, 1)[0].score for visited in searches]) >= 1.4 * ql
+
+
+@pytest.mark.parametrize("changes", [{}, {"depth": 0}, {"additions": 0}, {"breadth": 1}], ids=str)
+def test_remembering_a_graph_changes_no_search(synthetic, changes):
+    index, explored = synthetic[1], Explored()
+    settings = Settings(depth=3).changed(**changes)
+    need = Need(index, parse(index, "t2w0 t2w1 c3"), settings)
+    for seeds in ([0, 1, 2], [2, 3], [3], [0]):
+        models = [random_model(seed) for seed in seeds]
+        for model, found in zip(models, explored.search(need, models), strict=True):
+            expected = query_search(need, model.predict).values()
+            assert [visit[:2] for visit in found.values()] == [visit[:2] for visit in expected]
+            scores = [visit.score for visit in expected]
+            assert [visit.score for visit in found.values()] == pytest.approx(scores, abs=1e-4)
+
+
+def test_ranksvm_in_single_precision_is_as_good_as_in_double():
+    groups, _ = problem(0)
+    single = [group._replace(x=group.x.astype(np.float32)) for group in groups]
+    expected = ranksvm.fit(groups, 0.01, np.zeros(5))
+    assert ranksvm.fit(single, 0.01, np.zeros(5), 1e-6) == pytest.approx(expected, abs=1e-4)

@@ -8,4 +8,6 @@ perturb.py    new queries for later passes
 mu_tuning.py  the smoothing that PQR shares with its baseline
 variants.py   from a user's options to a trained model
 verdict.py    whether that model beats not training
+
+explored.py makes validation quick.
 """

@@ -14,7 +14,8 @@ count an item's active lower and higher partners, c = a + b, and S sum over thos
     gradient = w + 2C * (curvature @ w - pull)
     Hessian = I + 2C * curvature
 
-Pairs are never stored: they are met a strip of _STRIP items at a time.
+Pairs are never stored: they are met a strip of _STRIP items at a time. A topic's sums have the
+precision of its X; training's is float32, which is twice as fast.
 """
 
 from collections.abc import Sequence
@@ -25,7 +26,7 @@ import numpy as np
 
 from pqr.learn.newton import minimise
 
-_STRIP = 96
+_STRIP = 96  # under 256, so that a byte can count them
 
 
 class Group(NamedTuple):
@@ -50,22 +51,21 @@ def objective(
     """The loss, its gradient and its Hessian at w."""
     pairs, pull, curvature = 0.0, np.zeros(len(w)), np.zeros((len(w), len(w)))
     for x, lower in groups:
-        z, a, b = x @ w, np.zeros(len(x)), np.zeros(len(x))
-        with_ones = np.column_stack([x, np.ones(len(x))])
-        lower_sums = np.zeros((len(x), len(w)))
+        z, (a, b) = x @ w.astype(x.dtype), np.zeros((2, len(x)), x.dtype)
+        with_ones = np.column_stack([x, np.ones_like(z)])
+        lower_sums = np.zeros_like(x)
         for start in range(lower.searchsorted(1), len(x), _STRIP):
             rows = slice(start, start + _STRIP)
             fewest, most = lower[rows][0], lower[rows][-1]
             is_active = z[rows, None] - 1 < z[:most]
             is_active[:, fewest:] &= np.arange(fewest, most) < lower[rows, None]
-            active = is_active.astype(np.float64)
-            sums = active @ with_ones[:most]
+            sums = is_active.astype(x.dtype) @ with_ones[:most]
             lower_sums[rows], a[rows] = sums[:, :-1], sums[:, -1]
-            b[:most] += np.ones(len(active)) @ active
+            b[:most] += is_active.view(np.uint8).sum(axis=0, dtype=np.uint8)
         half = x.T @ ((a + b)[:, None] / 2 * x - lower_sums)
         curvature += half + half.T
         pull += x.T @ (a - b)
-        pairs += a.sum()
+        pairs += a.sum(dtype=np.float64)
     loss = w @ w / 2 + c * (pairs - 2 * w @ pull + w @ curvature @ w)
     return loss, w + 2 * c * (curvature @ w - pull), np.eye(len(w)) + 2 * c * curvature
 

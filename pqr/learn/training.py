@@ -11,6 +11,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.evaluation.measures import Measure
 from pqr.learn import ranksvm
+from pqr.learn.explored import Explored
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.perturb import perturb
@@ -70,7 +71,8 @@ def train(
     validation = [topic for topic in validation if topic.query]
     require(training and validation, "too few topics with words in the index to train on")
     parts = [training[first::PARTS] for first in range(min(PARTS, len(training)))]
-    v0, v1 = validation[0::2], validation[1::2] or validation
+    v0 = Validation(validation[0::2], recipe, workers)
+    v1 = Validation(validation[1::2] or validation, recipe, workers)
     instances = Instances(recipe)
     rounds: list[Round] = []
 
@@ -79,9 +81,8 @@ def train(
             policy = rounds[-1].model if rounds else recipe.first_policy
             instances.add(list(workers.map_small(partial(_gather, recipe, policy, number), part)))
             if instances.groups:
-                model, c, on_v0 = _tune(instances.fit(workers), v0, recipe, workers)
-                on_v1 = _validate([model], [model.settings.merged], v1, recipe, workers).item()
-                rounds.append(Round(model, c, on_v0, on_v1))
+                model, c, on_v0 = v0.tune(instances.fit(workers))
+                rounds.append(Round(model, c, on_v0, v1.performance(model)))
             advance()
 
     require(rounds, "nothing to learn: the judgments score every query alike; check the qrels")
@@ -171,6 +172,7 @@ def _fit(
     task: tuple[float, np.ndarray],
 ) -> np.ndarray:
     c, start = task
+    means, scales = means.astype(np.float32), scales.astype(np.float32)
     standardised = [group._replace(x=(group.x - means) / scales) for group in groups]
     return ranksvm.fit(standardised, c / ranksvm.count_pairs(groups), start, _TOLERANCE)
 
@@ -179,35 +181,43 @@ def _rounded(values: np.ndarray | float) -> tuple[float, ...]:
     return tuple(float(f"{value:.7g}") for value in np.atleast_1d(values))
 
 
-def _tune(
-    models: list[Model], topics: Sequence[JudgedTopic], recipe: Recipe, workers: Workers
-) -> tuple[Model, float, float]:
-    """The best C and m on these topics, and their performance."""
-    table = _validate(models, recipe.merged_grid, topics, recipe, workers)
-    row, column = np.unravel_index(table.argmax(), table.shape)
-    settings = replace(recipe.settings, merged=recipe.merged_grid[column])
-    return replace(models[row], settings=settings), C_GRID[row], float(table[row, column])
+class Validation:
+    """Some topics on which models are compared."""
 
+    def __init__(self, topics: Sequence[JudgedTopic], recipe: Recipe, workers: Workers) -> None:
+        self._topics, self._recipe, self._workers = topics, recipe, workers
+        self._explored = [Explored() for _ in topics]
 
-def _validate(
-    models: Sequence[Model],
-    merged_grid: Sequence[int],
-    topics: Sequence[JudgedTopic],
-    recipe: Recipe,
-    workers: Workers,
-) -> np.ndarray:
-    """Models by values of m: the mean performance of the merged ranking."""
-    task = partial(_performances, models, merged_grid, recipe)
-    return np.mean(list(workers.map_small(task, topics)), axis=0)
+    def tune(self, models: list[Model]) -> tuple[Model, float, float]:
+        """The best C and m, and their performance."""
+        grid = self._recipe.merged_grid
+        table = self._table(models, grid)
+        row, column = np.unravel_index(table.argmax(), table.shape)
+        settings = replace(self._recipe.settings, merged=grid[column])
+        return replace(models[row], settings=settings), C_GRID[row], float(table[row, column])
+
+    def performance(self, model: Model) -> float:
+        return self._table([model], [model.settings.merged]).item()
+
+    def _table(self, models: Sequence[Model], merged_grid: Sequence[int]) -> np.ndarray:
+        """Models by values of m: the mean performance of the merged ranking."""
+        task = partial(_performances, models, merged_grid, self._recipe)
+        graphs = list(zip(self._topics, self._explored, strict=True))
+        tables, self._explored[:] = zip(*self._workers.map_small(task, graphs), strict=True)
+        return np.mean(tables, axis=0)
 
 
 def _performances(
-    models: Sequence[Model], merged_grid: Sequence[int], recipe: Recipe, topic: JudgedTopic
-) -> list[list[float]]:
+    models: Sequence[Model],
+    merged_grid: Sequence[int],
+    recipe: Recipe,
+    graph: tuple[JudgedTopic, Explored],
+) -> tuple[list[list[float]], Explored]:
+    topic, explored = graph
     need, hits = Need(topic.index, topic.query, recipe.settings), recipe.measure.depth or HITS
     table = []
-    for model in models:
-        best = choose(need, query_search(need, model.predict), max(merged_grid))
+    for visited in explored.search(need, models):
+        best = choose(need, visited, max(merged_grid))
         rankings = (merge(need, best[:count], hits) for count in merged_grid)
         table.append([topic.performance(recipe.measure, ranking) for ranking in rankings])
-    return table
+    return table, explored

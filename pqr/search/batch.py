@@ -14,6 +14,7 @@ from pqr.search.result_models import DocumentModels
 from pqr.search.sorting import smallest
 
 Value = TypeVar("Value")
+_USUAL_DEPTH = 30  # some signal will ask for it, and one sort then serves all
 
 
 class Batch:
@@ -38,17 +39,19 @@ class Batch:
         self.pool = need.pool_for(queries)
         self.columns = self.pool.columns(queries)
         self.keys = self.pool.keys(self.columns)
-        self._rankings: dict[int, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
+        self._depth = 0  # to which the rows have been ranked
         self.memo: dict[Any, Any] = {}
 
     def ranking(self, depth: int | None = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each query's best positions in the pool, which are real results, and their scores."""
         deepest = self.need.settings.pool_depth
         depth = min(depth or deepest, deepest)
-        if depth not in self._rankings:
-            positions, costs = smallest(self.keys, depth)
-            self._rankings[depth] = positions, costs < np.inf, self.need.formula.highest - costs
-        return self._rankings[depth]
+        if depth > self._depth:
+            self._depth = min(max(depth, _USUAL_DEPTH), deepest)
+            positions, costs = smallest(self.keys, self._depth)
+            self._ranking = positions, costs < np.inf, self.need.formula.highest - costs
+        positions, found, scores = (np.ascontiguousarray(each[:, :depth]) for each in self._ranking)
+        return positions, found, scores
 
     @property
     def positions(self) -> np.ndarray:

@@ -137,7 +137,7 @@ def tau_ap(reference_ranks: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     last_if_lacking = np.where(ranks > 0, ranks, np.iinfo(ranks.dtype).max)
     shares = np.zeros(len(lengths))
     for i in range(1, len(ranks)):
-        shares += (last_if_lacking[:i] < ranks[i]).sum(axis=0, dtype=np.int16) / i
+        shares += (last_if_lacking[:i] < ranks[i]).view(np.uint8).sum(axis=0, dtype=np.uint8) / i
     if_no_pair = np.where(ranks[0] == lengths, 1.0, -1.0)
     return np.where(lengths > 1, 2 * shares / np.maximum(lengths - 1, 1) - 1, if_no_pair)
 
