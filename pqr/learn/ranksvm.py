@@ -26,7 +26,7 @@ import numpy as np
 
 from pqr.learn.newton import minimise
 
-_STRIP = 96  # under 256, so that a byte can count them
+_STRIP = 128  # under 256, so that a byte can count them
 
 
 class Group(NamedTuple):

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -81,7 +82,7 @@ def train(
             policy = rounds[-1].model if rounds else recipe.first_policy
             instances.add(list(workers.map_small(partial(_gather, recipe, policy, number), part)))
             if instances.groups:
-                model, c, on_v0 = v0.tune(instances.fit(workers))
+                model, c, on_v0 = v0.tune(instances.fit(workers.jobs))
                 rounds.append(Round(model, c, on_v0, v1.performance(model)))
             advance()
 
@@ -151,30 +152,22 @@ class Instances:
     def add(self, groups: Sequence[ranksvm.Group]) -> None:
         self.groups += [group for group in groups if group.lower.any()]
 
-    def fit(self, workers: Workers) -> list[Model]:
+    def fit(self, jobs: int) -> list[Model]:
         count = sum(len(group.x) for group in self.groups)
         means = sum(group.x.sum(axis=0, dtype=np.float64) for group in self.groups) / count
         spread = np.sqrt(sum(((group.x - means) ** 2).sum(axis=0) for group in self.groups) / count)
         scales = np.where(spread > 1e-6, spread, 1.0)
-        task = partial(_fit, self.groups, np.asarray(means), scales)
-        self._weights = list(workers.map(task, zip(C_GRID, self._weights, strict=True)))
+        shift, scale = np.float32(means), np.float32(scales)
+        standardised = [group._replace(x=(group.x - shift) / scale) for group in self.groups]
+        fit = partial(ranksvm.fit, standardised, tolerance=_TOLERANCE)
+        costs = np.divide(C_GRID, ranksvm.count_pairs(self.groups))
+        with ThreadPoolExecutor(jobs) as threads:  # sending it all to workers would take longer
+            self._weights = list(threads.map(fit, costs, self._weights))
         recipe, scaling = self._recipe, (_rounded(means), _rounded(scales))
         return [
             Model(recipe.signals, _rounded(weights), *scaling, recipe.settings, recipe.variant)
             for weights in self._weights
         ]
-
-
-def _fit(
-    groups: list[ranksvm.Group],
-    means: np.ndarray,
-    scales: np.ndarray,
-    task: tuple[float, np.ndarray],
-) -> np.ndarray:
-    c, start = task
-    means, scales = means.astype(np.float32), scales.astype(np.float32)
-    standardised = [group._replace(x=(group.x - means) / scales) for group in groups]
-    return ranksvm.fit(standardised, c / ranksvm.count_pairs(groups), start, _TOLERANCE)
 
 
 def _rounded(values: np.ndarray | float) -> tuple[float, ...]:
