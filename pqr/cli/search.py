@@ -10,6 +10,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import nullcontext
+from inspect import signature
 
 from pqr.cli import options
 from pqr.errors import PqrError, log, require
@@ -21,19 +22,13 @@ from pqr.formats.topics import Topics
 from pqr.index.reader import Index
 from pqr.retrieval.passages import best_passage
 from pqr.retrieval.query import Typed
-from pqr.retrieval.retrievers import BM25, BM25RM3, QL, RM3, SDM, Indri, Retriever, results_by_topic
+from pqr.retrieval.retrievers import BASELINES, BM25RM3, RM3, Retriever, results_by_topic
 from pqr.search.model import Model
 from pqr.search.need import Need
 from pqr.search.reformulator import PQR
 
-_BASELINES: dict[str, tuple[type, tuple[str, ...]]] = {
-    "ql": (QL, ("mu",)),
-    "rm3": (RM3, ("mu", "fb_docs", "fb_terms", "original_weight")),
-    "bm25": (BM25, ("k1", "b")),
-    "bm25-rm3": (BM25RM3, ("k1", "b", "fb_docs", "fb_terms", "original_weight")),
-    "sdm": (SDM, ("mu", "term_weight", "ordered_weight", "unordered_weight")),
-    "indri": (Indri, ("mu",)),
-}
+# A baseline's flags are its keywords.
+_BASELINES = {name: (each, [*signature(each).parameters][1:]) for name, each in BASELINES.items()}
 _PASSAGE_WORDS = 16
 
 
@@ -69,7 +64,7 @@ def _retriever(index: Index, arguments: Namespace) -> Retriever:
     settings = options.settings(arguments)
     flags = {flag for _, flags in _BASELINES.values() for flag in flags}
     given = settings | options.given(arguments, "model", *flags)
-    learned = {"pqr": (PQR, (*settings, "model")), "consensus": (Consensus, ("model",))}
+    learned = {"pqr": (PQR, [*settings, "model"]), "consensus": (Consensus, ["model"])}
     method, used = (_BASELINES | learned)[arguments.method]
     for name in sorted(given.keys() - used):
         log.warning(f"--{name.replace('_', '-')} has no effect with --method {arguments.method}")

@@ -20,14 +20,16 @@ _OPERATORS = "#combine, #weight, #N, #odN, #uwN, #uw and #syn"
 
 
 def parse_indri(index: Index, text: str, label: str) -> Structured:
-    """Each feature's share of the query. Several parts at the top stand in a #combine."""
-    check_query(text, label)
-    parser = _Parser(index, text, label)
+    """Each feature's share of the query. Several parts at the top stand in a #combine. With a
+    `label`, what matches nothing gets a notice."""
+    check_query(text, label or "query")
+    parser = _Parser(index, text, label or "query")
     query = parser.mean(None, 0) if text.strip() else {}
-    if parser.unknown:
+    if label and parser.unknown:
         log.warning(f"{label}: stop words and unknown words match nothing: {some(parser.unknown)}")
     if all(next(terms_in(feature), None) is None for feature in query):
-        log.warning(f"{label}: no results, since it has no word that is in the index")
+        if label:
+            log.warning(f"{label}: no results, since it has no word that is in the index")
         return {}
     return query
 

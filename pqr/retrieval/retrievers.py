@@ -40,7 +40,7 @@ class Retriever(ABC):
     def _rank(self, query: Any, hits: int) -> Ranking: ...
 
     def _parse(self, text: str, label: str) -> Any:
-        """What `_rank` takes; false if nothing can match."""
+        """What `_rank` takes; false if nothing can match. With no label, it warns of nothing."""
         return parse(self.index, text, label)
 
     def _rerank(self, query: Any, documents: np.ndarray) -> Ranking:
@@ -242,3 +242,13 @@ class SDM(Indri):
         most = limits.QUERY_WORDS
         require(len(terms) <= most, f"{label}: over the limit of {most:,} words; shorten it")
         return Dependence(self.term_weight, self.ordered_weight, self.unordered_weight).query(terms)
+
+
+BASELINES: dict[str, type[Retriever]] = {
+    "ql": QL,
+    "rm3": RM3,
+    "bm25": BM25,
+    "bm25-rm3": BM25RM3,
+    "sdm": SDM,
+    "indri": Indri,
+}
