@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ class Variant(NamedTuple):
 
 VARIANTS: Registry[Callable[[], Variant]] = Registry("variant")
 VARIANTS.register("paper")(lambda: Variant(PAPER_SIGNALS, Settings()))
+PAPER_MODEL = Path(__file__).with_name("paper_model.json")  # for `pqr serve` to show
 
 
 @dataclass(frozen=True)
