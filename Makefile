@@ -7,7 +7,6 @@ COLLECTIONS ?= $(or $(PQR_TEST_DATA),../shared)/collections
 
 demo: .venv-plot/installed
 	.venv-plot/bin/pqr demo
-	@echo "To get the pqr command in this shell: . .venv-plot/bin/activate"
 
 test: .venv-test/installed
 	.venv-test/bin/python -m pytest -q -n auto --maxprocesses 4
@@ -24,6 +23,4 @@ table: .venv-plot/installed
 	.venv-plot/bin/python -m benchmarks.table $(COLLECTIONS) build/indexes
 
 .venv-%/installed: pyproject.toml
-	$(PYTHON) -m venv .venv-$*
-	.venv-$*/bin/python -m pip install --quiet --editable ".[$*]"
-	touch $@
+	$(PYTHON) .ci/install.py $*
