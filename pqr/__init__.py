@@ -1,7 +1,7 @@
 """Pseudo-query reformulation, on a search engine in pure Python. docs/API.md is the reference.
 
-The names here are the public interface, with `pqr.pyterrier`. They load when first used, so that
-the command line starts quickly.
+The names here are the public interface, with `pqr.pyterrier` and `pqr.web`. They load when first
+used, so that the command line starts quickly.
 """
 
 from importlib import import_module

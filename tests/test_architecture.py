@@ -72,13 +72,14 @@ def test_retrieval_never_sees_a_judgment():
         )
 
 
-def test_only_the_download_uses_the_network_and_nothing_unpickles():
+def test_only_the_download_and_the_server_use_the_network_and_nothing_unpickles():
     def users(pattern):
         return [
             path.name for path in SOURCES if any(re.match(pattern, name) for name in imports(path))
         ]
 
-    assert users(r"socket|http\.|urllib\.request") == ["download.py"]
+    assert users(r"urllib\.request|http\.client") == ["download.py"]
+    assert set(users(r"socket|http\.|wsgiref")) <= {"download.py", "serve.py", "server.py"}
     assert users("pickle|shelve|marshal") == []
 
 

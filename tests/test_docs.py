@@ -8,6 +8,7 @@ import pytest
 
 from pqr.cli.main import COMMANDS
 from tests.helpers import EXAMPLES, ROOT, python
+from tests.servers import fetch, serving
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -77,5 +78,8 @@ def test_the_demo_leaves_a_report_and_commands_that_work(cli, checkout, tmp_path
     out = cli("demo", "--jobs", 1).out
     assert "derived" in out and re.search(r"(?m)^PQR +0\.\d{4}", out)
     assert (tmp_path / "pqr-demo" / "experiment" / "report.html").exists()
-    suggested = re.findall(r"(?m)^  pqr (.*)", out)
+    *suggested, last = re.findall(r"(?m)^  pqr (.*)", out)
     assert len(suggested) == 3 and all(cli(*shlex.split(command)).out for command in suggested)
+    assert out.endswith(f"{last}\n") and last.startswith("serve ")
+    with serving(*shlex.split(last)[1:]) as server:
+        assert "relevant, grade 1" in fetch(server.port, "/?topic=1").text

@@ -41,7 +41,6 @@ def run(arguments: Namespace) -> None:
             index, topics, ({}, {}, qrels), output, design, workers, shown=True
         )
     print(*(table.text() for table in results.tables()[:2]), sep="\n")
-    print("The extended variant was designed in part on this collection, which flatters it.\n")
     print("The best reformulations of the first test topics:")
     for record in [each for each in results.records.values() if each["reformulations"]][:5]:
         print(f"  {record['query']}  ->  {record['reformulations']['extended'][0][0]}")
@@ -53,3 +52,6 @@ def run(arguments: Namespace) -> None:
     print(
         options.command("eval", "-m", "nDCG@30", folder / "qrels.txt", output / "runs" / "pqr.run")
     )
+    print("\nTo search it in a browser, and watch the algorithm:")
+    judged = ("--topics", folder / "topics.tsv", "--qrels", folder / "qrels.txt")
+    print(options.command("serve", "--index", index_folder, *judged))

@@ -25,6 +25,7 @@ COMMANDS = {
     "inspect": "look inside an index, or verify it",
     "search": "search for a query, or write a run for topics",
     "reformulate": "show a query's best reformulations",
+    "serve": "serve a search page, with the search graph to explore",
     "train": "learn a performance predictor from judged topics",
     "eval": "score a run, as trec_eval does",
     "compare": "compare runs, with tests of significance",

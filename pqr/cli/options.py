@@ -2,6 +2,8 @@
 
 import runpy
 import shlex
+import shutil
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -49,6 +51,10 @@ def add_files(parser: ArgumentParser, flag: str, help: str, required: bool = Fal
 def add_topics(parser: ArgumentParser, required: bool) -> None:
     if not required:
         parser.add_argument("query", nargs="*", metavar="QUERY", help="plain text")
+    add_topic_files(parser, required)
+
+
+def add_topic_files(parser: ArgumentParser, required: bool) -> None:
     add_files(parser, "--topics", "topics, in any form that pqr reads", required)
     help = "title (the default), description, narrative, or any field that the topics have"
     parser.add_argument("--topic-field", default="title", metavar="NAME", help=help)
@@ -68,14 +74,22 @@ def add_settings(parser: ArgumentParser) -> None:
     for name, options in _SETTINGS.items():
         number: dict[str, Any] = {"type": int, "metavar": "N"}
         group.add_argument(f"--{name.replace('_', '-')}", **(number | options))
+    add_plugins(parser)
+
+
+def add_plugins(parser: ArgumentParser) -> None:
     help = "a Python file to run first, which registers your own parts"
-    group.add_argument("--plugin", action="append", default=[], metavar="FILE", help=help)
+    parser.add_argument("--plugin", action="append", default=[], metavar="FILE", help=help)
+
+
+def load_plugins(arguments: Namespace) -> None:
+    for plugin in arguments.plugin:
+        runpy.run_path(plugin)
 
 
 def settings(arguments: Namespace) -> dict[str, Any]:
     """The settings that were given, with the parts that they may name loaded."""
-    for plugin in arguments.plugin:
-        runpy.run_path(plugin)
+    load_plugins(arguments)
     return given(arguments, *_SETTINGS)
 
 
@@ -102,4 +116,6 @@ def workers(arguments: Namespace) -> Iterator[Workers]:
 
 def command(*words: object) -> str:
     """A pqr command to suggest, safe to paste into a shell."""
-    return "  " + shlex.join(["pqr", *map(str, words)])
+    started_as = sys.argv[0]
+    is_off_the_path = Path(started_as).name == "pqr" and shutil.which("pqr") != started_as
+    return "  " + shlex.join([started_as if is_off_the_path else "pqr", *map(str, words)])

@@ -1,5 +1,6 @@
 """An offline HTML page with no scripts, and a search tree drawn on it."""
 
+from collections.abc import Callable
 from html import escape
 from pathlib import Path
 
@@ -12,32 +13,41 @@ TREE_LEGEND = (
 )
 
 
+STYLE = Path(__file__).with_name("page.css")
+
+
 def page(title: str, body: str) -> str:
-    style = Path(__file__).with_name("page.css").read_text("utf-8")
+    return whole_page(title, f"<h1>{escape(title)}</h1>\n{body}", STYLE.read_text("utf-8"))
+
+
+def whole_page(title: str, body: str, style: str) -> str:
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
 <title>{escape(title)}</title>
 <style>{style}</style>
 </head>
 <body>
-<h1>{escape(title)}</h1>
 {body}
 </body>
 </html>
 """
 
 
-def draw_tree(tree: dict) -> str:
-    """`tree` is from `explain.search_tree`."""
+def _plain_box(node: dict, classes: str, label: str) -> str:
+    return f'<span class="{classes}">{label}</span>'
+
+
+def draw_tree(tree: dict, box: Callable[[dict, str, str], str] = _plain_box) -> str:
+    """`tree` is from `explain.search_tree`. `box` wraps a node's label, which is HTML."""
 
     def branch(node: dict) -> str:
-        kinds = " ".join(["node", *(kind for kind in ("merged", "best") if node[kind])])
+        classes = " ".join(["node", *(kind for kind in ("merged", "best") if node[kind])])
         children = "".join(map(branch, sorted(node["children"], key=lambda child: -child["score"])))
-        label = f"{escape(node['label'])} <small>{node['score']:.2f}</small>"
-        box = f'<span class="{kinds}">{label}</span>'
-        return f"<li>{box}<ul>{children}</ul></li>" if children else f"<li>{box}</li>"
+        drawn = box(node, classes, f"{escape(node['label'])} <small>{node['score']:.2f}</small>")
+        return f"<li>{drawn}<ul>{children}</ul></li>" if children else f"<li>{drawn}</li>"
 
     return f'<div class="scroll"><ul class="tree">{branch(tree)}</ul></div>'

@@ -45,6 +45,7 @@ def search_tree(need: Need, visited: Visited, chosen: Sequence[Visit]) -> dict:
             label = as_edit(need.index, parent, query) if parent else need.words(query)
             nodes[query] = {
                 "label": label,
+                "query": need.words(query),
                 "score": score,
                 "merged": query in merged,
                 "children": [],

@@ -1,0 +1,123 @@
+"""The WSGI application. It has two paths, and neither leads to a file."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
+from ipaddress import ip_address
+from typing import Any, NamedTuple
+
+from pqr.errors import PqrError, require
+from pqr.evaluation.scoring import Judgments
+from pqr.formats.plain import as_qrels, as_topics
+from pqr.index.reader import Index, checked_index
+from pqr.learn.judged import judged_topics
+from pqr.search.model import Model, checked_model
+from pqr.web import pages
+from pqr.web.engine import Engine
+from pqr.web.state import State
+
+Application = Callable[[dict[str, Any], Callable], list[bytes]]
+
+ANY_ADDRESS = "0.0.0.0"  # among the hosts, it admits every numeric address
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+?)\.?)(?::[0-9]{1,5})?")
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; "
+_HEADERS = [
+    ("Content-Security-Policy", _POLICY + "form-action 'self'; frame-ancestors 'none'"),
+    ("X-Content-Type-Options", "nosniff"),
+    ("Referrer-Policy", "no-referrer"),
+    ("Allow", "GET, HEAD"),
+]
+
+
+class Response(NamedTuple):
+    status: str
+    kind: str
+    text: str
+
+
+def create_app(
+    index: Index,
+    model: Model | None = None,
+    topics: Mapping[str, str] | None = None,
+    qrels: Judgments | None = None,
+    *,
+    hosts: Iterable[str] = (),
+) -> Application:
+    """The search page for any WSGI server. It answers to loopback's names, and to `hosts`."""
+    require(topics is not None or qrels is None, "judgments need their topics too")
+    index, texts = checked_index(index), {} if topics is None else as_topics(topics)
+    judged = [] if qrels is None else judged_topics(index, texts, as_qrels(qrels))
+    engine = Engine(index, checked_model(model), texts, judged)
+    names = {*_LOOPBACK, *map(str.lower, [hosts] if isinstance(hosts, str) else hosts)}
+
+    def application(environ: dict[str, Any], start_response: Callable) -> list[bytes]:
+        status, kind, text = _refusal(environ, names) or _respond(engine, environ)
+        body = text.encode(errors="replace")
+        about = [("Content-Type", f"{kind}; charset=utf-8"), ("Content-Length", str(len(body)))]
+        start_response(status, about + _HEADERS)
+        return [] if environ["REQUEST_METHOD"] == "HEAD" else [body]
+
+    return application
+
+
+def _refusal(environ: Mapping[str, Any], names: set[str]) -> Response | None:
+    if not _is_ours(environ.get("HTTP_HOST", "localhost"), names):
+        mend = "This server does not answer to that host name; see `pqr serve --allow-host`.\n"
+        return Response("403 Forbidden", "text/plain", mend)
+    if environ["REQUEST_METHOD"] not in ("GET", "HEAD"):
+        return Response("405 Method Not Allowed", "text/plain", "Only GET and HEAD are served.\n")
+    return None
+
+
+def _is_ours(header: str, names: set[str]) -> bool:
+    """Otherwise a web page could point its own name at this machine, and read the collection."""
+    if not (found := _HOST.fullmatch(header.lower())):
+        return False
+    name = found[1] or found[2]
+    try:
+        return name in names or (ANY_ADDRESS in names and bool(ip_address(name)))
+    except ValueError:
+        return False
+
+
+def _respond(engine: Engine, environ: Mapping[str, Any]) -> Response:
+    path, state = environ.get("PATH_INFO") or "/", State()
+
+    def error(status: str, message: str) -> Response:
+        if path.startswith("/api/"):
+            return Response(status, "application/json", _json({"error": message}))
+        shown = f"{message[0].upper()}{message[1:]}."
+        return Response(status, "text/html", pages.error_page(engine, state, shown))
+
+    if path not in ("/", "/api/search"):
+        return Response("404 Not Found", "text/plain", "There are only / and /api/search.\n")
+    try:
+        state = State.of(environ.get("QUERY_STRING", ""))
+        state = engine.checked(state)
+        if path == "/api/search":
+            return Response("200 OK", "application/json", _json(_search(engine, state)))
+        if not state.doc:
+            return Response("200 OK", "text/html", pages.search_page(engine, state))
+        if (document := engine.index.find_document(state.doc)) is None:
+            return error("404 Not Found", f"the index has no document {state.doc[:255]!r}")
+        return Response("200 OK", "text/html", pages.document_page(engine, state, document))
+    except PqrError as fault:
+        return error("400 Bad Request", str(fault))
+
+
+def _search(engine: Engine, state: State) -> dict[str, Any]:
+    require(state.q.strip(), "give a query, as in /api/search?q=ocean+tides")
+    answer = engine.answer(state, state.method)
+    hits = [
+        {"docno": docno, "score": score, "snippet": "".join(piece.text for piece in passage)}
+        for _, docno, score, passage in engine.results(answer.ranking, answer.terms, state.hits)
+    ]
+    found = answer.graph.outcome.reformulations() if answer.graph else []
+    notes = engine.notes(answer)
+    content = {"hits": hits, "reformulations": [each._asdict() for each in found]}
+    return content | ({"notes": notes} if notes else {})
+
+
+def _json(content: object) -> str:
+    return json.dumps(content) + "\n"

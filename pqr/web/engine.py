@@ -1,0 +1,136 @@
+"""The searching behind the page and the API. Nothing here changes once it is made, so threads can
+share it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from pqr.errors import require, some
+from pqr.extended.retriever import NOT_PQR, Consensus
+from pqr.index.analysis import split_words
+from pqr.index.reader import Index
+from pqr.learn.judged import JudgedTopic
+from pqr.learn.variants import PAPER_MODEL
+from pqr.retrieval.passages import Piece, best_passage
+from pqr.retrieval.query import Typed, parse
+from pqr.retrieval.ranking import NO_RESULTS, Ranking
+from pqr.retrieval.retrievers import BASELINES
+from pqr.search.merge import merge
+from pqr.search.model import Model
+from pqr.search.need import Need, read
+from pqr.web.graph import Graph, check_size
+from pqr.web.state import RANGES, State, check_length
+
+LABELS = {
+    "pqr": "PQR",
+    "consensus": "Consensus (not PQR)",
+    "bm25": "BM25",
+    "bm25-rm3": "BM25+RM3",
+    "ql": "Query likelihood",
+    "rm3": "RM3",
+    "sdm": "SDM",
+    "indri": "Indri's language",
+}
+DEPTH = RANGES["hits"][1]  # of every ranking, so that a document's move can be told
+_MOST_VISITS = 20_000
+_PASSAGE_WORDS = 32
+
+
+class Answer(NamedTuple):
+    method: str
+    ranking: Ranking
+    terms: list[int]  # to mark
+    typed: Typed
+    graph: Graph | None = None
+
+
+class Result(NamedTuple):
+    document: int
+    docno: str
+    score: float
+    passage: list[Piece]
+
+
+class Engine:
+    def __init__(
+        self, index: Index, model: Model, topics: Mapping[str, str], judged: Iterable[JudgedTopic]
+    ) -> None:
+        """`model` takes the place of the shipped one of its variant."""
+        self.index, self.topics, self.variant = index, topics, model.variant
+        self.models = {"extended": Model.default(), "paper": Model.load(PAPER_MODEL)}
+        self.models[model.variant] = model
+        self.methods = [name for name in LABELS if name != "sdm" or index.has_positions]
+        self._judged = {topic.id: topic for topic in judged}
+
+    def checked(self, state: State) -> State:
+        """With the topic's text as the query, if there is no other."""
+        for name, value, known in (
+            ("method", state.method, self.methods),
+            ("method", state.versus, self.methods),
+            ("variant", state.variant, self.models),
+            ("topic", state.topic, self.topics),
+        ):
+            listed = some(known, 8) or "none"
+            require(not value or value in known, f"no {name} {value[:60]!r}; there are: {listed}")
+        if state.topic and not state.q.strip():
+            check_length(self.topics[state.topic])
+            return replace(state, q=self.topics[state.topic])
+        return state
+
+    def judged(self, state: State) -> JudgedTopic | None:
+        return self._judged.get(state.topic)
+
+    def model(self, state: State, method: str = "pqr") -> Model:
+        model = self.models[state.variant or self.variant]
+        if method == "consensus" and "consensus" not in model.settings.learned:
+            model = Model.default()
+        changes = {"breadth": state.breadth, "depth": state.depth}
+        given = {name: value for name, value in changes.items() if value is not None}
+        mending = {} if state.mend else {"mender": "none"}
+        return replace(model, settings=model.settings.changed(**given, **mending))
+
+    def read(self, state: State, method: str) -> tuple[object, list[int], Typed]:
+        """The query as the method ranks by it, its terms, and what became of its words."""
+        if method in BASELINES:
+            retriever = BASELINES[method](self.index)
+            query = retriever._parse(state.q, "")
+            typed = Typed({}, state.q) if method == "indri" else parse(self.index, state.q)
+            return query, retriever._terms(query), typed
+        typed = read(self.index, state.q, self.model(state, method).settings)
+        return typed, list(typed), typed
+
+    def answer(self, state: State, method: str) -> Answer:
+        query, terms, typed = self.read(state, method)
+        if not query:
+            return Answer(method, NO_RESULTS, terms, typed)
+        if method in BASELINES:
+            return Answer(method, BASELINES[method](self.index)._rank(query, DEPTH), terms, typed)
+        model = self.model(state, method)
+        if method == "consensus":
+            return Answer(method, Consensus(self.index, model)._rank(typed, DEPTH), terms, typed)
+        need = Need(self.index, typed, model.settings)
+        own = self.models[model.variant].settings
+        if need.settings.breadth > own.breadth or need.settings.depth > own.depth:
+            check_size(need, _MOST_VISITS)
+        graph = Graph(need, model, self.judged(state))
+        return Answer(method, merge(need, graph.outcome.chosen, DEPTH), terms, typed, graph)
+
+    def results(self, ranking: Ranking, terms: list[int], hits: int) -> list[Result]:
+        documents, scores = ranking.cut(hits)
+        docnos = self.index.docnos.take(documents)
+        passages = (best_passage(self.index, docno, terms, _PASSAGE_WORDS) for docno in docnos)
+        return list(map(Result, documents.tolist(), docnos, scores.tolist(), passages))
+
+    def notes(self, answer: Answer) -> list[str]:
+        """What the user should know of how the query was taken."""
+        typed, notes = answer.typed, []
+        if typed.mended:
+            listed = ", ".join(f"{word} → {new}" for word, new in typed.mended.items())
+            notes.append(f"Mended words that the index lacks or hardly has: {listed}.")
+        if typed.dropped:
+            notes.append(f"Dropped words that are not in the index: {some(typed.dropped, 12)}.")
+        if not answer.terms and not all(map(self.index.analyze, split_words(typed.text))):
+            notes.append("Stop words are not indexed.")
+        if answer.method == "consensus":
+            notes.append(f"{NOT_PQR[0].upper()}{NOT_PQR[1:]}.")
+        return notes

@@ -1,0 +1,77 @@
+"""A ranking on the page, and a whole document."""
+
+import numpy as np
+
+from pqr.learn.judged import JudgedTopic
+from pqr.retrieval.passages import marked
+from pqr.retrieval.ranking import Ranking
+from pqr.web.engine import DEPTH, LABELS, Answer, Engine
+from pqr.web.graph import MEASURE, NDCG
+from pqr.web.markup import Html, joined, tag, with_marks
+from pqr.web.state import State
+
+_MARKED_CHARACTERS = 200_000  # of a document; finding the words of more would take seconds
+
+
+def ranking_section(engine: Engine, state: State, answer: Answer, other: Answer | None) -> Html:
+    topic = engine.judged(state)
+    truth = f"{NDCG} {topic.performance(MEASURE, answer.ranking):.3f}" if topic else None
+    heading = tag("h2", LABELS[answer.method], " ", tag("small", truth))
+    listed = result_list(engine, state, answer.ranking, answer.terms, other)
+    return tag("section.ranking", heading, listed)
+
+
+def result_list(
+    engine: Engine, state: State, ranking: Ranking, terms: list[int], other: Answer | None = None
+) -> Html:
+    """With `other`, each result says how it moved from there."""
+    topic, items = engine.judged(state), []
+    their_order = other.ranking.documents.tolist() if other else []
+    theirs = {document: rank for rank, document in enumerate(their_order, 1)}
+    for rank, result in enumerate(engine.results(ranking, terms, state.hits), 1):
+        facts = (
+            tag("b", tag("bdi", result.docno)),
+            tag("small", f"{result.score:.3f}"),
+            _judgment(topic, result.document),
+            other and _move(rank, theirs.get(result.document), LABELS[other.method]),
+        )
+        passage = tag("span.passage", with_marks(result.passage), dir="auto")
+        link = tag("a", tag("span.facts", facts), passage, href=state.url(doc=result.docno))
+        items.append(tag("li", link))
+    if not items:
+        return tag("p", "No results.")
+    has_more = len(ranking.documents) > state.hits
+    more = tag("a", "More results", href=state.url(hits=min(3 * state.hits, DEPTH)))
+    return joined(tag("ol.results", items), tag("p", more) if has_more else None)
+
+
+def _judgment(topic: JudgedTopic | None, document: int) -> Html | None:
+    if topic is None or document not in topic.documents:
+        return None
+    if (grade := int(topic.grade(np.array([document]))[0])) > 0:
+        return tag("span.badge.relevant", f"relevant, grade {grade}")
+    return tag("span.badge", "judged not relevant")
+
+
+def _move(rank: int, theirs: int | None, method: str) -> Html:
+    if theirs is None:
+        return tag("span.move.up", f"not retrieved by {method}")
+    if theirs == rank:
+        return tag("span.move", f"= same in {method}")
+    arrow, kind = ("▲", "up") if theirs > rank else ("▼", "down")
+    return tag(f"span.move.{kind}", f"{arrow} rank {theirs} in {method}")
+
+
+def document_section(engine: Engine, state: State, document: int) -> Html:
+    index, docno = engine.index, state.doc
+    text = index.text(docno) if index.has_text else index.preview(docno)
+    text = text.strip()
+    terms, start = engine.read(state, state.method)[1], text[:_MARKED_CHARACTERS]
+    lacking = "This index stores only the start of each text; rebuild it, without --lean, for all."
+    return tag(
+        "article",
+        tag("p", tag("a", "← Back to the results", href=state.url(doc=""))) if state.q else None,
+        tag("h2", tag("bdi", docno), " ", _judgment(engine.judged(state), document)),
+        tag("p.note", f"{index.document_length(docno):,} words. ", lacking * (not index.has_text)),
+        tag("div.text", with_marks(marked(index, start, terms)), text[len(start) :], dir="auto"),
+    )
