@@ -1,5 +1,7 @@
 """The sizes beyond which input is refused. docs/FORMATS.md states them."""
 
+from pqr.errors import PqrError, require
+
 MEGABYTE = 1 << 20
 
 RECORD_BYTES = 64 * MEGABYTE
@@ -15,3 +17,12 @@ ARCHIVE_NESTING = 6
 def decompressed_bytes(size_on_disk: int) -> int:
     """What one file may unpack to. Text shrinks about 5 times, a decompression bomb 1000."""
     return 256 * MEGABYTE + 100 * size_on_disk
+
+
+def check_query(query: object, place: str) -> None:
+    if not isinstance(query, str):
+        raise PqrError(f"{place}: a query must be a string, not a {type(query).__name__}")
+    require(
+        len(query) <= QUERY_CHARACTERS,
+        f"{place}: over the limit of {QUERY_CHARACTERS:,} characters; shorten the query",
+    )

@@ -6,10 +6,11 @@ from typing import Any
 
 from pqr.errors import PqrError, log, require, some
 from pqr.files import PathLike
-from pqr.formats import columns, limits, sheet, smart, table, topic_markup
+from pqr.formats import columns, sheet, smart, table, topic_markup
 from pqr.formats.columns import TOPIC_FIELDS, Row
 from pqr.formats.fields import as_id, as_text, is_missing, tidy_keys
 from pqr.formats.json_values import records_in
+from pqr.formats.limits import check_query
 from pqr.formats.records import id_fault
 from pqr.formats.sources import read_text
 from pqr.formats.text import numbered_lines
@@ -43,15 +44,6 @@ def read_topics(*paths: PathLike, field: str = "title") -> Topics:
                 log.warning(f"{place}: topic {topic} has no {field}")
             topics[topic], places[topic] = " ".join((query or "").split()), place
     return topics
-
-
-def check_query(query: object, place: str) -> None:
-    if not isinstance(query, str):
-        raise PqrError(f"{place}: a query must be a string, not a {type(query).__name__}")
-    require(
-        len(query) <= limits.QUERY_CHARACTERS,
-        f"{place}: over the limit of {limits.QUERY_CHARACTERS:,} characters; shorten the query",
-    )
 
 
 def default_query(fields: Fields, place: str) -> str:

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from pqr.errors import PqrError, log, some
 from pqr.formats import limits
-from pqr.formats.topics import check_query
+from pqr.formats.limits import check_query
 from pqr.index.analysis import split_words
 from pqr.index.reader import Index
 from pqr.retrieval.indri import Structured, terms_in

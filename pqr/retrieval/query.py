@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from pqr.errors import log, require, some
 from pqr.formats import limits
-from pqr.formats.topics import check_query
+from pqr.formats.limits import check_query
 from pqr.index.analysis import split_words
 from pqr.index.reader import Index
 

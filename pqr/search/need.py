@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pqr.errors import log, require, some
-from pqr.formats.topics import check_query
+from pqr.formats.limits import check_query
 from pqr.index.analysis import split_words
 from pqr.index.reader import Index
 from pqr.retrieval.query import Typed, Weighted, parse

@@ -12,8 +12,8 @@ from typing import Any
 from pqr.errors import PqrError, require
 from pqr.files import PathLike
 from pqr.formats.fields import as_document
+from pqr.formats.limits import check_query
 from pqr.formats.records import Notes, Wanted
-from pqr.formats.topics import check_query
 
 _CONTENTLESS = re.compile(r"""(?i)\bcontent\s*=\s*(''|""|``|\[\])\s*[,)]""")
 
