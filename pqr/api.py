@@ -7,6 +7,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+import pqr.extended.training  # noqa: F401  (registers the variant)
 from pqr.errors import log, require
 from pqr.evaluation.names import parse_measure
 from pqr.evaluation.scoring import Judgments, Rules, Scores, score_topics, summarize

@@ -89,3 +89,13 @@ def test_every_public_name_loads_and_is_in_the_reference():
         assert getattr(pqr, name).__name__ == name and re.search(
             rf"`(pqr\.)?{name}\b", reference
         ), name
+
+
+def test_a_typed_query_imports_only_what_it_needs(toy):
+    for method, spared in (("ql", "search|extended|learn"), ("pqr", "learn")):
+        words = ("-m", "pqr", "search", "--index", toy, "tides", "--method", method)
+        loaded = python("-X", "importtime", *words).stderr
+        assert "pqr.retrieval.scoring" in loaded
+        assert not re.search(
+            rf" (scipy|lxml|tqdm|pqr\.({spared}|parallel|formats.sources))", loaded
+        )

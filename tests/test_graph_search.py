@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import pqr
+import pqr.extended.training
 from pqr.extended.merge import diverse
 from pqr.learn.variants import VARIANTS
 from pqr.retrieval.query import parse

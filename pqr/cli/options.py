@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""Options that several commands share. What a typed query does not need is imported when used."""
 
 import runpy
 import shlex
@@ -8,12 +8,12 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pqr.extended  # noqa: F401  (registers its parts)
 from pqr.errors import require
-from pqr.formats.topics import Topics, read_topics
-from pqr.parallel import Workers, dask_executor
+
+if TYPE_CHECKING:
+    from pqr.parallel import Workers
 
 _SETTINGS: dict[str, dict[str, Any]] = {
     "additions": {"help": "n, the terms tried as additions to each query (10)"},
@@ -60,7 +60,9 @@ def add_topic_files(parser: ArgumentParser, required: bool) -> None:
     parser.add_argument("--topic-field", default="title", metavar="NAME", help=help)
 
 
-def topics(arguments: Namespace) -> Topics:
+def topics(arguments: Namespace) -> dict[str, str]:
+    from pqr.formats.topics import read_topics
+
     return read_topics(*arguments.topics, field=arguments.topic_field)
 
 
@@ -105,7 +107,9 @@ def add_workers(parser: ArgumentParser, cluster: bool = False) -> None:
 
 
 @contextmanager
-def workers(arguments: Namespace) -> Iterator[Workers]:
+def workers(arguments: Namespace) -> Iterator["Workers"]:
+    from pqr.parallel import Workers, dask_executor
+
     if getattr(arguments, "scheduler", None):
         with dask_executor(arguments.scheduler) as (executor, threads):
             yield Workers(arguments.jobs or threads, executor)

@@ -8,24 +8,22 @@ examples:
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from functools import partial
 from inspect import signature
+from typing import Any
 
 from pqr.cli import options
 from pqr.errors import PqrError, log, require
-from pqr.extended.retriever import NOT_PQR, Consensus, Reason, describe, reasons
 from pqr.files import check_output, replacing
-from pqr.formats.runs import format_topic
 from pqr.formats.text import printable
-from pqr.formats.topics import Topics
 from pqr.index.reader import Index
 from pqr.retrieval.passages import best_passage
 from pqr.retrieval.query import Typed
 from pqr.retrieval.retrievers import BASELINES, BM25RM3, RM3, Retriever, results_by_topic
-from pqr.search.model import Model
-from pqr.search.need import Need
-from pqr.search.reformulator import PQR
+
+# What a typed query to a baseline does not need is imported where it is used, for a quick start.
 
 # A baseline's flags are its keywords.
 _BASELINES = {name: (each, [*signature(each).parameters][1:]) for name, each in BASELINES.items()}
@@ -61,33 +59,43 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _retriever(index: Index, arguments: Namespace) -> Retriever:
-    settings = options.settings(arguments)
+    settings, name = options.settings(arguments), arguments.method
     flags = {flag for _, flags in _BASELINES.values() for flag in flags}
     given = settings | options.given(arguments, "model", *flags)
-    learned = {"pqr": (PQR, [*settings, "model"]), "consensus": (Consensus, ["model"])}
-    method, used = (_BASELINES | learned)[arguments.method]
-    for name in sorted(given.keys() - used):
-        log.warning(f"--{name.replace('_', '-')} has no effect with --method {arguments.method}")
-    if method is Consensus:
+    method, used = _BASELINES.get(name) or (None, ["model", *(settings if name == "pqr" else ())])
+    for flag in sorted(given.keys() - used):
+        log.warning(f"--{flag.replace('_', '-')} has no effect with --method {name}")
+    keywords = {flag: given[flag] for flag in used if flag in given}
+    return method(index, **keywords) if method else _learned(index, name, **keywords)
+
+
+def _learned(index: Index, method: str, model: str | None = None, **settings: Any) -> Retriever:
+    from pqr.extended.retriever import NOT_PQR, Consensus
+    from pqr.search.model import Model
+    from pqr.search.reformulator import PQR
+
+    if method == "consensus":
         log.warning(NOT_PQR)
-    if "model" in used and arguments.model:
-        given["model"] = Model.load(arguments.model)
-    return method(index, **{name: given[name] for name in used if name in given})
+    loaded = Model.load(model) if model else None
+    return PQR(index, loaded, **settings) if method == "pqr" else Consensus(index, loaded)
 
 
-def _reasons(retriever: Retriever, query: Typed) -> dict[str, Reason]:
+def _explainer(retriever: Retriever, query: Typed) -> Callable[[str], str]:
+    from pqr.extended.retriever import describe, reasons
+    from pqr.search.need import Need
+
     fault = "--explain needs --method pqr or consensus, with a model that has learned a consensus"
-    if not isinstance(retriever, PQR | Consensus):
+    if not (model := getattr(retriever, "model", None)):
         raise PqrError(fault)
-    found = reasons(Need(retriever.index, query, retriever.model.settings))
+    found = reasons(Need(retriever.index, query, model.settings))
     require(found, f"{fault}; for other models, see `pqr reformulate --explain`")
-    return found
+    return partial(describe, found)
 
 
 def _show_results(retriever: Retriever, text: str, hits: int, explained: bool) -> None:
     query = retriever._parse(text, "query")
     docnos, scores = retriever._results(hits, query)
-    why = _reasons(retriever, query) if explained and query else {}
+    why = _explainer(retriever, query) if explained and query else None
     width = max(map(len, docnos), default=0)
     is_marked = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     for rank, (docno, score) in enumerate(zip(docnos, scores, strict=True), 1):
@@ -97,11 +105,11 @@ def _show_results(retriever: Retriever, text: str, hits: int, explained: bool) -
             for piece, is_match in passage
         )
         print(printable(f"{rank:>3}  {docno:<{width}}  {score:9.4f}  ") + shown)
-        if explained:
-            print(f"{'':5}{describe(why, docno)}")
+        if why:
+            print(f"{'':5}{why(docno)}")
 
 
-def _expansions(retriever: Retriever, topics: Topics) -> Iterator[str]:
+def _expansions(retriever: Retriever, topics: dict[str, str]) -> Iterator[str]:
     require(isinstance(retriever, RM3 | BM25RM3), "--expansion needs --method rm3 or bm25-rm3")
     assert isinstance(retriever, RM3 | BM25RM3)
     for topic, text in topics.items():
@@ -116,6 +124,8 @@ def run(arguments: Namespace) -> None:
     if query is not None and not arguments.expansion:
         _show_results(retriever, query, arguments.hits or 10, arguments.explain)
         return
+    from pqr.formats.runs import format_topic
+
     topics = options.topics(arguments) if query is None else {"": query}
     if arguments.output:
         check_output(arguments.output)

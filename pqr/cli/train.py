@@ -6,6 +6,7 @@ example:
 
 from argparse import ArgumentParser, Namespace
 
+import pqr.extended.training  # noqa: F401  (registers the variant)
 from pqr.cli import options
 from pqr.files import check_output
 from pqr.formats.qrels import Qrels, read_qrels

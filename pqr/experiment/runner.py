@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import pqr.extended.training  # noqa: F401  (registers the variant)
 from pqr.errors import log, require
 from pqr.evaluation.scoring import Judgments
 from pqr.experiment import splits as splitting

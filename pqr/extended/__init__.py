@@ -9,6 +9,7 @@ candidates.py  edges that lead towards it; spelling.py mends the query first
 signals.py     how well a query agrees with it
 merge.py       choosing and fusing queries that together come nearest to it
 variant.py     those parts as one recipe, and the model that ships
+training.py    fitting it to a user's judgments; only those who train import it
 retriever.py   the consensus as a method of its own
 
 retired.py keeps the fixed consensus that models of format 1 use.

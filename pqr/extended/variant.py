@@ -1,17 +1,8 @@
-"""The extended variant as a recipe for training, and the model that ships."""
+"""The extended variant's settings and predictor, and the model that ships."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from pqr.extended.evidence import FEEDBACK, FIRST_STAGE
-from pqr.extended.fitting import fit_consensus
-from pqr.extended.shortlist import EVIDENCE
-from pqr.learn import training
-from pqr.learn.judged import JudgedTopic
-from pqr.learn.variants import VARIANTS, Variant
-from pqr.parallel import Workers
 from pqr.search.model import MODELS, Model
 from pqr.search.settings import Settings
 
@@ -42,35 +33,6 @@ PREDICTOR = {
 def with_predictor(settings: Settings) -> Model:
     zeros, ones = (0.0,) * len(PREDICTOR), (1.0,) * len(PREDICTOR)
     return Model(tuple(PREDICTOR), tuple(PREDICTOR.values()), zeros, ones, settings, "extended")
-
-
-def train(
-    topics: Sequence[JudgedTopic],
-    validation: Sequence[JudgedTopic],
-    recipe: training.Recipe,
-    workers: Workers,
-    advance: Callable[..., object] = int,
-) -> Model:
-    """Fit the consensus. Only if the user has added signals, go on to the paper's training."""
-    for name in recipe.extra_evidence:
-        EVIDENCE[name]
-    second_stage = tuple(dict.fromkeys(FIRST_STAGE + FEEDBACK + recipe.extra_evidence))
-    names = {"first_stage": FIRST_STAGE, "consensus": second_stage}
-    learned = fit_consensus(topics, names, recipe.settings, workers)
-    model = with_predictor(replace(recipe.settings, learned=learned))
-    if recipe.signals == model.signals:
-        advance(recipe.passes * training.PARTS)
-        return replace(model, trained_on=training.record(topics, validation, recipe))
-    # The oracle's best queries are those that defy the consensus, so its instances would teach the
-    # predictor to distrust it.
-    recipe = replace(recipe, settings=model.settings, first_policy=model)
-    return training.train(topics, validation, recipe, workers, advance)
-
-
-@VARIANTS.register("extended")
-def extended() -> Variant:
-    shipped = default_model().settings.learned
-    return Variant(tuple(PREDICTOR), replace(SETTINGS, learned=shipped), train)
 
 
 @MODELS.register("default")

@@ -5,16 +5,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import astuple
 from functools import partial
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from pqr.errors import require
 from pqr.formats import limits
-from pqr.formats.plain import as_topics, own_keys
-from pqr.formats.runs import Run
 from pqr.index.reader import Index, checked_index
-from pqr.parallel import Workers, progress_bar
 from pqr.retrieval import rm3
 from pqr.retrieval.bm25 import Okapi
 from pqr.retrieval.formula import Formula
@@ -25,6 +22,9 @@ from pqr.retrieval.query import Weighted, parse
 from pqr.retrieval.ranking import NO_RESULTS, Ranking
 from pqr.retrieval.scoring import retrieve
 from pqr.retrieval.sdm import Dependence
+
+if TYPE_CHECKING:  # what only a run of topics needs is imported there, so one query starts sooner
+    from pqr.parallel import Workers
 
 
 class Hit(NamedTuple):
@@ -68,11 +68,14 @@ class Retriever(ABC):
         *,
         jobs: int = 1,
         remove_query: bool = False,
-    ) -> Run:
+    ) -> dict[str, dict[str, float]]:
         """{topic: {docno: score}}, as ir_measures, pytrec_eval and ranx take it.
 
         `remove_query` leaves out the document whose id is the topic's.
         """
+        from pqr.formats.plain import as_topics, own_keys
+        from pqr.parallel import Workers
+
         keys = own_keys(topics)
         with Workers(jobs) as workers:
             results = results_by_topic(self, as_topics(topics), hits, workers, False, remove_query)
@@ -95,10 +98,12 @@ def results_by_topic(
     retriever: Retriever,
     topics: Mapping[str, str],
     hits: int,
-    workers: Workers,
+    workers: "Workers",
     shown: bool = False,
     remove_query: bool = False,
 ) -> Iterator[tuple[str, list[str], list[float]]]:
+    from pqr.parallel import progress_bar
+
     check_hits(hits)
     queries = [retriever._parse(text, f"topic {topic}") for topic, text in topics.items()]
     results = workers.map_small(partial(retriever._results, hits + remove_query), queries)
