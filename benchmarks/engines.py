@@ -1,40 +1,80 @@
 """The timed parts of the speed benchmark that run in a process of their own.
 
-python -m benchmarks.engines JOB ARGUMENT...    prints the seconds a query took, if it ran any
+python -m benchmarks.engines JOB ARGUMENT...
+
+A job of queries prints the seconds that one took, and the setting with which a peer was quickest.
 """
 
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads, as the command line does
+
+import logging
 import sys
 import time
+from collections import Counter
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
 
 import pqr
+from pqr.extended import consensus
 from pqr.formats.collection import Selection, documents_in
 from pqr.formats.records import Notes
+from pqr.formats.runs import format_topic
+from pqr.index.analysis import Analyzer, smart_stop_list
+from pqr.learn.variants import PAPER_MODEL
+from pqr.parallel import Workers
+from pqr.retrieval.retrievers import BASELINES, results_by_topic
+from pqr.retrieval.scoring import retrieve
+
+Timed = tuple[float, str]
+_TRIAL_QUERIES = 200
+_PISA_ALGORITHMS = ("maxscore", "block_max_maxscore", "wand", "block_max_wand")
 
 
-def pqr_queries(index: str, topics: str, method: str, run: str, *paper_model: str) -> float:
+def pqr_queries(index: str, topics: str, method: str, hits: str, _setting: str) -> Timed:
     """From the open index to the written run, as Anserini times itself."""
-    from pqr.formats.runs import format_topic
-    from pqr.parallel import Workers
-    from pqr.retrieval.likelihood import query_likelihood
-    from pqr.retrieval.query import parse
-    from pqr.retrieval.retrievers import results_by_topic
+    opened, queries, retrieving = pqr.open_index(index), pqr.read_topics(topics), []
+    model = pqr.Model.load(PAPER_MODEL) if method == "paper" else None
+    retriever = BASELINES[method](opened) if method in BASELINES else pqr.PQR(opened, model)
 
-    opened, queries = pqr.Index.open(index), pqr.read_topics(topics)
-    if method == "first-retrieval":
+    def timed_retrieve(*arguments: object) -> object:
+        start, ranking = time.perf_counter(), retrieve(*arguments)
+        retrieving.append(time.perf_counter() - start)
+        return ranking
+
+    with patch.object(consensus, "retrieve", timed_retrieve), open(f"{index}.run", "w") as file:
         start = time.perf_counter()
-        for text in queries.values():
-            query_likelihood(opened, parse(opened, text), 1000, 1000)
-        return (time.perf_counter() - start) / len(queries)
-    if method in ("ql", "rm3"):
-        retriever = getattr(pqr, method.upper())(opened)
-    else:
-        retriever = pqr.PQR(opened, *map(pqr.Model.load, paper_model), mu=1000)
-    start = time.perf_counter()
-    with open(run, "w") as file:
-        for results in results_by_topic(retriever, queries, 1000, Workers(1)):
+        for results in results_by_topic(retriever, queries, int(hits), Workers(1)):
             file.write(format_topic(*results, method))
-    return (time.perf_counter() - start) / len(queries)
+        whole = time.perf_counter() - start
+    parts = {"first-retrievals": sum(retrieving), "the-rest": whole - sum(retrieving)}
+    return parts.get(method, whole) / len(queries), ""
+
+
+def quickest(
+    make: Callable[[str], Callable], settings: Sequence[str], chosen: str, queries: Sequence
+) -> Timed:
+    """Loading and compiling are left out. Unless one is chosen, the first queries choose."""
+
+    def seconds(setting: str, some: Sequence) -> float:
+        search = make(setting)
+        search(some[:10])
+        start = time.perf_counter()
+        search(some)
+        return (time.perf_counter() - start) / len(some)
+
+    chosen = chosen or min(settings, key=lambda each: seconds(each, queries[:_TRIAL_QUERIES]))
+    return seconds(chosen, queries), chosen
+
+
+def analysed(topics: str) -> list[list[str]]:
+    """PISA and bm25s are given terms, and so timed on their search alone."""
+    analyzer = Analyzer("krovetz", smart_stop_list())
+    return [analyzer.terms(text) for text in pqr.read_topics(topics).values()]
 
 
 def pisa_index(index: str, documents: str, threads: str) -> None:
@@ -49,24 +89,51 @@ def pisa_index(index: str, documents: str, threads: str) -> None:
     built.qld(mu=1000)  # compresses the index, which no query can do without
 
 
-def pisa_queries(index: str, topics: str) -> float:
+def pisa_queries(index: str, topics: str, method: str, hits: str, setting: str) -> Timed:
     import pandas as pd
-    from pyterrier_pisa import PisaIndex
+    from pyterrier_pisa import PisaIndex, PisaStemmer
 
-    from pqr.index.analysis import smart_stop_list, split_words
+    opened = PisaIndex(index, stops="none")
+    opened.stemmer = PisaStemmer.none  # or it loads a dictionary for every query, which is slow
+    rows = [(str(n), dict(Counter(terms))) for n, terms in enumerate(analysed(topics))]
 
-    # PISA takes no stop list of ours, so the queries lose their stop words here.
-    retriever, stopwords = PisaIndex(index, stops="none").qld(mu=1000, threads=1), smart_stop_list()
-    rows = [
-        (topic, " ".join(word for word in split_words(text) if word not in stopwords))
-        for topic, text in pqr.read_topics(topics).items()
-    ]
-    queries = pd.DataFrame(rows, columns=["qid", "query"])
-    start = time.perf_counter()
-    retriever(queries)
-    return (time.perf_counter() - start) / len(queries)
+    def make(setting: str) -> Callable:
+        algorithm, *quantised = setting.split(", ")
+        options = {"num_results": int(hits), "threads": 1, "query_algorithm": algorithm}
+        if method == "ql":
+            return opened.qld(mu=1000, **options)
+        return opened.bm25(precompute_impact=bool(quantised), **options)
+
+    settings = [*_PISA_ALGORITHMS, *(f"{a}, quantised" for a in _PISA_ALGORITHMS if method != "ql")]
+    return quickest(make, settings, setting, pd.DataFrame(rows, columns=["qid", "query_toks"]))
+
+
+def bm25s_index(index: str, pqr_index: str) -> None:
+    """From pqr's terms, so that both search the same postings. It is not timed."""
+    import bm25s
+
+    source = pqr.open_index(pqr_index)
+    numbers = np.arange(source.term_count).astype(object)  # one int for all of a term's tokens
+    vectors = map(source.forward.row, range(source.document_count))
+    tokens = [numbers[terms].repeat(counts).tolist() for terms, counts in vectors]
+    vocabulary = dict(zip(source.terms.take(np.arange(len(numbers))), numbers, strict=True))
+    built = bm25s.BM25(k1=0.9, b=0.4, csc_backend="scipy")
+    built.index((tokens, vocabulary), show_progress=False)
+    built.save(index)
+
+
+def bm25s_queries(index: str, topics: str, _method: str, hits: str, setting: str) -> Timed:
+    import bm25s
+
+    def make(backend: str) -> Callable:
+        loaded = bm25s.BM25.load(index, override_params={"backend": backend})
+        return lambda queries: loaded.retrieve(queries, k=int(hits), show_progress=False)
+
+    return quickest(make, ("numba", "numpy"), setting, analysed(topics))
 
 
 if __name__ == "__main__":
-    job = {each.__name__: each for each in (pqr_queries, pisa_index, pisa_queries)}[sys.argv[1]]
-    print("seconds a query:", job(*sys.argv[2:]))
+    logging.getLogger("pqr").setLevel(logging.ERROR)
+    jobs = (pqr_queries, pisa_index, pisa_queries, bm25s_index, bm25s_queries)
+    if timed := {each.__name__: each for each in jobs}[sys.argv[1]](*sys.argv[2:]):
+        print("seconds a query:", *timed)
