@@ -8,7 +8,7 @@ import pytest
 import pqr
 from pqr.index import tokens
 from pqr.index.analysis import Analyzer, smart_stop_list, split_words
-from pqr.index.counts import Counts
+from pqr.index.counts import Counts, Excerpt
 from pqr.index.strings import Strings
 
 ANALYZER = Analyzer("krovetz", smart_stop_list())
@@ -93,6 +93,20 @@ def test_packed_counts_hold_any_id_and_count(name, columns):
         [3, 0, 3, 3],
     )
     assert list(matrix.row(3)[1]) == list(counts[6:])
+
+
+@pytest.mark.parametrize("columns", [5000, 2**17, 2**18 - 1, 2**20 - 1, 2**20, 2**27, 2**31])
+def test_an_excerpt_tells_apart_ids_that_end_in_the_same_bits(columns):
+    rng = np.random.default_rng(columns)
+    ids = np.unique((rng.integers(0, columns, 60) >> 10 << 10 | rng.integers(0, 3, 60)) % columns)
+    table = rng.choice([0, 0, 0, 1, 2, 15, 70_000], (20, len(ids)))
+    table[3] = 0
+    rows, places = np.nonzero(table)
+    starts = rows.searchsorted(np.arange(21))
+    arrays = Counts.pack("vectors", starts, ids[places], table[rows, places], columns)
+    chosen = np.array([7, 3, 19, 0])
+    excerpt = Excerpt(Counts(arrays, "vectors", columns), chosen)
+    assert excerpt.counts(ids[::2]).tolist() == table[chosen, ::2].T.tolist()
 
 
 def test_porter_with_lucenes_stop_words_is_near_anserini_on_nfcorpus(cli, shared, tmp_path):

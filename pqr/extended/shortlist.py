@@ -9,7 +9,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.extended.word_forms import Forms
 from pqr.index.analysis import split_words
-from pqr.index.arrays import among, offsets
+from pqr.index.arrays import among, distinct, offsets
 from pqr.index.reader import Index
 from pqr.retrieval.bm25 import Okapi, idf
 from pqr.retrieval.query import Typed
@@ -122,10 +122,8 @@ class Shortlist:
         terms, values = self.telling_terms
         values = unit(values)
         rows, places = np.nonzero(values)
-        _, columns, holders = np.unique(
-            terms[rows, places], return_inverse=True, return_counts=True
-        )
-        is_shared = holders > 1  # no other term adds to a similarity
+        _, columns = distinct(terms[rows, places], self.index.term_count)
+        is_shared = np.bincount(columns) > 1  # no other term adds to a similarity
         vectors = np.zeros((np.count_nonzero(is_shared) + 1, len(terms)), np.float32)
         vectors[(np.cumsum(is_shared) * is_shared).take(columns), rows] = values[rows, places]
         similarities = vectors[1:].T @ vectors[1:]

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pqr.index.arrays import Arrays, row_spans
+from pqr.index.arrays import Arrays, among, row_spans
 
 _LONG_ROW = 2000
+_MOST_COUNT_BITS = 6  # with which an entry's last two bytes still tell most ids apart
 
 
 class Packing(NamedTuple):
@@ -119,6 +120,30 @@ class Counts:
             )
             counts[full] = large[large_at.searchsorted(at.astype(large_at.dtype))]
         return (entries >> self.packing.count_bits).astype(np.int64), counts
+
+
+class Excerpt:
+    """Some rows, in which a few ids at a time are looked for. Only what may match is unpacked."""
+
+    def __init__(self, matrix: Counts, rows: np.ndarray) -> None:
+        self._matrix, (self._positions, sizes) = matrix, row_spans(matrix.starts, rows)
+        self._ends, lost = np.cumsum(sizes), matrix.packing.count_bits
+        if lost <= _MOST_COUNT_BITS:
+            low_bits = matrix.entries.take(self._positions).astype(np.uint16, copy=False) >> lost
+        else:
+            low_bits, lost = matrix.unpack(self._positions)[0] & 0xFFFF, 0
+        self._low_bits, self._mask = low_bits.astype(np.int64, copy=False), 0xFFFF >> lost
+
+    def counts(self, ids: np.ndarray) -> np.ndarray:
+        """These ids, which ascend, by the rows."""
+        could_be = np.zeros(self._mask + 1, bool)
+        could_be[ids & self._mask] = True
+        entries = np.flatnonzero(could_be.take(self._low_bits))
+        found, counts = self._matrix.unpack(self._positions.take(entries))
+        kept, places = among(found, ids)
+        table = np.zeros((len(ids), len(self._ends)), np.uint32)
+        table[places, self._ends.searchsorted(entries.take(kept), "right")] = counts.take(kept)
+        return table
 
 
 def _pick(values: np.ndarray, positions: slice | np.ndarray) -> np.ndarray:

@@ -4,6 +4,8 @@ They are the leading right singular vectors of the tf-idf matrix of a sample of 
 found by Halko, Martinsson and Tropp's randomised method.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from pqr.index.arrays import Arrays, offsets
@@ -13,6 +15,7 @@ DIMENSIONS = 128
 _MOST_DOCUMENTS, _MOST_ENTRIES = 16_000, 1_500_000  # in the sample
 _FEWEST_DOCUMENTS = 4 * DIMENSIONS  # with fewer, the space is only the documents over again
 _SPARE_DIMENSIONS, _ROUNDS = 12, 2
+_ROWS_AT_ONCE = 24  # whose vectors fit in the processor's cache
 
 
 def fit_latent(arrays: Arrays) -> dict[str, np.ndarray]:
@@ -63,10 +66,19 @@ class Latent:
         self._terms, self._scales = arrays["latent.terms"], arrays["latent.scales"].view("<f4")
         self._vectors = arrays["latent.vectors"].view(np.int8).reshape(len(self._terms), -1)
 
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        """By term. It is -1 for one that has no vector, as for all after the last."""
+        rows = np.full(int(self._terms[-1]) + 2, -1, np.int32)
+        rows[self._terms] = np.arange(len(self._terms))
+        return rows
+
     def project(self, terms: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """For each row of weighted terms, the sum of their vectors."""
-        wanted = terms.astype(np.result_type(self._terms, np.uint32))
-        rows = np.minimum(self._terms.searchsorted(wanted), len(self._terms) - 1)
-        weights = weights * (self._terms.take(rows) == wanted) * self._scales.take(rows)
-        vectors = self._vectors.take(rows, axis=0).astype(np.float32)
-        return (weights.astype(np.float32)[:, None, :] @ vectors)[:, 0]
+        rows = self._rows.take(terms, mode="clip").astype(np.int64)
+        weights = (weights * (rows >= 0) * self._scales.take(rows)).astype(np.float32)[:, None, :]
+        sums = np.empty((len(rows), 1, self._vectors.shape[1]), np.float32)
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            some = slice(start, start + _ROWS_AT_ONCE)
+            sums[some] = weights[some] @ self._vectors.take(rows[some], axis=0).astype(np.float32)
+        return sums[:, 0]

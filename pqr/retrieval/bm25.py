@@ -7,6 +7,7 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.index.reader import Index
+from pqr.retrieval.gains import cached
 from pqr.retrieval.query import Weighted
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.scoring import retrieve
@@ -31,14 +32,20 @@ class Okapi:
     ) -> np.ndarray:
         tf = counts.astype(np.float32)
         idfs = idf(index.corpus_size, index.document_frequencies(terms))
-        return idfs.astype(np.float32) * tf / (tf + self.norms(index, documents))
+        is_long = 200 * len(documents) > index.document_count  # worth having every document's
+        norms = (
+            cached(index).norms(self).take(documents) if is_long else self.norms(index, documents)
+        )
+        norms += tf
+        tf *= idfs.astype(np.float32)
+        return np.divide(tf, norms, out=tf)
 
     def highest_gains(self, index: Index, terms: np.ndarray) -> np.ndarray:
         return idf(index.corpus_size, index.document_frequencies(terms))
 
-    def norms(self, index: Index, documents: np.ndarray) -> np.ndarray:
+    def norms(self, index: Index, documents: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The count at which a term earns half its IDF in each document."""
-        norms = 1 - self.b + self.b / index.mean_length * index.lengths.take(documents)
+        norms = 1 - self.b + self.b / index.mean_length * index.lengths[documents]
         return (self.k1 * norms).astype(np.float32)
 
     def costs(self, lengths: np.ndarray) -> np.ndarray:

@@ -22,7 +22,9 @@ class Gains(NamedTuple):
 
 def term_gains(index: Index, formula: Formula, term: int, weight: float = 1.0) -> Gains:
     documents, counts = index.inverted.row(term)
-    return Gains(documents, weight * formula.gains(index, np.array([term]), counts, documents))
+    gains = formula.gains(index, np.array([term]), counts, documents)
+    gains *= weight
+    return Gains(documents, gains)
 
 
 def merged(parts: Sequence[Gains]) -> Gains:
@@ -59,25 +61,30 @@ def summed_gains(index: Index, query: Weighted, formula: Formula) -> np.ndarray:
     """For every document: in an array as long as the collection."""
     cache, sizes = cached(index), index.inverted.sizes(np.array(list(query), np.int64))
     # A short query's terms are the user's own, and unlikely to come again.
-    is_common = (8 * sizes > index.document_count) & (cache.capacity >= 32 and len(query) > 4)
+    may_recur = cache.capacity >= 32 and len(query) > 4
     totals = np.zeros(index.document_count, np.float32)
-    for (term, weight), common in zip(query.items(), is_common, strict=True):
-        if common:
+    for (term, weight), size in zip(query.items(), sizes.tolist(), strict=True):
+        if not may_recur:
+            np.add.at(totals, *term_gains(index, formula, term, weight))
+        elif 8 * size > index.document_count:
             totals += weight * cache.column(formula, term)
         else:
-            np.add.at(totals, *term_gains(index, formula, term, weight))
+            documents, gains = cache.gains(formula, term)
+            np.add.at(totals, documents, weight * gains)
     return totals
 
 
 class _Cache:
-    """Arrays over all documents that queries keep needing, such as the gains of the few very
-    common terms that feedback adds to query after query."""
+    """Arrays that queries keep needing, such as the gains of the terms that feedback adds to query
+    after query. A very common term's are a column over all documents."""
 
     def __init__(self, index: Index) -> None:
         self._index: Any = ref(index)  # or the cache would keep the index alive
         self.capacity = min(_CACHE_BYTES // (4 * index.document_count), 128)
         self.column = lru_cache(self.capacity)(self._column)
+        self.gains = lru_cache(self.capacity)(lambda *which: term_gains(self._index(), *which))
         self.costs = lru_cache(2)(lambda formula: formula.costs(self._index().lengths))
+        self.norms = lru_cache(2)(lambda formula: formula.norms(self._index()))
 
     def _column(self, formula: Formula, term: int) -> np.ndarray:
         column = np.zeros(self._index().document_count, np.float32)

@@ -15,7 +15,7 @@ from itertools import chain
 
 import numpy as np
 
-from pqr.index.arrays import among
+from pqr.index.counts import Excerpt
 from pqr.index.reader import Index
 from pqr.retrieval.formula import Formula
 from pqr.search.query_scope import ScopeSample
@@ -42,8 +42,7 @@ class Pool:
         union = np.unique(documents).astype(np.int64)
         self.documents = union[np.argsort(index.docno_ranks.take(union))[::-1]]
         # Counts come from the documents' vectors, whose size does not grow with the collection.
-        self._terms, self._counts, sizes = index.forward.rows(self.documents)
-        self._ends = np.cumsum(sizes)
+        self._vectors = Excerpt(index.forward, self.documents)
         self._costs = formula.costs(index.lengths.take(self.documents)) + np.float64(
             formula.highest
         )
@@ -88,8 +87,7 @@ class Pool:
         """These terms, which ascend, by the documents."""
         counts = np.zeros((len(new), len(self.documents)), np.uint32)
         words = bisect_left(new, self.index.term_count)
-        entries, rows = among(self._terms, np.array(new[:words], np.int64))
-        counts[rows, self._ends.searchsorted(entries, "right")] = self._counts.take(entries)
+        counts[:words] = self._vectors.counts(np.array(new[:words], np.int64))
         for row, phrase in enumerate(new[words:], words):
             counts[row] = self.index.positions.phrase_counts(
                 *self.index.pair_of(phrase), self.documents
