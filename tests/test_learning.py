@@ -176,8 +176,12 @@ def test_remembering_a_graph_changes_no_search(synthetic, changes):
             assert [visit.score for visit in found.values()] == pytest.approx(scores, abs=1e-4)
 
 
-def test_ranksvm_in_single_precision_is_as_good_as_in_double():
-    groups, _ = problem(0)
-    single = [group._replace(x=group.x.astype(np.float32)) for group in groups]
-    expected = ranksvm.fit(groups, 0.01, np.zeros(5))
-    assert ranksvm.fit(single, 0.01, np.zeros(5), 1e-6) == pytest.approx(expected, abs=1e-4)
+@pytest.mark.parametrize("size", [0.01, 0.3, 30])  # parting no pair, some, and nearly all
+def test_ranksvms_loss_on_scaled_single_precision_signals_equals_that_of_explicit_pairs(size):
+    rng, scales, w = np.random.default_rng(0), np.array([1, 0.01, 200]), size * np.ones(3)
+    x = rng.normal(50, 1, (600, 3))
+    y = np.round(x.sum(axis=1) + rng.normal(size=600) / 3, 1)
+    group = ranksvm.Group.of((x * scales).astype(np.float32), y).scaled(scales)
+    slack = np.maximum(0, 1 - (x[:, None] - x)[y[:, None] > y] @ w)
+    loss, _, _ = ranksvm.objective([group], 1.0, w)
+    assert loss == pytest.approx(w @ w / 2 + slack @ slack, rel=1e-3)

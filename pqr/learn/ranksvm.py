@@ -4,18 +4,17 @@ With z = Xw, the loss is
 
     |w|^2 / 2 + C * sum of max(0, 1 - (z_i - z_j))^2
 
-over all pairs of one topic with y_i > y_j. A pair is active when its term is not 0. Let a and b
-count an item's active lower and higher partners, c = a + b, and S sum over those partners. Then
+over all pairs of one topic with y_i > y_j. A pair is active when its term is not 0. With
+d = (x_i - x_j, -1) and v = (w, 1), that term is (d.v)^2, so all depends on one matrix:
 
-    curvature = X'(c * X - SX)      (signals by signals)
-    pull = X'(a - b)                (signals)
+    moments = sum of dd' over the active pairs      (signals + 1 by signals + 1)
 
-    loss = |w|^2 / 2 + C * (active pairs - 2 * w.pull + w'(curvature)w)
-    gradient = w + 2C * (curvature @ w - pull)
-    Hessian = I + 2C * curvature
+    loss = |w|^2 / 2 + C * v'(moments)v
+    gradient = w + 2C * (moments @ v), less its last entry
+    Hessian = I + 2C * moments, less its last row and column
 
-Pairs are never stored: they are met a strip of _STRIP items at a time. A topic's sums have the
-precision of its X; training's is float32, which is twice as fast.
+Performance is hard to predict, so nearly every pair is active. The moments of all pairs are worked
+out once, and those of the few pairs that w already parts by the margin are taken away.
 """
 
 from collections.abc import Sequence
@@ -26,7 +25,7 @@ import numpy as np
 
 from pqr.learn.newton import minimise
 
-_STRIP = 128  # under 256, so that a byte can count them
+_STRIP = 256  # items whose pairs are in memory at once
 
 
 class Group(NamedTuple):
@@ -34,11 +33,47 @@ class Group(NamedTuple):
 
     x: np.ndarray  # items by signals
     lower: np.ndarray  # how many items have a lower target than each
+    moments: np.ndarray  # of all its pairs
 
     @classmethod
     def of(cls, x: np.ndarray, y: np.ndarray) -> "Group":
         order = np.argsort(y, kind="stable")
-        return cls(x[order], y[order].searchsorted(y[order]))
+        x, y = x[order], y[order]
+        lower, higher = y.searchsorted(y), len(y) - y.searchsorted(y, "right")
+        centred = x - x.mean(axis=0, dtype=np.float64)
+        firsts, seconds = _with_column(centred, 0), _with_column(centred, 1)
+        partners = (seconds.cumsum(axis=0) - seconds)[lower]
+        return cls(x, lower, _moments(firsts, seconds, partners, higher))
+
+    def scaled(self, scales: np.ndarray) -> "Group":
+        """With each signal divided by its scale. A shift would change no pair's difference."""
+        x, divisors = self.x / scales.astype(self.x.dtype), np.append(scales, 1)
+        return Group(x, self.lower, self.moments / np.outer(divisors, divisors))
+
+    def active_moments(self, w: np.ndarray) -> np.ndarray:
+        z, moments = self.x @ w.astype(self.x.dtype), self.moments
+        high, low = np.flatnonzero(z - 1 >= z.min()), np.flatnonzero(z <= z.max() - 1)
+        for start in range(0, len(high), _STRIP):
+            rows = high[start : start + _STRIP]
+            is_parted = (z[rows, None] - 1 >= z[low]) & (low < self.lower[rows, None])
+            firsts, seconds = _with_column(self.x[rows], 0), _with_column(self.x[low], 1)
+            moments = moments - _moments(
+                firsts, seconds, is_parted @ seconds, is_parted.sum(axis=0)
+            )
+        return moments
+
+
+def _with_column(x: np.ndarray, value: float) -> np.ndarray:
+    return np.column_stack([x, np.full(len(x), value, np.float64)])
+
+
+def _moments(
+    firsts: np.ndarray, seconds: np.ndarray, partners: np.ndarray, uses: np.ndarray
+) -> np.ndarray:
+    """The sum of dd' with d = first - second, without listing the pairs. `partners` is the sum of
+    each first's seconds, whose last entry counts them; `uses` counts each second's pairs."""
+    cross = firsts.T @ partners
+    return (firsts.T * partners[:, -1]) @ firsts + (seconds.T * uses) @ seconds - cross - cross.T
 
 
 def count_pairs(groups: Sequence[Group]) -> int:
@@ -49,29 +84,11 @@ def objective(
     groups: Sequence[Group], c: float, w: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """The loss, its gradient and its Hessian at w."""
-    pairs, pull, curvature = 0.0, np.zeros(len(w)), np.zeros((len(w), len(w)))
-    for x, lower in groups:
-        z, (a, b) = x @ w.astype(x.dtype), np.zeros((2, len(x)), x.dtype)
-        with_ones = np.column_stack([x, np.ones_like(z)])
-        lower_sums = np.zeros_like(x)
-        for start in range(lower.searchsorted(1), len(x), _STRIP):
-            rows = slice(start, start + _STRIP)
-            fewest, most = lower[rows][0], lower[rows][-1]
-            is_active = z[rows, None] - 1 < z[:most]
-            is_active[:, fewest:] &= np.arange(fewest, most) < lower[rows, None]
-            sums = is_active.astype(x.dtype) @ with_ones[:most]
-            lower_sums[rows], a[rows] = sums[:, :-1], sums[:, -1]
-            b[:most] += is_active.view(np.uint8).sum(axis=0, dtype=np.uint8)
-        half = x.T @ ((a + b)[:, None] / 2 * x - lower_sums)
-        curvature += half + half.T
-        pull += x.T @ (a - b)
-        pairs += a.sum(dtype=np.float64)
-    loss = w @ w / 2 + c * (pairs - 2 * w @ pull + w @ curvature @ w)
-    return loss, w + 2 * c * (curvature @ w - pull), np.eye(len(w)) + 2 * c * curvature
+    moments, v = np.sum([group.active_moments(w) for group in groups], axis=0), np.append(w, 1)
+    loss = w @ w / 2 + c * v @ moments @ v
+    return loss, w + 2 * c * moments[:-1] @ v, np.eye(len(w)) + 2 * c * moments[:-1, :-1]
 
 
-def fit(
-    groups: Sequence[Group], c: float, start: np.ndarray, tolerance: float = 1e-12
-) -> np.ndarray:
+def fit(groups: Sequence[Group], c: float, start: np.ndarray) -> np.ndarray:
     """The weights."""
-    return minimise(partial(objective, groups, c), start, tolerance)
+    return minimise(partial(objective, groups, c), start, tolerance=1e-12)

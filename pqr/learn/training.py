@@ -2,7 +2,6 @@
 
 import zlib
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -30,7 +29,6 @@ PARTS = 6
 MERGED_GRID = (5, 10, 15, 20)
 # C times the number of pairs, so that a value means the same however many have been gathered.
 C_GRID = (1.0, 30.0, 1000.0)
-_TOLERANCE = 1e-4  # the last Newton step, which is still taken, leaves far less than this
 
 
 @dataclass(frozen=True)
@@ -82,7 +80,7 @@ def train(
             policy = rounds[-1].model if rounds else recipe.first_policy
             instances.add(list(workers.map_small(partial(_gather, recipe, policy, number), part)))
             if instances.groups:
-                model, c, on_v0 = v0.tune(instances.fit(workers.jobs))
+                model, c, on_v0 = v0.tune(instances.fit())
                 rounds.append(Round(model, c, on_v0, v1.performance(model)))
             advance()
 
@@ -152,17 +150,16 @@ class Instances:
     def add(self, groups: Sequence[ranksvm.Group]) -> None:
         self.groups += [group for group in groups if group.lower.any()]
 
-    def fit(self, jobs: int) -> list[Model]:
+    def fit(self) -> list[Model]:
         count = sum(len(group.x) for group in self.groups)
         means = sum(group.x.sum(axis=0, dtype=np.float64) for group in self.groups) / count
         spread = np.sqrt(sum(((group.x - means) ** 2).sum(axis=0) for group in self.groups) / count)
         scales = np.where(spread > 1e-6, spread, 1.0)
-        shift, scale = np.float32(means), np.float32(scales)
-        standardised = [group._replace(x=(group.x - shift) / scale) for group in self.groups]
-        fit = partial(ranksvm.fit, standardised, tolerance=_TOLERANCE)
-        costs = np.divide(C_GRID, ranksvm.count_pairs(self.groups))
-        with ThreadPoolExecutor(jobs) as threads:  # sending it all to workers would take longer
-            self._weights = list(threads.map(fit, costs, self._weights))
+        groups, pairs = [g.scaled(scales) for g in self.groups], ranksvm.count_pairs(self.groups)
+        self._weights = [
+            ranksvm.fit(groups, c / pairs, last)
+            for c, last in zip(C_GRID, self._weights, strict=True)
+        ]
         recipe, scaling = self._recipe, (_rounded(means), _rounded(scales))
         return [
             Model(recipe.signals, _rounded(weights), *scaling, recipe.settings, recipe.variant)
