@@ -20,15 +20,14 @@ def page(title: str, body: str) -> str:
     return whole_page(title, f"<h1>{escape(title)}</h1>\n{body}", STYLE.read_text("utf-8"))
 
 
-def whole_page(title: str, body: str, style: str) -> str:
+def whole_page(title: str, body: str, style: str, head: str = "") -> str:
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
 <title>{escape(title)}</title>
-<style>{style}</style>
+<style>{style}</style>{head}
 </head>
 <body>
 {body}

@@ -62,7 +62,8 @@ def _notes(engine: Engine, state: State, answers: list[Answer], is_node_lost: bo
 
 def _page(engine: Engine, state: State, title: str, content: Content) -> str:
     header = tag("header", _search_form(engine, state), _topic_form(engine, state))
-    return whole_page(title, joined(header, tag("main", content)), _style())
+    no_icon = '<link rel="icon" href="data:,">'  # or the browser asks for /favicon.ico
+    return whole_page(title, joined(header, tag("main", content)), _style(), no_icon)
 
 
 def _search_form(engine: Engine, state: State) -> Html:
