@@ -11,6 +11,10 @@ from typing import NamedTuple
 import psutil
 
 PQR = (sys.executable, "-m", "pqr")
+_HIDING_ISAL = (
+    "import runpy, sys; sys.modules['isal'] = None; runpy.run_module('pqr', {}, '__main__')"
+)
+PLAIN_PQR = (sys.executable, "-c", _HIDING_ISAL)  # as if the fast extra were not installed
 
 
 class Measured(NamedTuple):

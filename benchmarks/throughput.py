@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 import pqr
-from benchmarks.processes import PQR, measure
+from benchmarks.processes import PLAIN_PQR, measure
 from pqr.experiment.tables import Table
 from pqr.formats import trec
 from pqr.formats.records import Block, Notes, Wanted
@@ -67,7 +67,7 @@ def main() -> None:
     for name, megabytes in unpacked.items():
         folder = arguments.work / f"{name}.index"
         seconds = measure(
-            *PQR, "index", arguments.work / name, "--index", folder, "--jobs", 2
+            *PLAIN_PQR, "index", arguments.work / name, "--index", folder, "--jobs", 2
         ).seconds
         plain, documents = plain or seconds, pqr.Index.open(folder).document_count
         rates = (documents, megabytes, megabytes / seconds, documents / seconds)

@@ -2,6 +2,7 @@ import gzip
 import json
 import pickle
 import random
+import sys
 from collections import defaultdict, namedtuple
 from concurrent.futures import ThreadPoolExecutor
 
@@ -90,6 +91,17 @@ def test_blocks_of_text_do_not_depend_on_the_segments(tmp_path, monkeypatch, req
     many = pqr.build_index(documents, tmp_path / "many", jobs=1)
     assert contents(one) == contents(many)
     assert {docno: many.text(docno) for docno in documents} == documents
+
+
+def test_text_packed_with_the_fast_extra_is_read_and_added_to_without_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(texts, "_compressor", texts._compressor.__wrapped__)
+    assert texts._compressor().__module__.startswith("isal")
+    documents = list(TEXTS.items())
+    pqr.build_index(documents[:200], tmp_path / "index", jobs=1)
+    monkeypatch.setitem(sys.modules, "isal.isal_zlib", None)
+    assert texts._compressor().__module__ == "zlib"
+    index = pqr.build_index(documents[200:], tmp_path / "index", jobs=1, append=True)
+    assert {docno: index.text(docno) for docno in TEXTS} == TEXTS
 
 
 def test_positions_beyond_32_bits(whole, tmp_path, small_pieces, monkeypatch):

@@ -5,7 +5,8 @@ the collection was cut into segments, and a merge copies all but those at the cu
 """
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
@@ -30,6 +31,16 @@ def _ends_block(docno: bytes, size: int) -> bool:
     return chance < size + 16
 
 
+@cache
+def _compressor() -> Callable[[bytes, int], bytes]:
+    """zlib takes a quarter of indexing's time. The fast extra writes its format in much less."""
+    try:
+        from isal.isal_zlib import compress
+    except ImportError:
+        return zlib.compress
+    return compress
+
+
 class TextPacker:
     """Documents in, arrays out."""
 
@@ -47,7 +58,7 @@ class TextPacker:
 
     def close_block(self) -> None:
         if self._open:
-            self._blocks.append(zlib.compress(b"".join(self._open), 1))
+            self._blocks.append(_compressor()(b"".join(self._open), 1))
             self._counts.append(len(self._open))
             self._sizes += map(len, self._open)
             self._open, self.packed_bytes = [], self.packed_bytes + len(self._blocks[-1])
