@@ -11,7 +11,7 @@ import pytest
 
 import pqr
 from pqr.formats import collection
-from pqr.index import build, merge, merge_terms, positions, store, tasks, texts
+from pqr.index import build, latent, merge, merge_terms, positions, store, tasks, texts
 from pqr.index.analysis import split_words
 from tests import twin
 from tests.helpers import EXAMPLES, as_sgml, contents, files_in, random_collection
@@ -102,6 +102,15 @@ def test_text_packed_with_the_fast_extra_is_read_and_added_to_without_it(tmp_pat
     assert texts._compressor().__module__ == "zlib"
     index = pqr.build_index(documents[200:], tmp_path / "index", jobs=1, append=True)
     assert {docno: index.text(docno) for docno in TEXTS} == TEXTS
+
+
+def test_the_latent_space_is_the_same_when_its_sample_is_read_in_stretches(tmp_path, monkeypatch):
+    rng = random.Random(0)
+    documents = {n: " ".join(f"w{rng.randrange(900)}" for _ in range(20)) for n in range(600)}
+    at_once = pqr.build_index(documents, tmp_path / "one", jobs=1)
+    monkeypatch.setattr(latent, "_MAPPED_ENTRIES", 1000)
+    assert at_once.latent is not None
+    assert contents(pqr.build_index(documents, tmp_path / "many", jobs=1)) == contents(at_once)
 
 
 def test_positions_beyond_32_bits(whole, tmp_path, small_pieces, monkeypatch):

@@ -136,7 +136,7 @@ class _Build:
         writer = store.Writer(self.work / "merged")
         sizes = merge.write(writer, order, self.work)
         if not self.lean:
-            writer.extend(fit_latent(writer.written()))
+            writer.extend(fit_latent(writer.written))
         self.notes.absorb(task.notes for task in finished)
         self.notes.absorb([self.base.notes()] if self.base else [])
         notes = self.notes.as_dict()

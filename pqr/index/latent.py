@@ -4,6 +4,7 @@ They are the leading right singular vectors of the tf-idf matrix of a sample of 
 found by Halko, Martinsson and Tropp's randomised method.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -15,17 +16,29 @@ DIMENSIONS = 128
 _MOST_DOCUMENTS, _MOST_ENTRIES = 16_000, 1_500_000  # in the sample
 _FEWEST_DOCUMENTS = 4 * DIMENSIONS  # with fewer, the space is only the documents over again
 _SPARE_DIMENSIONS, _ROUNDS = 12, 2
+_MAPPED_ENTRIES = 1 << 26
 _ROWS_AT_ONCE = 24  # whose vectors fit in the processor's cache
 
 
-def fit_latent(arrays: Arrays) -> dict[str, np.ndarray]:
+def _sample(open_arrays: Callable[[], Arrays]) -> tuple[np.ndarray, ...]:
+    """Evenly spaced documents' vectors. Reading one maps its neighbours too, so a large index is
+    mapped afresh for each stretch of them."""
+    arrays = open_arrays()
+    total, entries = len(arrays["lengths"]), len(arrays["vectors.entries"])
+    affordable = _MOST_ENTRIES * total // max(entries, 1)
+    size = min(total, _MOST_DOCUMENTS, max(affordable, _FEWEST_DOCUMENTS))
+    stretches = np.array_split(np.arange(size) * total // size, entries // _MAPPED_ENTRIES + 1)
+    terms = len(arrays["term_counts"])
+    parts = [Counts(open_arrays(), "vectors", terms).rows(each) for each in stretches]
+    return tuple(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def fit_latent(open_arrays: Callable[[], Arrays]) -> dict[str, np.ndarray]:
     """The arrays to add to an index that has all its others; none if it is too small."""
     from scipy import sparse
 
-    total, forward = len(arrays["lengths"]), Counts(arrays, "vectors", len(arrays["term_counts"]))
-    affordable = _MOST_ENTRIES * total // max(len(forward.entries), 1)
-    size = min(total, _MOST_DOCUMENTS, max(affordable, _FEWEST_DOCUMENTS))
-    terms, counts, sizes = forward.rows(np.arange(size) * total // size)
+    arrays, (terms, counts, sizes) = open_arrays(), _sample(open_arrays)
+    total, size = len(arrays["lengths"]), len(sizes)
     vocabulary, columns, holders = np.unique(terms, return_inverse=True, return_counts=True)
     is_shared = holders > 1
     if min(size, int(is_shared.sum())) < _FEWEST_DOCUMENTS:
