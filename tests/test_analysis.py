@@ -8,6 +8,7 @@ import pytest
 import pqr
 from pqr.index import tokens
 from pqr.index.analysis import Analyzer, smart_stop_list, split_words
+from pqr.index.arrays import largest_by_row
 from pqr.index.counts import Counts, Excerpt
 from pqr.index.strings import Strings
 
@@ -107,6 +108,17 @@ def test_an_excerpt_tells_apart_ids_that_end_in_the_same_bits(columns):
     chosen = np.array([7, 3, 19, 0])
     excerpt = Excerpt(Counts(arrays, "vectors", columns), chosen)
     assert excerpt.counts(ids[::2]).tolist() == table[chosen, ::2].T.tolist()
+
+
+@pytest.mark.parametrize("highest", [0.1, 9, 400])
+def test_the_largest_of_each_row_are_those_of_a_stable_sort(highest):
+    rng, sizes = np.random.default_rng(0), [30, 0, 3, 500, 8, 0]
+    rows = np.repeat(np.arange(len(sizes)), sizes)
+    values = (rng.integers(0, 100, len(rows)) * highest / 100).astype(np.float32)
+    found = largest_by_row(values, rows, len(sizes), 8)
+    for row, size in enumerate(sizes):
+        expected = sorted(np.flatnonzero(rows == row), key=lambda place: -values[place])
+        assert list(found[row, :size]) == expected[:8]
 
 
 def test_porter_with_lucenes_stop_words_is_near_anserini_on_nfcorpus(cli, shared, tmp_path):

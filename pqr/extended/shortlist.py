@@ -9,7 +9,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.extended.word_forms import Forms
 from pqr.index.analysis import split_words
-from pqr.index.arrays import among, distinct, offsets
+from pqr.index.arrays import among, distinct, largest_by_row
 from pqr.index.reader import Index
 from pqr.retrieval.bm25 import Okapi, idf
 from pqr.retrieval.query import Typed
@@ -107,13 +107,8 @@ class Shortlist:
         """For each document, its terms with the highest tf-idf, and those values; 0 pads them."""
         idfs = self.index.inverse_document_frequencies(self._terms)
         values = (np.log1p(self._counts) * np.maximum(idfs, 0)).astype(np.float32)
-        # Floats order as their bits do; a row, a value and an entry fit in one key.
-        keys = self._rows << 52 | (~values.view(np.int32) >> 7 & 0xFFFFFF).astype(np.int64) << 28
-        keys |= np.arange(len(keys))
-        keys.sort()
+        entries = largest_by_row(values, self._rows, len(self.documents), _TELLING_TERMS)
         is_term = np.arange(_TELLING_TERMS) < self._sizes[:, None]
-        places = offsets(self._sizes)[:-1, None] + np.arange(_TELLING_TERMS)
-        entries = keys.take(places, mode="clip") & 0xFFFFFFF
         return self._terms.take(entries), values.take(entries) * is_term
 
     @cached_property

@@ -64,3 +64,18 @@ def among(values: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarra
     places = wanted.searchsorted(values.take(entries))
     is_wanted = wanted.take(places, mode="clip") == values.take(entries)
     return entries[is_wanted], places[is_wanted]
+
+
+def largest_by_row(values: np.ndarray, rows: np.ndarray, size: int, count: int) -> np.ndarray:
+    """`size` rows by `count`: the places of each row's largest values, which are float32, not
+    negative, and compared to 16 bits. A shorter row is padded with any place."""
+    # A histogram of each row rules out most values, which is quicker than sorting them.
+    cells = rows * 64 + 63 - np.minimum(values * 4, 63).astype(np.int64)
+    histogram = np.bincount(cells, minlength=size * 64).reshape(size, 64)
+    is_needed = histogram.cumsum(axis=1) - histogram < count
+    kept = np.flatnonzero(is_needed.take(cells))
+    # Floats order as their bits do; a row, a value and a place fit in one key.
+    bits = (~values.take(kept).view(np.int32) >> 7 & 0xFFFFFF).astype(np.int64)
+    keys = np.sort(rows.take(kept) << 52 | bits << 28 | kept)
+    firsts = offsets((histogram * is_needed).sum(axis=1))[:-1, None]
+    return keys.take(firsts + np.arange(count), mode="clip") & 0xFFFFFFF

@@ -126,12 +126,15 @@ class Excerpt:
     """Some rows, in which a few ids at a time are looked for. Only what may match is unpacked."""
 
     def __init__(self, matrix: Counts, rows: np.ndarray) -> None:
-        self._matrix, (self._positions, sizes) = matrix, row_spans(matrix.starts, rows)
-        self._ends, lost = np.cumsum(sizes), matrix.packing.count_bits
+        firsts, ends = (matrix.starts.take(rows + n).astype(np.int64) for n in (0, 1))
+        self._matrix, self._ends = matrix, np.cumsum(ends - firsts)
+        self._shifts, lost = ends - self._ends, matrix.packing.count_bits
         if lost <= _MOST_COUNT_BITS:
-            low_bits = matrix.entries.take(self._positions).astype(np.uint16, copy=False) >> lost
+            bounds = zip(firsts.tolist(), ends.tolist(), strict=True)
+            entries = np.concatenate([matrix.entries[first:end] for first, end in bounds])
+            low_bits = entries.astype(np.uint16, copy=False) >> lost
         else:
-            low_bits, lost = matrix.unpack(self._positions)[0] & 0xFFFF, 0
+            low_bits, lost = matrix.rows(rows)[0] & 0xFFFF, 0
         self._low_bits, self._mask = low_bits.astype(np.int64, copy=False), 0xFFFF >> lost
 
     def counts(self, ids: np.ndarray) -> np.ndarray:
@@ -139,10 +142,13 @@ class Excerpt:
         could_be = np.zeros(self._mask + 1, bool)
         could_be[ids & self._mask] = True
         entries = np.flatnonzero(could_be.take(self._low_bits))
-        found, counts = self._matrix.unpack(self._positions.take(entries))
+        rows = np.repeat(
+            np.arange(len(self._ends)), np.diff(entries.searchsorted(self._ends), prepend=0)
+        )
+        found, counts = self._matrix.unpack(entries + self._shifts.take(rows))
         kept, places = among(found, ids)
         table = np.zeros((len(ids), len(self._ends)), np.uint32)
-        table[places, self._ends.searchsorted(entries.take(kept), "right")] = counts.take(kept)
+        table[places, rows.take(kept)] = counts.take(kept)
         return table
 
 
