@@ -5,7 +5,7 @@ import os
 import sys
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,6 +14,13 @@ from pqr.errors import PqrError, log, require
 PathLike = str | os.PathLike[str]
 LOCK_NAME = "pqr.lock"
 _held_locks: set[IO[bytes]] = set()
+
+
+def read_ahead(path: Path, size: int) -> None:
+    """Ask the system to start fetching a regular file's first bytes, where it can be asked."""
+    if size and hasattr(os, "posix_fadvise"):
+        with suppress(OSError), open(path, "rb", buffering=0) as file:
+            os.posix_fadvise(file.fileno(), 0, size, os.POSIX_FADV_WILLNEED)
 
 
 @contextmanager

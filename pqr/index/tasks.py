@@ -9,14 +9,14 @@ import shutil
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import count, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from pqr.errors import PqrError
-from pqr.files import read_json
+from pqr.files import read_ahead, read_json
 from pqr.formats.collection import InputFile, Selection, parse_block, read_blocks
 from pqr.formats.records import DUPLICATE, EMPTY, Block, Document, Notes
 from pqr.index.analysis import Analyzer
@@ -111,7 +111,9 @@ class Inverter(NamedTuple):
 
     def _documents(self, task: Task, notes: Notes) -> Iterator[tuple[str, Document]]:
         positions = count()
-        for piece in task.pieces:
+        for piece, following in zip_longest(task.pieces, task.pieces[1:]):
+            if isinstance(following, InputFile):
+                read_ahead(following.path, following.size)
             blocks = (
                 [piece] if isinstance(piece, Block) else read_blocks(piece, self.selection, notes)
             )
