@@ -167,7 +167,11 @@ class Benchmark:
         ]
 
     def growth(self) -> list[Row]:
+        """The first corpus is indexed just before and just after, and the mean time counts."""
+        before = self.index_with_pqr(self.options.corpus, "pqr")
         self.built["larger"] = self.index_with_pqr(self.options.larger, "larger")
+        after = self.index_with_pqr(self.options.corpus, "pqr")
+        self.built["pqr"] = after._replace(seconds=(before.seconds + after.seconds) / 2)
         work = {
             "BM25, twelve words, top 10, ms": ("bm25", "fewer", 10),
             "PQR's first retrievals, ms": ("first-retrievals", "titles", 1000),
