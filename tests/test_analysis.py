@@ -30,6 +30,10 @@ def test_the_stop_list_is_smarts():
         ("non-profit AT&T snake_case 'quoted'", "non profit at t snake case quoted"),
         ("Café CAFE\u0301 naïve Straße", "café café naïve straße"),
         ("हिन्दी 東京 x\u00a0y co\u00adop \ud800", "हिन्दी 東京 x y coop"),
+        ("C++ c# F#m a+b c++17 #tag", "c++ c# f m a b c++ 17 tag"),
+        ("ﬁne ＵＳＢ３ İzmir Java™ ｶﾞｽ", "fine usb3 izmir java ガス"),
+        ("l'avion dell'acqua O'Brien d'you I'll", "avion acqua obrien dyou ill"),
+        ("用Python写。ไทย2024 서울에", "用 python 写 ไทย 2024 서울에"),
     ],
 )
 def test_splitting(text, words):
@@ -52,19 +56,31 @@ def test_the_fast_tokenizer_equals_the_plain_analyser(seed, monkeypatch):
         "Ponies",
         "abcdefg",
         "abcdefgh",
+        *"++#京都かｶﾞ한국ไท่ﬁＡ⼈\U00020000\ufe0f。",
+        "l'",
     ]
-    tokenizer = tokens.Tokenizer(ANALYZER)
+    analyzer = Analyzer("krovetz", smart_stop_list() | {"京", "東都"}, 2 if seed % 5 else 1)
+    tokenizer = tokens.Tokenizer(analyzer)
     for _ in range(6):
         texts = [
             "".join(rng.choices(pieces, k=rng.randrange(80))) for _ in range(rng.randrange(20))
         ]
         ids, positions, sizes, lengths = tokenizer.word_ids(texts)
-        words = [word for text in texts for word in split_words(text)]
-        assert list(positions) == [at for at, word in enumerate(words) if ANALYZER.term(word)]
+        expected, expected_sizes, expected_lengths = [], [], []
+        for text in texts:
+            found = list(analyzer.tokens(text))
+            own = [
+                (sum(expected_lengths) + token.position, term)
+                for token in found
+                for term in (analyzer.term(token.word), analyzer.literal(token.word))
+                if term
+            ]
+            expected += own
+            expected_sizes.append(len(own))
+            expected_lengths.append(len({token.position for token in found}))
         terms = tokenizer.lexicon.terms.decode().split("\n")
-        assert [terms[each] for each in ids] == [t for text in texts for t in ANALYZER.terms(text)]
-        assert list(sizes) == [len(ANALYZER.terms(text)) for text in texts]
-        assert list(lengths) == [len(split_words(text)) for text in texts]
+        assert list(zip(positions, [terms[each] for each in ids], strict=True)) == expected
+        assert (list(sizes), list(lengths)) == (expected_sizes, expected_lengths)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -22,11 +22,13 @@ from pqr.formats.limits import MEGABYTE
 from pqr.formats.presets import PRESETS
 from pqr.formats.records import DAMAGED, EMPTY, MOSTLY_LEFT_OUT, SKIPPED, TRUNCATED, Notes, Wanted
 from pqr.index import store
+from pqr.index.accents import accent_table
 from pqr.index.latent import fit_latent
 from pqr.index.merge import Merge
 from pqr.index.options import IndexOptions, choose_analyzer, is_lean
 from pqr.index.reader import Index
 from pqr.index.segment import forget_words
+from pqr.index.stemmers import installed_package
 from pqr.index.store import Stored
 from pqr.index.strings import Strings
 from pqr.index.tasks import Finished, Inverter, Task, is_finished, plan
@@ -135,6 +137,7 @@ class _Build:
 
         writer = store.Writer(self.work / "merged")
         sizes = merge.write(writer, order, self.work)
+        writer.extend(accent_table(writer.written(), self.analyzer))
         if not self.lean:
             writer.extend(fit_latent(writer.written))
         self.notes.absorb(task.notes for task in finished)
@@ -144,9 +147,16 @@ class _Build:
         kinds = Counter(dict.fromkeys((EMPTY, SKIPPED, DAMAGED, TRUNCATED), 0))
         kinds.update(kind for kind, _, _ in notes["problems"])
         fields = sorted(self.selection.fields or ()) or None
-        facts = {"problems": dict(kinds), "fields": fields, "analysis": self.analyzer.as_dict()}
+        facts = {
+            "problems": dict(kinds),
+            "fields": fields,
+            "analysis": self.analyzer.as_dict(),
+            "stemmer_package": installed_package(self.analyzer.stemmer),
+        }
         if self.base:  # whatever could read it before still can
-            facts["format_version"] = self.base.facts["format_version"]
+            facts |= {
+                key: self.base.facts.get(key) for key in ("format_version", "stemmer_package")
+            }
         manifest = writer.finish(sizes | facts)
         write_json(self.work / "state.json", state | {"result": manifest["digest"]})
         writer.commit(self.folder, manifest)

@@ -100,7 +100,8 @@ class Merge:
         self, writer: Writer, terms: int, new_ids: Path, advance: Callable[[int], object]
     ) -> None:
         """Write all that is ordered by document. Meanwhile this process joins the texts."""
-        firsts = zip(offsets(self._terms).tolist(), offsets(self._postings).tolist(), strict=True)
+        entries = [len(Stored(part)["vectors.entries"]) for part in self._parts]
+        firsts = zip(offsets(self._terms).tolist(), offsets(entries).tolist(), strict=True)
         ranges = [
             _DocumentRange(path, first, end, *part_firsts)
             for path, part_firsts in zip(self._parts, firsts, strict=False)

@@ -56,7 +56,7 @@ def choose_analyzer(options: IndexOptions, base: Index | None) -> Analyzer:
     usual = Analyzer("krovetz", smart_stop_list() if is_english else frozenset())
     usual = base.analyzer if base else usual
     stopwords = usual.stopwords if options.stopwords is None else options.stopwords
-    analyzer = Analyzer(options.stemmer or usual.stemmer, stopwords)
+    analyzer = Analyzer(options.stemmer or usual.stemmer, stopwords, usual.version)
     require(
         base is None or analyzer == usual,
         "--append must use the index's own stemmer and stop list; leave those options out",

@@ -2,21 +2,23 @@
 
 import json
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pqr.errors import PqrError, require
+from pqr.errors import PqrError, log, require
 from pqr.files import PathLike
 from pqr.formats.fields import as_id
-from pqr.index.analysis import Analyzer, split_words
+from pqr.index.accents import Accents
+from pqr.index.analysis import LITERAL, Analyzer, pieces_joined
 from pqr.index.arrays import Arrays
 from pqr.index.counts import Counts
 from pqr.index.latent import Latent
 from pqr.index.positions import Positions
+from pqr.index.stemmers import installed_package
 from pqr.index.store import Stored
 from pqr.index.strings import Strings
 from pqr.index.texts import Texts, preview_of
@@ -29,7 +31,8 @@ class TermStatistics(NamedTuple):
 
 
 class Index:
-    """Documents and terms are numbered from 0; terms in the order of their UTF-8 bytes.
+    """Documents and terms are numbered from 0; terms in the order of their UTF-8 bytes. The
+    literals of analysis.py come last, from `term_count` on, and after them the numbers of phrases.
 
     The methods that take words and docnos are for users. The engine works on numbers, through
     `inverted` (terms by documents), `forward` (documents by terms) and the arrays beside them.
@@ -37,27 +40,34 @@ class Index:
 
     def __init__(self, arrays: Arrays, facts: Mapping[str, Any]) -> None:
         self._arrays, self.facts = arrays, facts
-        analysis = facts["analysis"]
-        self.analyzer = Analyzer(analysis["stemmer"], frozenset(analysis["stopwords"]))
+        self.analyzer = Analyzer.of(facts["analysis"])
         self.lengths, self.term_counts = arrays["lengths"], arrays["term_counts"]
         self.document_count: int = len(self.lengths)
         self.corpus_size = self.document_count  # the N of IDF; more if this is a sample
-        self.term_count: int = len(self.term_counts)
         self.token_count: int = facts["tokens"]
         self.terms, self.docnos = Strings.stored(arrays, "terms"), Strings.stored(arrays, "docnos")
+        self.term_count, self.first_phrase = self.terms.bisect(LITERAL.encode()), len(self.terms)
         self.docno_ranks = arrays["docno_ranks"]
         self.inverted = Counts(arrays, "postings", self.document_count)
-        self.forward = Counts(arrays, "vectors", self.term_count)
+        self.forward = Counts(arrays, "vectors", len(self.terms))
         self.has_positions, self.has_text = "positions.entries" in arrays, "texts.data" in arrays
         self.latent = Latent(arrays) if "latent.terms" in arrays else None
+        self._accents = Accents(arrays, self.analyzer)
 
     @classmethod
     def open(cls, folder: PathLike) -> "Index":
         """Open the index in a folder."""
         try:
-            return cls._map(Path(folder))
+            index = cls._map(Path(folder))
         except PqrError:  # a writer may have replaced it between the manifest and the arrays
-            return cls._map(Path(folder))
+            index = cls._map(Path(folder))
+        then = index.facts.get("stemmer_package")
+        if then and (now := installed_package(index.analyzer.stemmer)) not in (None, then):
+            log.warning(
+                f"{folder}: was stemmed by {then}, and this is {now}, so some words may not match; "
+                "install that version, or index again with --overwrite"
+            )
+        return index
 
     @classmethod
     def _map(cls, folder: Path) -> "Index":
@@ -110,8 +120,11 @@ class Index:
 
     def text(self, docno: str) -> str:
         """A document's whole text, as the reader gave it."""
+        return next(self.texts(np.array([self._document(docno)])))
+
+    def texts(self, documents: np.ndarray) -> Iterator[str]:
         self._require(self.has_text, "text")
-        return Texts(self._arrays)[self._document(docno)]
+        return Texts(self._arrays).of(documents)
 
     @cached_property
     def positions(self) -> Positions:
@@ -132,7 +145,11 @@ class Index:
             self._arrays.verify()
 
     def sizes(self) -> dict[str, Any]:
-        return {key: self.facts[key] for key in ("documents", "terms", "tokens")}
+        return {
+            "documents": self.document_count,
+            "terms": self.term_count,
+            "tokens": self.token_count,
+        }
 
     def notes(self) -> dict[str, Any]:
         """What indexing skipped, found damaged or left out."""
@@ -153,33 +170,51 @@ class Index:
     def spelling(self, term: int) -> str:
         """The commonest word that analyses to the term. The stem itself may not: the stemmer is
         not idempotent, and a stem can be a stop word."""
-        if term >= self.term_count:
+        if term >= self.first_phrase:
             return f'"{self.spell(self.pair_of(term))}"'
-        owners, words = self._arrays["word_terms"].data, Strings.stored(self._arrays, "words")
-        first, end = bisect_left(owners, term), bisect_left(owners, term + 1)
-        return words[first + int(self._arrays["word_counts"][first:end].argmax())].decode()
+        words, counts = self.words_of(term, term + 1)
+        return words[int(counts.argmax())].decode().removeprefix(LITERAL)
 
-    def phrase(self, first: int, second: int) -> int:
-        """A number beyond the terms' for two of them side by side. It can stand in a query."""
-        return (first + 1) * self.term_count + second
-
-    def pair_of(self, phrase: int) -> tuple[int, int]:
-        return divmod(phrase - self.term_count, self.term_count)
-
-    def spellings(self, prefix: bytes) -> tuple[Strings, np.ndarray]:
-        """The words whose terms start so, and how often each occurs."""
-        owners, terms = self._arrays["word_terms"].data, (prefix, prefix + b"\xff")
-        first, end = (bisect_left(owners, self.terms.bisect(key)) for key in terms)
+    def words_of(self, first: int, end: int) -> tuple[Strings, np.ndarray]:
+        """The words of a range of terms, and how often each occurs."""
+        first, end = (bisect_left(self._arrays["word_terms"].data, term) for term in (first, end))
         words = Strings.stored(self._arrays, "words").between(first, end)
         return words, self._arrays["word_counts"][first:end]
 
+    def phrase(self, first: int, second: int) -> int:
+        """A number beyond the terms' for two of them side by side. It can stand in a query."""
+        return (first + 1) * self.first_phrase + second
+
+    def pair_of(self, phrase: int) -> tuple[int, int]:
+        return divmod(phrase - self.first_phrase, self.first_phrase)
+
+    def spellings(self, prefix: bytes) -> tuple[Strings, np.ndarray]:
+        """The words whose terms start so, and how often each occurs."""
+        return self.words_of(self.terms.bisect(prefix), self.terms.bisect(prefix + b"\xff"))
+
     def term_numbers(self, text: str) -> list[int]:
         """The numbers of a text's terms, less those that the index lacks."""
-        return [number for number in map(self.terms.find, self.analyze(text)) if number is not None]
+        numbers = (self.find_word(token.word) for token in self.analyzer.tokens(text))
+        return [number for number in numbers if number is not None]
+
+    def find_word(self, word: str) -> int | None:
+        """The number of its term; failing that, of the commonest that differs only by accents."""
+        if (term := self.analyzer.term(word)) is None:
+            return None
+        if (number := self.terms.find(term)) is not None:
+            return number
+        return max(self._accents.terms_like(word), key=self.term_counts.__getitem__, default=None)
+
+    def find_literal(self, word: str) -> int | None:
+        return self.terms.find(literal) if (literal := self.analyzer.literal(word)) else None
+
+    def other_spellings(self, term: int) -> list[int]:
+        """The terms that differ from it only by accents."""
+        return self._accents.others(term)
 
     def spell(self, terms: Sequence[int]) -> str:
         """Words for term numbers."""
-        return " ".join(map(self.spelling, terms))
+        return " ".join(pieces_joined(map(self.spelling, terms)))
 
     @cached_property
     def mean_length(self) -> float:
@@ -188,10 +223,10 @@ class Index:
     @cached_property
     def indexed_share(self) -> float:
         """The share of the collection's words that are not stop words."""
-        return int(self.term_counts.sum()) / self.token_count
+        return int(self.term_counts[: self.term_count].sum()) / self.token_count
 
     def _look_up(self, word: str) -> tuple[str, int | None]:
-        words = split_words(word)
+        words = self.analyzer.words(word)
         require(len(words) == 1, f"{word!r} is {len(words)} words; give one")
         term = self.analyzer.term(words[0])
         return term or words[0], self.terms.find(term) if term else None
@@ -217,6 +252,6 @@ def _named(names: Strings, ids: np.ndarray, counts: np.ndarray) -> dict[str, int
 
 @lru_cache(maxsize=8)
 def _reopen(folder: Path, digest: str) -> Index:
-    index = Index.open(folder)
+    index = Index._map(folder)
     require(index.facts["digest"] == digest, f"{folder}: the index changed while in use; run again")
     return index

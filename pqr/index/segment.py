@@ -1,12 +1,14 @@
 """Inverting as many documents as fit in memory. The result, a segment, is itself an index."""
 
 import threading
+from collections.abc import Iterable
 
 import numpy as np
 from scipy import sparse
 
 from pqr.formats.records import Document
-from pqr.index.analysis import Analyzer
+from pqr.index.accents import accent_table
+from pqr.index.analysis import LITERAL, Analyzer
 from pqr.index.arrays import offsets, stable_order, sum_by
 from pqr.index.counts import Counts
 from pqr.index.positions import position_type
@@ -21,7 +23,7 @@ _per_thread = threading.local()
 def _tokenizer(analyzer: Analyzer, most_words: int) -> Tokenizer:
     """This thread's tokenizer. It outlives a segment, so that a word is stemmed only once."""
     known = getattr(_per_thread, "tokenizer", None)
-    if known is None or known.lexicon.analyzer != analyzer or len(known.lexicon) > most_words:
+    if known is None or known.lexicon.analyzer != analyzer or known.lexicon.entries > most_words:
         _per_thread.tokenizer = Tokenizer(analyzer)
     return _per_thread.tokenizer
 
@@ -48,7 +50,7 @@ class SegmentBuilder:
     ) -> None:
         self._has_positions, self._texts = positions, TextPacker() if texts else None
         self._tokenizer = _tokenizer(analyzer, most_words)
-        self._words_before = len(self._tokenizer.lexicon)
+        self._words_before = self._tokenizer.lexicon.entries
         self.docnos: list[bytes] = []
         self._previews: list[bytes] = []
         self._batches: list[tuple[np.ndarray, ...]] = []
@@ -68,7 +70,7 @@ class SegmentBuilder:
 
     def bytes_needed(self) -> int:
         """About the most memory that `arrays` would take now."""
-        new_words = len(self._tokenizer.lexicon) - self._words_before
+        new_words = self._tokenizer.lexicon.entries - self._words_before
         by_token = (26 + 6 * self._has_positions) * self._tokens
         by_text = self._texts.packed_bytes if self._texts else 0
         return by_token + by_text + 600 * len(self.docnos) + 200 * new_words
@@ -111,7 +113,9 @@ class SegmentBuilder:
         }
         postings.data = np.ones(len(postings.data), np.uint32)
         postings.sum_duplicates()
-        vectors = postings.tocsr()
+        starts = postings.indptr[: terms.bisect(LITERAL.encode()) + 1]  # of all but the literals
+        columns = (postings.data[: starts[-1]], postings.indices[: starts[-1]], starts)
+        vectors = sparse.csc_matrix(columns, shape=(len(sizes), len(starts) - 1)).tocsr()
 
         docnos = Strings.of(self.docnos)
         order = stable_order(docnos.ranks())
@@ -134,3 +138,13 @@ class SegmentBuilder:
             return Strings.of(self._previews).arrays("previews")
         self._texts.close_block()
         return self._texts.take()
+
+
+def in_memory(analyzer: Analyzer, texts: Iterable[str]) -> tuple[dict[str, np.ndarray], dict]:
+    """The arrays and the facts of an index of a few texts, which are named by their numbers."""
+    builder = SegmentBuilder(analyzer, texts=False)
+    for number, text in enumerate(texts):
+        builder.add(Document(str(number), text))
+    arrays = builder.arrays()
+    facts = {"analysis": analyzer.as_dict(), "tokens": int(arrays["lengths"].sum())}
+    return arrays | accent_table(arrays, analyzer), facts

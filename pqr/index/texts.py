@@ -6,7 +6,7 @@ the collection was cut into segments, and a merge copies all but those at the cu
 
 import zlib
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -100,9 +100,11 @@ class Texts:
         self.starts = arrays["texts.starts"]  # each block's first byte
         self.firsts = arrays["text_blocks.starts"]  # each block's first document
 
-    def __getitem__(self, document: int) -> str:
-        block = int(self.firsts.searchsorted(self.firsts.dtype.type(document), "right")) - 1
-        return self.block(block)[document - int(self.firsts[block])].decode(errors="surrogatepass")
+    def of(self, documents: np.ndarray) -> Iterator[str]:
+        blocks = self.firsts.searchsorted(documents.astype(self.firsts.dtype), "right") - 1
+        unpacked = lru_cache(1)(self.block)
+        for block, row in zip(blocks.tolist(), documents - self.firsts[blocks], strict=True):
+            yield unpacked(block)[int(row)].decode(errors="surrogatepass")
 
     def block(self, block: int) -> list[bytes]:
         try:

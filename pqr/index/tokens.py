@@ -2,7 +2,8 @@
 
 Text is cut into chunks at the ASCII bytes that always part words. `analysis.split_words` is run
 once on each distinct chunk; after that the chunk is found in an array-backed cache, keyed by its
-bytes as one uint64 or two. Only new, long and colliding chunks reach Python.
+bytes as one uint64 or two. Only new, long and colliding chunks reach Python. Scripts without
+spaces are taken out first, by unspaced.py.
 """
 
 from array import array
@@ -11,10 +12,15 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from pqr.index.analysis import Analyzer, split_words
+from pqr.index.analysis import Analyzer
+from pqr.index.arrays import offsets, spans
+from pqr.index.unspaced import STAND_IN, Pieces, may_have_runs, take_out_runs
 
 STOP = 0  # the id of every stop word
+_RUN = 1  # and of the stand-in for a run of a script without spaces
+_SECOND = 1 << 30  # added to an id that shares the position of the one before it
 _KEY_BYTES = 16
 _SLOT_BITS, _COMMON_SLOT_BITS = 22, 17
 _LEARNING_CALLS = 8
@@ -26,33 +32,49 @@ _SHORT_MASKS = _KEY_MASKS[:9, 0].copy()
 
 
 class Lexicon(dict[bytes, int]):
-    """Chunks to word ids. A chunk that is not one word gets ~i, its words being `compounds[i]`."""
+    """Chunks to word ids. A chunk that has not one id gets ~i, its ids being `compounds[i]`."""
 
     def __init__(self, analyzer: Analyzer) -> None:
         self.analyzer = analyzer
-        self.words, self.terms = bytearray(b"\n"), bytearray(b"\n")  # a line for each id
-        self.size = 1
+        self.words, self.terms = bytearray(b"\n\n"), bytearray(b"\n\n")  # a line for each id
+        self.size = 2
         self.compounds: list[list[int]] = []
+        if analyzer.version > 1:
+            self[STAND_IN.encode()] = _RUN
+
+    @property
+    def entries(self) -> int:
+        """What takes memory: chunks, or the pieces that are no chunks."""
+        return max(len(self), self.size)
 
     def __missing__(self, chunk: bytes) -> int:
         if chunk.isalnum():
             return self._add_word(chunk)
-        words = [word.encode() for word in split_words(chunk.decode())]
-        ids = [self[word] if word in self else self._add_word(word) for word in words]
-        if len(ids) != 1:
-            self.compounds.append(ids)
-        self[chunk] = ids[0] if len(ids) == 1 else -len(self.compounds)
-        return self[chunk]
+        words = [word.encode() for word in self.analyzer.words(chunk.decode())]
+        found = [self[word] if word in self else self._add_word(word) for word in words]
+        ids = [each for one in found for each in (self.compounds[~one] if one < 0 else [one])]
+        return self._name(chunk, ids)
 
     def _add_word(self, word: bytes) -> int:
-        text = word.decode()
-        term = self.analyzer.term(text)
-        self[word] = word_id = self.size if term else STOP
-        if term:
-            self.words += word + b"\n"
-            self.terms += term.encode() + b"\n"
-            self.size += 1
-        return word_id
+        text, ids = word.decode(), []
+        if term := self.analyzer.term(text):
+            ids.append(self.add_lines(word + b"\n", 1, term.encode() + b"\n"))
+        if literal := self.analyzer.literal(text):
+            ids.append(self.add_lines(literal.encode() + b"\n", 1) + _SECOND * len(ids))
+        return self._name(word, ids or [STOP])
+
+    def add_lines(self, words: bytes, count: int, terms: bytes | None = None) -> int:
+        """The id of the first of these new words."""
+        self.words += words
+        self.terms += terms or words
+        self.size += count
+        return self.size - count
+
+    def _name(self, chunk: bytes, ids: list[int]) -> int:
+        if len(ids) != 1:
+            self.compounds.append(ids)
+        self[chunk] = name = ids[0] if len(ids) == 1 else -len(self.compounds)
+        return name
 
 
 class Words(NamedTuple):
@@ -134,18 +156,29 @@ class Tokenizer:
     def __init__(self, analyzer: Analyzer) -> None:
         self.lexicon = Lexicon(analyzer)
         self._common, self._others = _CommonChunks(), _OtherChunks()
+        self._pieces = Pieces(analyzer.stopwords, self.lexicon.add_lines)
 
     def word_ids(self, texts: Sequence[str]) -> Words:
         """A few hundred kilobytes a call stay in the processor's cache."""
-        encoded = [text.encode(errors="replace") for text in texts]
-        data = b" ".join([b"", *encoded, b" " * _KEY_BYTES])
+        (data, edges), runs = _joined(texts), np.zeros(0)
+        if self.lexicon.analyzer.version > 1 and may_have_runs(data):
+            texts, runs = take_out_runs(texts)
+            data, edges = _joined(texts)
         letters, starts, ends = _find_chunks(data)
-        ids = self._look_up(letters, starts, ends)
-        bounds = starts.searchsorted(np.cumsum([0, *(len(text) + 1 for text in encoded)]))
+        ids, bounds = self._look_up(letters, starts, ends), starts.searchsorted(edges)
+        has_seconds = len(runs) > 0
         if ids.min(initial=0) < 0:
             ids, bounds = self._expand_compounds(ids, bounds)
-        kept = np.flatnonzero(ids != STOP)
-        return Words(ids.take(kept), kept, np.diff(kept.searchsorted(bounds)), np.diff(bounds))
+            has_seconds |= ids.max(initial=0) >= _SECOND
+        if len(runs):
+            ids, bounds = self._expand_runs(ids, bounds, runs)
+        kept = np.flatnonzero((ids & _SECOND - 1 if has_seconds else ids) != STOP)
+        sizes = np.diff(kept.searchsorted(bounds))
+        if not has_seconds:
+            return Words(ids.take(kept), kept, sizes, np.diff(bounds))
+        words_before = offsets(ids < _SECOND)
+        positions = words_before[1:].take(kept) - 1
+        return Words(ids.take(kept) & _SECOND - 1, positions, sizes, np.diff(words_before[bounds]))
 
     def _look_up(self, letters: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         sizes, places = ends - starts, len(letters) - _KEY_BYTES + 1
@@ -167,8 +200,8 @@ class Tokenizer:
         keys &= _KEY_MASKS.take(sizes, axis=0, mode="clip")
         ids, is_missed = self._others.look_up(keys)
         missed, data, lexicon = np.flatnonzero(is_missed), letters.tobytes(), self.lexicon
-        spans = zip(starts[missed].tolist(), (starts[missed] + sizes[missed]).tolist(), strict=True)
-        ids[missed] = array("i", [lexicon[data[start:end]] for start, end in spans])
+        edges = zip(starts[missed].tolist(), (starts[missed] + sizes[missed]).tolist(), strict=True)
+        ids[missed] = array("i", [lexicon[data[start:end]] for start, end in edges])
         self._others.remember(keys[missed], ids[missed])
         return ids
 
@@ -179,10 +212,31 @@ class Tokenizer:
         places = np.flatnonzero(ids < 0)
         words = [self.lexicon.compounds[~each] for each in ids[places].tolist()]
         sizes = np.array([len(each) for each in words])
-        flat = [word for each in words for word in each]
-        ids = np.insert(ids, np.repeat(places, sizes), flat)
-        growth = np.concatenate([[0], np.cumsum(sizes - 1)])
-        return ids[ids >= 0], bounds + growth[places.searchsorted(bounds)]
+        return _replaced(ids, bounds, places, sizes, [word for each in words for word in each])
+
+    def _expand_runs(
+        self, ids: np.ndarray, bounds: np.ndarray, runs: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        characters, pairs, sizes = self._pieces.ids(runs)
+        both = np.column_stack([characters, pairs + _SECOND]).ravel()
+        return _replaced(ids, bounds, np.flatnonzero(ids == _RUN), 2 * sizes, both)
+
+
+def _replaced(
+    ids: np.ndarray, bounds: np.ndarray, places: np.ndarray, sizes: np.ndarray, new: ArrayLike
+) -> tuple[np.ndarray, np.ndarray]:
+    """The ids with so many new ones in each of these places, and the texts' bounds among them."""
+    repeats, growth = np.ones(len(ids), np.int64), offsets(sizes - 1)
+    repeats[places] = sizes
+    ids = np.repeat(ids, repeats)
+    ids[spans(places + growth[:-1], sizes)] = new
+    return ids, bounds + growth[places.searchsorted(bounds)]
+
+
+def _joined(texts: Sequence[str]) -> tuple[bytes, np.ndarray]:
+    encoded = [text.encode(errors="replace") for text in texts]
+    data = b" ".join([b"", *encoded, b" " * _KEY_BYTES])
+    return data, offsets([len(text) + 1 for text in encoded])
 
 
 def _find_chunks(data: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -191,6 +245,7 @@ def _find_chunks(data: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     is_upper = raw - np.uint8(ord("A")) < 26
     letters = raw + is_upper.view(np.uint8) * np.uint8(32)
     inside = (letters - np.uint8(ord("a")) < 26) | (raw - np.uint8(ord("0")) < 10) | (raw > 127)
+    inside |= raw | np.uint8(8) == ord("+")  # or #
     may_join = (raw == ord(".")) | (raw == ord("'"))
     inside[1:-1] |= may_join[1:-1] & inside[:-2] & inside[2:]
     edges = np.flatnonzero(inside[1:] != inside[:-1])

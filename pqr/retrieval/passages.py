@@ -1,16 +1,21 @@
 """The passage of a document that best matches a query, to show with a result."""
 
+import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from pqr.index.analysis import word_spans
+from pqr.index.analysis import Token
 from pqr.index.reader import Index
+from pqr.retrieval.stretches import stretches
 
 _REPEAT_WORTH = 0.1  # of a term's second occurrence in a passage, beside its first
-_MOST_CHARACTERS_A_WORD = 15
+_NEAR = 3  # words, within which two terms count as side by side
+_LONGEST_GAP, _LONGEST_WORD = 12, 40  # characters; more are left out
+_MORE = "..."
 
 
 class Piece(NamedTuple):
@@ -18,64 +23,113 @@ class Piece(NamedTuple):
     is_match: bool
 
 
-def best_passage(index: Index, docno: str, terms: Collection[int], words: int) -> list[Piece]:
-    """The `words` in a row that hold most of the terms, by IDF. If the index has no text, the
-    document's preview."""
-    text = index.text(docno) if index.has_text else index.preview(docno)
-    spans, found = _find(index, text, terms)
-    if not spans:
+class _Match(NamedTuple):
+    token: Token
+    term: int
+
+
+class _Text:
+    """Some text, with its words and those that match."""
+
+    def __init__(self, index: Index, text: str, terms: Sequence[int]) -> None:
+        self.text, tokens = text, list(index.analyzer.tokens(text))
+        self.words = [*{token.position: token for token in reversed(tokens)}.values()][::-1]
+        self.matches = _matches(index, tokens, terms)
+        # Where each word starts, in words; a character of a run is half of one.
+        halves = (0.5 if index.analyzer.is_run(token.word) else 1 for token in self.words)
+        self.places = np.array([0, *accumulate(halves)])
+
+    def best_window(self, idfs: dict[int, float], words: int) -> tuple[float, int, int]:
+        """Its worth, and the positions of its first match and its last."""
+        best, first, held = (0.0, 0, 0), 0, Counter[int]()
+        places = self.places[[match.token.position for match in self.matches]].tolist()
+        bonuses, neighbours = [0.0], set(pairwise(idfs))
+        for a, b in pairwise(self.matches):
+            apart = max(b.token.position - a.token.position, 1)
+            is_near = (a.term, b.term) in neighbours and apart <= _NEAR
+            bonuses.append(is_near * min(idfs[a.term], idfs[b.term]) / apart)
+        for last, match in enumerate(self.matches):
+            held[match.term] += 1
+            while places[first] <= places[last] - words:
+                held -= Counter([self.matches[first].term])
+                first += 1
+            worth = sum(idfs[t] * (1 + _REPEAT_WORTH * (min(n, 3) - 1)) for t, n in held.items())
+            worth += sum(bonuses[first + 1 : last + 1])
+            if worth > best[0]:
+                best = (worth, self.matches[first].token.position, match.token.position)
+        return best
+
+    def window_around(self, first: int, last: int, words: int) -> list[Token]:
+        places = self.places
+        lead = (words - (places[last + 1] - places[first])) // 3
+        start = min(places.searchsorted(min(places[first] - lead, places[-1] - words)), first)
+        return self.words[start : max(places.searchsorted(places[start] + words), last + 1)]
+
+    def pieces(self, at: int, stop: int) -> Iterator[Piece]:
+        """Matches that touch or overlap are one piece."""
+        spans: list[list[int]] = []
+        for token, _ in self.matches:
+            if spans and token.start <= spans[-1][1]:
+                spans[-1][1] = min(max(spans[-1][1], token.end), stop)
+            elif at <= token.start < stop:
+                spans.append([token.start, min(token.end, stop)])
+        for start, end in spans:
+            yield from (Piece(self.text[at:start], False), Piece(self.text[start:end], True))
+            at = end
+        yield Piece(self.text[at:stop], False)
+
+
+def best_passage(index: Index, docno: str, terms: Sequence[int], words: int) -> list[Piece]:
+    """The `words` in a row that hold most of the terms, by IDF, best of all side by side in the
+    order given. If the index has no text, they are from the document's preview."""
+    whole = (index.text(docno) if index.has_text else index.preview(docno)).strip()
+    weights = index.inverse_document_frequencies(np.array(terms, np.int64)) + 0.1
+    idfs = dict(zip(terms, weights.tolist(), strict=True))
+    texts = ((at, _Text(index, whole[at:end], terms)) for at, end in stretches(index, whole, idfs))
+    found = ((text.best_window(idfs, words), at, text) for at, text in texts if text.words)
+    if not (best := max(found, key=lambda each: each[0][0], default=None)):
         return []
-    best, best_worth, first = (0, 0), 0.0, 0
-    held: Counter[str] = Counter()
-    idfs = _idfs(index, terms)
-    for last, (place, term) in enumerate(found):
-        held[term] += 1
-        while found[first][0] <= place - words:
-            held[found[first][1]] -= 1
-            first += 1
-        worth = sum(idfs[t] * (1 + _REPEAT_WORTH * (min(n, 3) - 1)) for t, n in held.items() if n)
-        if worth > best_worth:
-            best, best_worth = (found[first][0], found[last][0]), worth
-    lead = (words - (best[1] - best[0] + 1)) // 3
-    start = max(min(best[0] - lead, len(spans) - words), 0)
-    end = min(start + words, len(spans))
-    matched = [spans[place] for place, _ in found if start <= place < end]
-    stop = spans[end - 1][1] if end < len(spans) else len(text.rstrip())
-    stop = min(stop, spans[start][0] + _MOST_CHARACTERS_A_WORD * words)
-    begin = spans[start][0] if start else max(len(text) - len(text.lstrip()), spans[0][0] - 20)
-    pieces = [
-        Piece(" ".join(f"<{piece.text}>".split())[1:-1], piece.is_match)
-        for piece in _pieces(text, begin, stop, [span for span in matched if span[1] <= stop])
-    ]
-    more = Piece(" ...", False)
-    return [Piece("... ", False)] * (start > 0) + pieces + [more] * (stop < len(text.rstrip()))
+    (_, first, last), at, text = best
+    shown = text.window_around(first, last, words)
+    start = shown[0].start if shown[0] is not text.words[0] else 0
+    stop = shown[-1].end if shown[-1] is not text.words[-1] else len(text.text)
+    pieces = [Piece(_tidied(piece), is_match) for piece, is_match in text.pieces(start, stop)]
+    before = [Piece(f"{_MORE} ", False)] * (at + start > 0)
+    return before + pieces + [Piece(f" {_MORE}", False)] * (at + stop < len(whole))
 
 
-def marked(index: Index, text: str, terms: Collection[int]) -> list[Piece]:
+def marked(index: Index, text: str, terms: Sequence[int]) -> list[Piece]:
     """A whole text, with the terms' words told apart."""
-    spans, found = _find(index, text, terms)
-    return list(_pieces(text, 0, len(text), [spans[place] for place, _ in found]))
+    return list(_Text(index, text, terms).pieces(0, len(text)))
 
 
-def _idfs(index: Index, terms: Collection[int]) -> dict[str, float]:
-    numbers = np.array(list(terms), np.int64)
-    idfs = index.inverse_document_frequencies(numbers) + 0.1
-    return dict(zip(index.terms.take(numbers), idfs.tolist(), strict=True))
+def _tidied(text: str) -> str:
+    text = re.sub(r"\s+", " ", text)
+    text = re.sub(rf"([\W_]{{3}})[\W_]{{{_LONGEST_GAP},}}([\W_])", _without_a_rule, text)
+    return re.sub(rf"([!-~]{{{_LONGEST_WORD}}})[!-~]{{4,}}", rf"\1{_MORE}", text)
 
 
-def _find(
-    index: Index, text: str, terms: Collection[int]
-) -> tuple[list[tuple[int, int]], list[tuple[int, str]]]:
-    """Where each word of the text is; and the places among them, with the terms, of the matches."""
-    spans = word_spans(text)
-    words = [text[start:end] for start, end in spans]
-    wanted = _idfs(index, terms)
-    term_of = {word: t for word in set(words) for t in index.analyze(word) if t in wanted}
-    return spans, [(place, term_of[word]) for place, word in enumerate(words) if word in term_of]
+def _without_a_rule(found: re.Match[str]) -> str:
+    return f"{found[1]}{_MORE}{found[2]}"
 
 
-def _pieces(text: str, at: int, stop: int, matched: list[tuple[int, int]]) -> Iterator[Piece]:
-    for start, end in matched:
-        yield from (Piece(text[at:start], False), Piece(text[start:end], True))
-        at = end
-    yield Piece(text[at:stop], False)
+def _matches(index: Index, tokens: Sequence[Token], terms: Sequence[int]) -> list[_Match]:
+    analyzer = index.analyzer
+    wanted = {index.terms[t].decode(): term for term in terms for t in index.other_spellings(term)}
+    wanted |= {index.terms[term].decode(): term for term in terms}
+    term_of = {
+        word: wanted[term]
+        for word in {token.word for token in tokens}
+        for term in (analyzer.term(word), analyzer.literal(word))
+        if term in wanted
+    }
+    found = [_Match(token, term_of[token.word]) for token in tokens if token.word in term_of]
+    # An "a", or a character that was typed in a run, says nothing where it stands alone.
+    weak = {"a", "i"} | {c for word in term_of if analyzer.is_run(word) and word[1:] for c in word}
+    strong = {match.token.position for match in found if match.token.word not in weak}
+    return [
+        match
+        for match in found
+        if not strong
+        or not strong.isdisjoint(range(match.token.position - 1, match.token.position + 2))
+    ]

@@ -6,10 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from pqr.formats.records import Document
-from pqr.index.analysis import Analyzer, smart_stop_list, split_words
+from pqr.index.analysis import Analyzer, smart_stop_list
 from pqr.index.reader import Index
-from pqr.index.segment import SegmentBuilder
+from pqr.index.segment import in_memory
 
 # Documents that we assume exist unseen. Without them, the words of the first query would be in
 # every known document, and so look worthless.
@@ -24,7 +23,7 @@ class Statistics:
         self.analyzer = (
             background.analyzer if background else Analyzer("krovetz", smart_stop_list())
         )
-        self._term = lru_cache(1 << 18)(self.analyzer.term)
+        self._terms = lru_cache(1 << 18)(self._terms_of)
         self._in_background = lru_cache(1 << 18)(self._look_up)
         self._docnos: set[str] = set()
         self._holders: Counter[str] = Counter()
@@ -33,12 +32,15 @@ class Statistics:
 
     def observe(self, docno: str, text: str) -> None:
         if text and docno not in self._docnos:
-            words = split_words(text)
-            terms = [term for term in map(self._term, words) if term]
+            tokens = list(self.analyzer.tokens(text))
+            terms = [term for token in tokens for term in self._terms(token.word)]
             self._docnos.add(docno)
             self._holders.update(set(terms))
             self._occurrences.update(terms)
-            self._tokens += len(words)
+            self._tokens += tokens[-1].position + 1 if tokens else 0
+
+    def _terms_of(self, word: str) -> list[str]:
+        return [term for term in (self.analyzer.term(word), self.analyzer.literal(word)) if term]
 
     def _look_up(self, term: str) -> tuple[int, int]:
         index = self.background
@@ -62,14 +64,9 @@ class SeenIndex(Index):
     """Its documents are numbered in the order of `texts`, and named by those numbers."""
 
     def __init__(self, texts: Mapping[str, str], statistics: Statistics) -> None:
-        builder = SegmentBuilder(statistics.analyzer, texts=False)
-        for number, text in enumerate(texts.values()):
-            builder.add(Document(str(number), text))
-        arrays = builder.arrays()
-        facts = {"analysis": statistics.analyzer.as_dict(), "tokens": int(arrays["lengths"].sum())}
-        super().__init__(arrays, facts)
-        if self.term_count:
-            estimates = statistics.estimate(self.terms.take(np.arange(self.term_count)))
+        super().__init__(*in_memory(statistics.analyzer, texts.values()))
+        if len(self.terms):
+            estimates = statistics.estimate(self.terms.take(np.arange(len(self.terms))))
             self.corpus_size, self._holders, self._probabilities = estimates
 
     def document_frequencies(self, terms: np.ndarray) -> np.ndarray:
