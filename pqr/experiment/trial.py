@@ -15,6 +15,7 @@ from pqr.retrieval.bm25 import Okapi
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import structured_likelihood
 from pqr.retrieval.likelihood import Dirichlet
+from pqr.retrieval.query import parse
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.rm3 import Feedback, expand
 from pqr.retrieval.scoring import retrieve
@@ -78,7 +79,7 @@ class _Trial:
         self.time("bm25", lambda: self.baseline(baselines.bm25))
         self.time("bm25-rm3", lambda: self.baseline(baselines.bm25, baselines.bm25_rm3))
         if self.index.has_positions:
-            query = Dependence().query(self.index.term_numbers(self.topic.text))
+            query = Dependence().query(parse(self.index, self.topic.text))
             self.time(
                 "sdm", lambda: structured_likelihood(self.index, query, baselines.ql.mu, HITS)
             )

@@ -7,6 +7,8 @@ import numpy as np
 from pqr.extended.consensus import consensus_of, worth
 from pqr.extended.shortlist import adjacent_terms
 from pqr.index.arrays import among
+from pqr.index.reader import Index
+from pqr.retrieval.wording import fixed_terms
 from pqr.search.batch import Batch
 from pqr.search.candidates import GENERATORS, single_edits
 from pqr.search.need import Need, once_per_need
@@ -16,7 +18,7 @@ from pqr.search.result_models import DocumentModels
 SOURCE_DOCUMENTS = 30  # the top of the consensus, from which additions are drawn
 MOST_ADDED = 4  # words beyond the user's
 _SUPPORT, _SUPPORTERS = 3, 10  # an addition is in so many of so many of the consensus's best
-_SHORTEST_WORD = 3
+_SHORTEST_WORD, _COHESION = 3, 0.3
 _MOST_PHRASES, _PHRASE_SUPPORT = 5, 2
 _DIGEST_LENGTHS = (2, 3, 4, 6, 8, 12)
 
@@ -30,7 +32,7 @@ def readable(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
     for row, mass in zip(rows, _underrated(batch, rows) @ values, strict=True):
         query = batch.queries[row]
         phrases = {phrase: pair for phrase, pair in _phrases(need).items() if pair <= {*query}}
-        bound = {term for phrase in phrases if phrase in query for term in phrases[phrase]}
+        bound = _fixed(need).union(*(phrases[phrase] for phrase in phrases if phrase in query))
         typed = [term for term in query if term in need.typed]
         deletable = _weakest(need, [term for term in typed if term not in bound and len(typed) > 1])
         best = np.argsort(-mass, kind="stable")[: np.count_nonzero(mass)]
@@ -40,10 +42,16 @@ def readable(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
 
 
 @once_per_need
+def _fixed(need: Need) -> set[int]:
+    return fixed_terms(need.index, need.typed)
+
+
+@once_per_need
 def _phrases(need: Need) -> dict[int, set[int]]:
     """Words typed side by side that also stand so in the best documents, with their terms."""
     index, best = need.index, consensus_of(need).ranking[:_SUPPORTERS]
-    pairs = [pair for pair, distance in adjacent_terms(index, need.typed).items() if distance == 1]
+    apart = adjacent_terms(need.typed)
+    pairs = [pair for pair in apart if apart[pair] == 1 and _fixed(need).isdisjoint(pair)]
     support = {
         pair: np.count_nonzero(index.positions.phrase_counts(*pair, best))
         for pair in pairs
@@ -60,14 +68,24 @@ def _well_supported(need: Need) -> tuple[np.ndarray, np.ndarray]:
     index, sources = need.index, consensus_of(need).ranking[:SOURCE_DOCUMENTS]
     terms, counts, sizes = index.forward.rows(sources)
     vocabulary, holders = np.unique(terms[: sizes[:_SUPPORTERS].sum()], return_counts=True)
-    vocabulary = vocabulary[holders >= _SUPPORT]
-    is_word = [len(t) >= _SHORTEST_WORD and t.isalpha() for t in index.terms.take(vocabulary)]
+    respelt = [other for term in need.typed for other in index.other_spellings(term)]
+    vocabulary = vocabulary[(holders >= _SUPPORT) & ~np.isin(vocabulary, respelt)]
+    is_word = [_is_word(index, term) for term in index.terms.take(vocabulary)]
     vocabulary = vocabulary[np.array(is_word, bool)]
     entries, columns = among(terms, vocabulary)
     values = np.zeros((len(sources), len(vocabulary)))
     values[np.repeat(np.arange(len(sources)), sizes)[entries], columns] = counts[entries]
     values /= index.lengths.take(sources)[:, None]
     return vocabulary, values * index.inverse_document_frequencies(vocabulary)
+
+
+def _is_word(index: Index, term: str) -> bool:
+    """Where there are no spaces, a pair is one if its characters are seldom apart."""
+    if not index.analyzer.is_run(term):
+        return len(term) >= _SHORTEST_WORD and term.isalpha()
+    terms = np.array(index.term_numbers(term))  # a character, the pair, and the other character
+    shares = index.collection_probabilities(terms)
+    return len(terms) == 3 and shares[1] >= _COHESION * shares[::2].min()
 
 
 def _weakest(need: Need, query: Sequence[int]) -> list[int]:

@@ -16,6 +16,7 @@ from pqr.extended.shortlist import EVIDENCE, Shortlist
 from pqr.extended.word_forms import forms_of, widened
 from pqr.index.reader import Index
 from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.exact import extra_gains, phrase_bonus
 from pqr.retrieval.query import Typed, Weighted
 from pqr.retrieval.ranking import top_documents
 from pqr.retrieval.scoring import retrieve
@@ -31,10 +32,10 @@ def shortlist_for(index: Index, typed: Typed, depth: int) -> tuple[Shortlist, We
     """The shortlist; the expanded query; and that query's results beyond the shortlist."""
     forms, count = {term: forms_of(index, term) for term in typed}, min(_SHORTLISTED, depth)
     query = widened(index, typed, forms)
-    first = retrieve(index, query, Okapi(), count).documents
+    first = retrieve(index, query, Okapi(), count, extra_gains(typed, query)).documents
     added = expansion_terms(index, first[:FEEDBACK_DOCUMENTS])
     query = {term: (query.get(term, 0) + added.get(term, 0)) / 2 for term in query | added}
-    second = retrieve(index, query, Okapi(), depth).documents
+    second = retrieve(index, query, Okapi(), depth, extra_gains(typed, query)).documents
     documents = np.union1d(first, second[:count])
     return Shortlist(index, typed, forms, documents), query, second[~np.isin(second, documents)]
 
@@ -61,9 +62,12 @@ class LearnedConsensus:
         shortlist.first_scores = np.column_stack([*values.values()]) @ [*first.values()]
         values |= {name: EVIDENCE[name](shortlist) for name in weights if name not in values}
         parts = np.column_stack([weights[name] * values[name] for name in weights])
-        documents = shortlist.documents
+        documents, self.names = shortlist.documents, list(weights)
+        if typed.holders:
+            bonus = phrase_bonus(typed.holders, documents, parts.sum(axis=1))
+            parts, self.names = np.column_stack([parts, bonus]), [*weights, "quoted"]
         self.ranking, self.scores = top_documents(index, documents, parts.sum(axis=1), len(parts))
-        self.names, self.parts = list(weights), parts[documents.searchsorted(self.ranking)]
+        self.parts = parts[documents.searchsorted(self.ranking)]
         self.pool = np.concatenate([self.ranking, others])[: max(depth, len(documents))]
 
 

@@ -23,6 +23,7 @@ FEEDBACK = (
 FEEDBACK_DOCUMENTS = 10
 _EXPANSION_TERMS, _NEIGHBOURS, _TOP_DOCUMENTS = 30, 10, 3
 _FOCUSED_LENGTH = 1000  # words, at which feedback counts half
+_TRUST_IN_PIECES = 1 / 3
 
 
 def _on_bm25s_scale(shortlist: Shortlist, values: np.ndarray) -> np.ndarray:
@@ -77,7 +78,7 @@ def phrases(shortlist: Shortlist) -> np.ndarray:
     if not index.has_positions:
         return np.zeros(size)
     column_of = {term: column for column, term in enumerate(shortlist.typed)}
-    pairs = adjacent_terms(index, shortlist.typed)
+    pairs = adjacent_terms(shortlist.typed)
     columns, rows, places = shortlist.occurrences
     bounds, keys = columns.searchsorted(np.arange(len(column_of) + 1)), (rows << 32) + places
     counts = np.zeros((size, len(pairs)))
@@ -111,8 +112,11 @@ def _leaders(shortlist: Shortlist, count: int) -> np.ndarray:
 
 
 def _focus(shortlist: Shortlist) -> float:
-    """Long documents are about many things, so that two are alike says less of either."""
-    return 1 / (1 + shortlist.lengths[_leaders(shortlist, 10)].mean() / _FOCUSED_LENGTH)
+    """Long documents are about many things, so that two are alike says less of either. So does
+    likeness in pieces of text without spaces, many of which straddle two words."""
+    is_run = shortlist.index.analyzer.is_run
+    trust = _TRUST_IN_PIECES if any(is_run(t.word) for t, _ in shortlist.typed.placed) else 1
+    return trust / (1 + shortlist.lengths[_leaders(shortlist, 10)].mean() / _FOCUSED_LENGTH)
 
 
 @EVIDENCE.register("feedback.expansion")

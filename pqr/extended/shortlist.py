@@ -8,7 +8,6 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.extended.word_forms import Forms
-from pqr.index.analysis import split_words
 from pqr.index.arrays import among, distinct, largest_by_row
 from pqr.index.reader import Index
 from pqr.retrieval.bm25 import Okapi, idf
@@ -47,6 +46,8 @@ class Shortlist:
         entries, places = among(self._terms, wanted)
         counts = np.zeros((len(self.documents), len(wanted)))
         counts[self._rows.take(entries), places] = self._counts.take(entries)
+        if len(letters := wanted[wanted >= self.index.term_count]):  # which no vector holds
+            counts[:, -len(letters) :] = self.index.inverted.table(letters, self.documents).T
         return counts[:, columns]
 
     def saturated(self, counts: np.ndarray, formula: Okapi | None = None) -> np.ndarray:
@@ -134,13 +135,10 @@ class Shortlist:
         return vectors @ vectors.T
 
 
-def adjacent_terms(index: Index, typed: Typed) -> dict[tuple[int, int], int]:
+def adjacent_terms(typed: Typed) -> dict[tuple[int, int], int]:
     """Each two different terms that were typed in a row, and how many words apart: stop words can
     lie between them."""
-    numbers = dict(zip(index.terms.take(np.array(list(typed))), typed, strict=True))
-    terms = enumerate(map(index.analyzer.term, split_words(typed.text)))
-    placed = [(place, numbers[term]) for place, term in terms if term in numbers]
-    return {(a, b): later - place for (place, a), (later, b) in pairwise(placed) if a != b}
+    return {(a, b): later - place for (place, a), (later, b) in pairwise(typed.row) if a != b}
 
 
 def checked(name: str, evidence: Evidence) -> Evidence:

@@ -11,7 +11,13 @@ Forms = dict[int, np.ndarray]  # by the query's terms
 
 
 def forms_of(index: Index, term: int) -> np.ndarray:
-    """The commonest other terms that start as it does."""
+    """Its other spellings, and the commonest other terms that start as it does."""
+    forms = _with_the_same_start(index, term)
+    others = index.other_spellings(term)
+    return np.union1d(forms, others) if others else forms
+
+
+def _with_the_same_start(index: Index, term: int) -> np.ndarray:
     stem = index.terms[term]
     if len(stem) < _SHORTEST_ROOT or not stem.isalpha():
         return np.zeros(0, np.int64)

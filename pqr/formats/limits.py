@@ -11,6 +11,7 @@ QUERY_CHARACTERS = 100_000
 QUERY_TERMS = 1024
 QUERY_WORDS = 8192  # in Indri's language and for SDM, where a repeated word is more work
 QUERY_NESTING = 32
+PHRASE_CHECKED_WORDS = 10_000_000  # of text, read to check the stop words of a query's phrases
 ARCHIVE_NESTING = 6
 
 

@@ -1,10 +1,22 @@
 """What query likelihood and BM25 have in common, so that one engine ranks by both."""
 
-from typing import ClassVar, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from pqr.index.reader import Index
+
+
+class Gains(NamedTuple):
+    documents: np.ndarray  # ascending
+    values: np.ndarray
+
+    def of(self, documents: np.ndarray) -> np.ndarray:
+        """0 for a document that has none."""
+        if not len(self.documents):
+            return np.zeros(len(documents), np.float32)
+        places = np.minimum(self.documents.searchsorted(documents), len(self.documents) - 1)
+        return self.values.take(places) * (self.documents.take(places) == documents)
 
 
 class Formula(Protocol):

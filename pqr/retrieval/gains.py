@@ -3,21 +3,17 @@ give the same bits."""
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import WeakKeyDictionary, ref
 
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.retrieval.formula import Formula
+from pqr.retrieval.formula import Formula, Gains
 from pqr.retrieval.query import Weighted
 
 _CACHE_BYTES = 1 << 28
-
-
-class Gains(NamedTuple):
-    documents: np.ndarray  # ascending
-    values: np.ndarray
+_OTHER_SPELLING = 0.5
 
 
 def term_gains(index: Index, formula: Formula, term: int, weight: float = 1.0) -> Gains:
@@ -25,6 +21,24 @@ def term_gains(index: Index, formula: Formula, term: int, weight: float = 1.0) -
     gains = formula.gains(index, np.array([term]), counts, documents)
     gains *= weight
     return Gains(documents, gains)
+
+
+def other_spellings(index: Index, formula: Formula, term: int) -> Weighted:
+    """The terms that differ from it by accents, weighted so that an occurrence of one earns at most
+    half of what one of its own would."""
+    if not (others := index.other_spellings(term)):
+        return {}
+    ones = np.ones(len(others) + 1, np.int64)
+    own, *theirs = formula.gains(index, np.array([term, *others]), ones, 0 * ones).tolist()
+    return {t: _OTHER_SPELLING * min(own / gain, 1) for t, gain in zip(others, theirs, strict=True)}
+
+
+def in_any_spelling(index: Index, query: Weighted, formula: Formula) -> Weighted:
+    wider = dict(query)
+    for term, weight in query.items():
+        for other, share in other_spellings(index, formula, term).items():
+            wider[other] = wider.get(other, 0.0) + share * weight
+    return wider
 
 
 def merged(parts: Sequence[Gains]) -> Gains:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pqr.index.reader import Index
+from pqr.retrieval.gains import other_spellings, term_gains
 from pqr.retrieval.likelihood import Dirichlet, match_gain
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.scoring import rank_by_gains
@@ -25,6 +26,9 @@ def structured_likelihood(index: Index, query: Structured, mu: float, hits: int)
         by_count = weight * match_gain(np.arange(int(counts.max(initial=0)) + 1), prior)
         np.add.at(gains, documents, np.maximum(by_count, _LEAST_GAIN).take(counts))
         background += weight * float(np.log(prior))
+        if isinstance(feature, int):
+            for other, share in other_spellings(index, Dirichlet(mu), feature).items():
+                np.add.at(gains, *term_gains(index, Dirichlet(mu), other, share * weight))
     return rank_by_gains(index, gains, Dirichlet(mu), hits, background)
 
 

@@ -3,14 +3,15 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import NoReturn
 
 from pqr.errors import PqrError, log, some
 from pqr.formats import limits
 from pqr.formats.limits import check_query
-from pqr.index.analysis import split_words
 from pqr.index.reader import Index
 from pqr.retrieval.indri import Structured, terms_in
+from pqr.retrieval.query import parse
 from pqr.retrieval.windows import Feature, Window
 
 _TOKEN = re.compile(r'#[^\s()]*(?:\s*\()?|"[^"]*"|[()]|[^\s()#]+')
@@ -60,13 +61,20 @@ class _Parser:
                 weight = float(token[0])
                 token = self._next_inside(opening, depth) or self._refuse(token, "nothing follows")
             is_mean = _operator(token) in ("#combine(", "#weight(")
-            child = self.mean(token, depth + 1) if is_mean else {self._feature(token, depth): 1.0}
+            child = self.mean(token, depth + 1) if is_mean else self._scored(token, depth)
             for feature, share in child.items():
                 shares[feature] += weight * share
             total += weight
         if opening and not total:
             self._refuse(opening, "its weights are all 0" if shares else "it is empty")
         return {feature: share / total for feature, share in shares.items()}
+
+    def _scored(self, token: re.Match[str], depth: int) -> Structured:
+        """Outside a window, text without spaces is as many words as it is to query likelihood."""
+        analyzer, text = self._index.analyzer, token[0]
+        if len(text) <= 2 or text[0] in '#"' or not any(map(analyzer.is_run, analyzer.words(text))):
+            return {self._feature(token, depth): 1.0}
+        return dict(parse(self._index, text).items()) or {self._known(text, None): 1.0}
 
     def _feature(self, token: re.Match[str], depth: int) -> Feature:
         if not token[0].startswith("#"):
@@ -84,7 +92,7 @@ class _Parser:
         kind = {"#sy": "synonyms", "#uw": "unordered"}.get(operator[:3], "ordered")
         return Window(kind, tuple(children), int(window[2]) if window[2] else None)
 
-    def _word(self, token: re.Match[str]) -> int | None:
+    def _word(self, token: re.Match[str]) -> Feature:
         self._words += 1
         if self._words > limits.QUERY_WORDS:
             self._refuse(
@@ -92,15 +100,16 @@ class _Parser:
             )
         text = token[0]
         if re.fullmatch(r'"[^\s"]+"', text):  # a term as the index has it, not to be stemmed again
-            term: str | None = text[1:-1].lower()
-        else:
-            words = split_words(text)
-            if len(words) != 1 or re.search(r'["<>{}\[\]*:,]|^[-+.]', text):
-                self._refuse(
-                    token, "expected one word; write a phrase as #1( a b ), with no fields"
-                )
-            term = self._index.analyzer.term(words[0])
-        number = self._index.terms.find(term) if term else None
+            return self._known(text, self._index.terms.find(text[1:-1].lower()))
+        words = self._index.analyzer.words(text)
+        if len(words) != 1 or re.search(r'["<>{}\[\]*:,]|^[-+.]', text):
+            self._refuse(token, "expected one word; write a phrase as #1( a b ), with no fields")
+        if self._index.analyzer.is_run(word := words[0]) and len(word) > 2:
+            pairs = (self._known(text, self._index.find_word(a + b)) for a, b in pairwise(word))
+            return Window("ordered", tuple(pairs), 1)
+        return self._known(text, self._index.find_word(word))
+
+    def _known(self, text: str, number: int | None) -> int | None:
         if number is None:
             self.unknown[text] = None
         return number

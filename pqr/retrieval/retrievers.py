@@ -14,6 +14,7 @@ from pqr.formats import limits
 from pqr.index.reader import Index, checked_index
 from pqr.retrieval import rm3
 from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.exact import phrases_first
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import Structured, structured_likelihood, terms_in
 from pqr.retrieval.indri_syntax import as_indri, parse_indri
@@ -84,9 +85,15 @@ class Retriever(ABC):
                 for topic, docnos, scores in results
             }
 
+    def _ranking(self, query: Any, hits: int) -> Ranking:
+        """A query with no terms can still be a phrase of stop words."""
+        return (
+            self._rank(query, hits) if query else phrases_first(self.index, query, NO_RESULTS, hits)
+        )
+
     def _results(self, hits: int, query: Any) -> tuple[list[str], list[float]]:
         check_hits(hits)
-        ranking = self._rank(query, hits) if query else NO_RESULTS
+        ranking = self._ranking(query, hits)
         return self.index.docnos.take(ranking.documents), ranking.scores.tolist()
 
 
@@ -219,7 +226,7 @@ class Indri(Retriever):
         return parse_indri(self.index, text, label)
 
     def _terms(self, query: Structured) -> list[int]:
-        return sorted({term for feature in query for term in terms_in(feature)})
+        return list(dict.fromkeys(term for feature in query for term in terms_in(feature)))
 
     def _rank(self, query: Structured, hits: int) -> Ranking:
         return structured_likelihood(self.index, query, self.mu, hits)
@@ -243,10 +250,9 @@ class SDM(Indri):
         _ = index.positions  # an index without them fails now
 
     def _parse(self, text: str, label: str) -> Structured:
-        terms = self.index.term_numbers(text) if parse(self.index, text, label) else []
-        most = limits.QUERY_WORDS
-        require(len(terms) <= most, f"{label}: over the limit of {most:,} words; shorten it")
-        return Dependence(self.term_weight, self.ordered_weight, self.unordered_weight).query(terms)
+        typed, most = parse(self.index, text, label), limits.QUERY_WORDS
+        require(len(typed.placed) <= most, f"{label}: over the limit of {most:,} words; shorten it")
+        return Dependence(self.term_weight, self.ordered_weight, self.unordered_weight).query(typed)
 
 
 BASELINES: dict[str, type[Retriever]] = {

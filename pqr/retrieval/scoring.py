@@ -1,11 +1,13 @@
 """Ranking the index by a formula that sums over the query's terms. It takes the quickest of three
 routes, which all give the same ranking."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.retrieval.formula import Formula
-from pqr.retrieval.gains import Gains, cached, merged, sought, summed_gains, term_gains
+from pqr.retrieval.formula import Formula, Gains
+from pqr.retrieval.gains import cached, in_any_spelling, merged, sought, summed_gains, term_gains
 from pqr.retrieval.query import Weighted
 from pqr.retrieval.ranking import NO_RESULTS, Ranking, bound_on_smallest, top_documents
 from pqr.retrieval.skipping import contenders
@@ -15,21 +17,28 @@ _SKIPPING_HITS, _SKIPPING_TERMS, _SKIPPING_POSTINGS = 100, 16, 7000  # the last 
 _DOCUMENTS_A_SORTED_POSTING = 20
 
 
-def retrieve(index: Index, query: Weighted, formula: Formula, hits: int) -> Ranking:
-    """The best documents that hold any of the terms."""
+def retrieve(
+    index: Index, query: Weighted, formula: Formula, hits: int, extra: Sequence[Gains] = ()
+) -> Ranking:
+    """The best documents that hold any of the terms, or have `extra` gains."""
     if not query:
         return NO_RESULTS
+    backgrounds = formula.backgrounds(index, np.array(list(query)))
+    background = float(np.dot(list(query.values()), backgrounds))
+    query = in_any_spelling(index, query, formula)
     terms = np.array(list(query))
-    background = float(np.dot(list(query.values()), formula.backgrounds(index, terms)))
     postings = int(index.inverted.sizes(terms).sum())
-    can_skip = 1 < len(terms) <= _SKIPPING_TERMS and hits <= _SKIPPING_HITS
+    can_skip = 1 < len(terms) <= _SKIPPING_TERMS and hits <= _SKIPPING_HITS and not extra
     if can_skip and postings > _SKIPPING_POSTINGS * max(hits, 10):
         documents = contenders(index, query, formula, hits)
         found = Gains(documents, sought(index, query, formula, documents))
     elif _DOCUMENTS_A_SORTED_POSTING * postings < index.document_count:
-        found = merged([term_gains(index, formula, *each) for each in query.items()])
+        found = merged([term_gains(index, formula, *each) for each in query.items()] + [*extra])
     else:
-        return rank_by_gains(index, summed_gains(index, query, formula), formula, hits, background)
+        totals = summed_gains(index, query, formula)
+        for each in extra:
+            totals[each.documents] += each.values
+        return rank_by_gains(index, totals, formula, hits, background)
     documents, gains = (each[found.values > 0] for each in found)  # a tiny weight rounds to nothing
     costs = formula.costs(index.lengths.take(documents)) - gains
     return top_documents(index, documents, background - costs, hits)

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from pqr.errors import require
 from pqr.retrieval.indri import Structured
+from pqr.retrieval.query import Typed
 from pqr.retrieval.windows import Feature, Window
 
 _UNORDERED_WIDTH = 8
@@ -25,13 +26,13 @@ class Dependence:
         is_valid = all(0 <= weight < float("inf") for weight in weights) and any(weights)
         require(is_valid, "SDM's weights must be 0 or more, and not all 0")
 
-    def query(self, terms: Sequence[int]) -> Structured:
+    def query(self, typed: Typed) -> Structured:
         """#weight( t #combine(words) o #combine(#1 of each pair) u #combine(#uw8 of each) )"""
-        pairs = list(pairwise(terms))
+        pairs = list(pairwise(term for _, term in typed.row))
         if not pairs:
-            return dict.fromkeys(terms, 1.0)
+            return dict(typed.items())
         groups: list[Sequence[Feature]] = [
-            terms,
+            [term for _, term in typed.placed],
             [Window("ordered", pair, 1) for pair in pairs],
             [Window("unordered", pair, _UNORDERED_WIDTH) for pair in pairs],
         ]

@@ -11,8 +11,8 @@ from itertools import accumulate
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.retrieval.formula import Formula
-from pqr.retrieval.gains import Gains, merged, sought, term_gains
+from pqr.retrieval.formula import Formula, Gains
+from pqr.retrieval.gains import merged, sought, term_gains
 from pqr.retrieval.query import Weighted
 
 _FIRST_POSTINGS = 3000  # that the rare terms may have, to set the bar

@@ -48,11 +48,27 @@ def frequencies(index: Index, feature: Feature) -> tuple[np.ndarray, np.ndarray]
     return np.unique(index.positions.documents_at(counted), return_counts=True)
 
 
+def phrase_frequencies(
+    index: Index, placed: Sequence[tuple[int, int | None]], length: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The same for a phrase of that length, with each of these terms at just that place in it."""
+    found = [(place, matches(index, term)) for place, term in dict.fromkeys(placed)]
+    (place, rarest), *others = sorted(found, key=lambda each: len(each[1].begins))
+    starts = rarest.begins[rarest.begins >= place].astype(np.int64) - place
+    for place, each in others:
+        nearest = each.begins.take(each.first_from(starts + place), mode="clip")
+        starts = starts[nearest == starts + place]
+    documents = index.positions.documents_at(starts)
+    is_inside = starts + length <= index.positions.document_starts.take(documents + 1)
+    return np.unique(documents[is_inside], return_counts=True)
+
+
 def matches(index: Index, feature: Feature) -> Matches:
     if feature is None:
         return _NOTHING
     if isinstance(feature, int):
-        return Matches(index.positions.of(feature), None)
+        own, *others = map(index.positions.of, (feature, *index.other_spellings(feature)))
+        return Matches(np.sort(np.concatenate([own, *others])) if others else own, None)
     children = [matches(index, child) for child in feature.children]
     if feature.kind == "synonyms":
         return _in_order([child.select(_ALL) for child in children])

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from pqr.errors import require
-from pqr.retrieval.ranking import Ranking, softmax, top_documents
+from pqr.retrieval.exact import phrases_first
+from pqr.retrieval.ranking import Ranking, softmax
 from pqr.search.graph import Visit, Visited, top_queries
 from pqr.search.need import Need
 from pqr.search.nodes import Query
@@ -71,7 +72,7 @@ def merge(
     else:
         documents, ranks = ranks_of(need.new_pool(among), queries, len(among))
     scores = fuse(need.settings.fusion, ranks, [visit.score for visit in chosen])
-    return top_documents(need.index, documents, scores, hits)
+    return phrases_first(need.index, need.typed, Ranking(documents, scores), hits, among)
 
 
 def fuse(rule: str, ranks: np.ndarray, predicted: Sequence[float]) -> np.ndarray:

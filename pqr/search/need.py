@@ -8,10 +8,11 @@ import numpy as np
 
 from pqr.errors import log, require, some
 from pqr.formats.limits import check_query
-from pqr.index.analysis import split_words
 from pqr.index.reader import Index
-from pqr.retrieval.query import Typed, Weighted, parse
+from pqr.retrieval.exact import extra_gains, parse_exactly
+from pqr.retrieval.query import Typed, Weighted, parse, with_words_replaced
 from pqr.retrieval.scoring import retrieve
+from pqr.retrieval.wording import Word, typed_words
 from pqr.search.nodes import Query, as_words
 from pqr.search.pool import Pool
 from pqr.search.registry import Registry
@@ -27,18 +28,26 @@ MENDERS: Registry[Mender] = Registry("mender", "word_mender")
 MENDERS.register("none")(lambda _index, _words: {})
 
 
+class Mends(dict[str, str]):
+    """What a mender may give: beside its mends, those that it only suggests."""
+
+    def __init__(self) -> None:
+        self.suggestions: dict[str, str] = {}
+
+
 def read(index: Index, text: str, settings: Settings, label: str | None = None) -> Typed:
     """The user's query. With a `label`, a word that is mended or dropped gets a notice."""
     check_query(text, label or "query")
-    words = split_words(text)
-    mended = dict(MENDERS[settings.mender](index, list(dict.fromkeys(words))))
+    mended = MENDERS[settings.mender](index, list(dict.fromkeys(index.analyzer.words(text))))
     if mended and label:
         listed = some(f"{word} -> {new}" for word, new in mended.items())
         log.warning(f"{label}: mended words that the index lacks or hardly has: {listed}")
-    typed = parse(
-        index, " ".join(mended.get(word, word) for word in words) if mended else text, label
-    )
-    typed.mended = mended
+    text = with_words_replaced(index, text, mended)
+    typed = (parse_exactly if settings.exact else parse)(index, text, label)
+    typed.mended, typed.suggestions = dict(mended), getattr(mended, "suggestions", {})
+    if typed.suggestions and label:
+        listed = some(f"{new} for {word}" for word, new in typed.suggestions.items())
+        log.warning(f"{label}: did you mean {listed}?")
     return typed
 
 
@@ -62,30 +71,27 @@ class Need:
 
     def weights(self, query: Sequence[int]) -> Weighted:
         """What typing the query's words would give. In plain text, a phrase is just its words."""
-        words = (term for term in query if term < self.index.term_count)
+        words = (term for term in query if term < self.index.first_phrase)
         return Typed({term: self.repeats.get(term, 1) for term in words}, "")
 
     def words(self, query: Query) -> str:
         """Words that analyse back to the query; first those that were typed, in their order."""
-        added = [(term, self.index.spelling(term)) for term in query if term not in self.typed]
-        kept = [(term, word) for term, word in self._typed_words if term is None or term in query]
-        return as_words(self.index, kept + added)
+        return as_words(self.index, query, self._typed_words)
 
     @cached_property
-    def _typed_words(self) -> list[tuple[int | None, str]]:
-        index = self.index
-        if not self.settings.as_typed:
-            return [(term, index.spelling(term)) for term in self.typed]
-        terms = ((index.analyzer.term(word), word) for word in split_words(self.typed.text))
-        return [(index.terms.find(term), word) for term, word in terms if term]
+    def _typed_words(self) -> list[Word]:
+        if self.settings.as_typed and self.typed.placed:
+            return typed_words(self.index, self.typed)
+        return [Word(self.index.spelling(term), (term,)) for term in self.typed]
 
     def new_pool(self, documents: np.ndarray) -> Pool:
-        return Pool(self.index, documents, self.formula, self.repeats)
+        return Pool(self.index, documents, self.formula, self.repeats, self.typed.bonds)
 
     def results(self, query: Sequence[int]) -> np.ndarray:
         """The numbers of a query's best documents in the whole index, as many as a pool holds."""
-        depth = self.settings.pool_depth
-        return retrieve(self.index, self.weights(query), self.formula, depth).documents
+        weights, depth = self.weights(query), self.settings.pool_depth
+        extra = extra_gains(self.typed, weights)
+        return retrieve(self.index, weights, self.formula, depth, extra).documents
 
     def pool_for(self, queries: Sequence[Query]) -> Pool:
         name = self.settings.pool

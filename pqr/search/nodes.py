@@ -1,9 +1,12 @@
 """The nodes of the graph: unweighted keyword queries (the paper's section 4)."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
+from pqr.index.analysis import pieces_joined
 from pqr.index.reader import Index
 from pqr.retrieval.query import Weighted
+from pqr.retrieval.wording import Word
 
 Query = tuple[int, ...]  # a set of terms, in ascending order
 
@@ -12,19 +15,31 @@ def unweighted(query: Query) -> Weighted:
     return {term: 1 / len(query) for term in query}
 
 
-def as_words(index: Index, spelled: Sequence[tuple[int | None, str]]) -> str:
-    """Terms with their words, as text. A phrase among them puts its two words in quotes."""
-    phrases = {index.pair_of(t): word for t, word in spelled if t and t >= index.term_count}
-    runs: list[list[str]] = []
-    last = None
-    for term, word in spelled:
-        if phrases.pop((last, term), None):  # type: ignore[arg-type]
+def as_words(index: Index, query: Query, typed: Sequence[Word]) -> str:
+    """A query as text, with the typed words first. A phrase puts its two words in quotes."""
+    words = [word for word in typed if set(word.terms) <= set(query)]
+    shown = {term for word in words for term in word.terms}
+    others = dict.fromkeys(t for t in (*(t for w in typed for t in w.terms), *query) if t in query)
+    words += [
+        Word(index.spelling(t), (t,)) for t in others if t not in shown and t < index.first_phrase
+    ]
+
+    phrases = {index.pair_of(term): term for term in query if term >= index.first_phrase}
+    runs: list[list[Word]] = []
+    for word in words:
+        if runs and phrases.pop((*runs[-1][-1].terms, *word.terms), None):  # type: ignore[arg-type]
             runs[-1].append(word)
-        elif term is None or term < index.term_count:
+        else:
             runs.append([word])
-        last = term
-    quoted = ['"{}"'.format(" ".join(run)) if len(run) > 1 else run[0] for run in runs]
-    return " ".join([*quoted, *phrases.values()])
+    texts = []
+    for is_term, group in groupby(runs, lambda run: len(run) == len(run[0].terms) == 1):
+        for_each = [_quoted(run) for run in group]
+        texts += pieces_joined(for_each) if is_term and index.analyzer.version > 1 else for_each
+    return " ".join([*texts, *map(index.spelling, phrases.values())])
+
+
+def _quoted(run: Sequence[Word]) -> str:
+    return run[0].text if len(run) == 1 else '"{}"'.format(" ".join(word.text for word in run))
 
 
 def as_edit(index: Index, parent: Query, query: Query) -> str:

@@ -17,7 +17,8 @@ import numpy as np
 
 from pqr.index.counts import Excerpt
 from pqr.index.reader import Index
-from pqr.retrieval.formula import Formula
+from pqr.retrieval.formula import Formula, Gains
+from pqr.retrieval.gains import other_spellings, term_gains
 from pqr.search.query_scope import ScopeSample
 from pqr.search.sorting import relatives, sort_keys
 
@@ -36,9 +37,15 @@ class Pool:
     """
 
     def __init__(
-        self, index: Index, documents: np.ndarray, formula: Formula, repeats: Mapping[int, int]
+        self,
+        index: Index,
+        documents: np.ndarray,
+        formula: Formula,
+        repeats: Mapping[int, int],
+        bonds: Mapping[int, Gains],
     ) -> None:
         self.index, self._formula, self._typed_repeats = index, formula, repeats
+        self._bonds = bonds
         union = np.unique(documents).astype(np.int64)
         self.documents = union[np.argsort(index.docno_ranks.take(union))[::-1]]
         # Counts come from the documents' vectors, whose size does not grow with the collection.
@@ -74,6 +81,9 @@ class Pool:
         )
         gains = np.zeros(counts.shape)
         gains[rows, places] = _on_grid(found)
+        for row, term in enumerate(new):
+            for extra in self._extra_gains(term):
+                gains[row] += _on_grid(extra.of(self.documents))
         self._columns.update({term: column for column, term in enumerate(new, len(self._gains))})
         self._gains = np.concatenate([self._gains, gains])
         backgrounds = _on_grid(self._formula.backgrounds(self.index, terms))
@@ -83,12 +93,23 @@ class Pool:
         self.idfs = np.concatenate([self.idfs, self.index.inverse_document_frequencies(terms)])
         self.sample.add(terms)
 
+    def _extra_gains(self, term: int) -> list[Gains]:
+        """Those of a word's other spellings, or of a letter beside its word."""
+        if term in self._bonds:
+            return [self._bonds[term]]
+        others = other_spellings(self.index, self._formula, term).items()
+        return [term_gains(self.index, self._formula, *each) for each in others]
+
     def _counts_of(self, new: list[int]) -> np.ndarray:
         """These terms, which ascend, by the documents."""
         counts = np.zeros((len(new), len(self.documents)), np.uint32)
-        words = bisect_left(new, self.index.term_count)
+        words, phrases = (
+            bisect_left(new, n) for n in (self.index.term_count, self.index.first_phrase)
+        )
         counts[:words] = self._vectors.counts(np.array(new[:words], np.int64))
-        for row, phrase in enumerate(new[words:], words):
+        if letters := new[words:phrases]:  # which no vector holds
+            counts[words:phrases] = self.index.inverted.table(np.array(letters), self.documents)
+        for row, phrase in enumerate(new[phrases:], phrases):
             counts[row] = self.index.positions.phrase_counts(
                 *self.index.pair_of(phrase), self.documents
             )
@@ -96,7 +117,7 @@ class Pool:
 
     def _stand_in(self, term: int) -> int:
         """The paper has only words. A phrase takes the statistics of its commoner one."""
-        if term < self.index.term_count:
+        if term < self.index.first_phrase:
             return term
         pair = np.array(self.index.pair_of(term))
         return int(pair[self.index.document_frequencies(pair).argmax()])

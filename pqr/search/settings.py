@@ -34,6 +34,7 @@ class Settings:
     learned: dict[str, dict[str, float]] = field(
         default_factory=dict
     )  # by parts, under their names
+    exact: bool = False  # letters and symbols are words, and quotes make phrases
 
     def __post_init__(self) -> None:
         least = {"additions": 0, "depth": 0}
@@ -43,7 +44,8 @@ class Settings:
                 type(value) is int and value >= lowest, f"{name} must be an integer >= {lowest}"
             )
         require(self.scoring in ("ql", "bm25"), "scoring must be ql or bm25")
-        require(type(self.as_typed) is bool, "as_typed must be True or False")
+        for name in ("as_typed", "exact"):
+            require(type(getattr(self, name)) is bool, f"{name} must be True or False")
         if self.mu is not None:
             Dirichlet(self.mu)
         expanded = sum(self.breadth**level for level in range(min(self.depth, 1000)))

@@ -19,7 +19,7 @@ from pqr.formats.records import Notes, Wanted
 from pqr.formats.runs import ranked
 from pqr.index.analysis import split_words
 from pqr.index.reader import Index, checked_index
-from pqr.retrieval.query import parse
+from pqr.retrieval.query import Typed, with_words_replaced
 from pqr.retrieval.retrievers import Hit, check_hits
 from pqr.search.graph import top_queries
 from pqr.search.merge import choose, fuse
@@ -122,12 +122,17 @@ class _Dialogue:
         """From the background's words, or else from those of the first reply."""
         known = self.owner._statistics.background
         index = known or (SeenIndex(self.texts, self.owner._statistics) if self.texts else None)
-        found = read(index, self.query, self.model.settings).mended if index else {}
+        if index is None:
+            return
+        found = read(index, self.query, self.model.settings).mended
         # In a few documents most words are rare, so there only one that is absent counts.
         if mended := {word: new for word, new in found.items() if known or " " not in new}:
             log.warning(f"query: mended {some(f'{word} -> {new}' for word, new in mended.items())}")
-            self.query = " ".join(mended.get(word, word) for word in split_words(self.query))
+            self.query = with_words_replaced(index, self.query, mended)
             self.ask(self.query)
+
+    def typed(self, index: Index) -> Typed:
+        return read(index, self.query, self.model.settings.changed(mender="none"))
 
     def ask(self, words: str) -> bool:
         """False if it was asked before, in any order or spelling, or no calls are left."""
@@ -160,7 +165,7 @@ class _Dialogue:
 
     def ask_the_best(self, count: int) -> None:
         index = SeenIndex(self.texts, self.owner._statistics)
-        if typed := parse(index, self.query):
+        if typed := self.typed(index):
             need, visited, _ = search_graph(index, self.model, typed)
             self.predicted[self.query] = visited[need.q0].score
             for visit in choose(need, visited, 2 * count) + top_queries(visited, len(visited)):
@@ -195,7 +200,7 @@ class _Dialogue:
         """The rows to merge, and every row's score. Now that the service's own rankings are
         known, the extended variant judges those instead of its predictions."""
         settings, index = self.model.settings, SeenIndex(self.texts, self.owner._statistics)
-        if settings.selection == "diverse" and (typed := parse(index, self.query)):
+        if settings.selection == "diverse" and (typed := self.typed(index)):
             wanted = consensus_ranks(Need(index, typed, settings), np.arange(len(self.texts)))
             scores = likeness(ranks, wanted)
             order = np.argsort(-scores, kind="stable")

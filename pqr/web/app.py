@@ -116,7 +116,8 @@ def _search(engine: Engine, state: State) -> dict[str, Any]:
     found = answer.graph.outcome.reformulations() if answer.graph else []
     notes = engine.notes(answer)
     content = {"hits": hits, "reformulations": [each._asdict() for each in found]}
-    return content | ({"notes": notes} if notes else {})
+    about = {"notes": notes, "mended": answer.typed.mended, "suggestions": answer.typed.suggestions}
+    return content | {key: value for key, value in about.items() if value}
 
 
 def _json(content: object) -> str:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from pqr.errors import require, some
 from pqr.extended.retriever import NOT_PQR, Consensus
-from pqr.index.analysis import split_words
 from pqr.index.reader import Index
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.variants import PAPER_MODEL
+from pqr.retrieval.exact import phrases_first
 from pqr.retrieval.passages import Piece, best_passage
 from pqr.retrieval.query import Typed, parse
 from pqr.retrieval.ranking import NO_RESULTS, Ranking
@@ -102,7 +102,7 @@ class Engine:
     def answer(self, state: State, method: str) -> Answer:
         query, terms, typed = self.read(state, method)
         if not query:
-            return Answer(method, NO_RESULTS, terms, typed)
+            return Answer(method, phrases_first(self.index, typed, NO_RESULTS, DEPTH), terms, typed)
         if method in BASELINES:
             return Answer(method, BASELINES[method](self.index)._rank(query, DEPTH), terms, typed)
         model = self.model(state, method)
@@ -129,7 +129,9 @@ class Engine:
             notes.append(f"Mended words that the index lacks or hardly has: {listed}.")
         if typed.dropped:
             notes.append(f"Dropped words that are not in the index: {some(typed.dropped, 12)}.")
-        if not answer.terms and not all(map(self.index.analyze, split_words(typed.text))):
+        notes += [f"{notice[0].upper()}{notice[1:]}." for notice in typed.notices]
+        words = self.index.analyzer.words(typed.text)
+        if not (answer.terms or typed.holders or all(map(self.index.analyze, words))):
             notes.append("Stop words are not indexed.")
         if answer.method == "consensus":
             notes.append(f"{NOT_PQR[0].upper()}{NOT_PQR[1:]}.")

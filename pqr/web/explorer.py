@@ -13,14 +13,14 @@ from pqr.web.state import QUERY_CHARACTERS, RANGES, State
 _SHOWN_REFORMULATIONS, _SHOWN_SIGNALS = 5, 8
 
 
-def _search_link(state: State, words: str, text: str) -> Content:
+def search_link(state: State, words: str, text: str) -> Content:
     fits = len(words) <= QUERY_CHARACTERS
     return tag("a", text, href=state.url(q=words, node=""), dir="auto") if fits else text
 
 
 def reformulations(state: State, graph: Graph) -> Html:
     items = [
-        tag("li", _search_link(state, words, words), " ", tag("small", f"{score:.2f}"))
+        tag("li", search_link(state, words, words), " ", tag("small", f"{score:.2f}"))
         for words, score in graph.outcome.reformulations()
     ]
     first, rest = items[:_SHOWN_REFORMULATIONS], items[_SHOWN_REFORMULATIONS:]
@@ -74,7 +74,7 @@ def node_section(engine: Engine, state: State, graph: Graph, query: Query) -> Ht
     path = [_node_link(state, graph, step) for step in path_to(graph.visited, query)]
     signals = [(name, f"{value:.3f}", f"{part:+.3f}") for name, value, part in graph.signals(query)]
     header = ("signal", "value", "part of the score")
-    words = [term for term in query if term < engine.index.term_count]
+    words = [term for term in query if term < engine.index.first_phrase]
     return tag(
         "section.opened",
         tag("p", tag("a", "← Back to the merged results", href=state.url(node=""))),
@@ -84,7 +84,7 @@ def node_section(engine: Engine, state: State, graph: Graph, query: Query) -> Ht
             "p",
             f"Predicted score {visit.score:.3f}. ",
             None if truth is None else f"True {NDCG} {truth:.3f}. ",
-            _search_link(state, need.words(query), "Search for these words"),
+            search_link(state, need.words(query), "Search for these words"),
         ),
         table(header, signals[:_SHOWN_SIGNALS]),
         _folded("more signals", header, signals[_SHOWN_SIGNALS:]),

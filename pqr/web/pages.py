@@ -6,6 +6,7 @@ from pathlib import Path
 from textwrap import shorten
 
 from pqr.experiment.page import STYLE, whole_page
+from pqr.retrieval.query import with_words_replaced
 from pqr.web import explorer
 from pqr.web.engine import LABELS, Answer, Engine
 from pqr.web.markup import Content, Html, choice, form, joined, tag
@@ -55,6 +56,9 @@ def _notes(engine: Engine, state: State, answers: list[Answer], is_node_lost: bo
             whose = f"{LABELS[answer.method]}: " * (len(answers) > 1)
             undo = tag("a", "Search without mending", href=state.url(mend=0, node=""))
             lines.append((whose, " ".join(notes), " ", undo if answer.typed.mended else None))
+    for typed in [answer.typed for answer in answers if answer.typed.suggestions][:1]:
+        meant = with_words_replaced(engine.index, typed.text, typed.suggestions)
+        lines.append(("Did you mean ", explorer.search_link(state, meant, meant), "?"))
     if is_node_lost:
         lines.append("This search did not reach the query that the address names.")
     return tag("div.notice", (tag("div", line) for line in lines), role="status") if lines else None

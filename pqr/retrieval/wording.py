@@ -1,0 +1,54 @@
+"""The user's words, as a reformulation shows them."""
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+from pqr.index.reader import Index
+from pqr.retrieval.letters import HYPHENS
+from pqr.retrieval.query import Typed
+
+
+class Word(NamedTuple):
+    """One word; or several that go together, such as k-means or a phrase in quotes."""
+
+    text: str
+    terms: tuple[int, ...]  # none if the index lacks it
+
+
+def typed_words(index: Index, typed: Typed) -> list[Word]:
+    """In lower case and without stop words, but for letters and what stands in quotes."""
+    text, starts = typed.text, [token.start for token, _ in typed.placed]
+    letters, quoted = {token.start for token in typed.letters}, list(typed.quoted)[::-1]
+    words: list[Word] = []
+    last_start, last_end, is_open = 0, 0, False
+    for start, end, word in index.analyzer.placed_words(text):
+        while quoted and quoted[-1][1] <= start:
+            quoted.pop()
+            is_open = False
+        is_quoted, between = bool(quoted) and quoted[-1][0] < start, text[last_end:start]
+        is_hyphenated = between in HYPHENS and bool({start, last_start} & letters)
+        if not (is_quoted or is_hyphenated or start in letters or index.analyzer.term(word[:255])):
+            continue
+        placed = typed.placed[bisect_left(starts, start) : bisect_left(starts, end)]
+        shown = text[start:end] if start in letters else word
+        terms = tuple(term for _, term in placed)
+        if words and (is_open or is_hyphenated):
+            before = words.pop()
+            shown = before.text.removesuffix('"') + ("-" if is_hyphenated else " ") + shown
+            terms = before.terms + terms
+        words.append(Word('"' * (is_quoted and not is_open) + shown + '"' * is_quoted, terms))
+        last_start, last_end, is_open = start, end, is_quoted
+    return words
+
+
+def fixed_terms(index: Index, typed: Typed) -> set[int]:
+    """Those that a reformulation cannot drop without spoiling a word: letters and their
+    neighbours, what stands in quotes, and the pieces of a run."""
+    beside = {token.position + step for token in typed.letters for step in (-1, 0, 1)}
+    return {
+        term
+        for token, term in typed.placed
+        if token.position in beside
+        or index.analyzer.is_run(token.word)
+        or any(start < token.start < end for start, end in typed.quoted)
+    }
