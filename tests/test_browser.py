@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -9,6 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 import pqr
 from tests.helpers import lettered_collection
 from tests.servers import serving
+from tests.test_words import LETTERS, SCRIPTS
 
 MARKUP = (
     """<img src=x onerror="document.title='broken'"> </textarea><script>alert(1)</script>&amp;"""
@@ -114,3 +116,17 @@ def test_light_and_dark(browser, address):
         page = browser.new_page(color_scheme=scheme)
         page.goto(address)
         expect(page.locator("body")).to_have_css("background-color", colour)
+
+
+def test_the_page_keeps_letters_and_runs_and_offers_a_mend(browser, tmp_path):
+    pqr.build_index(LETTERS | SCRIPTS, tmp_path, jobs=1)
+    with serving("--index", tmp_path) as server:
+        page = browser.new_page()
+        for query, first in (("vitamin D", "vitamin-d"), ("长江大桥", "zh"), ("C#", "csharp")):
+            page.goto(f"http://127.0.0.1:{server.port}/?q={quote(query)}")
+            expect(page.locator(".results bdi").first).to_have_text(first)
+            expect(page.locator(".passage").first.locator("mark")).to_have_text(query.split())
+            assert all(query in a for a in page.locator(".reformulations a").all_text_contents())
+        page.goto(f"http://127.0.0.1:{server.port}/?q=sailers")
+        page.get_by_role("link", name="sailors").click()
+        expect(page.locator(".results bdi").first).to_have_text("vitamin-c")

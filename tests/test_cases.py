@@ -12,6 +12,12 @@ import pytest
 import pqr
 from tests.helpers import read_documents
 
+
+def firsts(*docnos):
+    """A pattern for some searches, each after a line of its own, and the first result of each."""
+    return ".*".join(rf"query: [^\n]*\n +1  {docno} " for docno in docnos)
+
+
 TOPICS = r"\{'1': 'ocean tides', '2': 'fresh bread'\}"
 D1_D2 = r"documents +2\n.*\nd1\nd2\n$"
 PRINTED = {
@@ -45,6 +51,18 @@ PRINTED = {
     "topics-other-field": r"\{'1': 'why does the sea rise'\}",
     "tsv-quoted-newline": r"damaged records +0\n.*1  d1",
     "wapo-markup": r"^\{'moon': 1, 'pull': 1, 'tide': 1\}",
+    "words-accents": firsts("cafe", "city", "bayes"),
+    "words-c-plus-plus": firsts("cpp", "csharp", "cpp", "c"),
+    "words-chinese": firsts("library", "tides"),
+    "words-french-elision": r"avion\n +1  (elided|plain) .*2  (elided|plain) " + ".*1  factory",
+    "words-full-width": firsts("cable", "cable"),
+    "words-japanese": firsts("library", "coffee"),
+    "words-k-means": firsts("kmeans"),
+    "words-ligature": firsts("report", "report"),
+    **dict.fromkeys(("words-mend-country", "words-mend-opposite"), r"^query: \w+\n$"),
+    "words-quoted-phrase": r"pqr\n +1  phrase ",
+    "words-single-letter": firsts("vitd", "vitc"),
+    "words-turkish-dotted-i": firsts("city", "port"),
 }
 
 

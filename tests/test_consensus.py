@@ -14,7 +14,8 @@ import pqr
 from pqr.extended import fitting, spelling
 from pqr.extended.consensus import shortlist_for
 from pqr.extended.shortlist import EVIDENCE
-from pqr.index.analysis import is_english, split_words
+from pqr.index.analysis import split_words
+from pqr.index.stemmers import is_english
 from pqr.retrieval.query import parse
 from pqr.search.reformulator import search_graph
 from tests.helpers import EXAMPLES, ROOT, random_collection

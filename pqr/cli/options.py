@@ -26,7 +26,11 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "selection": {"type": str, "metavar": "NAME", "help": "which queries merge: top or diverse"},
     "candidates": {"type": str, "metavar": "NAME", "help": "the candidate generator"},
     "fusion": {"type": str, "metavar": "NAME", "help": "the fusion rule: borda, rrf or your own"},
-    "mender": {"type": str, "metavar": "NAME", "help": "of misspelt words: vocabulary or none"},
+    "mender": {
+        "type": str,
+        "metavar": "NAME",
+        "help": "of misspelt words: careful, vocabulary or none",
+    },
     "scoring": {"type": str, "metavar": "NAME", "help": "of the candidates: ql or bm25"},
     "mu": {"type": float, "metavar": "X", "help": "Dirichlet smoothing (ql and rm3: 1000)"},
 }

@@ -44,6 +44,8 @@ def _reformulate(method: PQR, explained: bool, query: Typed) -> dict:
     answer: dict = {"reformulations": [each._asdict() for each in found]}
     if query.mended:
         answer["mended"] = query.mended
+    if query.suggestions:
+        answer["suggestions"] = query.suggestions
     if explained:
         steps = explain(method.index, method.model, query) if query else []
         answer["path"] = [step._asdict() for step in steps]

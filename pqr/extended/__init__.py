@@ -5,7 +5,7 @@ consensus.py   a learned guess at the relevant documents, which guides the searc
 shortlist.py   the documents that it orders; word_forms.py widens the query that finds them
 evidence.py    what it knows of each
 fitting.py     how its weights are learned
-candidates.py  edges that lead towards it; spelling.py mends the query first
+candidates.py  edges that lead towards it; slips.py mends the query first, with spelling.py
 signals.py     how well a query agrees with it
 merge.py       choosing and fusing queries that together come nearest to it
 variant.py     those parts as one recipe, and the model that ships
@@ -15,4 +15,4 @@ retriever.py   the consensus as a method of its own
 retired.py keeps the fixed consensus that models of format 1 use.
 """
 
-from pqr.extended import candidates, evidence, merge, signals, spelling, variant  # noqa: F401
+from pqr.extended import candidates, evidence, merge, signals, slips, variant  # noqa: F401

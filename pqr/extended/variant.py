@@ -14,9 +14,10 @@ SETTINGS = Settings(
     candidates="consensus.readable",
     selection="diverse",
     fusion="rrf",
-    mender="vocabulary",
+    mender="careful",
     scoring="bm25",
     as_typed=True,
+    exact=True,
 )
 # A query's predicted performance is its likeness to the consensus, less a price for straying from
 # the user's. These weights were set on the transfer test; what is learned is the consensus.
