@@ -14,8 +14,8 @@ import pqr
 from pqr.extended.evidence import FEEDBACK, FIRST_STAGE
 from pqr.extended.fitting import fit_consensus
 from pqr.extended.variant import SETTINGS, with_predictor
-from pqr.formats.collection import Selection, documents_in
-from pqr.formats.qrels import Qrels
+from pqr.formats.documents.collection import Selection, documents_in
+from pqr.formats.judged.qrels import Qrels
 from pqr.formats.records import Notes
 from pqr.learn.judged import JudgedTopic, judged_topics
 from pqr.parallel import Workers, all_cores

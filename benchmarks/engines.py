@@ -21,9 +21,9 @@ import numpy as np
 
 import pqr
 from pqr.extended import consensus
-from pqr.formats.collection import Selection, documents_in
+from pqr.formats.documents.collection import Selection, documents_in
+from pqr.formats.judged.runs import format_topic
 from pqr.formats.records import Notes
-from pqr.formats.runs import format_topic
 from pqr.index.analysis import Analyzer, smart_stop_list
 from pqr.learn.variants import PAPER_MODEL
 from pqr.parallel import Workers

@@ -13,7 +13,7 @@ from pathlib import Path
 import pqr
 from benchmarks.processes import PLAIN_PQR, measure
 from pqr.experiment.tables import Table
-from pqr.formats import trec
+from pqr.formats.documents import trec
 from pqr.formats.records import Block, Notes, Wanted
 
 _FILES_IN_A_WARC = 10

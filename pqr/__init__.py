@@ -28,9 +28,9 @@ if TYPE_CHECKING:
     from pqr.errors import PqrError
     from pqr.extended.retriever import Consensus
     from pqr.extended.shortlist import Shortlist
-    from pqr.formats.qrels import read_qrels, write_qrels
-    from pqr.formats.runs import read_run, write_run
-    from pqr.formats.topics import read_topics
+    from pqr.formats.judged.qrels import read_qrels, write_qrels
+    from pqr.formats.judged.runs import read_run, write_run
+    from pqr.formats.judged.topics import read_topics
     from pqr.index.reader import Index
     from pqr.retrieval.retrievers import BM25, BM25RM3, QL, RM3, SDM, Hit, Indri
     from pqr.search.batch import Batch
@@ -43,9 +43,9 @@ if TYPE_CHECKING:
 # Each name's module. Models name the parts of `extended`, so it loads before any that needs them.
 _PLAIN_HOMES = {
     "errors": "PqrError",
-    "formats.qrels": "read_qrels write_qrels",
-    "formats.runs": "read_run write_run",
-    "formats.topics": "read_topics",
+    "formats.judged.qrels": "read_qrels write_qrels",
+    "formats.judged.runs": "read_run write_run",
+    "formats.judged.topics": "read_topics",
     "index.reader": "Index",
     "retrieval.retrievers": "BM25 BM25RM3 QL RM3 SDM Hit Indri",
 }

@@ -17,7 +17,7 @@ from pqr.files import PathLike
 from pqr.formats import columns
 from pqr.formats.fields import tidy_keys
 from pqr.formats.json_values import records_in
-from pqr.formats.plain import as_qrels, as_run, as_topics, own_keys
+from pqr.formats.judged.plain import as_qrels, as_run, as_topics, own_keys
 from pqr.formats.records import DAMAGED, GUESSED_HEADER, SKIPPED, TRUNCATED, UNSPLIT
 from pqr.index import build
 from pqr.index.analysis import stop_list

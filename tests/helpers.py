@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 import pqr
-from pqr.formats.collection import Selection, documents_in
+from pqr.formats.documents.collection import Selection, documents_in
 from pqr.formats.records import Notes
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS

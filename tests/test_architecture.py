@@ -36,8 +36,8 @@ def test_no_module_imports_the_package_itself():
 
 PAPER_ALONE = """
 from pathlib import Path
-from pqr.formats.qrels import read_qrels
-from pqr.formats.topics import read_topics
+from pqr.formats.judged.qrels import read_qrels
+from pqr.formats.judged.topics import read_topics
 from pqr.index.reader import Index
 from pqr.learn import judged, variants
 from pqr.parallel import Workers
@@ -68,7 +68,7 @@ def test_retrieval_never_sees_a_judgment():
         path for path in SOURCES if room(path) in ("index", "retrieval", "search", "service")
     ):
         assert not any(
-            re.match(r"pqr\.(evaluation|formats\.qrels)", name) for name in imports(path)
+            re.match(r"pqr\.(evaluation|formats\.judged\.qrels)", name) for name in imports(path)
         )
 
 
@@ -97,5 +97,5 @@ def test_a_typed_query_imports_only_what_it_needs(toy):
         loaded = python("-X", "importtime", *words).stderr
         assert "pqr.retrieval.scoring" in loaded
         assert not re.search(
-            rf" (scipy|lxml|tqdm|pqr\.({spared}|parallel|formats.sources))", loaded
+            rf" (scipy|lxml|tqdm|pqr\.({spared}|parallel|formats.containers.sources))", loaded
         )

@@ -8,10 +8,12 @@ import random
 import pytest
 
 import pqr
-from pqr.formats import collection, http, limits, lzw
+from pqr.formats import limits
+from pqr.formats.containers import lzw
+from pqr.formats.containers.stream import Stream
+from pqr.formats.documents import collection, http
 from pqr.formats.html import page_text
 from pqr.formats.records import DAMAGED, NOT_UTF8, SKIPPED, TRUNCATED
-from pqr.formats.stream import Stream
 from tests.helpers import EXAMPLES, as_sgml, kinds, random_collection, read_documents
 from tests.packing import as_tar, as_zip, compress, mutations, record
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import pqr
-from pqr.formats import collection
+from pqr.formats.documents import collection
 from pqr.index import build, latent, merge, merge_terms, positions, store, tasks, texts
 from pqr.index.analysis import split_words
 from tests import twin

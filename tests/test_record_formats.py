@@ -13,8 +13,9 @@ import webencodings
 import zstandard
 
 import pqr
-from pqr.formats import collection, json_values, limits
+from pqr.formats import json_values, limits
 from pqr.formats.charsets import codec_for
+from pqr.formats.documents import collection
 from pqr.formats.records import DAMAGED, GUESSED_HEADER, SKIPPED, TRUNCATED, UNSPLIT
 from tests.helpers import kinds, random_collection, read_documents
 from tests.packing import as_tar, mutations, record

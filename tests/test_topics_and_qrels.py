@@ -5,8 +5,8 @@ import random
 import pytest
 
 import pqr
-from pqr.formats.runs import ranked
-from pqr.formats.stopwords import read_stopwords
+from pqr.formats.documents.stopwords import read_stopwords
+from pqr.formats.judged.runs import ranked
 from pqr.learn.judged import judged_topics
 from tests.helpers import EXAMPLES, python
 from tests.packing import mutations

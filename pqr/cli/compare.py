@@ -12,9 +12,9 @@ from pqr.errors import log, require
 from pqr.evaluation.scoring import warn_of_unmatched
 from pqr.evaluation.significance import PAPER_MEASURES, Comparison
 from pqr.experiment.tables import significance_table, wins_table
-from pqr.formats.qrels import read_qrels
-from pqr.formats.runs import read_run
-from pqr.formats.topic_ids import aligned
+from pqr.formats.judged.qrels import read_qrels
+from pqr.formats.judged.runs import read_run
+from pqr.formats.judged.topic_ids import aligned
 
 
 def add_arguments(parser: ArgumentParser) -> None:

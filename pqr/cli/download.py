@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from pqr.cli import options
-from pqr.formats.download import SOURCES, download
+from pqr.formats.judged.download import SOURCES, download
 
 
 def add_arguments(parser: ArgumentParser) -> None:

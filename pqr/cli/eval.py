@@ -16,8 +16,8 @@ from pqr.errors import log
 from pqr.evaluation.measures import FAMILIES, OF_TREC_EVAL
 from pqr.evaluation.names import OFFICIAL, parse_measures
 from pqr.evaluation.scoring import Rules, trec_eval_lines, warn_of_unmatched
-from pqr.formats.qrels import read_qrels
-from pqr.formats.runs import read_tagged_run
+from pqr.formats.judged.qrels import read_qrels
+from pqr.formats.judged.runs import read_tagged_run
 
 _SETS = {"official": ("runid", *OFFICIAL), "all_trec": ("runid", *OF_TREC_EVAL)}
 

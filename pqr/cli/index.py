@@ -12,9 +12,10 @@ from pathlib import Path
 from pqr.cli import options
 from pqr.cli.inspect import summary
 from pqr.errors import log, require
-from pqr.formats.collection import FORMATS
 from pqr.formats.columns import column_name
-from pqr.formats.presets import PRESETS
+from pqr.formats.documents.collection import FORMATS
+from pqr.formats.documents.presets import PRESETS
+from pqr.formats.documents.stopwords import read_stopwords
 from pqr.formats.records import (
     DAMAGED,
     EMPTY,
@@ -24,7 +25,6 @@ from pqr.formats.records import (
     TRUNCATED,
     UNSPLIT,
 )
-from pqr.formats.stopwords import read_stopwords
 from pqr.index.analysis import LUCENE_STOP_WORDS, smart_stop_list, stop_list
 from pqr.index.build import build
 from pqr.index.options import IndexOptions, parse_size

@@ -65,7 +65,7 @@ def add_topic_files(parser: ArgumentParser, required: bool) -> None:
 
 
 def topics(arguments: Namespace) -> dict[str, str]:
-    from pqr.formats.topics import read_topics
+    from pqr.formats.judged.topics import read_topics
 
     return read_topics(*arguments.topics, field=arguments.topic_field)
 

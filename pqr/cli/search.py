@@ -124,7 +124,7 @@ def run(arguments: Namespace) -> None:
     if query is not None and not arguments.expansion:
         _show_results(retriever, query, arguments.hits or 10, arguments.explain)
         return
-    from pqr.formats.runs import format_topic
+    from pqr.formats.judged.runs import format_topic
 
     topics = options.topics(arguments) if query is None else {"": query}
     if arguments.output:

@@ -12,7 +12,7 @@ from ipaddress import ip_address
 
 from pqr.cli import options
 from pqr.errors import log, require
-from pqr.formats.qrels import read_qrels
+from pqr.formats.judged.qrels import read_qrels
 from pqr.index.reader import Index
 from pqr.search.model import Model
 from pqr.web.app import ANY_ADDRESS, create_app

@@ -9,7 +9,7 @@ from argparse import ArgumentParser, Namespace
 import pqr.extended.training  # noqa: F401  (registers the variant)
 from pqr.cli import options
 from pqr.files import check_output
-from pqr.formats.qrels import Qrels, read_qrels
+from pqr.formats.judged.qrels import Qrels, read_qrels
 from pqr.index.reader import Index
 from pqr.learn.judged import training_and_validation, without_absent
 from pqr.learn.variants import VARIANTS, TrainingOptions, train_model

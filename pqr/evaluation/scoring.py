@@ -8,8 +8,8 @@ import numpy as np
 
 from pqr.errors import log, require, some
 from pqr.evaluation.measures import FAMILIES, UNJUDGED, Judged, Measure
-from pqr.formats.runs import ranked
-from pqr.formats.topic_ids import aligned, warn_of_mismatch
+from pqr.formats.judged.runs import ranked
+from pqr.formats.judged.topic_ids import aligned, warn_of_mismatch
 
 Judgments = Mapping[str, Mapping[str, int]]
 Scores = Mapping[str, Mapping[str, float]]

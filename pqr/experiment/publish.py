@@ -6,8 +6,8 @@ from pqr.errors import log
 from pqr.experiment.report import NO_CHARTS, report
 from pqr.experiment.results import Results
 from pqr.files import replacing, write_json, write_text
-from pqr.formats.qrels import write_qrels
-from pqr.formats.runs import write_run
+from pqr.formats.judged.qrels import write_qrels
+from pqr.formats.judged.runs import write_run
 
 
 def publish(results: Results, output: Path) -> None:

@@ -13,7 +13,7 @@ from pqr.evaluation.names import parse_measure
 from pqr.evaluation.scoring import Judgments
 from pqr.evaluation.significance import PAPER_MEASURES, Comparison
 from pqr.experiment.tables import Table, significance_table, wins_table
-from pqr.formats.runs import Run
+from pqr.formats.judged.runs import Run
 from pqr.search.model import Model
 
 # Run files by name, and their rows in the tables.

@@ -18,7 +18,7 @@ from pqr.experiment.splits import Split
 from pqr.experiment.trial import Baselines, Systems
 from pqr.experiment.tuning import Tuner
 from pqr.files import read_json, sole_writer, write_json, write_text
-from pqr.formats.topic_ids import aligned
+from pqr.formats.judged.topic_ids import aligned
 from pqr.index.reader import Index
 from pqr.index.store import digest
 from pqr.learn.judged import JudgedTopic, judged_topics

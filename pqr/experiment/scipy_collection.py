@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pqr.files import write_new
-from pqr.formats.qrels import Qrels, format_qrels
-from pqr.formats.topics import Topics
+from pqr.formats.judged.qrels import Qrels, format_qrels
+from pqr.formats.judged.topics import Topics
 
 _MODULES = """
 cluster.hierarchy cluster.vq constants fft fftpack integrate interpolate io linalg

@@ -1,9 +1,14 @@
-"""Bytes to documents, topics, qrels and runs. Read in this order:
+"""Files to documents, topics, judgments and runs. Read its three parts in this order:
 
-sources.py     from paths to streams, through compression.py, lzw.py and parquet.py
-detect.py      which format a stream is in
-collection.py  from streams to documents, through a file for each format
-columns.py     which key or column means what, for every table and all JSON
-topics.py, qrels.py, runs.py, stopwords.py  the small files; sheet.py gives them rows
-plain.py       the same things as Python values, checked at the door
+containers/  paths to bytes
+documents/   bytes to documents
+judged/      topics, judgments and runs
+
+The files here are what those share:
+
+records.py      what the readers take and give; limits.py has the sizes that they refuse
+text.py         bytes to text; charsets.py and html.py do that for web pages
+markup.py       SGML and XML, read leniently
+table.py        rows and cells; json_values.py finds the records in JSON
+columns.py      which key or column means what; fields.py takes a record's id and text
 """

@@ -15,11 +15,11 @@ import numpy as np
 
 from pqr.errors import PqrError, log, require, some
 from pqr.files import LOCK_NAME, read_json, sole_writer, write_json
-from pqr.formats import spam
-from pqr.formats.collection import InputFile, Selection, list_files
-from pqr.formats.jsonl import write_documents
+from pqr.formats.documents import spam
+from pqr.formats.documents.collection import InputFile, Selection, list_files
+from pqr.formats.documents.jsonl import write_documents
+from pqr.formats.documents.presets import PRESETS
 from pqr.formats.limits import MEGABYTE
-from pqr.formats.presets import PRESETS
 from pqr.formats.records import DAMAGED, EMPTY, MOSTLY_LEFT_OUT, SKIPPED, TRUNCATED, Notes, Wanted
 from pqr.index import store
 from pqr.index.accents import accent_table

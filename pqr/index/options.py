@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pqr.errors import PqrError, require
-from pqr.formats.collection import FORMATS
+from pqr.formats.documents.collection import FORMATS
+from pqr.formats.documents.presets import PRESETS
 from pqr.formats.limits import MEGABYTE
-from pqr.formats.presets import PRESETS
 from pqr.index.analysis import Analyzer, smart_stop_list
 from pqr.index.reader import Index
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from pqr.errors import PqrError
 from pqr.files import read_ahead, read_json
-from pqr.formats.collection import InputFile, Selection, parse_block, read_blocks
+from pqr.formats.documents.collection import InputFile, Selection, parse_block, read_blocks
 from pqr.formats.records import DUPLICATE, EMPTY, Block, Document, Notes
 from pqr.index.analysis import Analyzer
 from pqr.index.segment import SegmentBuilder

@@ -8,7 +8,7 @@ import numpy as np
 from pqr.errors import log, require, some
 from pqr.evaluation.measures import UNJUDGED, Judged, Measure
 from pqr.evaluation.scoring import Judgments
-from pqr.formats.topic_ids import aligned, warn_of_mismatch
+from pqr.formats.judged.topic_ids import aligned, warn_of_mismatch
 from pqr.index.reader import Index
 from pqr.retrieval.query import Weighted, parse
 from pqr.retrieval.ranking import Ranking

@@ -74,7 +74,7 @@ class Retriever(ABC):
 
         `remove_query` leaves out the document whose id is the topic's.
         """
-        from pqr.formats.plain import as_topics, own_keys
+        from pqr.formats.judged.plain import as_topics, own_keys
         from pqr.parallel import Workers
 
         keys = own_keys(topics)

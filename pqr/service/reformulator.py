@@ -14,9 +14,9 @@ from pqr.errors import log, require, some
 from pqr.extended.consensus import consensus_ranks
 from pqr.extended.merge import diverse, likeness
 from pqr.formats.fields import as_document
+from pqr.formats.judged.runs import ranked
 from pqr.formats.limits import check_query
 from pqr.formats.records import Notes, Wanted
-from pqr.formats.runs import ranked
 from pqr.index.analysis import split_words
 from pqr.index.reader import Index, checked_index
 from pqr.retrieval.query import Typed, with_words_replaced

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from pqr.errors import PqrError, require
 from pqr.evaluation.scoring import Judgments
-from pqr.formats.plain import as_qrels, as_topics
+from pqr.formats.judged.plain import as_qrels, as_topics
 from pqr.index.reader import Index, checked_index
 from pqr.learn.judged import judged_topics
 from pqr.search.model import Model, checked_model

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pqr.formats.trec import NEWS_FIELDS
+from pqr.formats.documents.trec import NEWS_FIELDS
 
 
 class Preset(NamedTuple):

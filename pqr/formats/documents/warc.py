@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from pqr.formats import http, limits
+from pqr.formats import limits
 from pqr.formats.charsets import decode_page
+from pqr.formats.documents import http
 from pqr.formats.records import TRUNCATED, Block, Document, Notes, Wanted
 
 VERSION_LINE = re.compile(rb"WARC/\d\.\d{1,2}\r?\n(?=[\w-]{1,60}:)")

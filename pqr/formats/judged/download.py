@@ -11,10 +11,10 @@ from urllib.request import urlopen
 
 from pqr.errors import PqrError, require
 from pqr.files import write_new
-from pqr.formats import smart
+from pqr.formats.containers.sources import members
+from pqr.formats.documents import smart
 from pqr.formats.limits import MEGABYTE
 from pqr.formats.records import Notes
-from pqr.formats.sources import members
 from pqr.formats.text import decode
 from pqr.parallel import progress_bar
 

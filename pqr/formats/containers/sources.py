@@ -16,10 +16,11 @@ from typing import IO, Any, NamedTuple
 
 from pqr.errors import PqrError, log, require
 from pqr.files import LOCK_NAME, PathLike
-from pqr.formats import limits, parquet
-from pqr.formats.compression import Allowance, TooLarge, decompressed
+from pqr.formats import limits
+from pqr.formats.containers import parquet
+from pqr.formats.containers.compression import Allowance, TooLarge, decompressed
+from pqr.formats.containers.stream import CHUNK_BYTES, BrokenStream, Stream
 from pqr.formats.records import DAMAGED, SKIPPED, TRUNCATED, Notes
-from pqr.formats.stream import CHUNK_BYTES, BrokenStream, Stream
 from pqr.formats.text import as_utf8, decode, is_binary
 
 _ARCHIVE_ERRORS = (

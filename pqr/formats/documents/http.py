@@ -7,7 +7,7 @@ from contextlib import suppress
 from pqr.errors import PqrError, extra
 from pqr.formats import limits
 from pqr.formats.charsets import decode_page
-from pqr.formats.compression import ZSTD, Unzstd
+from pqr.formats.containers.compression import ZSTD, Unzstd
 from pqr.formats.html import page_text
 from pqr.formats.text import is_binary, wide_encoding
 

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from pqr.errors import some
-from pqr.formats import columns, markup, trec
+from pqr.formats import columns, markup
+from pqr.formats.documents import trec
 from pqr.formats.fields import from_mapping
 from pqr.formats.records import Block, Document, Notes, Wanted
 from pqr.formats.text import decode

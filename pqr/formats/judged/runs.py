@@ -11,11 +11,12 @@ import numpy as np
 
 from pqr.errors import PqrError, require
 from pqr.files import PathLike, write_text
-from pqr.formats import columns, sheet
+from pqr.formats import columns
 from pqr.formats.columns import Row
-from pqr.formats.plain import as_run, check_ids
+from pqr.formats.containers.sources import read_text
+from pqr.formats.judged import sheet
+from pqr.formats.judged.plain import as_run, check_ids
 from pqr.formats.records import id_fault
-from pqr.formats.sources import read_text
 
 Run = dict[str, dict[str, float]]
 _USUAL = "topic Q0 docno rank score tag"

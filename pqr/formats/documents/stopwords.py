@@ -4,8 +4,8 @@ import re
 
 from pqr.errors import require
 from pqr.files import PathLike
+from pqr.formats.containers.sources import read_text
 from pqr.formats.markup import resolve_entities
-from pqr.formats.sources import read_text
 
 _COMMENT = re.compile(r"(?m)(?:^|(?<=\s))(?:#|\||//).*")  # Snowball's lists use the bar
 

@@ -7,11 +7,12 @@ from typing import Any, TypeVar
 
 from pqr.errors import PqrError, require
 from pqr.files import PathLike
-from pqr.formats import columns, sheet
+from pqr.formats import columns
 from pqr.formats.fields import as_id, tidy_keys
+from pqr.formats.judged import sheet
+from pqr.formats.judged.topics import default_query, topic_id
 from pqr.formats.limits import check_query
 from pqr.formats.records import id_fault
-from pqr.formats.topics import default_query, topic_id
 
 Value = TypeVar("Value")
 

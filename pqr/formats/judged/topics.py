@@ -6,15 +6,17 @@ from typing import Any
 
 from pqr.errors import PqrError, log, require, some
 from pqr.files import PathLike
-from pqr.formats import columns, sheet, smart, table, topic_markup
+from pqr.formats import columns, table
 from pqr.formats.columns import TOPIC_FIELDS, Row
+from pqr.formats.containers.sources import read_text
+from pqr.formats.documents import smart
 from pqr.formats.fields import as_id, as_text, is_missing, tidy_keys
 from pqr.formats.json_values import records_in
+from pqr.formats.judged import sheet, topic_markup
+from pqr.formats.judged.topic_ids import plain_number
 from pqr.formats.limits import check_query
 from pqr.formats.records import id_fault
-from pqr.formats.sources import read_text
 from pqr.formats.text import numbered_lines
-from pqr.formats.topic_ids import plain_number
 
 Topics = dict[str, str]
 Fields = Mapping[str, Any]

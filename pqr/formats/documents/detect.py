@@ -3,10 +3,11 @@
 import re
 from pathlib import PurePosixPath
 
-from pqr.formats import columns, json_values, markup, smart, table, trec, warc, xml
+from pqr.formats import columns, json_values, markup, table
+from pqr.formats.containers.sources import Member, plain_name
+from pqr.formats.documents import smart, trec, warc, xml
 from pqr.formats.limits import MEGABYTE
 from pqr.formats.records import Wanted
-from pqr.formats.sources import Member, plain_name
 from pqr.formats.text import decode, is_binary
 
 _BY_ENDING = {".jsonl": "jsonl", ".tsv": "tsv", ".csv": "csv", ".html": "html", ".htm": "html"}

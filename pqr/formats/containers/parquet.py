@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 from pqr.errors import extra
-from pqr.formats.stream import BrokenStream
+from pqr.formats.containers.stream import BrokenStream
 from pqr.formats.text import decode
 
 MAGIC = b"PAR1\x15"

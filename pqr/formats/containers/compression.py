@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from pqr.errors import extra
-from pqr.formats import limits, lzw
-from pqr.formats.stream import CHUNK_BYTES, BrokenStream, Stream
+from pqr.formats import limits
+from pqr.formats.containers import lzw
+from pqr.formats.containers.stream import CHUNK_BYTES, BrokenStream, Stream
 
 _GZIP = b"\x1f\x8b\x08"
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")

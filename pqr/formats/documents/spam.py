@@ -15,10 +15,10 @@ import numpy as np
 from pqr.errors import PqrError, require
 from pqr.files import replacing
 from pqr.formats import limits
-from pqr.formats.compression import TooLarge
+from pqr.formats.containers.compression import TooLarge
+from pqr.formats.containers.sources import members
+from pqr.formats.containers.stream import CHUNK_BYTES, BrokenStream, Stream
 from pqr.formats.records import Notes
-from pqr.formats.sources import members
-from pqr.formats.stream import CHUNK_BYTES, BrokenStream, Stream
 from pqr.formats.text import as_utf8
 
 UNSCORED = -1

@@ -6,10 +6,11 @@ from typing import Any
 
 from pqr.errors import PqrError, log, require, some
 from pqr.files import PathLike, write_text
-from pqr.formats import columns, sheet
+from pqr.formats import columns
 from pqr.formats.columns import Row
-from pqr.formats.plain import as_qrels, check_ids
-from pqr.formats.sources import read_text
+from pqr.formats.containers.sources import read_text
+from pqr.formats.judged import sheet
+from pqr.formats.judged.plain import as_qrels, check_ids
 
 Qrels = dict[str, dict[str, int]]
 _Layout = tuple[int, int, int | None]  # the columns of the topic, the document and the grade

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import suppress
 
-from pqr.formats.stream import CHUNK_BYTES, BrokenStream, Stream
+from pqr.formats.containers.stream import CHUNK_BYTES, BrokenStream, Stream
 
 MAGIC = b"\x1f\x9d"
 _CLEAR = 256

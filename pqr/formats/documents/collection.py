@@ -8,21 +8,12 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from pqr.formats import (
-    detect,
-    html,
-    json_values,
-    jsonl,
-    limits,
-    smart,
-    spam,
-    table,
-    trec,
-    warc,
-    xml,
-)
-from pqr.formats.compression import TooLarge
-from pqr.formats.presets import PRESETS
+from pqr.formats import html, json_values, limits, table
+from pqr.formats.containers.compression import TooLarge
+from pqr.formats.containers.sources import Member, members, plain_name, walk
+from pqr.formats.containers.stream import CHUNK_BYTES, BrokenStream, Stream
+from pqr.formats.documents import detect, jsonl, smart, spam, trec, warc, xml
+from pqr.formats.documents.presets import PRESETS
 from pqr.formats.records import (
     SKIPPED,
     TRUNCATED,
@@ -33,8 +24,6 @@ from pqr.formats.records import (
     Wanted,
     id_fault,
 )
-from pqr.formats.sources import Member, members, plain_name, walk
-from pqr.formats.stream import CHUNK_BYTES, BrokenStream, Stream
 from pqr.formats.text import as_utf8, is_binary
 
 BLOCK_BYTES = limits.MEGABYTE

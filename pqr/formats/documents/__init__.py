@@ -1,0 +1,7 @@
+"""Bytes to documents. Read in this order:
+
+collection.py  from the paths that a user names to documents
+detect.py      which format a file is in
+trec.py, warc.py (with http.py), xml.py, smart.py, jsonl.py  a format each
+presets.py, spam.py, stopwords.py  what to leave out
+"""
