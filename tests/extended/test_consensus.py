@@ -19,7 +19,7 @@ from pqr.index.stemmers import is_english
 from pqr.retrieval.query import parse
 from pqr.search.reformulator import search_graph
 from tests.helpers import EXAMPLES, ROOT, random_collection
-from tests.test_docs import blocks
+from tests.product.test_docs import blocks
 
 
 class SlowEvidence:

@@ -11,7 +11,7 @@ import pytest
 import pqr
 from pqr import parallel
 from tests.helpers import EXAMPLES, ROOT, python
-from tests.test_docs import blocks
+from tests.product.test_docs import blocks
 
 SPAWN = "import multiprocessing\nmultiprocessing.set_start_method('spawn', force=True)\n"
 TWO_CORES = "import pqr.parallel\npqr.parallel.all_cores = lambda: 2\n"

@@ -9,8 +9,8 @@ from playwright.sync_api import expect, sync_playwright
 
 import pqr
 from tests.helpers import lettered_collection
+from tests.product.test_words import LETTERS, SCRIPTS
 from tests.servers import serving
-from tests.test_words import LETTERS, SCRIPTS
 
 MARKUP = (
     """<img src=x onerror="document.title='broken'"> </textarea><script>alert(1)</script>&amp;"""
