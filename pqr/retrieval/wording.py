@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from typing import NamedTuple
 
+from pqr.index.analysis import LUCENE_STOP_WORDS
 from pqr.index.reader import Index
 from pqr.retrieval.letters import HYPHENS
 from pqr.retrieval.query import Typed
@@ -15,8 +16,9 @@ class Word(NamedTuple):
     terms: tuple[int, ...]  # none if the index lacks it
 
 
-def typed_words(index: Index, typed: Typed) -> list[Word]:
+def typed_words(index: Index, typed: Typed, is_exact: bool) -> list[Word]:
     """In lower case and without stop words, but for letters and what stands in quotes."""
+    inner = _inner_stop_words(index, typed) if is_exact else set()
     text, starts = typed.text, [token.start for token, _ in typed.placed]
     letters, quoted = {token.start for token in typed.letters}, list(typed.quoted)[::-1]
     words: list[Word] = []
@@ -27,7 +29,8 @@ def typed_words(index: Index, typed: Typed) -> list[Word]:
             is_open = False
         is_quoted, between = bool(quoted) and quoted[-1][0] < start, text[last_end:start]
         is_hyphenated = between in HYPHENS and bool({start, last_start} & letters)
-        if not (is_quoted or is_hyphenated or start in letters or index.analyzer.term(word[:255])):
+        is_kept = is_quoted or is_hyphenated or start in letters or start in inner
+        if not (is_kept or index.analyzer.term(word[:255])):
             continue
         placed = typed.placed[bisect_left(starts, start) : bisect_left(starts, end)]
         shown = text[start:end] if start in letters else word
@@ -39,6 +42,17 @@ def typed_words(index: Index, typed: Typed) -> list[Word]:
         words.append(Word('"' * (is_quoted and not is_open) + shown + '"' * is_quoted, terms))
         last_start, last_end, is_open = start, end, is_quoted
     return words
+
+
+def _inner_stop_words(index: Index, typed: Typed) -> set[int]:
+    """Where those start that may belong to a name, as in "initial value problem". SMART's list has
+    many such, which a reader would miss and another engine can use."""
+    taken = {token.position for token, _ in typed.placed}
+    return {
+        start
+        for word, position, start, _ in index.analyzer.tokens(typed.text)
+        if {position - 1, position + 1} <= taken and len(word) > 3 and word not in LUCENE_STOP_WORDS
+    }
 
 
 def fixed_terms(index: Index, typed: Typed) -> set[int]:

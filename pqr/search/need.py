@@ -81,7 +81,7 @@ class Need:
     @cached_property
     def _typed_words(self) -> list[Word]:
         if self.settings.as_typed and self.typed.placed:
-            return typed_words(self.index, self.typed)
+            return typed_words(self.index, self.typed, self.settings.exact)
         return [Word(self.index.spelling(term), (term,)) for term in self.typed]
 
     def new_pool(self, documents: np.ndarray) -> Pool:

@@ -106,6 +106,11 @@ def test_a_letter_finds_a_document_that_the_other_words_rank_below_a_thousand(tm
         assert [found(method, f"vitamin {letter}")[0] for letter in "AE"] == ["A", "E"]
 
 
+def test_a_stop_word_inside_a_name_stays_in_reformulations(letters):
+    found = pqr.PQR(letters, depth=0).reformulate("the thymus value cells of the marrow")
+    assert found[0].query == "thymus value cells marrow"
+
+
 def test_a_and_i_as_english_words_change_nothing(letters):
     method = pqr.PQR(letters)
     assert method.search("I want a linker for a child") == method.search("linker child")
