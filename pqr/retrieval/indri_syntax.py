@@ -2,8 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
+from itertools import groupby, pairwise
 from typing import NoReturn
 
 from pqr.errors import PqrError, log, some
@@ -18,6 +18,8 @@ _TOKEN = re.compile(r'#[^\s()]*(?:\s*\()?|"[^"]*"|[()]|[^\s()#]+')
 _WINDOW = re.compile(r"#(od|uw|)([1-9]\d{0,9})\(|#uw\(|#syn\(")
 _NUMBER = re.compile(r"(\d{1,30}\.?\d*|\.\d+)(e[+-]?\d{1,2})?")
 _OPERATORS = "#combine, #weight, #N, #odN, #uwN, #uw and #syn"
+_SYNTAX = re.compile(r'["<>{}\[\]*:,]|^[-+.]')
+_STOP = -1  # among a window's children, a stop word
 
 
 def parse_indri(index: Index, text: str, label: str) -> Structured:
@@ -78,36 +80,56 @@ class _Parser:
 
     def _feature(self, token: re.Match[str], depth: int) -> Feature:
         if not token[0].startswith("#"):
-            return self._word(token)
+            if (words := self._words_of(token)) == [_STOP]:
+                return self._known(token[0], None)
+            return _ordered(words, 1)
         operator = _operator(token)
         if operator in ("#combine(", "#weight("):
             self._refuse(token, "it cannot stand inside a window or #syn")
         if not (window := _WINDOW.fullmatch(operator)):
             self._refuse(token, f"pqr knows only {_OPERATORS}, each with ( after it")
-        children = []
+        children: list[Feature] = []
         while child := self._next_inside(token, depth + 1):
-            children.append(self._feature(child, depth + 1))
+            if child[0].startswith("#"):
+                children.append(self._feature(child, depth + 1))
+            else:
+                words = self._words_of(child)
+                children += words if set(words) == {_STOP} else [_ordered(words, 1)]
         if not children:
             self._refuse(token, "it is empty")
-        kind = {"#sy": "synonyms", "#uw": "unordered"}.get(operator[:3], "ordered")
-        return Window(kind, tuple(children), int(window[2]) if window[2] else None)
+        if (kept := tuple(each for each in children if each != _STOP)) == ():
+            return self._known(token[0] + " of stop words )", None)
+        width = int(window[2]) if window[2] else None
+        if kind := {"#sy": "synonyms", "#uw": "unordered"}.get(operator[:3]):
+            is_one_word = len(kept) == 1 and not isinstance(kept[0], Window)
+            return kept[0] if is_one_word else Window(kind, kept, width)
+        if sum(is_stop for is_stop, _ in groupby(children, _is_stop)) > limits.QUERY_NESTING:
+            self._refuse(token, f"over the limit of {limits.QUERY_NESTING} runs of stop words")
+        return _ordered(children, width or 1)
 
-    def _word(self, token: re.Match[str]) -> Feature:
-        self._words += 1
+    def _words_of(self, token: re.Match[str]) -> list[Feature]:
+        """Several for such as low-carbon."""
+        text, analyzer = token[0], self._index.analyzer
+        words = analyzer.words(text)
+        self._words += len(words)
         if self._words > limits.QUERY_WORDS:
             self._refuse(
                 token, f"over the limit of {limits.QUERY_WORDS:,} words; shorten the query"
             )
-        text = token[0]
         if re.fullmatch(r'"[^\s"]+"', text):  # a term as the index has it, not to be stemmed again
-            return self._known(text, self._index.terms.find(text[1:-1].lower()))
-        words = self._index.analyzer.words(text)
-        if len(words) != 1 or re.search(r'["<>{}\[\]*:,]|^[-+.]', text):
+            return [self._known(text, self._index.terms.find(text[1:-1].lower()))]
+        has_field = len(words) > 1 and re.search(r"\.[^\W\d]{2}", text)
+        if has_field or not 0 < len(words) <= limits.QUERY_NESTING or _SYNTAX.search(text):
             self._refuse(token, "expected one word; write a phrase as #1( a b ), with no fields")
-        if self._index.analyzer.is_run(word := words[0]) and len(word) > 2:
-            pairs = (self._known(text, self._index.find_word(a + b)) for a, b in pairwise(word))
+        return [self._word(word) for word in words]
+
+    def _word(self, word: str) -> Feature:
+        if word.rstrip("+#") in self._index.analyzer.stopwords:
+            return _STOP
+        if self._index.analyzer.is_run(word) and len(word) > 2:
+            pairs = (self._known(word, self._index.find_word(a + b)) for a, b in pairwise(word))
             return Window("ordered", tuple(pairs), 1)
-        return self._known(text, self._index.find_word(word))
+        return self._known(word, self._index.find_word(word))
 
     def _known(self, text: str, number: int | None) -> int | None:
         if number is None:
@@ -127,6 +149,22 @@ class _Parser:
 
     def _refuse(self, token: re.Match[str], why: str) -> NoReturn:
         raise PqrError(f"{self._label}, character {token.start() + 1}: {token[0][:40]!r}: {why}")
+
+
+def _is_stop(child: Feature) -> bool:
+    return child == _STOP
+
+
+def _ordered(children: Sequence[Feature], width: int) -> Feature:
+    """As in Indri, stop words at the ends are dropped, and k of them inside part the window in two,
+    k + 1 times as far apart."""
+    kept = [at for at, child in enumerate(children) if child != _STOP]
+    for before, after in pairwise(kept):
+        if after > before + 1:
+            parts = _ordered(children[: before + 1], width), _ordered(children[after:], width)
+            return Window("ordered", parts, width * (after - before))
+    words = tuple(children[at] for at in kept)
+    return Window("ordered", words, width) if len(words) > 1 else next(iter(words), None)
 
 
 def _operator(token: re.Match[str]) -> str:

@@ -16,6 +16,7 @@ from pqr.retrieval.letters import named_letters
 Weighted = dict[int, float]
 # A quote that follows a letter or a digit opens nothing: it may mean inches.
 _QUOTED = re.compile(r'(?<![A-Za-z0-9])(?:"[^"]*"|[“„＂][^“„"＂”]*[”“＂"])')
+_INDRIS_OPERATOR = re.compile(r"(?i)(?<![a-z])#(?:[a-z]{2,9}\d*|\d+)(?:\[[\w:]+\])?\(|#combine\b")
 _ONE_WORD, _PROSE_WORDS = re.compile(r".[A-Za-z]+[.,]?."), 12
 
 
@@ -85,6 +86,8 @@ def weigh(
         f"{label or 'query'}: over the limit of {limits.QUERY_TERMS:,} distinct terms; shorten it",
     )
     typed.placed, typed.letters = placed, letters
+    if operator := _INDRIS_OPERATOR.search(text):
+        typed.notices.append(f"took {operator[0]} for plain text; --method indri reads operators")
     return typed
 
 

@@ -69,14 +69,18 @@ def matches(index: Index, feature: Feature) -> Matches:
     if isinstance(feature, int):
         own, *others = map(index.positions.of, (feature, *index.other_spellings(feature)))
         return Matches(np.sort(np.concatenate([own, *others])) if others else own, None)
-    children = [matches(index, child) for child in feature.children]
+    found = {child: matches(index, child) for child in set(feature.children)}
+    children = list(found.values())  # only to an ordered window does a repeat matter
     if feature.kind == "synonyms":
         return _in_order([child.select(_ALL) for child in children])
     if not all(len(child.begins) for child in children):
         return _NOTHING
     width = min(feature.width or index.token_count, index.token_count)
     if feature.kind == "ordered":
-        begins, ends = ordered(children, width)
+        if all(child.ends is None for child in children):
+            reach = min((len(feature.children) - 1) * width, index.token_count)
+            found = dict(zip(found, _near_the_rarest(children, reach), strict=True))
+        begins, ends = ordered([found[child] for child in feature.children], width)
     else:
         begins, ends = unordered(children, width)
     assert ends is not None
@@ -87,8 +91,6 @@ def matches(index: Index, feature: Feature) -> Matches:
 def ordered(children: Sequence[Matches], width: int) -> Matches:
     """From each match of the first child, the first match of the next after it, and so on, with
     fewer than `width` positions between neighbours."""
-    if all(child.ends is None for child in children):
-        children = _near_the_rarest(children, (len(children) - 1) * width)
     begins, ends = children[0].select(_ALL)
     for child in children[1:]:
         assert ends is not None
@@ -104,13 +106,16 @@ def unordered(children: Sequence[Matches], width: int) -> Matches:
     """From each match of any child, the shortest span that holds every child, if it is at most
     `width` long."""
     children = [child.select(_ALL) for child in _near_the_rarest(children, width)]
-    starts = _in_order(children)
-    ends = starts.ends
-    assert ends is not None
+    # Once past a child's match, a span must reach the soonest end of that child's later ones.
+    passed, needed = [], []
     for child in children:
         assert child.ends is not None
-        soonest_ends = np.minimum.accumulate(np.append(child.ends, 1 << 62)[::-1])[::-1]
-        ends = np.maximum(ends, soonest_ends[child.first_from(starts.begins)])
+        passed.append(np.append(-1, child.begins))
+        needed.append(np.minimum.accumulate(np.append(child.ends, 1 << 62)[::-1])[::-1])
+    starts, order = _in_order(children), np.argsort(places := np.concatenate(passed), kind="stable")
+    reaches = np.maximum.accumulate(np.concatenate(needed)[order])
+    assert starts.ends is not None
+    ends = np.maximum(starts.ends, reaches[places[order].searchsorted(starts.begins) - 1])
     return _in_order([Matches(starts.begins, ends).select(ends - starts.begins <= width)])
 
 

@@ -16,6 +16,12 @@ def twin_matches(node, words):
     if isinstance(node, str):
         return [(at, at + 1) for at, word in enumerate(words) if word == node]
     operator, width, children = node
+    if operator in ("", "od"):
+        kept = [at for at, child in enumerate(children) if child != "the"]
+        if kept == [0, 2]:
+            width *= 2
+    if not (children := [child for child in children if child != "the"]):
+        return []
     found = [twin_matches(child, words) for child in children]
     spans = []
     if operator == "syn":
@@ -158,6 +164,45 @@ def test_rm3s_printed_expansion_runs_as_rm3(cli, toy, tmp_path):
 def test_bad_syntax_is_refused_with_its_place(toy, query, message):
     with pytest.raises(pqr.PqrError, match=f"topic 7, .*{message}"):
         pqr.Indri(pqr.open_index(toy)).run({"7": query})
+
+
+@pytest.mark.parametrize(
+    ("query", "same"),
+    [
+        ("#1( the moon on the sea of )", "#3( moon sea )"),
+        ("#2( red moon of sea in fog )", "#4( #2( red moon ) #4( sea fog ) )"),
+        ("#uw3( moon of the sea )", "#uw3( moon sea )"),
+        ("#1( the moon )", "moon"),
+        ("#weight( 2 red-moon 1 fog )", "#weight( 2 #1( red moon ) 1 fog )"),
+        ("#uw9( moon-of-the-sea fog )", "#uw9( #3( moon sea ) fog )"),
+    ],
+)
+def test_stop_words_and_hyphens_are_read_as_indri_reads_them(tmp_path, query, same):
+    texts = {"a": "red moon by the sea in fog", "b": "moon sea", "c": "fog, red sea, old moon"}
+    method = pqr.Indri(pqr.build_index(texts, tmp_path, jobs=1))
+    assert method.search(query) == method.search(same) != []
+
+
+def test_a_word_repeated_in_a_window_is_looked_up_once(toy, monkeypatch):
+    index, calls = pqr.open_index(toy), []
+    positions = index.positions.of
+    monkeypatch.setattr(index.positions, "of", lambda term: calls.append(term) or positions(term))
+    assert pqr.Indri(index).search(f"#uw( {'tides ' * 500} )") and len(calls) == 1
+
+
+def test_what_a_parameter_file_or_a_method_does_not_take_gets_a_warning(toy, tmp_path, caplog):
+    (tmp_path / "p").write_text(
+        "<parameters><index>x</index><rule>method:jm</rule><fbMu>0</fbMu><query>tides</query>"
+        "<query><type>indri</type><text>#1(wind turbines)</text><feedbackDocno>D1</feedbackDocno>"
+        "</query></parameters>"
+    )
+    topics = pqr.read_topics(tmp_path / "p")
+    assert topics == {"0": "tides", "1": "#1(wind turbines)"}
+    assert caplog.messages[0].endswith("<rule> (use --mu), <fbMu>, <feedbackDocno>")
+    for method in (pqr.PQR, pqr.BM25, pqr.SDM):
+        caplog.clear()
+        method(pqr.open_index(toy)).run(topics)
+        assert "topic 1: took #1( for plain text; --method indri" in caplog.messages[0]
 
 
 def test_any_text_is_a_query_or_our_own_error(toy):

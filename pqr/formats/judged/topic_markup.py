@@ -8,6 +8,7 @@ from html import escape
 from pqr.errors import require
 from pqr.files import PathLike
 from pqr.formats import columns, markup
+from pqr.formats.judged import indri_parameters
 
 _USUAL_ELEMENTS = ("top", "topic", "doc")
 _NOT_CONTENT = re.compile(r"(?s)<!--.*?(-->|\Z)|<\?.*?(\?>|\Z)|<!DOCTYPE[^\[>]*(\[.*?\]\s*)?>")
@@ -24,6 +25,9 @@ def entries(text: str, path: PathLike) -> Iterator[tuple[int, dict[str, str]]]:
     """Each topic's line and fields."""
     text = _CDATA.sub(lambda found: escape(found[1]), text)
     text = _NOT_CONTENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    if indri_parameters.is_parameters(text):
+        yield from indri_parameters.entries(text, path)
+        return
     if (element := _topic_element(text)) is None:
         return
     records = list(_records(text, element))
