@@ -49,7 +49,8 @@ def create_app(
     index, texts = checked_index(index), {} if topics is None else as_topics(topics)
     judged = [] if qrels is None else judged_topics(index, texts, as_qrels(qrels))
     engine = Engine(index, checked_model(model), texts, judged)
-    names = {*_LOOPBACK, *map(str.lower, [hosts] if isinstance(hosts, str) else hosts)}
+    given = [hosts] if isinstance(hosts, str) else hosts
+    names = {*_LOOPBACK, *(_name_in(host) or host.lower() for host in given)}
 
     def application(environ: dict[str, Any], start_response: Callable) -> list[bytes]:
         status, kind, text = _refusal(environ, names) or _respond(engine, environ)
@@ -70,11 +71,15 @@ def _refusal(environ: Mapping[str, Any], names: set[str]) -> Response | None:
     return None
 
 
+def _name_in(host: str) -> str | None:
+    """Without its port."""
+    return found[1] or found[2] if (found := _HOST.fullmatch(host.lower())) else None
+
+
 def _is_ours(header: str, names: set[str]) -> bool:
     """Otherwise a web page could point its own name at this machine, and read the collection."""
-    if not (found := _HOST.fullmatch(header.lower())):
+    if not (name := _name_in(header)):
         return False
-    name = found[1] or found[2]
     try:
         return name in names or (ANY_ADDRESS in names and bool(ip_address(name)))
     except ValueError:

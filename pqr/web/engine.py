@@ -11,10 +11,12 @@ from pqr.index.reader import Index
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.variants import PAPER_MODEL
 from pqr.retrieval.exact import phrases_first
+from pqr.retrieval.indri import terms_in
 from pqr.retrieval.passages import Piece, best_passage
 from pqr.retrieval.query import Typed, parse
 from pqr.retrieval.ranking import NO_RESULTS, Ranking
 from pqr.retrieval.retrievers import BASELINES
+from pqr.retrieval.windows import Feature, Window
 from pqr.search.merge import merge
 from pqr.search.model import Model
 from pqr.search.need import Need, read
@@ -32,7 +34,7 @@ LABELS = {
     "indri": "Indri's language",
 }
 DEPTH = RANGES["hits"][1]  # of every ranking, so that a document's move can be told
-_MOST_VISITS = 20_000
+_MOST_OCCURRENCES = 5_000_000  # of the words in one of Indri's windows
 _PASSAGE_WORDS = 32
 
 
@@ -94,10 +96,19 @@ class Engine:
         if method in BASELINES:
             retriever = BASELINES[method](self.index)
             query = retriever._parse(state.q, "")
+            for window in query if method == "indri" else ():
+                self._check_window(window)
             typed = Typed({}, state.q) if method == "indri" else parse(self.index, state.q)
             return query, retriever._terms(query), typed
         typed = read(self.index, state.q, self.model(state, method).settings)
         return typed, list(typed), typed
+
+    def _check_window(self, feature: Feature) -> None:
+        terms = list(terms_in(feature)) if isinstance(feature, Window) else []
+        require(
+            self.index.term_counts[terms].sum() <= _MOST_OCCURRENCES,
+            f"a window's words occur over {_MOST_OCCURRENCES:,} times; use fewer or rarer ones",
+        )
 
     def answer(self, state: State, method: str) -> Answer:
         query, terms, typed = self.read(state, method)
@@ -110,8 +121,7 @@ class Engine:
             return Answer(method, Consensus(self.index, model)._rank(typed, DEPTH), terms, typed)
         need = Need(self.index, typed, model.settings)
         own = self.models[model.variant].settings
-        if need.settings.breadth > own.breadth or need.settings.depth > own.depth:
-            check_size(need, _MOST_VISITS)
+        check_size(need, need.settings.breadth > own.breadth or need.settings.depth > own.depth)
         graph = Graph(need, model, self.judged(state))
         return Answer(method, merge(need, graph.outcome.chosen, DEPTH), terms, typed, graph)
 

@@ -20,6 +20,8 @@ from pqr.search.signals import signal_matrix
 
 NDCG = "nDCG@30"
 MEASURE = parse_measure(NDCG)
+_MOST_VISITS = 20_000
+_MOST_WORDS = 50 * _MOST_VISITS
 
 
 class Signal(NamedTuple):
@@ -65,10 +67,17 @@ class Graph:
         return Ranking(batch.pool.documents[positions[found]], scores[found])
 
 
-def check_size(need: Need, most: int) -> None:
-    settings = need.settings
+def check_size(need: Need, is_enlarged: bool) -> None:
+    """Memory goes with the queries of a search times their length."""
+    settings, words = need.settings, len(need.q0)
     expanded = sum(settings.breadth**level for level in range(settings.depth))
+    deletions = 64 if settings.candidates == "relevance_model" else settings.additions
     require(
-        expanded * (settings.additions + min(len(need.q0), 64)) <= most,
-        f"this search could visit over {most:,} queries; lower the breadth or the depth",
+        not is_enlarged or expanded * (settings.additions + min(words, 64)) <= _MOST_VISITS,
+        f"this search could visit over {_MOST_VISITS:,} queries; lower the breadth or the depth",
+    )
+    require(
+        expanded * (settings.additions + min(words, deletions)) * words <= _MOST_WORDS,
+        f"this search could visit over {_MOST_VISITS:,} queries of 50 words, or their like; "
+        "shorten the query, or lower the breadth or the depth",
     )

@@ -223,3 +223,19 @@ def test_eight_clients_get_what_one_gets_and_memory_levels_off(start, tmp_path):
             assert list(clients.map(client, range(first, first + 8))) == [expected] * 8
             megabytes.append(psutil.Process(process.pid).memory_info().rss / 1e6)
     assert megabytes[-1] - megabytes[1] < 25, megabytes
+
+
+def test_an_allowed_host_may_be_given_with_its_port(lettered):
+    application = create_app(lettered, hosts=["Search.Example:8080"])
+    statuses = [ask(application, host=host).status for host in ("search.example:8080", "x:8080")]
+    assert statuses == [200, 403]
+
+
+def test_a_request_that_would_take_too_much_memory_is_refused(tmp_path, monkeypatch):
+    words = [f"w{n}" for n in range(600)]
+    application = create_app(pqr.build_index({"1": " ".join(words)}, tmp_path, jobs=1))
+    reply = ask(application, "/api/search", q=" ".join(words), variant="paper")
+    assert reply.status == 400 and "shorten the query" in reply.text
+    monkeypatch.setattr("pqr.web.engine._MOST_OCCURRENCES", 2)
+    replies = [ask(application, q=f"#uw( {q} )", method="indri") for q in ("w1 w2", "w1 w2 w3")]
+    assert [reply.status for reply in replies] == [200, 400]
