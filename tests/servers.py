@@ -1,6 +1,7 @@
 """Real servers in processes of their own, on loopback."""
 
 import re
+import signal
 import subprocess
 import sys
 from contextlib import closing, contextmanager
@@ -29,10 +30,17 @@ class Reply(NamedTuple):
     text: str
 
 
+def _heed_ctrl_c():
+    """A shell starts a background job with it ignored, and children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @contextmanager
 def _running(*words):
     command = [sys.executable, *map(str, words)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, preexec_fn=_heed_ctrl_c
+    ) as process:
         try:
             port = re.search(r"http://127\.0\.0\.1:(\d+)/", process.stdout.readline())[1]
             yield Running(int(port), process)
