@@ -250,8 +250,27 @@ def _named(names: Strings, ids: np.ndarray, counts: np.ndarray) -> dict[str, int
     return dict(zip(names.take(ids), counts.tolist(), strict=True))
 
 
-@lru_cache(maxsize=8)
 def _reopen(folder: Path, digest: str) -> Index:
+    try:
+        return _same_index(folder, digest)
+    except PqrError:
+        return _Gone(folder)
+
+
+@lru_cache(maxsize=8)
+def _same_index(folder: Path, digest: str) -> Index:
     index = Index._map(folder)
-    require(index.facts["digest"] == digest, f"{folder}: the index changed while in use; run again")
+    require(index.facts["digest"] == digest, "it is another")
     return index
+
+
+class _Gone(Index):
+    """It fails when it is used: an error while a task is being unpacked would kill the worker."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def __getattr__(self, name: str) -> Any:
+        raise PqrError(
+            f"{self._folder}: the index changed while in use; open it again, or use 1 job"
+        )

@@ -6,6 +6,7 @@ import threading
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +63,7 @@ class FTS5:
             f"WHERE {name} MATCH ? ORDER BY rank LIMIT ?"
         )
         self._lock = threading.Lock()
+        self._names = {"table": table, "id_column": id_column, "text_column": text_column}
         try:
             if not isinstance(database, sqlite3.Connection):
                 require(Path(database).is_file(), f"{database}: no such database")
@@ -96,6 +98,11 @@ class FTS5:
         except sqlite3.Error as error:
             raise PqrError(f"{database}: cannot create the FTS5 table ({error})") from None
         return cls(connection, hits=hits)
+
+    def __reduce__(self) -> tuple:
+        """Another process opens the file for itself."""
+        require(self._file, "an FTS5 in memory cannot be sent to other processes; use a file")
+        return partial(type(self), hits=self.hits, **self._names), (self._file,)
 
     def __call__(self, query: str) -> list[tuple[str, str, float]]:
         check_query(query, "query")

@@ -30,6 +30,10 @@ class Statistics:
         self._occurrences: Counter[str] = Counter()
         self._tokens = 0
 
+    def __reduce__(self) -> tuple:
+        counts = {name: value for name, value in vars(self).items() if not callable(value)}
+        return Statistics, (self.background,), counts
+
     def observe(self, docno: str, text: str) -> None:
         if text and docno not in self._docnos:
             tokens = list(self.analyzer.tokens(text))

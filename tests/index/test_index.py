@@ -266,3 +266,11 @@ def test_an_index_goes_to_a_worker_as_its_path(whole):
 def test_a_collection_of_stop_words_has_no_terms(tmp_path):
     index = pqr.build_index({"1": "the", "2": ""}, tmp_path, jobs=1)
     assert (index.term_count, index.token_count, pqr.PQR(index).search("the")) == (0, 1, [])
+
+
+def test_workers_say_that_the_index_was_replaced(tmp_path, capfd):
+    old = pqr.build_index({"1": "owls"}, tmp_path, jobs=1)
+    pqr.build_index({"2": "voles"}, tmp_path, overwrite=True, jobs=1)
+    with pytest.raises(pqr.PqrError, match="changed while in use"):
+        pqr.PQR(old).run({"a": "owls", "b": "owl"}, jobs=2)
+    assert not capfd.readouterr().err

@@ -1,5 +1,5 @@
 import sqlite3
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
@@ -107,3 +107,12 @@ def test_a_contentless_table_is_refused():
     connection.execute("CREATE VIRTUAL TABLE documents USING fts5(docno, text, content='')")
     with pytest.raises(pqr.PqrError, match="contentless"):
         pqr.FTS5(connection)
+
+
+def test_a_service_on_a_file_can_go_to_another_process(tmp_path):
+    service = pqr.ServicePQR(pqr.FTS5.create(tmp_path / "db", {"1": "owls", "2": "voles"}))
+    service.search("owls")
+    with ProcessPoolExecutor(1) as pool:
+        assert pool.submit(service.search, "voles").result().hits[0].docno == "2"
+        with pytest.raises(pqr.PqrError, match="in memory cannot be sent"):
+            pool.submit(pqr.FTS5.create(":memory:", {"1": "owls"}), "owls").result()
