@@ -73,8 +73,21 @@ def _keys_for(field: str, topics: Sequence[Fields], place: str) -> tuple[str, ..
     choices = [next((f for f, keys in TOPIC_FIELDS.items() if n in keys[:2]), n) for n in names]
     if field == "title" and len(names) == 1 and choices[0] not in TOPIC_FIELDS:
         return (names[0],)  # its only text, under a name of its own
+    if field == "title" and {"description", "narrative"} & {*choices}:
+        others = (
+            name for name, choice in zip(names, choices, strict=True) if choice not in TOPIC_FIELDS
+        )
+        if len(texts := tuple(name for name in others if _is_text(name, topics))) == 1:
+            return texts
     mend = f"use --topic-field {' or '.join(dict.fromkeys(choices))}" if names else "add the text"
     raise PqrError(f"{place}: its topics have no {field}; {mend}")
+
+
+def _is_text(name: str, topics: Sequence[Fields]) -> bool:
+    """As against a type, a language or a date."""
+    values = [value for each in topics if isinstance(value := each.get(name), str)]
+    is_varied = 2 * len(set(values)) > len(values) and re.search(r"[^\W\d]{2}", "".join(values))
+    return bool(is_varied) and not re.search("type|lang|categ|date|time|url|author|^dom$", name)
 
 
 def _query(fields: Fields, keys: Sequence[str]) -> str | None:
