@@ -15,6 +15,7 @@ from pqr.formats.containers.stream import CHUNK_BYTES, BrokenStream, Stream
 _GZIP = b"\x1f\x8b\x08"
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
 ZSTD = b"\x28\xb5\x2f\xfd"
+_SKIPPABLE, _DICTIONARY = re.compile(rb"[\x50-\x5f]\x2a\x4d\x18"), b"\x5d\x2a\x4d\x18"
 _XZ = b"\xfd7zXZ\x00"
 
 
@@ -50,8 +51,11 @@ def decompressed(
         chunks = _members(stream, "bzip2", b"BZh", bz2.BZ2Decompressor, on_damage)
     elif head.startswith(_XZ):
         chunks = _members(stream, "xz", _XZ, lzma.LZMADecompressor, on_damage)
-    elif head.startswith(ZSTD):
-        chunks = _members(stream, "zstd", ZSTD, lambda: Unzstd(source), on_damage)
+    elif head.startswith(ZSTD) or _SKIPPABLE.match(head):
+        frames = _ZstdFrames(source)
+        chunks = _members(
+            stream, "zstd", ZSTD, frames.decompressor, on_damage, frames.pass_skippable
+        )
     elif head.startswith(lzw.MAGIC):
         chunks = lzw.uncompress(stream)
     else:
@@ -77,9 +81,12 @@ class Unzstd:
     """The zstandard package behind the same interface. It cannot bound its output, so it is fed
     a little at a time."""
 
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, dictionary: Any = None) -> None:
         self._module = extra("zstandard", "zstd", f"{source}: reading zstd")
-        self._zstd = self._module.ZstdDecompressor(max_window_size=1 << 31).decompressobj()
+        try:
+            self._zstd = self._module.ZstdDecompressor(dictionary, 1 << 31).decompressobj()
+        except self._module.ZstdError as error:
+            raise BrokenStream(f"its zstd dictionary is corrupt ({error})") from None
         self.needs_input, self.eof, self.unused_data = True, False, b""
 
     def decompress(self, data: bytes, max_length: int) -> bytes:
@@ -95,15 +102,46 @@ class Unzstd:
         return bytes(output)
 
 
+class _ZstdFrames:
+    """Skippable frames may lie between the others. A .warc.zst keeps its dictionary in one."""
+
+    def __init__(self, source: str) -> None:
+        self._source, self._dictionary = source, None
+
+    def decompressor(self) -> Unzstd:
+        return Unzstd(self._source, self._dictionary)
+
+    def pass_skippable(self, stream: Stream) -> None:
+        while _SKIPPABLE.match(header := stream.peek(8)):
+            left, start = len(header) + int.from_bytes(header[4:], "little"), b""
+            while left and (data := stream.read(min(left, limits.RECORD_BYTES))):
+                left, start = left - len(data), start or data
+            if left or len(header) < 8:
+                raise BrokenStream("the zstd data ends early")
+            if header.startswith(_DICTIONARY):
+                self._load(start[8:])
+
+    def _load(self, data: bytes) -> None:
+        try:
+            if data.startswith(ZSTD):
+                data = Unzstd(self._source).decompress(data, limits.RECORD_BYTES)
+        except OSError as error:
+            raise BrokenStream(f"its zstd dictionary is corrupt ({error})") from None
+        module = extra("zstandard", "zstd", f"{self._source}: reading zstd")
+        self._dictionary = module.ZstdCompressionDict(data)
+
+
 def _members(
     stream: Stream,
     name: str,
     magic: bytes,
     new_decompressor: Callable[[], Any],
     on_damage: Callable[[str], None],
+    pass_padding: Callable[[Stream], object] = id,
 ) -> Iterator[bytes]:
     """Concatenated members. WARC files have one a record, so a bad one costs only itself."""
     recovering = False
+    pass_padding(stream)
     while stream.peek(1) or stream.read(1):  # the read raises a break that the peek held back
         decompressor, data, last_byte = new_decompressor(), b"", b"\n"
         try:
@@ -125,6 +163,7 @@ def _members(
                 yield b"\n"  # so that the next member's first record starts a line
             stream.push_back(data[1:])
             recovering = True
+        pass_padding(stream)
         if _skip_to(stream, magic) and not recovering:
             on_damage(f"bytes that are not {name} data were passed over")
 
