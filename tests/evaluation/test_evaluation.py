@@ -184,3 +184,8 @@ def test_significance_is_a_bonferroni_corrected_paired_t_test():
         assert [comparison.verdict(run, baseline, name) for name in comparison.measures] == list(
             expected
         )
+
+
+def test_a_tie_goes_to_the_greater_docno_also_where_ir_measures_differs():
+    values = pqr.evaluate({"1": {"a": 1}}, {"1": {"a": 1.0, "b": 1.0}}, ["RR@10", "Judged@1"])
+    assert values == {"RR@10": 0.5, "Judged@1": 0.0}

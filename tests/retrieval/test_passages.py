@@ -1,0 +1,34 @@
+"""The passage that is shown with a result."""
+
+import pytest
+
+import pqr
+from pqr.index.analysis import Analyzer
+from pqr.retrieval.passages import best_passage
+
+FILLER = "Nothing much happens in this sentence at all. "
+
+
+def passage(tmp_path, text, query):
+    index = pqr.build_index({"it": text, "other": "words"}, tmp_path, jobs=1)
+    pieces = best_passage(index, "it", index.term_numbers(query), 16)
+    return "".join(f"[{text}]" if is_match else text for text, is_match in pieces)
+
+
+@pytest.mark.parametrize("junk", ["=" * 5000, "x" * 5000, "a-b-c-" * 900])
+def test_it_shows_the_match_whatever_comes_before(tmp_path, junk):
+    shown = passage(tmp_path, f"Notes {junk} herons wade. {junk}", "heron")
+    assert "[herons]" in shown and len(shown) < 200
+
+
+@pytest.mark.parametrize("repeats", [3, 3000])
+def test_it_prefers_the_words_side_by_side(tmp_path, repeats):
+    apart = "Grey skies and a lone heron under grey clouds. " + FILLER * repeats
+    assert "[grey] [heron]" in passage(tmp_path, apart * 9 + "A grey heron. " + apart, "grey heron")
+
+
+def test_little_of_a_large_document_is_split_into_words(tmp_path, monkeypatch):
+    sizes, tokens = [], Analyzer.tokens
+    monkeypatch.setattr(Analyzer, "tokens", lambda a, t: sizes.append(len(t)) or tokens(a, t))
+    assert "[Herons]" in passage(tmp_path, FILLER * 40_000 + "Herons wade.", "heron")
+    assert sum(sizes) < 30_000
