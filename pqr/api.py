@@ -1,7 +1,7 @@
 """The functions of `import pqr`: thin doors to the rooms that do the work."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from itertools import chain, islice
 from pathlib import Path
@@ -15,10 +15,8 @@ from pqr.experiment import runner
 from pqr.extended.shortlist import EVIDENCE, Evidence, checked
 from pqr.files import PathLike
 from pqr.formats import columns
-from pqr.formats.fields import tidy_keys
-from pqr.formats.json_values import records_in
+from pqr.formats.documents.python import as_path, items_of
 from pqr.formats.judged.plain import as_qrels, as_run, as_topics, own_keys
-from pqr.formats.records import DAMAGED, GUESSED_HEADER, SKIPPED, TRUNCATED, UNSPLIT
 from pqr.index import build
 from pqr.index.analysis import stop_list
 from pqr.index.options import IndexOptions, parse_size
@@ -42,27 +40,6 @@ def _names(names: Any, what: str) -> tuple[str, ...]:
     return listed
 
 
-def _documents(source: Any) -> Iterator[Any]:
-    """Paths or documents, from whatever holds them."""
-    if isinstance(source, str | os.PathLike):
-        return iter([source])
-    kind = type(source).__name__
-    require(
-        not kind.endswith("DatasetDict"),
-        f"a {kind} holds several splits; give one of them, such as dataset['train']",
-    )
-    if hasattr(source, "docs_iter"):  # a dataset of ir_datasets
-        return iter(source.docs_iter())
-    if hasattr(source, "columns") and hasattr(source, "iloc"):
-        return (dict(zip(source.columns, row, strict=True)) for row in source.itertuples(False))
-    if isinstance(source, Mapping):
-        is_by_column = len(source) < 100 and all(isinstance(v, list) for v in source.values())
-        has_ids = is_by_column and columns.find(tuple(tidy_keys(source)), columns.DOCUMENT_ID)
-        return iter(records_in(source, columns.DOCUMENT_ID) if has_ids else source.items())
-    require(isinstance(source, Iterable), f"expected a path or documents, not a {kind}")
-    return iter(source)
-
-
 def _optional(qrels: Judgments | None) -> Judgments:
     return {} if qrels is None else as_qrels(qrels)
 
@@ -77,6 +54,7 @@ def build_index(
     format: str | None = None,
     fields: Iterable[str] | None = None,
     id_field: str | None = None,
+    encoding: str | None = None,
     preset: str | None = None,
     stemmer: str | None = None,
     stopwords: Iterable[str] | None = None,
@@ -99,6 +77,7 @@ def build_index(
         format=format,
         fields=frozenset(map(columns.column_name, _names(fields, "fields"))) if fields else None,
         id_field=columns.column_name(*_names(id_field, "id_field")) if id_field else None,
+        encoding=encoding,
         preset=preset,
         spam_scores=Path(spam_scores) if spam_scores else None,
         spam_threshold=spam_threshold,
@@ -112,16 +91,15 @@ def build_index(
         memory=None if memory is None else parse_size(memory),
         progress=progress,
     )
-    items = _documents(source)
+    items = items_of(source, options.id_field)
     first = list(islice(items, 1))
     with Workers(jobs, executor) as workers:
         if first and isinstance(first[0], str | os.PathLike):
-            index = build.build([*map(Path, chain(first, items))], Path(folder), options, workers)
+            index = build.build(
+                [*map(as_path, chain(first, items))], Path(folder), options, workers
+            )
         else:
             index = build.build_from_documents(chain(first, items), Path(folder), options, workers)
-    for kind in (SKIPPED, DAMAGED, TRUNCATED, UNSPLIT, GUESSED_HEADER):
-        if count := index.facts["problems"].get(kind):
-            log.warning(f"{folder}: {kind}s: {count:,}; `pqr inspect --problems` lists them")
     return index
 
 

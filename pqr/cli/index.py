@@ -11,25 +11,15 @@ from pathlib import Path
 
 from pqr.cli import options
 from pqr.cli.inspect import summary
-from pqr.errors import log, require
+from pqr.errors import require
 from pqr.formats.columns import column_name
 from pqr.formats.documents.collection import FORMATS
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.documents.stopwords import read_stopwords
-from pqr.formats.records import (
-    DAMAGED,
-    EMPTY,
-    GUESSED_HEADER,
-    NOT_UTF8,
-    SKIPPED,
-    TRUNCATED,
-    UNSPLIT,
-)
+from pqr.formats.records import EMPTY
 from pqr.index.analysis import LUCENE_STOP_WORDS, smart_stop_list, stop_list
 from pqr.index.build import build
 from pqr.index.options import IndexOptions, parse_size
-
-_SHOWN_PROBLEMS = 5  # of each kind
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -43,6 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--preset", choices=PRESETS, help="keep only the paper's documents and fields")
     add("--fields", metavar="A,B", help="the tags, keys or columns to index")
     add("--id-field", type=column_name, metavar="NAME", help="the one that holds the id")
+    add("--encoding", metavar="NAME", help="of files that are not UTF-8, such as cp1251")
     add("--stemmer", metavar="NAME", help="krovetz (default), none, porter or a Snowball language")
     add("--stopwords", metavar="smart|lucene|none|FILE", help="default: smart, for English")
     add("--duplicates", choices=("error", "first"), default="error", help="for a repeated id")
@@ -73,7 +64,15 @@ def run(arguments: Namespace) -> None:
         arguments.spam_scores or arguments.spam_threshold is None,
         "--spam-threshold needs --spam-scores",
     )
-    same = ("format", "preset", "spam_scores", "spam_threshold", "stemmer", "duplicates")
+    same = (
+        "format",
+        "preset",
+        "spam_scores",
+        "spam_threshold",
+        "stemmer",
+        "duplicates",
+        "encoding",
+    )
     chosen = IndexOptions(
         **options.given(arguments, *same, "id_field", "strict", "overwrite", "append", "lean"),
         fields=_fields(arguments.fields or ""),
@@ -83,14 +82,8 @@ def run(arguments: Namespace) -> None:
     )
     with options.workers(arguments) as workers:
         index = build(arguments.inputs, arguments.index, chosen, workers)
-    problems = index.notes()["problems"]
-    for wanted in (TRUNCATED, DAMAGED, UNSPLIT, SKIPPED, NOT_UTF8, GUESSED_HEADER):
-        for kind, place, detail in [each for each in problems if each[0] == wanted][
-            :_SHOWN_PROBLEMS
-        ]:
-            log.warning(f"{place}: {kind}: {detail}")
     print(summary(index))
-    if any(kind != EMPTY for kind, _, _ in problems):
+    if any(kind != EMPTY for kind, _, _ in index.notes()["problems"]):
         print(
             "To list them all:",
             options.command("inspect", "--index", arguments.index, "--problems").strip(),

@@ -7,6 +7,7 @@ judged/      topics, judgments and runs
 The files here are what those share:
 
 records.py      what the readers take and give; limits.py has the sizes that they refuse
+foreign.py      the known types of file that are not read
 text.py         bytes to text; charsets.py and html.py do that for web pages
 markup.py       SGML and XML, read leniently
 table.py        rows and cells; json_values.py finds the records in JSON

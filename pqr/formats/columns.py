@@ -39,6 +39,10 @@ TAG, FILLER = ("tag", "run_id", "run", "system"), ("q0", "iter", "iteration")
 _NAME = re.compile(r"_*[^\W\d_][\w./:()#-]*(?: [\w./:()#-]+){0,3}")
 _ROW_NUMBERS = re.compile(r"|unnamed:?_?\d+|index|level_0|__index_level_0__")  # as pandas saves
 _ID_ENDING = re.compile(r"(^|_)(key|no|num|number|identifier)$|(^|_|^[a-z]{1,2})u?id$|uuid$")
+_QUANTITY = re.compile(
+    r"(^|_)(year|month|day|date|time|timestamp|age|price|count|size|length|rating|stars|votes"
+    r"|views|likes|pages|amount|total|created|updated|published)($|_)"
+)
 _MISSING = frozenset({"", "NaN", "nan", "null", "NULL", r"\N", "<NA>", "#N/A"})
 
 
@@ -149,12 +153,20 @@ def _all_numbers(cells: Iterable[str]) -> bool:
 def guess_id(
     names: Sequence[str], rows: Sequence[list[str]], wanted: tuple[str, ...]
 ) -> str | None:
-    """A table's id column: by its name, or else the first whose cells differ and are one word."""
-    if name := find_id(tuple(names), wanted):
+    """A table's id column: by a usual name; else pandas' index, if that holds labels; else by a
+    name such as paper_id; else the first whose cells differ, are one word and are no quantities."""
+
+    def cells_of(name: str) -> list[str]:
+        return [row[at] for row in rows if (at := names.index(name)) < len(row)]
+
+    def may_be_id(name: str) -> bool:
+        cells = cells_of(name)
+        is_other = name in (*TEXT, *TOPIC_FIELDS["title"], *GRADE) or _QUANTITY.search(name)
+        return not is_other and len(set(cells)) == len(cells) == len(" ".join(cells).split())
+
+    if name := find(tuple(names), wanted):
         return name
-    for name in sorted(names, key=is_row_numbers):
-        cells = [row[at] for row in rows if (at := names.index(name)) < len(row)]
-        is_other = name in (*TEXT, *TOPIC_FIELDS["title"], *GRADE)
-        if not is_other and len(set(cells)) == len(cells) == len(" ".join(cells).split()):
-            return name
-    return None
+    if is_row_numbers(names[0]) and may_be_id(names[0]) and not _all_numbers(cells_of(names[0])):
+        return names[0]
+    guesses = filter(may_be_id, sorted(names, key=is_row_numbers))
+    return find_id(tuple(names), wanted) or next(guesses, None)

@@ -8,7 +8,7 @@ from typing import Any
 from pqr.errors import some
 from pqr.formats import columns
 from pqr.formats.html import markup_text
-from pqr.formats.records import Notes, Wanted
+from pqr.formats.records import GUESSED_ID, NO_ID, Notes, Wanted
 from pqr.formats.text import decode
 
 _PAGE = re.compile(r"(?i)\s*<(!doctype html|html|body|article|div|p)[\s>]")
@@ -58,19 +58,19 @@ def _nested_text(block: dict[str, Any]) -> str:
     kind = " ".join(str(block[key]) for key in ("type", "mime") if key in block)
     values = [block[key] for key in columns.TEXT if key in block]
     if not values:
-        values = [value for value in block.values() if not kind or _prose_size(value)]
+        values = [value for value in block.values() if not kind or prose_size(value)]
     values = [value for value in values if not (kind and isinstance(value, int))]  # a timestamp
     return " ".join(as_text(value, "html" in kind, nested=True) for value in values)
 
 
-def _prose_size(value: Any) -> int:
+def prose_size(value: Any) -> int:
     """The characters of its running text, which an address, a hash or a vector is not."""
     if isinstance(value, str):
         return len(value) * (" " in value)
     if isinstance(value, dict):
         value = list(value.values())
     is_list = isinstance(value, list) and value and not isinstance(value[0], int | float)
-    return sum(map(_prose_size, value)) if is_list else 0
+    return sum(map(prose_size, value)) if is_list else 0
 
 
 def id_key(record: Mapping[str, Any]) -> str | None:
@@ -83,13 +83,17 @@ def id_key(record: Mapping[str, Any]) -> str | None:
 def from_mapping(
     record: Mapping[Any, Any], wanted: Wanted, notes: Notes, key: str | None = None
 ) -> tuple[str, str]:
-    """A record's id and text, or a ValueError that says what it lacks."""
-    record = tidy_keys(record)
-    key = wanted.id or (id_key(record) if key is None else key)
-    if key is None or key not in record:
+    """A record's id and text, or a ValueError that says what it lacks. With the key NO_ID, it need
+    not have an id."""
+    record, may_lack_id = tidy_keys(record), key == NO_ID
+    key = wanted.id or (id_key(record) if key is None or may_lack_id else key)
+    docno: str | None = NO_ID
+    if key is not None and key in record:
+        docno = as_id(record[key])
+    elif wanted.id or not may_lack_id:
         raise ValueError(f"no id among {some(record, 12)}; name it with --id-field")
-    if (docno := as_id(record[key])) is None:
-        raise ValueError(f"no id: its {key} is {str(record[key])[:30]}")
+    if docno is None:
+        raise ValueError(f"no id: its {key} is {str(record[key or ''])[:30]}")
     others = [name for name in record if name != key and name not in columns.DOCUMENT_ID]
     if wanted.text:
         kept = [name for name in record if name in wanted.text]
@@ -101,17 +105,25 @@ def from_mapping(
         raise ValueError(f"no text among {some(record, 12)}; name it with --fields")
     text = "\n".join(as_text(record[name], name == "html") for name in kept)
     if left_out := [name for name in others if name not in kept and name]:
-        size = 0 if wanted.text else sum(_prose_size(record[name]) for name in left_out)
+        size = 0 if wanted.text else sum(prose_size(record[name]) for name in left_out)
         notes.leave_out(left_out, size, len(text))
+    note_a_guess(key, wanted, notes)
     return docno.strip(), text
 
 
+def note_a_guess(id_name: str | None, wanted: Wanted, notes: Notes) -> None:
+    if id_name is not None and not wanted.id and not columns.find((id_name,), columns.DOCUMENT_ID):
+        notes.count(GUESSED_ID + (id_name or "the unnamed column"), 1)
+
+
 def _may_be_text(name: str, value: Any) -> bool:
-    is_text = isinstance(value, str | bytes) or is_missing(value) or _prose_size(value)
+    is_text = isinstance(value, str | bytes) or is_missing(value) or prose_size(value)
     return bool(is_text) and not columns.is_row_numbers(name)
 
 
-def as_document(document: Any, wanted: Wanted, notes: Notes) -> tuple[str, str]:
+def as_document(
+    document: Any, wanted: Wanted, notes: Notes, may_lack_id: bool = False
+) -> tuple[str, str]:
     """The id and text of a Python pair, dict or ir_datasets record."""
     if hasattr(document, "_asdict"):
         record = document._asdict()
@@ -124,7 +136,7 @@ def as_document(document: Any, wanted: Wanted, notes: Notes) -> tuple[str, str]:
             wanted = wanted._replace(text=frozenset(strings) - {"doc_id", "url"})
         document = record
     if isinstance(document, Mapping):
-        return from_mapping(document, wanted, notes)
+        return from_mapping(document, wanted, notes, NO_ID if may_lack_id else None)
     if not isinstance(document, tuple | list) or len(document) != 2:
         raise ValueError("expected a (docno, text) pair, a dict or a named tuple")
     docno, content = document

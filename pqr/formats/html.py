@@ -57,5 +57,7 @@ def markup_text(page: str) -> str:
     return text.close()
 
 
-def parse(block: Block, _wanted: Wanted, _notes: Notes) -> Iterator[Document]:
+def parse(block: Block, _wanted: Wanted, notes: Notes) -> Iterator[Document]:
+    if not re.search(rb"(?i)charset|encoding", block.data[:4096]):
+        notes.decode(block.data, block.source)  # which reports a guess
     yield Document(block.docno, page_text(block.data), 1)

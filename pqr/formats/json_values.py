@@ -33,9 +33,23 @@ def is_lines(head: bytes) -> bool:
 
 def load(line: str) -> Any:
     try:
-        return json.loads(line, strict=False)
-    except (ValueError, RecursionError) as error:
+        value = json.loads(line, strict=False)
+        is_shallow = line.count("[") + line.count("{") <= limits.JSON_NESTING
+        if is_shallow or not _is_too_deep([value]):
+            return value
+    except ValueError as error:
         raise ValueError(f"not a whole JSON record ({error})") from None
+    except RecursionError:
+        pass
+    raise ValueError(f"JSON over the limit of {limits.JSON_NESTING} levels of nesting")
+
+
+def _is_too_deep(values: list[Any]) -> bool:
+    level: list[Any] = [values]
+    for _ in range(limits.JSON_NESTING + 1):
+        lists = (each.values() if type(each) is dict else each for each in level)
+        level = [part for each in lists for part in each if type(part) in (list, dict)]
+    return bool(level)
 
 
 def records_in(value: Any, id_names: tuple[str, ...]) -> Iterable[Any]:
@@ -53,9 +67,16 @@ def records_in(value: Any, id_names: tuple[str, ...]) -> Iterable[Any]:
             return [dict(zip(value, row, strict=True)) for row in zip(*parts, strict=True)]
     elif key is not None and all(isinstance(part, dict) for part in parts):  # pandas' default
         return [{name: part.get(row) for name, part in value.items()} for row in named[key]]
+    elif _is_a_frame_by_labels(named):
+        return [{name: part[row] for name, part in value.items()} | {"id": row} for row in parts[0]]
     if all(isinstance(value.get(name), list) for name in ("columns", "data")):
-        rows = (row for row in value["data"] if isinstance(row, list))
-        return [dict(zip(map(str, value["columns"]), row, strict=False)) for row in rows]
+        names, rows = [*map(str, value["columns"])], value["data"]
+        labels = value.get("index")
+        if isinstance(labels, list) and all(isinstance(label, str) for label in labels):
+            has_id = columns.find(tuple(map(columns.column_name, names)), id_names)
+            names = ["index" if has_id else "id", *names]
+            rows = [[a, *b] for a, b in zip(labels, rows, strict=False) if isinstance(b, list)]
+        return [dict(zip(names, row, strict=False)) for row in rows if isinstance(row, list)]
     lists = _lists_of_objects(value)
     if not lists and len(inner := [part for part in parts if isinstance(part, dict)]) == 1:
         lists = _lists_of_objects(inner[0]) if key is None else []  # as in a server's reply
@@ -65,6 +86,12 @@ def records_in(value: Any, id_names: tuple[str, ...]) -> Iterable[Any]:
     if is_by_id and not any(map(columns.is_known, named)):
         return [list(pair) for pair in value.items()]
     return [value]
+
+
+def _is_a_frame_by_labels(named: Mapping[str, Any]) -> bool:
+    first, *others = named.values()
+    is_even = all(type(part) is dict and part.keys() == first.keys() for part in (first, *others))
+    return is_even and any(name in columns.TEXT and len(first) > 1 for name in named)
 
 
 def _lists_of_objects(value: Mapping[Any, Any]) -> list[list]:

@@ -13,6 +13,7 @@ QUERY_WORDS = 8192  # in Indri's language and for SDM, where a repeated word is 
 QUERY_NESTING = 32
 PHRASE_CHECKED_WORDS = 10_000_000  # of text, read to check the stop words of a query's phrases
 ARCHIVE_NESTING = 6
+JSON_NESTING = 100
 
 
 def decompressed_bytes(size_on_disk: int) -> int:

@@ -13,6 +13,9 @@ SKIPPED, DAMAGED, TRUNCATED = "skipped file", "damaged record", "truncated file"
 EMPTY, DUPLICATE, NOT_UTF8 = "empty document", "duplicate", "legacy encoding"
 UNSPLIT, MOSTLY_LEFT_OUT = "unsplit file", "records with most of their text left out"
 GUESSED_HEADER = "guessed header"
+NO_ID = "\0"  # the id of a record in a file that has none, until the index numbers it
+NUMBERED, GUESSED_ID = "records numbered for lack of an id", "ids guessed from "
+_READ_AS_1252 = "not UTF-8, and read as Windows-1252; --encoding (encoding=) names another"
 _UNWRITABLE = re.compile(r"[\s\x00-\x1f\x7f\ud800-\udfff]")
 
 
@@ -45,6 +48,7 @@ class Block(NamedTuple):
     head: bytes  # the start of the file, for formats with a header row
     docno: str  # for formats in which the file is the document
     element: str = ""  # the tag of a record, in XML
+    lacks_ids: bool = False  # in JSON, where a single record without one is damaged
 
 
 @dataclass
@@ -77,7 +81,7 @@ class Notes:
         try:
             return data.decode()
         except UnicodeDecodeError:
-            problem = Problem(NOT_UTF8, source, "bytes that are not UTF-8 read as Windows-1252")
+            problem = Problem(NOT_UTF8, source, _READ_AS_1252)
             if problem not in self.problems[-8:]:
                 self.add(*problem)
             return decode(data)

@@ -11,7 +11,7 @@ from pqr.errors import some
 from pqr.formats import columns, limits
 from pqr.formats.columns import Row
 from pqr.formats.fields import from_mapping
-from pqr.formats.records import GUESSED_HEADER, Block, Document, Notes, Wanted
+from pqr.formats.records import GUESSED_HEADER, NO_ID, Block, Document, Notes, Wanted
 from pqr.formats.text import decode, numbered_lines
 
 SAMPLE_ROWS = 50  # that decide the header and the id column
@@ -137,11 +137,14 @@ def parse(block: Block, wanted: Wanted, notes: Notes) -> Iterator[Document]:
         if not columns.find(tuple(names), columns.DOCUMENT_ID):
             below = [cells for _, cells in sample[header + 1 :]]
             key = columns.guess_id(names, below, columns.DOCUMENT_ID)
+            key = NO_ID if key is None else key
+    elif len(sample) > 1 and len(first := sample[0][1]) == 1 and names_of(first)[0] in columns.TEXT:
+        header_line, names, key = sample[0][0], names_of(first), NO_ID
     for number, cells in rows(notes.decode(block.data, block.source), separator, block.line):
         try:
             if len(cells) == len(names) and cells == sample[header or 0][1]:
                 continue  # the header, which comes again where files were joined
-            if len(cells) < 2 or number < header_line:
+            if len(cells) < min(len(names) or 2, 2) or number < header_line:
                 raise ValueError(f"not an id, then {separator!r}, then text")
             if names:
                 record = as_record(names, cells, separator)

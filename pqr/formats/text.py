@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
 _MARKS = (
@@ -53,12 +53,31 @@ def is_binary(head: bytes) -> bool:
     return controls > 2 + len(head[:4096]) // 50
 
 
-def as_utf8(head: bytes, chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """The chunks of a file that starts with `head`, in 8-bit text with no mark and no lone CR."""
+def _is_surely_utf8(head: bytes) -> bool:
+    return not head.isascii() and "\ufffd" not in head.decode(errors="replace")[:-1]
+
+
+def as_utf8(
+    head: bytes,
+    chunks: Iterable[bytes],
+    otherwise: str | None = None,
+    on_misfit: Callable[[], object] = int,
+) -> Iterator[bytes]:
+    """The chunks of a file that starts with `head`, in 8-bit text with no mark and no lone CR.
+    `otherwise` is its encoding unless the file itself shows another."""
+
+    def converted(texts: Iterable[str]) -> Iterator[bytes]:
+        for text in texts:
+            if encoding == otherwise and "\ufffd" in text:
+                on_misfit()
+            yield text.encode(errors="replace")
+
     encoding = wide_encoding(head) or _declared_encoding(head)
+    if otherwise and not encoding and not _is_surely_utf8(head):
+        encoding = otherwise
     if encoding:
-        head = head.decode(encoding, "replace").encode()
-        chunks = (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
+        head = head.decode(encoding, "replace").encode(errors="replace")
+        chunks = converted(codecs.iterdecode(chunks, encoding, "replace"))
     old_mac = b"\r" in head and b"\n" not in head
     for number, chunk in enumerate(chunks):
         if number == 0:

@@ -6,5 +6,6 @@ accents.py   terms that differ only by accents
 reader.py    an open index, over counts.py, positions.py, texts.py, latent.py and strings.py
 build.py     the stages of building: tasks.py cuts the work, segment.py inverts, and
              merge.py joins, with merge_terms.py
+options.py   what a build takes; report.py is what it says
 store.py     arrays on disk, with checksums.py
 """

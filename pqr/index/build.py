@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import tempfile
 from collections import Counter, defaultdict
@@ -13,16 +14,16 @@ from typing import Any
 
 import numpy as np
 
-from pqr.errors import PqrError, log, require, some
+from pqr.errors import PqrError, log, require
 from pqr.files import LOCK_NAME, read_json, sole_writer, write_json
 from pqr.formats.documents import spam
 from pqr.formats.documents.collection import InputFile, Selection, list_files
 from pqr.formats.documents.jsonl import write_documents
-from pqr.formats.documents.presets import PRESETS
 from pqr.formats.limits import MEGABYTE
-from pqr.formats.records import DAMAGED, EMPTY, MOSTLY_LEFT_OUT, SKIPPED, TRUNCATED, Notes, Wanted
-from pqr.index import store
+from pqr.formats.records import DAMAGED, EMPTY, SKIPPED, TRUNCATED, Notes, Wanted
+from pqr.index import report, store
 from pqr.index.accents import accent_table
+from pqr.index.arrays import offsets
 from pqr.index.latent import fit_latent
 from pqr.index.merge import Merge
 from pqr.index.options import IndexOptions, choose_analyzer, is_lean
@@ -40,7 +41,10 @@ _SMALLEST_TASK = MEGABYTE
 
 def build(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: Workers) -> Index:
     notes = Notes(options.strict)
-    return _build(list_files(inputs, notes, options.id_field), notes, folder, options, workers)
+    selection = Selection(
+        fields=options.fields, id_field=options.id_field, encoding=options.encoding
+    )
+    return _build(list_files(inputs, notes, selection), notes, folder, options, workers)
 
 
 def _remove_unless_in_use(folder: Path) -> None:
@@ -61,7 +65,9 @@ def build_from_documents(
         with open(path, "w", encoding="ascii") as file:
             write_documents(documents, file, Wanted(options.id_field, options.fields), notes)
         files = [InputFile(path, "documents", "", path.stat().st_size, among_records=True)]
-        return _build(files, notes, folder, replace(options, format="jsonl"), workers)
+        return _build(
+            files, notes, folder, replace(options, format="jsonl", encoding=None), workers
+        )
 
 
 def _build(
@@ -87,8 +93,7 @@ def _build(
         raise
     finally:
         forget_words()
-    _compare_with_preset(index, options)
-    _warn_of_text_left_out(index)
+    report.compare_with_preset(index.document_count, options)
     return index
 
 
@@ -115,6 +120,7 @@ class _Build:
             self.work / "spam" if options.spam_scores else None,
             options.spam_threshold,
             options.id_field,
+            options.encoding,
         )
         memory = options.memory or (256 + 512 * workers.jobs) * MEGABYTE
         workers.jobs = max(1, min(workers.jobs, memory // (2 * _PROCESS_BYTES) - 1))
@@ -127,11 +133,17 @@ class _Build:
             return
         if self.options.spam_scores and not (self.work / "spam").exists():
             spam.build_table(self.options.spam_scores, self.work / "spam")
-        finished, merge = self._invert(state["task_bytes"], {})
+        finished, numbers = self._invert(state["task_bytes"], {}, {}), {}
+        if any(unnumbered := [task.unnumbered for task in finished]):
+            firsts = (_next_number(self._parts(finished)) + offsets(unnumbered)).tolist()
+            numbers = {task: firsts[task] for task, count in enumerate(unnumbered) if count}
+            finished = self._invert(state["task_bytes"], {}, numbers)
+        merge = self._merge_of(finished)
         order, repeats = merge.sort_docnos()
         if repeats:
             excluded = self._exclusions(finished, merge, repeats)
-            finished, merge = self._invert(state["task_bytes"], excluded)
+            finished = self._invert(state["task_bytes"], excluded, numbers)
+            merge = self._merge_of(finished)
             order, repeats = merge.sort_docnos()
             require(not repeats, f"{self.folder}: the input changed while it was read; try again")
 
@@ -141,6 +153,9 @@ class _Build:
         if not self.lean:
             writer.extend(fit_latent(writer.written))
         self.notes.absorb(task.notes for task in finished)
+        report.warn_of(
+            self.notes, sizes["documents"] - (self.base.document_count if self.base else 0)
+        )
         self.notes.absorb([self.base.notes()] if self.base else [])
         notes = self.notes.as_dict()
         writer.append("notes", np.frombuffer(json.dumps(notes).encode(), np.uint8))
@@ -204,11 +219,17 @@ class _Build:
         return state
 
     def _invert(
-        self, task_bytes: int, excluded: Mapping[int, set[int]]
-    ) -> tuple[list[Finished], Merge]:
+        self, task_bytes: int, excluded: Mapping[int, set[int]], numbers: Mapping[int, int]
+    ) -> list[Finished]:
+        """Run again, it does only the tasks that now have something to exclude or to number."""
+
         def tasks() -> Iterator[Task]:
-            for task in plan(self.files, task_bytes, self.selection, self.notes):
-                task = task._replace(excluded=frozenset(excluded.get(task.number, ())))
+            notes = Notes() if excluded or numbers else self.notes  # or they would count twice
+            for task in plan(self.files, task_bytes, self.selection, notes):
+                task = task._replace(
+                    excluded=frozenset(excluded.get(task.number, ())),
+                    first_number=numbers.get(task.number),
+                )
                 yield task._replace(pieces=()) if is_finished(self.work / task.name) else task
 
         options, finished = self.options, []
@@ -222,11 +243,14 @@ class _Build:
                 bar.update(task.size)
         self.workers.release()  # merging needs the memory that their lexicons hold
         forget_words()
-        if not excluded and not any(task.segments for task in finished):
+        if not excluded and not any(task.segments or task.unnumbered for task in finished):
             self.notes.absorb(task.notes for task in finished)
             shutil.rmtree(self.work)
-            raise PqrError(_why_no_documents(self.files, self.notes))
-        return finished, Merge(self._parts(finished), self.workers, self.share, options.progress)
+            raise PqrError(report.why_no_documents(self.files, self.notes))
+        return finished
+
+    def _merge_of(self, finished: list[Finished]) -> Merge:
+        return Merge(self._parts(finished), self.workers, self.share, self.options.progress)
 
     def _parts(self, finished: list[Finished]) -> list[Path]:
         base = [self.folder.absolute()] if self.base else []
@@ -261,29 +285,11 @@ class _Build:
         return excluded
 
 
-def _why_no_documents(files: Sequence[InputFile], notes: Notes) -> str:
-    reasons = [f"{place}: {detail}" for _, place, detail in notes.problems[:1]]
-    reasons += [f"{count:,} {reason}" for reason, count in notes.counts.items()]
-    where = files[0].source + " and the other files" * (len(files) > 1) if files else "the input"
-    return f"no documents in {where}" + (f" ({'; '.join(reasons)})" if reasons else "")
-
-
-def _warn_of_text_left_out(index: Index) -> None:
-    notes = index.notes()
-    if 10 * (count := notes["counts"].get(MOSTLY_LEFT_OUT, 0)) >= index.document_count:
-        log.warning(
-            f"most of the text of {count:,} records is in fields that were not indexed "
-            f"({some(notes['unindexed_fields'], 12)}); --fields names those to index"
-        )
-
-
-def _compare_with_preset(index: Index, options: IndexOptions) -> None:
-    if options.preset:
-        preset = PRESETS[options.preset]
-        published = preset.documents_without_spam if options.spam_scores else preset.documents
-        if published and index.document_count != published:
-            log.warning(
-                f"{index.document_count:,} documents, where the published count for "
-                f"{options.preset} is {published:,}; copies differ, but see "
-                "`pqr inspect --problems`"
-            )
+def _next_number(parts: Iterable[Path]) -> int:
+    """The first that is above every id so far, even one that was removed."""
+    numbers = [0]
+    for part in map(Stored, parts):
+        whole = re.finditer(rb"(?m)^\d{1,18}$", part["docnos.text"].data)
+        numbers.append(max((int(found[0]) + 1 for found in whole), default=0))
+        numbers.append(part.manifest.get("next_number", 0))
+    return max(numbers)

@@ -34,6 +34,7 @@ class IndexOptions:
     lean: bool = False
     memory: int | None = None  # bytes, over all processes
     progress: bool = False
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         choices: dict[str, Collection[str]] = {
@@ -49,6 +50,10 @@ class IndexOptions:
             self.memory is None or self.memory >= _LEAST_MEMORY, "--memory must be 256M or more"
         )
         require(0 <= self.spam_threshold <= 100, "--spam-threshold must be from 0 to 100")
+        try:
+            b"text".decode(self.encoding or "utf-8", "replace")
+        except (LookupError, TypeError, ValueError):
+            raise PqrError(f"no encoding {self.encoding!r}; name one such as cp1251") from None
 
 
 def choose_analyzer(options: IndexOptions, base: Index | None) -> Analyzer:

@@ -18,7 +18,7 @@ import numpy as np
 from pqr.errors import PqrError
 from pqr.files import read_ahead, read_json
 from pqr.formats.documents.collection import InputFile, Selection, parse_block, read_blocks
-from pqr.formats.records import DUPLICATE, EMPTY, Block, Document, Notes
+from pqr.formats.records import DUPLICATE, EMPTY, NO_ID, NUMBERED, Block, Document, Notes
 from pqr.index.analysis import Analyzer
 from pqr.index.segment import SegmentBuilder
 from pqr.index.store import Stored, Writer, digest
@@ -32,16 +32,21 @@ class Task(NamedTuple):
     pieces: Sequence[InputFile | Block]
     size: int  # of the input on disk that it stands for
     excluded: frozenset[int] = frozenset()  # duplicates, by their position among its documents
+    first_number: int | None = None  # for records with no id; until it is known, they are counted
 
     @property
     def name(self) -> str:
-        return f"task-{self.number}-{digest(sorted(self.excluded))}"
+        return f"task-{self.number}-{digest([sorted(self.excluded), self.first_number])}"
 
 
 class Finished(NamedTuple):
     segments: list[Path]
     notes: dict
     size: int
+
+    @property
+    def unnumbered(self) -> int:
+        return self.notes["counts"].get(NUMBERED, 0)
 
 
 def plan(
@@ -110,7 +115,7 @@ class Inverter(NamedTuple):
         return _load(folder, task.size)
 
     def _documents(self, task: Task, notes: Notes) -> Iterator[tuple[str, Document]]:
-        positions = count()
+        positions, numbers = count(), count(task.first_number or 0)
         for piece, following in zip_longest(task.pieces, task.pieces[1:]):
             if isinstance(following, InputFile):
                 read_ahead(following.path, following.size)
@@ -119,6 +124,11 @@ class Inverter(NamedTuple):
             )
             for block in blocks:
                 for document in parse_block(block, self.selection, notes):
+                    if document.docno == NO_ID:
+                        notes.count(NUMBERED, 1)
+                        if task.first_number is None:
+                            continue
+                        document = document._replace(docno=str(next(numbers)))
                     if next(positions) in task.excluded:
                         notes.add(DUPLICATE, f"{block.source}:{document.line}", document.docno)
                     else:

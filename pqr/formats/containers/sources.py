@@ -16,17 +16,19 @@ from typing import IO, Any, NamedTuple
 
 from pqr.errors import PqrError, log, require
 from pqr.files import LOCK_NAME, PathLike
-from pqr.formats import limits
+from pqr.formats import foreign, limits
 from pqr.formats.containers import parquet
 from pqr.formats.containers.compression import Allowance, TooLarge, decompressed
 from pqr.formats.containers.stream import CHUNK_BYTES, BrokenStream, Stream
-from pqr.formats.records import DAMAGED, SKIPPED, TRUNCATED, Notes
+from pqr.formats.records import DAMAGED, SKIPPED, TRUNCATED, Notes, Wanted
 from pqr.formats.text import as_utf8, decode, is_binary
 
 _ARCHIVE_ERRORS = (
     *(tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError),
     *(EOFError, OSError, RuntimeError, ValueError),  # zipfile raises these for damage too
 )
+
+_PART_OF_OUTPUT = re.compile(r"^part-(\w-)?\d|\.parquet$|^_SUCCESS$")
 
 
 class Member(NamedTuple):
@@ -39,7 +41,7 @@ class Member(NamedTuple):
 
 def walk(root: Path, notes: Notes) -> Iterator[Path]:
     """The files at or under `root`, in an order that does not depend on the case of names."""
-    require(root.exists(), f"{root}: no such file or folder")
+    require(os.path.exists(root), f"{root}: no such file or folder")
     if not root.is_dir():
         require(root.is_file(), f"{root}: not a regular file; save the stream to a file first")
         yield root
@@ -48,8 +50,12 @@ def walk(root: Path, notes: Notes) -> Iterator[Path]:
 
     def descend(folder: Path) -> Iterator[Path]:
         visited.add(folder.resolve())
-        for path in sorted(folder.iterdir(), key=lambda path: (path.name.lower(), path.name)):
-            if path.is_file():
+        paths = sorted(folder.iterdir(), key=lambda path: (path.name.lower(), path.name))
+        is_jobs_output = any(_PART_OF_OUTPUT.search(path.name) for path in paths)
+        for path in paths:
+            if is_jobs_output and path.name.startswith("_"):
+                notes.add(SKIPPED, str(path), "by its name, the bookkeeping of Spark or Hadoop")
+            elif path.is_file():
                 yield path
             elif not path.is_dir():
                 notes.add(SKIPPED, str(path), "not a regular file")
@@ -62,9 +68,15 @@ def walk(root: Path, notes: Notes) -> Iterator[Path]:
 
 
 def members(
-    path: Path, source: str, name: str, notes: Notes, on_read: Callable[[int], object] = int
+    path: Path,
+    source: str,
+    name: str,
+    notes: Notes,
+    on_read: Callable[[int], object] = int,
+    wanted: Wanted | None = None,
 ) -> Iterator[Member]:
-    """The files that `path` holds. Each must be read before the next is asked for."""
+    """The files that `path` holds. Each must be read before the next is asked for. With `wanted`,
+    Parquet gives only the columns that documents need."""
     with open(path, "rb") as file:
 
         def chunks() -> Iterator[bytes]:
@@ -72,13 +84,17 @@ def members(
                 on_read(len(chunk))
                 yield chunk
 
-        unpacker = _Unpacker(notes, Allowance(os.fstat(file.fileno()).st_size))
+        unpacker = _Unpacker(notes, Allowance(os.fstat(file.fileno()).st_size), wanted)
         yield from unpacker.unpack(Member(source, name, Stream(chunks())), 0, file)
 
 
+class _Foreign(Exception):
+    """A zip file that is no archive of the user's files."""
+
+
 class _Unpacker:
-    def __init__(self, notes: Notes, allowance: Allowance) -> None:
-        self._notes, self._allowance = notes, allowance
+    def __init__(self, notes: Notes, allowance: Allowance, wanted: Wanted | None) -> None:
+        self._notes, self._allowance, self._wanted = notes, allowance, wanted
 
     def unpack(self, outer: Member, depth: int, file: IO[bytes] | None = None) -> Iterator[Member]:
         if depth > limits.ARCHIVE_NESTING:
@@ -90,7 +106,8 @@ class _Unpacker:
         elif head.startswith(b"PK\x03\x04"):
             yield from self._archive(outer, depth, _zip_entries(outer.stream, file))
         elif head.startswith(parquet.MAGIC):
-            lines = _parquet_lines(outer, file)
+            whole = partial(_seekable, outer.stream, file)
+            lines = parquet.as_lines(whole, outer.source, self._wanted, self._notes)
             yield outer._replace(stream=Stream(self._allowance.spend(lines)))
         elif inner := decompressed(outer.stream, self._allowance, on_damage, outer.source):
             yield from self.unpack(outer._replace(stream=inner), depth + 1)
@@ -109,6 +126,8 @@ class _Unpacker:
                 stream = Stream(self._allowance.spend(_entry_chunks(open_entry)))
                 inside = f"{outer.name}/{name.removeprefix('./')}".lstrip("/")
                 yield from self.unpack(Member(source, inside, stream), depth + 1)
+        except _Foreign as what:
+            self._notes.add(SKIPPED, outer.source, str(what))
         except (*_ARCHIVE_ERRORS, BrokenStream) as error:
             self._notes.add(TRUNCATED, outer.source, f"the archive is cut or corrupt ({error})")
 
@@ -154,14 +173,12 @@ def _seekable(stream: Stream, file: IO[bytes] | None) -> IO[bytes]:
     return held
 
 
-def _parquet_lines(member: Member, file: IO[bytes] | None) -> Iterator[bytes]:
-    yield from parquet.as_lines(_seekable(member.stream, file), member.source)
-
-
 def _zip_entries(
     stream: Stream, file: IO[bytes] | None
 ) -> Iterator[tuple[str, Callable[[], Any] | None]]:
     with zipfile.ZipFile(_seekable(stream, file)) as archive:
+        if what := foreign.by_entries(archive.namelist()):
+            raise _Foreign(what)
         for entry in sorted(archive.infolist(), key=lambda entry: entry.filename.lower()):
             if not entry.filename.endswith("/"):
                 yield entry.filename, partial(archive.open, entry)
@@ -193,8 +210,10 @@ def _read_text(file: Path, path: str) -> str:
         ]
     except (BrokenStream, TooLarge) as error:
         raise PqrError(f"{path}: {error}") from None
-    for problem in notes.problems:
-        raise PqrError(f"{problem.place}: {problem.detail}; get a whole copy")
+    for kind, place, detail in notes.problems:
+        raise PqrError(f"{place}: {detail}" + "; get a whole copy" * (kind != SKIPPED))
+    for what in filter(None, map(foreign.by_start, contents)):
+        raise PqrError(f"{path}: {what}")
     require(
         len(contents) == 1 and not is_binary(contents[0]),
         f"{path}: not one text file; unpack an archive, or save a spreadsheet as CSV",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import compress, islice
 from pathlib import Path
@@ -12,21 +13,26 @@ from pqr.formats import html, json_values, limits, table
 from pqr.formats.containers.compression import TooLarge
 from pqr.formats.containers.sources import Member, members, plain_name, walk
 from pqr.formats.containers.stream import CHUNK_BYTES, BrokenStream, Stream
-from pqr.formats.documents import detect, jsonl, smart, spam, trec, warc, xml
+from pqr.formats.documents import detect, jsonl, mail, notebook, smart, spam, trec, warc, xml
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.records import (
+    NO_ID,
+    NOT_UTF8,
     SKIPPED,
     TRUNCATED,
     UNSPLIT,
     Block,
     Document,
     Notes,
+    Problem,
     Wanted,
     id_fault,
 )
 from pqr.formats.text import as_utf8, is_binary
 
 BLOCK_BYTES = limits.MEGABYTE
+_SAMPLED_BYTES = 4 * CHUNK_BYTES
+_SAMPLED_FILES = 100  # of a folder, and of each archive among those
 _NEWLINE = re.compile(rb"\n")
 
 
@@ -50,6 +56,9 @@ FORMATS = {
     **dict.fromkeys(("jsonl", "json"), Format(jsonl.parse, jsonl.last_record_start, _NEWLINE)),
     "xml": Format(xml.parse, xml.last_record_start, xml.ANY_TAG),
     "smart": Format(smart.parse, smart.last_record_start, smart.RECORD_START),
+    "mbox": Format(mail.parse_mbox, mail.last_record_start, mail.MESSAGE_START),
+    "mail": Format(mail.parse),
+    "notebook": Format(notebook.parse),
     "html": Format(html.parse),
     "text": Format(_parse_text),
 }
@@ -73,6 +82,7 @@ class Selection:
     spam_table: Path | None = None
     spam_threshold: int = 70
     id_field: str | None = None
+    encoding: str | None = None
 
     @property
     def wanted(self) -> Wanted:
@@ -80,9 +90,10 @@ class Selection:
 
 
 def list_files(
-    inputs: Sequence[Path], notes: Notes, id_field: str | None = None
+    inputs: Sequence[Path], notes: Notes, selection: Selection | None = None
 ) -> list[InputFile]:
     files: list[InputFile] = []
+    selection = selection or Selection()
     for root in inputs:
         found = [
             InputFile(
@@ -94,28 +105,46 @@ def list_files(
             )
             for path in walk(root, notes)
         ]
-        formats = islice(
-            (name for file in found for name in _formats_in(file, Wanted(id_field))), 1000
-        )
-        among_records = any(name and FORMATS[name].record_start for name in formats)
+        among_records = _is_of_records(found[:: len(found) // _SAMPLED_FILES + 1], selection)
         files += [file._replace(among_records=among_records) for file in found]
     return files
 
 
-def _formats_in(file: InputFile, wanted: Wanted) -> Iterator[str | None]:
-    try:
-        for member in members(file.path, file.source, file.name, Notes()):
+def _is_of_records(files: Sequence[InputFile], selection: Selection) -> bool:
+    """Whether record files hold most of the bytes, and notes are not most of the files."""
+    surplus_bytes = surplus_files = 0
+    for file in files:
+        for member, name, size in islice(_sample_of(file, selection), _SAMPLED_FILES):
+            if FORMATS[name].record_start:
+                surplus_bytes, surplus_files = surplus_bytes + size, surplus_files + 1
+                if size == _SAMPLED_BYTES:
+                    break  # an archive of such files would take long to pass through
+            else:
+                surplus_bytes -= size
+                surplus_files -= detect.is_named_as_a_document(member)
+    return surplus_bytes > 0 and surplus_files >= 0
+
+
+def _sample_of(file: InputFile, selection: Selection) -> Iterator[tuple[Member, str, int]]:
+    """Each member that holds documents, with its format, and its size up to a limit."""
+    wanted = selection.wanted
+    with suppress(TooLarge):  # reported when the file is read
+        for member in members(file.path, file.source, file.name, Notes(), wanted=wanted):
             if not detect.is_companion_by_name(member):
-                member, head = _as_text(member)
+                member, head = _as_text(member, selection.encoding, Notes())
                 name = detect.format_of(member, head, wanted)
-                yield None if detect.is_topics_or_judgments(member, name, head) else name
-    except TooLarge:
-        return  # reported when the file is read
+                is_topics = detect.is_topics_or_judgments(member, name, head)
+                if name and not (is_topics or detect.reason_to_skip(member, name, head, wanted)):
+                    yield member, name, len(member.stream.peek(_SAMPLED_BYTES))
 
 
-def _as_text(member: Member) -> tuple[Member, bytes]:
+def _as_text(member: Member, encoding: str | None, notes: Notes) -> tuple[Member, bytes]:
     """The member in UTF-8, and its first bytes."""
-    stream = Stream(as_utf8(member.stream.peek(CHUNK_BYTES), member.stream))
+    head = member.stream.peek(CHUNK_BYTES)
+    misfit = Problem(NOT_UTF8, member.source, f"bytes that are not {encoding} were lost")
+    if encoding and detect.names_its_encoding(head):
+        encoding = None
+    stream = Stream(as_utf8(head, member.stream, encoding, lambda: notes.add(*misfit)))
     return member._replace(stream=stream), stream.peek(CHUNK_BYTES)
 
 
@@ -123,11 +152,12 @@ def read_blocks(
     file: InputFile, selection: Selection, notes: Notes, on_read: Callable[[int], object] = int
 ) -> Iterator[Block]:
     try:
-        for member in members(file.path, file.source, file.name, notes, on_read):
+        for member in members(file.path, file.source, file.name, notes, on_read, selection.wanted):
             if detect.is_companion_by_name(member):
                 notes.add(SKIPPED, member.source, "by its name, not part of the collection")
             else:
-                yield from _blocks_of(*_as_text(member), file.among_records, selection, notes)
+                member, head = _as_text(member, selection.encoding, notes)
+                yield from _blocks_of(member, head, file.among_records, selection, notes)
     except TooLarge as error:
         notes.add(TRUNCATED, file.source, str(error))
 
@@ -135,15 +165,19 @@ def read_blocks(
 def _blocks_of(
     member: Member, head: bytes, among_records: bool, selection: Selection, notes: Notes
 ) -> Iterator[Block]:
-    name = selection.format or detect.format_of(member, head, selection.wanted)
+    wanted = selection.wanted
+    name = selection.format or detect.format_of(member, head, wanted)
     is_loose = not selection.format and not (name and FORMATS[name].record_start)
-    doubt = detect.unsplit_records(member) if is_loose and not is_binary(head) else None
+    may_be_many = is_loose and name not in ("mail", "notebook") and not is_binary(head)
+    doubt = detect.unsplit_records(member) if may_be_many else None
     if detect.is_topics_or_judgments(member, name, head):
         notes.add(SKIPPED, member.source, "topics or judgments (name the file itself to index it)")
+    elif not selection.format and (reason := detect.reason_to_skip(member, name, head, wanted)):
+        notes.add(SKIPPED, member.source, reason)
     elif name and not (is_loose and among_records):
         if doubt:
             notes.add(UNSPLIT, member.source, f"indexed as one document, though {doubt}")
-        yield from _cut(member, name, head, notes)
+        yield from _cut(member, name, head, wanted, notes)
     elif len(head) < CHUNK_BYTES and (fault := _break_in(member.stream)):
         notes.add(TRUNCATED, member.source, fault)
     elif name:
@@ -162,7 +196,7 @@ def _break_in(stream: Stream) -> str | None:
     return None
 
 
-def _cut(member: Member, name: str, head: bytes, notes: Notes) -> Iterator[Block]:
+def _cut(member: Member, name: str, head: bytes, wanted: Wanted, notes: Notes) -> Iterator[Block]:
     """Blocks of whole records. Memory holds one block, or one record if that is larger."""
     stream, form = member.stream, FORMATS[name]
     docno = plain_name(member.name or Path(member.source).name)
@@ -172,6 +206,8 @@ def _cut(member: Member, name: str, head: bytes, notes: Notes) -> Iterator[Block
         stream = Stream(json_values.as_lines(stream))
     elif name == "xml":
         block = block._replace(element=detect.record_element(member, or_root=True) or "record")
+    if name in ("json", "jsonl"):
+        block = block._replace(lacks_ids=not wanted.id and jsonl.lacks_ids(stream))
     data, line = b"", 1
     try:
         # Doubling keeps the search for a record's end linear in its size.
@@ -234,7 +270,7 @@ def parse_block(block: Block, selection: Selection, notes: Notes) -> list[Docume
 
 def documents_in(inputs: Sequence[Path], selection: Selection, notes: Notes) -> Iterator[Document]:
     """`list_files`, `read_blocks` and `parse_block` in turn, with no workers."""
-    for file in list_files(inputs, notes, selection.id_field):
+    for file in list_files(inputs, notes, selection):
         for block in read_blocks(file, selection, notes):
             yield from parse_block(block, selection, notes)
 
@@ -242,7 +278,7 @@ def documents_in(inputs: Sequence[Path], selection: Selection, notes: Notes) -> 
 def _usable(documents: list[Document], source: str, notes: Notes) -> list[Document]:
     kept = []
     for document in documents:
-        if fault := id_fault(document.docno):
+        if document.docno != NO_ID and (fault := id_fault(document.docno)):
             notes.damaged(source, document.line, fault)
         else:
             kept.append(document)

@@ -3,18 +3,19 @@
 import re
 from pathlib import PurePosixPath
 
-from pqr.formats import columns, json_values, markup, table
+from pqr.formats import columns, foreign, json_values, markup, table
 from pqr.formats.containers.sources import Member, plain_name
-from pqr.formats.documents import smart, trec, warc, xml
+from pqr.formats.documents import jsonl, mail, notebook, smart, trec, warc, xml
 from pqr.formats.limits import MEGABYTE
 from pqr.formats.records import Wanted
 from pqr.formats.text import decode, is_binary
 
 _BY_ENDING = {".jsonl": "jsonl", ".tsv": "tsv", ".csv": "csv", ".html": "html", ".htm": "html"}
-_PROSE_ENDINGS = (".txt", ".text", ".md", ".rst")
+_MARKED_UP_PROSE = (".md", ".markdown", ".rst", ".org")
+_PROSE_ENDINGS = (".txt", ".text", *_MARKED_UP_PROSE)
 # What lies beside the documents of a test collection. A read-me can hold sample records.
 _COMPANION = re.compile(
-    r"(?i)(^|/)(dtds?|aux|qrels|__macosx|\.[^/]+)(/|$)"
+    r"(?i)(^|/)(dtds?|aux|qrels|__macosx|_temporary|_success|_delta_log|_spark_metadata|\.[^/]+)(/|$)"
     r"|(^|/)(read\.?(me|chg|fr|ft|la|cr|fb)[^/]*|[^/]*(dtd|qrels?|\.qry|\.que|\.rel)(\.\w{1,3})?"
     r"|(queries|query-text|topics|qrels)\.[^/]*)$"
 )
@@ -33,8 +34,16 @@ def format_of(member: Member, head: bytes, wanted: Wanted) -> str | None:
         return "warc"
     if is_binary(head):
         return "warc" if warc.VERSION_LINE.search(head) else None
+    if notebook.is_notebook(head) or ending(member) == ".ipynb":
+        return "notebook"
+    if mail.MESSAGE_START.match(start):
+        return "mbox"
+    if mail.is_message(start, ending(member) in _PROSE_ENDINGS) or ending(member) == ".eml":
+        return "mail"
     if json_values.is_json(start):
         return "jsonl" if json_values.is_lines(start) else "json"
+    if member.name and ending(member) in _MARKED_UP_PROSE:  # which may quote any format
+        return "text"
     if re.match(rb"(?i)(<\?xml[^>]*>\s*)?(<!doctype\s+html|<html)", start):
         return "html"
     document = trec.DOC_START.search(head)
@@ -89,6 +98,19 @@ def is_companion_by_name(member: Member) -> bool:
     return bool(_COMPANION.search(plain_name(member.name)))
 
 
+def reason_to_skip(member: Member, form: str | None, head: bytes, wanted: Wanted) -> str | None:
+    is_lone_json = member.name and form == "json"
+    if is_lone_json and not jsonl.has_records(member.stream.peek(MEGABYTE), wanted):
+        return "JSON with no records in it (name the file itself to index it)"
+    return foreign.by_start(head)
+
+
+def is_named_as_a_document(member: Member) -> bool:
+    is_formality = re.match(r"(?i)licen[cs]e|copying|change|notice", member.name.rpartition("/")[2])
+    endings = (*_PROSE_ENDINGS, ".html", ".htm", ".eml", ".ipynb")
+    return ending(member) in endings and not is_formality
+
+
 def is_topics_or_judgments(member: Member, form: str | None, head: bytes) -> bool:
     """For a file in a folder or an archive. Prose is never judged by a word in its name."""
     if not member.name or form in ("warc", None):
@@ -100,7 +122,7 @@ def is_topics_or_judgments(member: Member, form: str | None, head: bytes) -> boo
         rb"(?i)<top[\s>]\s*<num>|<topic\s+(number|id)=|<parameters>\s*<query>", head[:4096]
     ):
         return form != "trec"
-    if form in ("text", "html"):
+    if form in ("text", "html", "mail", "mbox", "notebook"):
         return False
     words = set(re.findall(r"[a-z]+", member.name.rpartition("/")[2].lower()))
     if words & _OF_DOCUMENTS:
@@ -134,3 +156,10 @@ def unsplit_records(member: Member) -> str | None:
     if len(sample) == 2 * MEGABYTE and sample.count(b"\n") > 1000:
         return "it is over 2 MB"
     return None
+
+
+def names_its_encoding(head: bytes) -> bool:
+    """As web archives, e-mail and most pages do. Parts of such a file can differ."""
+    is_page = head.lstrip().startswith(b"<") and re.search(rb"(?i)<meta[^>]*charset|<dochdr", head)
+    is_mail = mail.MESSAGE_START.match(head) or mail.is_message(head, False)
+    return bool(is_page or is_mail and b"charset" in head or warc.VERSION_LINE.match(head.lstrip()))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pqr.errors import some
 from pqr.formats import columns, markup
 from pqr.formats.documents import trec
-from pqr.formats.fields import from_mapping
+from pqr.formats.fields import from_mapping, note_a_guess
 from pqr.formats.records import Block, Document, Notes, Wanted
 from pqr.formats.text import decode
 
@@ -96,6 +96,7 @@ def parse(block: Block, wanted: Wanted, notes: Notes) -> Iterator[Document]:
             elif found := _find_id(attributes, content, wanted):
                 fields = trec.USUAL_FIELDS | _MORE_FIELDS
                 _, body = trec.read_fields(content, wanted.text, notes, found[0], fields)
+                note_a_guess(found[0], wanted, notes)
                 yield Document(found[1].strip(), body, line)
             else:
                 names = some([*markup.attributes(attributes), *markup.leaves(content)], 12)

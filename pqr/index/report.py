@@ -1,0 +1,52 @@
+"""What a build tells its user, on the command line and in Python alike."""
+
+from collections.abc import Sequence
+
+from pqr.errors import log, some
+from pqr.formats import records
+from pqr.formats.documents.collection import InputFile
+from pqr.formats.documents.presets import PRESETS
+from pqr.formats.records import Notes
+from pqr.index.options import IndexOptions
+
+_SHOWN = 5  # of each kind of problem
+_WARNED_OF = (
+    *(records.TRUNCATED, records.DAMAGED, records.UNSPLIT),
+    *(records.SKIPPED, records.NOT_UTF8, records.GUESSED_HEADER),
+)
+
+
+def warn_of(notes: Notes, documents: int) -> None:
+    """`documents` is how many were read."""
+    for kind in _WARNED_OF:
+        problems = sorted({problem for problem in notes.problems if problem.kind == kind})
+        for _, place, detail in problems[:_SHOWN]:
+            log.warning(f"{place}: {kind}: {detail}")
+        if len(problems) > _SHOWN:
+            log.warning(f"{kind}s: {len(problems):,} in all; `pqr inspect --problems` lists them")
+    for reason, count in sorted(notes.counts.items()):
+        if reason.startswith((records.NUMBERED, records.GUESSED_ID)):
+            log.warning(f"{reason}: {count:,}; --id-field (id_field=) names the ids")
+        elif reason == records.MOSTLY_LEFT_OUT and 10 * count >= documents:
+            log.warning(
+                f"most of the text of {count:,} records is in fields that were not indexed "
+                f"({some(sorted(notes.unindexed_fields), 12)}); --fields names those to index"
+            )
+
+
+def why_no_documents(files: Sequence[InputFile], notes: Notes) -> str:
+    reasons = [f"{place}: {detail}" for _, place, detail in notes.problems[:1]]
+    reasons += [f"{count:,} {reason}" for reason, count in notes.counts.items()]
+    where = files[0].source + " and the other files" * (len(files) > 1) if files else "the input"
+    return f"no documents in {where}" + (f" ({'; '.join(reasons)})" if reasons else "")
+
+
+def compare_with_preset(documents: int, options: IndexOptions) -> None:
+    if options.preset:
+        preset = PRESETS[options.preset]
+        published = preset.documents_without_spam if options.spam_scores else preset.documents
+        if published and documents != published:
+            log.warning(
+                f"{documents:,} documents, where the published count for {options.preset} is "
+                f"{published:,}; copies differ, but see `pqr inspect --problems`"
+            )
