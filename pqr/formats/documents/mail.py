@@ -80,7 +80,7 @@ def _body(part: Any, source: str, notes: Notes) -> str:
     if part.get_content_maintype() not in ("text", "multipart"):
         return ""
     data, is_html = part.get_payload(decode=True), part.get_content_subtype() == "html"
-    if charset := part.get_content_charset():
+    if (charset := part.get_content_charset()) not in (None, "utf-8", "us-ascii"):
         text = decode_page(data, f"charset={charset}".encode(errors="replace"), is_html)
     else:
         text = notes.decode(data, source)
