@@ -10,7 +10,7 @@ from pqr.evaluation.measures import UNJUDGED, Judged, Measure
 from pqr.evaluation.scoring import Judgments
 from pqr.formats.judged.topic_ids import aligned, warn_of_mismatch
 from pqr.index.reader import Index
-from pqr.retrieval.query import Weighted, parse
+from pqr.retrieval.query import Typed, parse
 from pqr.retrieval.ranking import Ranking
 from pqr.search.batch import Batch
 from pqr.search.graph import Policy
@@ -22,7 +22,7 @@ class JudgedTopic:
     id: str
     text: str
     index: Index
-    query: Weighted
+    query: Typed
     documents: np.ndarray  # the judged documents that the index has, ascending
     grades: np.ndarray  # theirs
     judgments: np.ndarray  # all the topic's grades, which the ideal ranking needs

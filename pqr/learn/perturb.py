@@ -5,31 +5,33 @@ import numpy as np
 from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
 from pqr.retrieval.likelihood import query_likelihood
+from pqr.retrieval.query import Typed
 from pqr.retrieval.rm3 import relevance_model
-from pqr.search.nodes import Query, unweighted
+from pqr.search.nodes import Query
 
 MOST_OVERLAP = 0.5
 LEAST_PERFORMANCE = 0.75
 _TRIES = 40  # the paper sets no bound, but some topics have no such query
 
 
-def perturb(topic: JudgedTopic, measure: Measure, mu: float, rng: np.random.Generator) -> Query:
+def perturb(topic: JudgedTopic, measure: Measure, mu: float, rng: np.random.Generator) -> Typed:
     """A query with other top results than q0 and nearly its performance; q0 if none is found.
 
     Each try adds a term from the true relevance model or drops one, with equal chance. An edit
     that costs too much performance is taken back.
     """
 
+    def typed(query: Query) -> Typed:
+        return Typed({term: topic.query.counts.get(term, 1) for term in query}, "")
+
     def retrieve(query: Query) -> tuple[set[int], float]:
-        ranking = query_likelihood(
-            topic.index, unweighted(query), mu, max(measure.depth or 1000, 10)
-        )
+        ranking = query_likelihood(topic.index, typed(query), mu, max(measure.depth or 1000, 10))
         return set(ranking.documents[:10].tolist()), topic.performance(measure, ranking)
 
     relevant = topic.documents[topic.grades > 0]
     terms, mass = relevance_model(topic.index, relevant, np.ones(len(relevant)))
     if not len(terms):
-        return topic.q0
+        return topic.query
     original_top, original_performance = retrieve(topic.q0)
     query = topic.q0
     for _ in range(_TRIES):
@@ -43,5 +45,5 @@ def perturb(topic: JudgedTopic, measure: Measure, mu: float, rng: np.random.Gene
         if performance >= LEAST_PERFORMANCE * original_performance:
             query = tuple(sorted(edited))
             if len(top & original_top) / len(top | original_top) < MOST_OVERLAP:
-                return query
-    return topic.q0
+                return typed(query)
+    return topic.query

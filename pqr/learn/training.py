@@ -21,7 +21,6 @@ from pqr.search.graph import Recorder, query_search
 from pqr.search.merge import choose, merge
 from pqr.search.model import Model
 from pqr.search.need import Need
-from pqr.search.nodes import unweighted
 from pqr.search.settings import Settings
 from pqr.search.signals import signal_matrix
 
@@ -126,9 +125,7 @@ def _gather(recipe: Recipe, model: Model | None, number: int, topic: JudgedTopic
     oracle, query = topic.oracle(recipe.measure), topic.query
     if number > 0:
         mu = recipe.settings.smoothing(topic.index)
-        query = unweighted(
-            perturb(topic, recipe.measure, mu, topic_rng(topic, recipe.seed, number))
-        )
+        query = perturb(topic, recipe.measure, mu, topic_rng(topic, recipe.seed, number))
 
     def observe(batch: Batch) -> np.ndarray:
         return np.column_stack([signal_matrix(batch, recipe.signals), oracle(batch)])

@@ -5,14 +5,9 @@ from itertools import groupby
 
 from pqr.index.analysis import pieces_joined
 from pqr.index.reader import Index
-from pqr.retrieval.query import Weighted
 from pqr.retrieval.wording import Word
 
 Query = tuple[int, ...]  # a set of terms, in ascending order
-
-
-def unweighted(query: Query) -> Weighted:
-    return {term: 1 / len(query) for term in query}
 
 
 def as_words(index: Index, query: Query, typed: Sequence[Word]) -> str:
