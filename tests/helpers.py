@@ -1,12 +1,14 @@
 import random
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 import pqr
+from pqr import textbook
 from pqr.formats.documents.collection import Selection, documents_in
 from pqr.formats.records import Notes
 from pqr.search.settings import Settings
@@ -85,3 +87,14 @@ def as_sgml(documents):
         f"<DOC>\n<DOCNO>{key}</DOCNO>\n<TEXT>{text}</TEXT>\n</DOC>\n"
         for key, text in documents.items()
     )
+
+
+def slow_need(index, query, settings):
+    """The textbook's, on the synthetic collection."""
+    ours = (settings.mu, settings.additions, settings.breadth, settings.depth, settings.pool_depth)
+    corpus = textbook.Corpus(random_collection(1)[0], index.analyzer)
+    need = textbook.Need(
+        corpus, textbook.Topic(Counter(query.split()), {}), textbook.Settings(*ours)
+    )
+    need.pool = need.pool if settings.pool == "rerank" else None
+    return need

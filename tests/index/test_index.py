@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import pqr
+from pqr import textbook
 from pqr.formats.documents import collection
 from pqr.index import build, latent, merge, merge_terms, positions, store, tasks, texts
 from pqr.index.analysis import split_words
-from tests import twin
 from tests.helpers import EXAMPLES, as_sgml, contents, files_in, random_collection
 
 TEXTS = random_collection(2, documents=400)[0] | {
@@ -40,7 +40,7 @@ def whole(tmp_path_factory):
 
 
 def test_the_index_holds_what_the_plain_analyser_finds(whole):
-    corpus = twin.Corpus(TEXTS, whole.analyzer)
+    corpus = textbook.Corpus(TEXTS, whole.analyzer)
     assert (whole.document_count, whole.term_count, whole.token_count) == (
         403,
         len(corpus.cf),
@@ -52,7 +52,7 @@ def test_the_index_holds_what_the_plain_analyser_finds(whole):
         assert whole.text(docno) == TEXTS[docno]
         assert whole.preview(docno) == TEXTS[docno][:100]
     for term in corpus.cf:
-        assert whole.term_statistics(term) == (term, corpus.df[term], corpus.cf[term])
+        assert whole.term_statistics(term) == (term, len(corpus.inverted[term]), corpus.cf[term])
         assert whole.postings(term) == {
             doc: tf[term] for doc, tf in corpus.tf.items() if term in tf
         }

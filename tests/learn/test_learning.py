@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import minimize
 
 import pqr
+from pqr import textbook
 from pqr.evaluation.names import parse_measure
 from pqr.learn import ranksvm
 from pqr.learn.explored import Explored
@@ -17,8 +18,7 @@ from pqr.retrieval.query import parse
 from pqr.search.graph import query_search, top_queries
 from pqr.search.need import Need
 from pqr.search.settings import Settings
-from tests import twin
-from tests.helpers import random_collection, random_model
+from tests.helpers import random_model, slow_need
 
 NDCG = parse_measure("nDCG@30")
 
@@ -61,7 +61,7 @@ def test_perturbed_queries_differ_in_results_and_keep_their_performance(syntheti
     _, index, topics, qrels = synthetic
     ql, changed = pqr.QL(index, mu=200), 0
     for topic in judged_topics(index, topics, qrels):
-        query = perturb(topic, NDCG, 200, np.random.default_rng(0))
+        query = tuple(sorted(perturb(topic, NDCG, 200, np.random.default_rng(0))))
         if query != topic.q0:
             changed += 1
             runs = [ql.run({topic.id: text}) for text in (topic.text, index.spell(query))]
@@ -118,7 +118,7 @@ def test_training_says_when_not_training_is_better(cli, synthetic, tmp_path, cap
 
 def test_the_simulated_user_follows_the_papers_pseudo_code(synthetic):
     _, index, topics, qrels = synthetic
-    corpus, model = twin.Corpus(random_collection(1)[0], index.analyzer), random_model(0, mu=200)
+    model = random_model(0, mu=200)
 
     def score(words):  # as good as random, and the same for the twin
         return zlib.crc32(" ".join(sorted(words)).encode())
@@ -128,10 +128,9 @@ def test_the_simulated_user_follows_the_papers_pseudo_code(synthetic):
 
     ends = set()
     for topic in judged_topics(index, topics, qrels):
-        slow, q = twin.Search(corpus, topic.text.split(), model), frozenset(topic.text.split())
+        slow, q = slow_need(index, topic.text, model.settings), frozenset(topic.text.split())
         for _ in range(4):
-            slow.parent, slow.children = {}, {}
-            q = max([q, *slow.generate_candidates(q)], key=score)
+            q = max([q, *textbook.generate_candidates(slow, q)], key=score)
         end = simulate(Need(index, topic.query, model.settings), policy).query
         assert set(index.spell(end).split()) == q
         ends.add(len(q ^ set(topic.text.split())))

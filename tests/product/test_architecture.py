@@ -6,8 +6,8 @@ import pqr
 from tests.helpers import EXAMPLES, ROOT, python
 
 # A module may import only from those before it, and from its own package.
-LAYERS = """version errors files parallel formats evaluation index retrieval search learn extended
-service experiment api pyterrier web cli""".split()
+LAYERS = """version errors files parallel formats evaluation index textbook retrieval search learn
+extended neural parts service experiment api pyterrier web cli""".split()
 SOURCES = [path for path in (ROOT / "pqr").rglob("*.py") if not path.name.startswith("__")]
 
 
@@ -99,3 +99,8 @@ def test_a_typed_query_imports_only_what_it_needs(toy):
         assert not re.search(
             rf" (scipy|lxml|tqdm|pqr\.({spared}|parallel|formats.containers.sources))", loaded
         )
+
+
+def test_the_textbook_shares_only_the_readers_and_the_analyser():
+    used = [name for name in imports(ROOT / "pqr" / "textbook.py") if name.startswith("pqr.")]
+    assert all(re.match(r"pqr\.(errors|formats|index\.analysis)\.", name) for name in used)

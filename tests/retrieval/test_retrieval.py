@@ -5,14 +5,19 @@ import numpy as np
 import pytest
 
 import pqr
+from pqr import textbook
 from pqr.retrieval.likelihood import Dirichlet, query_likelihood
 from pqr.retrieval.query import parse
 from pqr.retrieval.ranking import top_documents
 from pqr.retrieval.rm3 import feedback_model
 from pqr.search import query_scope
 from pqr.search.sorting import smallest, sort_keys
-from tests import twin
 from tests.helpers import random_collection
+
+
+def likeliest(model, count):
+    terms = sorted(model, key=lambda term: (-round(model[term], 9), term))[:count]
+    return textbook.normalised({term: model[term] for term in terms})
 
 
 def worst_difference(ours, theirs):
@@ -48,14 +53,14 @@ def test_rm3_gives_indris_scores_unless_a_cut_off_is_tied(vaswani, shared):
 @pytest.mark.parametrize("seed", range(5))
 def test_baselines_equal_their_formulas(synthetic, seed):
     index, rng = synthetic[1], random.Random(seed)
-    corpus = twin.Corpus(random_collection(1)[0], index.analyzer)
+    corpus = textbook.Corpus(random_collection(1)[0], index.analyzer)
     words = rng.choices(sorted(corpus.cf), k=4) * 2 + ["c1"]
     query, mu = " ".join(words), rng.choice([10, 300, 2500])
     counts = {word: words.count(word) / len(words) for word in words}
     expected = corpus.query_likelihood(counts, mu)
     assert dict(pqr.QL(index, mu=mu).search(query)) == pytest.approx(dict(expected), abs=1e-5)
 
-    model = twin.normalised(dict(list(corpus.relevance_model(expected[:5]).items())[:7]))
+    model = likeliest(corpus.relevance_model(expected[:5]), 7)
     mixed = {
         term: 0.3 * counts.get(term, 0) + 0.7 * model.get(term, 0) for term in {*counts, *model}
     }
@@ -66,7 +71,8 @@ def test_baselines_equal_their_formulas(synthetic, seed):
     )
 
     def bm25(doc, term):
-        idf = math.log(1 + (240 - corpus.df[term] + 0.5) / (corpus.df[term] + 0.5))
+        df = len(corpus.inverted[term])
+        idf = math.log(1 + (240 - df + 0.5) / (df + 0.5))
         norm = 0.6 + 0.4 * corpus.length[doc] / (corpus.tokens / 240)
         return idf * corpus.tf[doc][term] / (corpus.tf[doc][term] + 0.9 * norm)
 
@@ -75,7 +81,7 @@ def test_baselines_equal_their_formulas(synthetic, seed):
 
     best = sorted(scores, key=lambda doc: (scores[doc], doc))[-5:]
     model = corpus.relevance_model([(doc, math.log(scores[doc])) for doc in best])
-    model = twin.normalised(dict(list(model.items())[:7]))
+    model = likeliest(model, 7)
     mixed = {t: (counts.get(t, 0) + model.get(t, 0)) / 2 for t in {*counts, *model}}
     scores = {doc: sum(w * bm25(doc, term) for term, w in mixed.items()) for doc in corpus.tf}
     found = dict(pqr.BM25RM3(index, fb_docs=5, fb_terms=7).search(query))

@@ -7,15 +7,16 @@ import pytest
 
 import pqr
 import pqr.extended.training
+from pqr import textbook
 from pqr.extended.merge import diverse
 from pqr.learn.variants import VARIANTS
 from pqr.retrieval.query import parse
 from pqr.search.graph import Recorder, query_search
+from pqr.search.model import PAPER_MODEL
 from pqr.search.need import Need, read
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS, signal_matrix, tau_ap
-from tests import twin
-from tests.helpers import random_collection, random_model
+from tests.helpers import random_model, slow_need
 
 
 @pytest.mark.parametrize(
@@ -23,7 +24,7 @@ from tests.helpers import random_collection, random_model
 )
 def test_tau_ap_against_abcd(order, expected):
     assert fast_tau_ap(list(order), list("ABCD")) == pytest.approx(expected)
-    assert twin.tau_ap(list(order), list("ABCD")) == pytest.approx(expected)
+    assert textbook.tau_ap(list(order), list("ABCD")) == pytest.approx(expected)
 
 
 def fast_tau_ap(candidate, reference):
@@ -37,7 +38,7 @@ def test_tau_ap_is_1_for_identical_rankings_only():
     rankings = [list(each) for size in range(5) for each in permutations("ABCD", size)]
     for candidate, reference in product(rankings, repeat=2):
         value = fast_tau_ap(candidate, reference)
-        assert value == pytest.approx(twin.tau_ap(candidate, reference))
+        assert value == pytest.approx(textbook.tau_ap(candidate, reference))
         assert (value == 1) == (candidate == reference)
 
 
@@ -59,28 +60,66 @@ def test_tau_ap_sees_a_top_ten_that_came_from_the_bottom(tmp_path):
         (1, "t2w3", {"depth": 3, "merged": 5}),
         (2, "t3w0 t4w1 c7 c9 c11", {"depth": 3, "breadth": 2, "pool_depth": 40}),
         (3, "t5w0 c3", {"depth": 2, "additions": 4, "pool": "index"}),
+        (5, "t8w0 c2 c2 t8w1 c2", {"depth": 2}),
         (4, "t6w2 t7w2", {"depth": 3, "pool_depth": 4, "additions": 5}),
     ],
 )
-def test_batched_search_equals_the_papers_pseudo_code(synthetic, seed, query, settings):
-    index, model = synthetic[1], random_model(seed, mu=200, **settings)
-    slow = twin.Search(twin.Corpus(random_collection(1)[0], index.analyzer), query.split(), model)
-    best = slow.run()
+def test_batched_search_equals_the_textbooks(synthetic, seed, query, settings):
+    index, model = synthetic[1], random_model(seed, mu=200, as_typed=True, **settings)
+    slow = slow_need(index, query, model.settings)
+    weights = dict(zip(model.signals, model.weights, strict=True))
+    scores, parents = textbook.query_search(slow, textbook.Model(weights, 0).predict)
+    best = textbook.top_queries(scores, scores, model.settings.merged)
+    assert best == papers_pseudo_code(parents, scores, slow.q0, model.settings)
 
     def named(terms):
         return frozenset(index.terms.take(np.array(terms)))
 
     recorder = Recorder(model.predict, lambda batch: signal_matrix(batch, PAPER_SIGNALS))
     visited = query_search(Need(index, parse(index, query), model.settings), recorder)
-    assert {named(q): named(visit.parent or q) for q, visit in visited.items()} == slow.parent
+    assert {named(q): named(visit.parent or q) for q, visit in visited.items()} == parents
     for q, values in zip(visited, recorder.observations(), strict=True):
         assert dict(zip(PAPER_SIGNALS, values, strict=True)) == pytest.approx(
-            slow.signals(named(q)), abs=2e-4
+            slow.signals(named(q), parents[named(q)]), abs=2e-4
         )
 
     method = pqr.PQR(index, model)
     assert [frozenset(each.query.split()) for each in method.reformulate(query)] == best
-    assert dict(method.search(query)) == pytest.approx(dict(slow.borda(best)), rel=1e-3)
+    merged = textbook.borda(slow, scores, len(best))
+    assert dict(method.search(query)) == pytest.approx(dict(merged), rel=1e-3)
+
+
+def papers_pseudo_code(parents, scores, q0, settings):
+    """Its recursion over the same graph. q0 competes too."""
+
+    def top(queries, count):
+        return textbook.top_queries(dict.fromkeys(queries), scores, count)
+
+    def query_search(q, d):
+        if d == settings.depth:
+            return [q]
+        candidates = [child for child in parents if parents[child] == q != child]
+        best = top(candidates, settings.merged)
+        for q_i in top(candidates, settings.breadth):
+            best += query_search(q_i, d + 1)
+        return top(best, settings.merged)
+
+    return top([q0, *query_search(q0, 0)], settings.merged)
+
+
+def test_in_the_papers_variant_q0_ranks_as_query_likelihood_does(cranfield):
+    index, text = cranfield[0], "wing wing wing flutter at high speed, and the speed of sound"
+    found = pqr.PQR(index, pqr.Model.default("paper"), depth=0, mu=300).search(text, 50)
+    assert [*dict(found)] == [*dict(pqr.QL(index, mu=300).search(text, 50))]
+    assert VARIANTS["paper"]().settings.as_typed
+
+
+@pytest.mark.parametrize("command", ["search", "reformulate"])
+def test_a_flag_runs_the_papers_variant(cli, toy, command):
+    words = (command, "--index", toy, "ocean tides")
+    ours = cli(*words, "--variant", "paper").out
+    assert cli(*words, "--model", PAPER_MODEL).out == ours != cli(*words).out
+    assert "either" in cli(*words, "--variant", "paper", "--model", PAPER_MODEL, fails=True).err
 
 
 @pytest.mark.parametrize("model", [None, random_model(0)], ids=["default", "paper"])

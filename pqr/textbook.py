@@ -1,0 +1,393 @@
+"""Fernando Diaz's Pseudo-Query Reformulation in dicts and loops, with the paper's section numbers.
+
+    python -m pqr.textbook DOCUMENTS TOPICS QRELS
+
+The rest of pqr computes the same things with arrays, on an index on disk, many queries at a time;
+the tests hold it to this file. docs/ARCHITECTURE.md lists what we chose where the paper is silent.
+The names here are not public API.
+"""
+
+import math
+import random
+import sys
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from pqr.errors import PqrError, require
+from pqr.formats.documents.collection import Selection, documents_in
+from pqr.formats.judged.qrels import read_qrels
+from pqr.formats.judged.topic_ids import aligned
+from pqr.formats.judged.topics import read_topics
+from pqr.formats.records import NO_ID, Notes
+from pqr.index.analysis import Analyzer, smart_stop_list
+
+Query = frozenset[str]
+Vector = dict[str, float]  # by terms, documents or signals
+Ranking = list[tuple[str, float]]  # documents with their scores, best first
+Policy = Callable[["Need", Query, Query], float]  # scores a query, given its parent
+
+
+@dataclass(frozen=True)
+class Settings:
+    mu: float
+    additions: int = 5  # n; the paper has 10
+    breadth: int = 2  # b; 3
+    depth: int = 2  # d_max; 4
+    pool_depth: int = 100  # 1000
+    passes: int = 2
+
+
+class Topic(NamedTuple):
+    typed: Mapping[str, int]  # how often each term was
+    grades: Mapping[str, int]
+
+
+def normalised(masses: Mapping[str, float]) -> Vector:
+    total = sum(masses.values())
+    return {key: mass / total for key, mass in masses.items()}
+
+
+def softmax(values: Sequence[float]) -> list[float]:
+    powers = [math.exp(value - max(values)) for value in values]
+    return [power / sum(powers) for power in powers]
+
+
+def ranked(scores: Vector) -> Ranking:
+    """As trec_eval orders them: by score in single precision, then by docno."""
+    keys = zip(array("f", scores.values()), scores, strict=True)
+    return [(doc, scores[doc]) for _, doc in sorted(keys, reverse=True)]
+
+
+# Section 4: the retrieval system
+
+
+class Corpus:
+    def __init__(self, texts: Mapping[str, str], analyzer: Analyzer) -> None:
+        self.tf = {doc: Counter(analyzer.terms(text)) for doc, text in texts.items()}
+        self.length = {
+            doc: len({token.position for token in analyzer.tokens(text)})  # with stop words
+            for doc, text in texts.items()
+        }
+        self.inverted: dict[str, dict[str, int]] = defaultdict(dict)
+        for doc, counts in self.tf.items():
+            for term, count in counts.items():
+                self.inverted[term][doc] = count
+        self.cf = {term: sum(postings.values()) for term, postings in self.inverted.items()}
+        self.tokens, self.model = sum(self.length.values()), normalised(self.cf)
+        self.similarity = cache(self._similarity)
+
+    def holders(self, terms: Iterable[str]) -> set[str]:
+        return set().union(*(self.inverted[term] for term in terms))
+
+    def query_likelihood(
+        self, weights: Mapping[str, float], mu: float, pool: Iterable[str] | None = None
+    ) -> Ranking:
+        """The mean of ln p(term | document), with Dirichlet smoothing."""
+        holders = self.holders(weights)
+        scores = dict.fromkeys(holders if pool is None else holders.intersection(pool), 0.0)
+        for term, weight in sorted(normalised(weights).items()):
+            postings, prior = self.inverted[term], mu * self.cf[term] / self.tokens
+            for doc in scores:
+                scores[doc] += weight * math.log(
+                    (postings.get(doc, 0) + prior) / (self.length[doc] + mu)
+                )
+        return ranked(scores)
+
+    def relevance_model(self, results: Ranking) -> Vector:
+        """The results' language models, mixed by the softmax of their scores."""
+        model: Vector = defaultdict(float)
+        for (doc, _), weight in zip(results, softmax([s for _, s in results]), strict=True):
+            for term, count in self.tf[doc].items():
+                model[term] += weight * count / self.length[doc]
+        return normalised(model)
+
+    def _similarity(self, doc: str, other: str) -> float:
+        return bhattacharyya(normalised(self.tf[doc]), normalised(self.tf[other]))
+
+
+class Need:
+    """The user's query q0. Every other query only re-ranks its results (section 7.2)."""
+
+    def __init__(self, corpus: Corpus, topic: Topic, settings: Settings) -> None:
+        self.corpus, self.topic, self.settings = corpus, topic, settings
+        self.q0 = frozenset(topic.typed)
+        first = corpus.query_likelihood(topic.typed, settings.mu)
+        self.pool: list[str] | None = [doc for doc, _ in first[: settings.pool_depth]]
+        self.results, self.result_model = cache(self._results), cache(self._result_model)
+        self.signals = cache(lambda q, parent: signals(self, q, parent))
+
+    def _results(self, q: Query) -> Ranking:
+        weights = {term: self.topic.typed.get(term, 1) for term in q}
+        return self.corpus.query_likelihood(weights, self.settings.mu, self.pool)
+
+    def _result_model(self, q: Query) -> Vector:
+        return self.corpus.relevance_model(self.results(q)[:10])
+
+    def documents(self, q: Query) -> list[str]:
+        return [doc for doc, _ in self.results(q)]
+
+
+# Section 5.1: generating candidates
+
+
+def generate_candidates(need: Need, q: Query) -> list[Query]:
+    model = need.result_model(q)
+    likeliest = sorted(model.keys() - q, key=lambda term: (-round(model[term], 9), term))
+    deletions = [q - {term} for term in sorted(q) if len(q) > 1]
+    return deletions + [q | {term} for term in likeliest[: need.settings.additions]]
+
+
+# Section 5.2.1: performance prediction signals
+
+
+def query_signals(corpus: Corpus, terms: Query) -> Vector:
+    names = ("mean_idf", "max_idf", "min_idf", "simplified_clarity", "query_scope")
+    if not terms:
+        return dict.fromkeys(names, 0.0)
+    idfs = [math.log(len(corpus.tf) / len(corpus.inverted[term])) for term in terms]
+    clarity = fmean(math.log2(corpus.tokens / corpus.cf[term] / len(terms)) for term in terms)
+    scope = -math.log(len(corpus.holders(terms)) / len(corpus.tf))
+    return dict(zip(names, (fmean(idfs), max(idfs), min(idfs), clarity, scope), strict=True))
+
+
+def bhattacharyya(p: Vector, q: Vector) -> float:
+    """Equation 1."""
+    return sum(math.sqrt(mass * q[term]) for term, mass in p.items() if term in q)
+
+
+def autocorrelation(corpus: Corpus, results: Ranking) -> float:
+    """The correlation of each result's score with those of the results that are like it."""
+    mean = sum(score for _, score in results) / max(len(results), 1)
+    own = {doc: score - mean for doc, score in results}
+    around = {}
+    for doc in own:
+        alike = {other: corpus.similarity(doc, other) for other in own if other != doc}
+        around[doc] = sum(alike[other] * own[other] for other in alike) / (sum(alike.values()) or 1)
+    norms = math.hypot(*own.values()) * math.hypot(*around.values())
+    return sum(own[doc] * around[doc] for doc in own) / norms if norms > 1e-12 else 0.0
+
+
+def tau_ap(candidate: list[str], reference: list[str]) -> float:
+    """For each result, the share of those above it that the reference also has above it."""
+    candidate, reference = candidate[:30], reference[:30]
+    if (n := max(len(candidate), len(reference))) < 2:
+        return 1.0 if candidate == reference else -1.0
+    total = 0.0
+    for above, doc in enumerate(candidate):
+        if above and doc in reference:
+            total += len({*candidate[:above]} & {*reference[: reference.index(doc)]}) / above
+    return 2 * total / (n - 1) - 1
+
+
+def signals(need: Need, q: Query, parent: Query) -> Vector:
+    corpus, model = need.corpus, need.result_model(q)
+    found = query_signals(corpus, q)
+    found["clarity"] = bhattacharyya(model, corpus.model)
+    found["autocorrelation"] = autocorrelation(corpus, need.results(q)[:10])
+    for reference, other in (("parent", parent), ("q0", need.q0)):  # the drift signals
+        for part, terms in (("deleted", other - q), ("kept", other & q), ("added", q - other)):
+            for name, value in query_signals(corpus, terms).items():
+                found[f"{reference}.{part}.{name}"] = value
+        found[f"{reference}.bhattacharyya"] = bhattacharyya(model, need.result_model(other))
+        found[f"{reference}.tau_ap"] = tau_ap(need.documents(q), need.documents(other))
+    return found
+
+
+# Section 5.2.2: the performance prediction model
+
+
+class Model(NamedTuple):
+    weights: Vector
+    merged: int  # m
+
+    def predict(self, need: Need, q: Query, parent: Query) -> float:
+        return sum(self.weights[name] * value for name, value in need.signals(q, parent).items())
+
+
+def rank_svm(pairs: np.ndarray, c: float) -> np.ndarray:
+    """The w that minimises |w|^2 / 2 + c * sum of max(0, 1 - w.d)^2, where each row d of `pairs`
+    is a better query's signals less a worse one's."""
+
+    def loss(w: np.ndarray) -> float:
+        return w @ w / 2 + c * (np.maximum(1 - pairs @ w, 0) ** 2).sum()
+
+    w = np.zeros(pairs.shape[1])
+    while True:
+        active = pairs[pairs @ w < 1]
+        gradient = w - 2 * c * (1 - active @ w) @ active
+        step = -np.linalg.solve(np.eye(len(w)) + 2 * c * active.T @ active, gradient)
+        if -gradient @ step <= 1e-10 * loss(w):
+            return w + step
+        while loss(w + step) > loss(w) + 1e-4 * gradient @ step:
+            step /= 2
+        w += step
+
+
+# Section 5.3: searching candidates
+
+
+def query_search(need: Need, policy: Policy) -> tuple[dict[Query, float], dict[Query, Query]]:
+    """Every query that is visited, with its score, and with its parent. The paper recurses; going
+    a level at a time settles whose child a query is when two reach it."""
+    scores, parents = {need.q0: policy(need, need.q0, need.q0)}, {need.q0: need.q0}
+    frontier = [need.q0]
+    for _ in range(need.settings.depth):
+        expanded, frontier = frontier, []
+        for parent in expanded:
+            children = [q for q in generate_candidates(need, parent) if q not in scores]
+            for q in children:
+                scores[q], parents[q] = policy(need, q, parent), parent
+            frontier += top_queries(children, scores, need.settings.breadth)
+    return scores, parents
+
+
+def top_queries(queries: Iterable[Query], scores: Mapping[Query, float], count: int) -> list[Query]:
+    return sorted(queries, key=lambda q: -scores[q])[:count]
+
+
+def borda(need: Need, scores: Mapping[Query, float], merged: int) -> Ranking:
+    """Among n documents, each of the best queries gives n points to its first, n - 1 to its
+    second, and so on, times its weight."""
+    best = top_queries(scores, scores, merged)
+    n = len({doc for q in best for doc in need.documents(q)})
+    points: Vector = defaultdict(float)
+    for q, weight in zip(best, softmax([scores[q] for q in best]), strict=True):
+        for rank, doc in enumerate(need.documents(q)):
+            points[doc] += weight * (n - rank)
+    return ranked(points)
+
+
+# Section 6: training, for which section 3's oracle gives the truth
+
+
+def ndcg(ranking: Ranking, grades: Mapping[str, int]) -> float:
+    def dcg(gains: list[int]) -> float:
+        return sum(max(gain, 0) / math.log2(rank + 2) for rank, gain in enumerate(gains[:30]))
+
+    ideal = dcg(sorted(grades.values(), reverse=True))
+    return dcg([grades.get(doc, 0) for doc, _ in ranking[:30]]) / ideal if ideal else 0.0
+
+
+def oracle(need: Need, q: Query, _parent: Query) -> float:
+    return ndcg(need.results(q), need.topic.grades)
+
+
+def performance(model: Model, needs: Sequence[Need]) -> float:
+    rankings = (borda(need, query_search(need, model.predict)[0], model.merged) for need in needs)
+    return fmean(map(ndcg, rankings, (need.topic.grades for need in needs)))
+
+
+def perturb(corpus: Corpus, topic: Topic, mu: float, rng: random.Random) -> Topic:
+    """A query with other top results than q0's, and at least 75% of its performance."""
+    relevant = [
+        (doc, 0.0) for doc, grade in topic.grades.items() if grade > 0 and corpus.tf.get(doc)
+    ]
+    true_model, typed = corpus.relevance_model(relevant), dict(topic.typed)
+    original = corpus.query_likelihood(typed, mu)
+    for _ in range(40 if relevant else 0):
+        if rng.random() < 0.5:
+            (added,) = rng.choices([*true_model], [*true_model.values()])
+            edited = {added: topic.typed.get(added, 1)} | typed
+        else:
+            dropped = rng.choice(sorted(typed))
+            edited = {term: count for term, count in typed.items() if term != dropped}
+        results = corpus.query_likelihood(edited, mu)
+        if edited and ndcg(results, topic.grades) >= 0.75 * ndcg(original, topic.grades):
+            typed, ours, theirs = edited, dict(results[:10]).keys(), dict(original[:10]).keys()
+            if len(ours & theirs) / len(ours | theirs) < 0.5:
+                return Topic(typed, topic.grades)
+    return topic
+
+
+def fit(searches: Sequence[list[tuple[Vector, float]]]) -> list[Vector]:
+    """Weights for three values of C, from each search's signals and true performances."""
+    xs = [np.array([[*found.values()] for found, _ in search]) for search in searches]
+    ys = [np.array([truth for _, truth in search]) for search in searches]
+    spread = np.concatenate(xs).std(axis=0)
+    scales = np.where(spread > 1e-6, spread, 1)
+    pairs = np.concatenate([(x[:, None] - x)[y[:, None] > y] for x, y in zip(xs, ys, strict=True)])
+    fitted = (rank_svm(pairs / scales, c / len(pairs)) / scales for c in (1, 30, 1000))
+    return [dict(zip(searches[0][0][0], w.tolist(), strict=True)) for w in fitted]
+
+
+def train(
+    corpus: Corpus, training: Sequence[Topic], validation: Sequence[Topic], settings: Settings
+) -> Model:
+    """Search with the model so far, so that it learns from queries like those it will meet."""
+    v0, v1 = ([Need(corpus, each, settings) for each in validation[half::2]] for half in (0, 1))
+    policy: Policy = oracle
+    searches, models, rng = [], [], random.Random(0)
+    for number in range(settings.passes):
+        for part in range(6):
+            for topic in training[part::6]:
+                topic = perturb(corpus, topic, settings.mu, rng) if number else topic
+                need = Need(corpus, topic, settings)
+                _, parents = query_search(need, policy)
+                seen = [(need.signals(*edge), oracle(need, *edge)) for edge in parents.items()]
+                if len({truth for _, truth in seen}) > 1:
+                    searches.append(seen)
+            if searches:
+                choices = (Model(w, m) for w in fit(searches) for m in (5, 10, 15, 20))
+                models.append(max(choices, key=lambda model: performance(model, v0)))
+                policy = models[-1].predict
+    require(models, "nothing to learn: the judgments score every query alike; check the qrels")
+    return max(reversed(models), key=lambda model: performance(model, v1))
+
+
+# Sections 7 and 8: an experiment
+
+MOST_CHARACTERS, MOST_TOPICS = 10_000_000, 225
+
+
+def load(documents: str, topics: str, qrels: str) -> tuple[Corpus, list[Topic]]:
+    analyzer, notes, texts, size = Analyzer("krovetz", smart_stop_list()), Notes(strict=True), {}, 0
+    for docno, text, *_ in documents_in([Path(documents)], Selection(), notes):
+        require(
+            docno != NO_ID and docno not in texts, f"{documents}: give each document its own id"
+        )
+        texts[docno], size = text, size + len(text)
+        require(size <= MOST_CHARACTERS, f"{documents}: too large for loops; use `pqr experiment`")
+    corpus, queries, judged = Corpus(texts, analyzer), read_topics(topics), []
+    for key, grades in aligned(read_qrels(qrels), queries).items():
+        if terms := [term for term in analyzer.terms(queries.get(key, "")) if term in corpus.cf]:
+            judged.append(Topic(Counter(terms), grades))
+    require(len(judged) >= 6, f"{topics}: needs six judged topics with words of the documents")
+    return corpus, random.Random(0).sample(judged, min(len(judged), MOST_TOPICS))
+
+
+def main(paths: Sequence[str]) -> None:
+    require(len(paths) == 3, "give three files: python -m pqr.textbook DOCUMENTS TOPICS QRELS")
+    corpus, topics = load(*paths)
+    cut = max(len(topics) // 5, 2)
+    test, validation, training = topics[:cut], topics[cut : 2 * cut], topics[2 * cut :]
+    settings = Settings(mu=round(2 * corpus.tokens / len(corpus.tf)))
+    print(f"{settings}\nTraining on {len(training)} topics, and validating on {cut}.", flush=True)
+    model = train(corpus, training, validation, settings)
+
+    needs = [Need(corpus, topic, settings) for topic in test]
+    plain = fmean(oracle(need, need.q0, need.q0) for need in needs)
+    print(f"nDCG@30 on {cut} unseen topics: QL {plain:.4f}, PQR {performance(model, needs):.4f}")
+    searches = [(need, *query_search(need, model.predict)) for need in needs]
+    moved = (each for each in searches if top_queries(each[1], each[1], 1) != [each[0].q0])
+    need, scores, parents = next(moved, searches[0])
+    path = top_queries(scores, scores, 1)
+    while path[0] != need.q0:
+        path.insert(0, parents[path[0]])
+    print("The path to the best query, for the first topic that leaves q0:\npredicted    true")
+    for q in path:
+        print(f"{scores[q] - scores[need.q0]:+9.3f} {oracle(need, q, q):7.3f} ", *sorted(q))
+
+
+if __name__ == "__main__":
+    try:
+        main(sys.argv[1:])
+    except (PqrError, OSError) as error:
+        sys.exit(f"pqr: error: {error}")
