@@ -2,6 +2,7 @@
 not seen them."""
 
 import logging
+import random
 from argparse import ArgumentParser
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -20,7 +21,10 @@ from pqr.formats.records import Notes
 from pqr.learn.judged import JudgedTopic, judged_topics
 from pqr.parallel import Workers, all_cores
 
-DEVELOPMENT = "acm-cr cacm cisi cranfield nfcorpus statutory vaswani wikitables".split()
+# The default model is trained on the first eight.
+EIGHT = "acm-cr cacm cisi cranfield nfcorpus statutory vaswani wikitables".split()
+DEVELOPMENT = [*EIGHT, *"capretrieval-en cosqa hadoop-bugs obliqa owls-tc traveldest".split()]
+MOST_TOPICS = 150  # of a collection, drawn at random
 _TOPICS = ("topics.tsv", "queries.jsonl", "query-text.trec")
 
 
@@ -47,8 +51,13 @@ class Collection(NamedTuple):
         topics = pqr.read_topics(next(p for name in _TOPICS for p in self.folder.glob(name)))
         return {topic: topics[topic] for topic in qrels}, qrels
 
-    def topics(self) -> list[JudgedTopic]:
-        return judged_topics(self.index(), *self.judged())
+    def sample(self) -> tuple[dict[str, str], Qrels]:
+        topics, qrels = self.judged()
+        drawn = random.Random(0).sample(sorted(topics), min(MOST_TOPICS, len(topics)))
+        return {topic: topics[topic] for topic in drawn}, {topic: qrels[topic] for topic in drawn}
+
+    def topics(self, sampled: bool = False) -> list[JudgedTopic]:
+        return judged_topics(self.index(), *(self.sample() if sampled else self.judged()))
 
 
 def collections(

@@ -25,7 +25,6 @@ from pqr.formats.documents.collection import Selection, documents_in
 from pqr.formats.judged.runs import format_topic
 from pqr.formats.records import Notes
 from pqr.index.analysis import Analyzer, smart_stop_list
-from pqr.learn.variants import PAPER_MODEL
 from pqr.parallel import Workers
 from pqr.retrieval.retrievers import BASELINES, results_by_topic
 from pqr.retrieval.scoring import retrieve
@@ -38,7 +37,7 @@ _PISA_ALGORITHMS = ("maxscore", "block_max_maxscore", "wand", "block_max_wand")
 def pqr_queries(index: str, topics: str, method: str, hits: str, _setting: str) -> Timed:
     """From the open index to the written run, as Anserini times itself."""
     opened, queries, retrieving = pqr.open_index(index), pqr.read_topics(topics), []
-    model = pqr.Model.load(PAPER_MODEL) if method == "paper" else None
+    model = pqr.Model.default(method) if method in ("paper", "neural") else None
     retriever = BASELINES[method](opened) if method in BASELINES else pqr.PQR(opened, model)
 
     def timed_retrieve(*arguments: object) -> object:

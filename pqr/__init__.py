@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from pqr.service.fts5 import FTS5
     from pqr.service.reformulator import ServicePQR, ServiceResult
 
-# Each name's module. Models name the parts of `extended`, so it loads before any that needs them.
+# Each name's module. Models name the variants' parts, so those load before any that needs them.
 _PLAIN_HOMES = {
     "errors": "PqrError",
     "formats.judged.qrels": "read_qrels write_qrels",
@@ -76,7 +76,7 @@ def __getattr__(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names.split():
             if home not in _PLAIN_HOMES:
-                import_module("pqr.extended")
+                import_module("pqr.parts").load()
             return globals().setdefault(name, getattr(import_module(f"pqr.{home}"), name))
     raise AttributeError(f"module 'pqr' has no attribute {name!r}")
 

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-import pqr.extended.training  # noqa: F401  (registers the variant)
+from pqr import parts
 from pqr.errors import log, require
 from pqr.evaluation.names import parse_measure
 from pqr.evaluation.scoring import Judgments, Rules, Scores, score_topics, summarize
@@ -30,6 +30,8 @@ from pqr.search.merge import FUSION_RULES, SELECTIONS, FusionRule, Selection
 from pqr.search.model import Model
 from pqr.search.need import MENDERS, POOLS, Mender, PoolRule
 from pqr.search.signals import SIGNALS, Signal
+
+parts.load(training=True)
 
 
 def _names(names: Any, what: str) -> tuple[str, ...]:
@@ -167,10 +169,16 @@ def run_experiment(
     signals, more = _names(extra_signals, "extra_signals"), _names(extra_evidence, "extra_evidence")
     options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings, more)
     design = runner.Design(options, split, splits, sample_train)
-    parts = (_optional(train_qrels), _optional(dev_qrels), as_qrels(qrels))
+    judgments = (_optional(train_qrels), _optional(dev_qrels), as_qrels(qrels))
     with Workers(jobs, executor) as workers:
         results = runner.run_experiment(
-            checked_index(index), as_topics(topics), parts, Path(output), design, workers, progress
+            checked_index(index),
+            as_topics(topics),
+            judgments,
+            Path(output),
+            design,
+            workers,
+            progress,
         )
     return results.as_dict()
 

@@ -22,6 +22,7 @@ from pqr.version import __version__
 COMMANDS = {
     "demo": "run everything on a collection made from SciPy's documentation",
     "index": "build an index from documents",
+    "encode": "store the neural variant's vectors ahead of time",
     "inspect": "look inside an index, or verify it",
     "search": "search for a query, or write a run for topics",
     "reformulate": "show a query's best reformulations",
@@ -98,7 +99,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except KeyboardInterrupt:
-        log.error("interrupted; `index` and `experiment` resume when run again")
+        log.error("interrupted; `index`, `encode` and `experiment` resume when run again")
         return 130
     except PqrError as error:
         log.error(str(error))

@@ -14,7 +14,9 @@ from pqr.errors import require
 
 if TYPE_CHECKING:
     from pqr.parallel import Workers
+    from pqr.search.model import Model
 
+_VARIANTS = ("extended", "paper", "neural")
 _SETTINGS: dict[str, dict[str, Any]] = {
     "additions": {"help": "n, the terms tried as additions to each query (10)"},
     "breadth": {"help": "b, the neighbours of each query that are searched in turn (3)"},
@@ -81,6 +83,31 @@ def add_settings(parser: ArgumentParser) -> None:
         number: dict[str, Any] = {"type": int, "metavar": "N"}
         group.add_argument(f"--{name.replace('_', '-')}", **(number | options))
     add_plugins(parser)
+
+
+def add_model(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--variant", choices=_VARIANTS, help="a model that ships (default: extended)")
+    add("--model", metavar="FILE", help="a model of your own")
+    add_encoder(parser)
+
+
+def add_encoder(parser: ArgumentParser) -> None:
+    help = "neural: an ONNX model on Hugging Face or in a folder (all-MiniLM-L6-v2)"
+    parser.add_argument("--encoder", metavar="NAME|FOLDER", help=help)
+
+
+def model(arguments: Namespace) -> "Model":
+    from pqr import parts
+    from pqr.search.model import Model
+
+    parts.load()
+    require(
+        not (arguments.variant and arguments.model),
+        "give either --variant, for a model that ships, or --model, for your own",
+    )
+    path, variant = arguments.model, arguments.variant or "extended"
+    return (Model.load(path) if path else Model.default(variant)).with_encoder(arguments.encoder)
 
 
 def add_plugins(parser: ArgumentParser) -> None:

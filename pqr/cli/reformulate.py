@@ -20,7 +20,6 @@ from pqr.formats.text import printable
 from pqr.index.reader import Index
 from pqr.retrieval.query import Typed
 from pqr.search.explain import explain, search_tree
-from pqr.search.model import Model
 from pqr.search.reformulator import PQR, search_graph
 
 _SHOWN_SIGNALS, _SHOWN_DOCUMENTS = 3, 5
@@ -30,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     options.add_index(parser)
     options.add_topics(parser, required=False)
-    add("--model", metavar="FILE", help="default: the one that ships")
+    options.add_model(parser)
     add("--explain", action="store_true", help="show the path to the best query, and the evidence")
     add("--json", action="store_true", help="print one JSON line for each topic")
     add("--html", metavar="FILE", help="draw a QUERY's search tree")
@@ -72,7 +71,7 @@ def _print(answer: dict) -> None:
 def run(arguments: Namespace) -> None:
     typed, index = options.typed_query(arguments), Index.open(arguments.index)
     settings = options.settings(arguments)
-    method = PQR(index, Model.load(arguments.model) if arguments.model else None, **settings)
+    method = PQR(index, options.model(arguments), **settings)
     topics = options.topics(arguments) if typed is None else {"query": typed}
     queries = [
         method._parse(text, f"topic {key}" if typed is None else key)

@@ -27,6 +27,7 @@ from pqr.retrieval.retrievers import BASELINES, BM25RM3, RM3, Retriever, results
 
 # A baseline's flags are its keywords.
 _BASELINES = {name: (each, [*signature(each).parameters][1:]) for name, each in BASELINES.items()}
+_MODEL_FLAGS = {"model", "variant", "encoder"}
 _PASSAGE_WORDS = 16
 
 
@@ -53,7 +54,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--ordered-weight", type=float, metavar="X", help="sdm: of pairs as phrases (0.1)")
     add("--unordered-weight", type=float, metavar="X", help="sdm: of pairs within 8 words (0.05)")
     add("--expansion", action="store_true", help="rm3: print the query in Indri's language instead")
-    add("--model", metavar="FILE", help="pqr, consensus: a model (default: the one that ships)")
+    options.add_model(parser)
     options.add_workers(parser)
     options.add_settings(parser)
 
@@ -61,23 +62,23 @@ def add_arguments(parser: ArgumentParser) -> None:
 def _retriever(index: Index, arguments: Namespace) -> Retriever:
     settings, name = options.settings(arguments), arguments.method
     flags = {flag for _, flags in _BASELINES.values() for flag in flags}
-    given = settings | options.given(arguments, "model", *flags)
-    method, used = _BASELINES.get(name) or (None, ["model", *(settings if name == "pqr" else ())])
-    for flag in sorted(given.keys() - used):
+    given = settings | options.given(arguments, *_MODEL_FLAGS, *flags)
+    method, used = _BASELINES.get(name) or (None, [*(settings if name == "pqr" else ())])
+    for flag in sorted(given.keys() - used - (set() if method else _MODEL_FLAGS)):
         log.warning(f"--{flag.replace('_', '-')} has no effect with --method {name}")
     keywords = {flag: given[flag] for flag in used if flag in given}
-    return method(index, **keywords) if method else _learned(index, name, **keywords)
+    return method(index, **keywords) if method else _learned(index, arguments, **keywords)
 
 
-def _learned(index: Index, method: str, model: str | None = None, **settings: Any) -> Retriever:
+def _learned(index: Index, arguments: Namespace, **settings: Any) -> Retriever:
     from pqr.extended.retriever import NOT_PQR, Consensus
-    from pqr.search.model import Model
     from pqr.search.reformulator import PQR
 
-    if method == "consensus":
-        log.warning(NOT_PQR)
-    loaded = Model.load(model) if model else None
-    return PQR(index, loaded, **settings) if method == "pqr" else Consensus(index, loaded)
+    if arguments.method == "pqr":
+        return PQR(index, options.model(arguments), **settings)
+    method = Consensus(index, options.model(arguments))
+    log.warning(NOT_PQR)
+    return method
 
 
 def _explainer(retriever: Retriever, query: Typed) -> Callable[[str], str]:

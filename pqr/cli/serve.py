@@ -14,7 +14,6 @@ from pqr.cli import options
 from pqr.errors import log, require
 from pqr.formats.judged.qrels import read_qrels
 from pqr.index.reader import Index
-from pqr.search.model import Model
 from pqr.web.app import ANY_ADDRESS, create_app
 from pqr.web.server import Server
 
@@ -26,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
     help = "another name by which browsers reach this server"
     add("--allow-host", action="append", default=[], metavar="NAME", help=help)
-    add("--model", metavar="FILE", help="default: the one that ships")
+    options.add_model(parser)
     options.add_topic_files(parser, required=False)
     options.add_files(parser, "--qrels", "judgments of the topics, to show beside the results")
     options.add_plugins(parser)
@@ -41,7 +40,7 @@ def run(arguments: Namespace) -> None:
     everywhere = [ANY_ADDRESS, socket.gethostname()] if host in (ANY_ADDRESS, "::") else []
     application = create_app(
         Index.open(arguments.index),
-        Model.load(arguments.model) if arguments.model else None,
+        options.model(arguments),
         options.topics(arguments) if arguments.topics else None,
         read_qrels(*arguments.qrels) if arguments.qrels else None,
         hosts=[host, *everywhere, *arguments.allow_host],

@@ -6,7 +6,7 @@ example:
 
 from argparse import ArgumentParser, Namespace
 
-import pqr.extended.training  # noqa: F401  (registers the variant)
+from pqr import parts
 from pqr.cli import options
 from pqr.files import check_output
 from pqr.formats.judged.qrels import Qrels, read_qrels
@@ -14,6 +14,8 @@ from pqr.index.reader import Index
 from pqr.learn.judged import training_and_validation, without_absent
 from pqr.learn.variants import VARIANTS, TrainingOptions, train_model
 from pqr.learn.verdict import loss
+
+parts.load(training=True)
 
 
 def add_training_arguments(parser: ArgumentParser, qrels_help: str) -> None:
@@ -29,11 +31,12 @@ def add_training_arguments(parser: ArgumentParser, qrels_help: str) -> None:
     add("--signal", action="append", default=[], metavar="NAME", help="also use this signal")
     add("--evidence", action="append", default=[], metavar="NAME", help="extended: also weigh this")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    options.add_encoder(parser)
     options.add_settings(parser)
 
 
 def training_options(arguments: Namespace) -> TrainingOptions:
-    settings = options.settings(arguments)
+    settings = options.settings(arguments) | options.given(arguments, "encoder")
     chosen = options.given(arguments, "variant", "optimize", "passes", "seed")
     return TrainingOptions(
         **chosen,

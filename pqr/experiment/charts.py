@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from pqr.experiment.results import LABELS, Results, learned_weights
+from pqr.experiment.results import Results, learned_weights
 from pqr.experiment.trial import CENTRED_BINS
 
 _BLUE, _ORANGE, _GREY = "#1f6fb2", "#d9730d", "#7b838c"
-_VARIANT_COLOURS = {"paper": _GREY, "extended": _BLUE}
+_VARIANT_COLOURS = {"paper": _GREY, "extended": _BLUE, "neural": _BLUE}
 
 
 def _figure(x: str, y: str) -> tuple[Figure, Any]:
@@ -29,13 +29,19 @@ def gains(results: Results) -> Figure:
     baseline = results.comparison.column("QL", results.measure)
 
     def sorted_gains(system: str) -> np.ndarray:
-        return np.sort(results.comparison.column(LABELS[system], results.measure) - baseline)[::-1]
+        return np.sort(
+            results.comparison.column(results.labels[system], results.measure) - baseline
+        )[::-1]
 
     featured = results.featured
-    axes.stairs(sorted_gains(featured), fill=True, color=_BLUE, alpha=0.75, label=LABELS[featured])
+    axes.stairs(
+        sorted_gains(featured), fill=True, color=_BLUE, alpha=0.75, label=results.labels[featured]
+    )
     for system, colour in (("rm3", _ORANGE), ("pqr", "black")):
         if system != featured:
-            axes.stairs(sorted_gains(system), baseline=None, color=colour, label=LABELS[system])
+            axes.stairs(
+                sorted_gains(system), baseline=None, color=colour, label=results.labels[system]
+            )
     axes.axhline(0, color=_GREY, linewidth=0.6)
     axes.legend(frameon=False)
     return figure

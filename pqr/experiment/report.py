@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from html import escape
 
 from pqr.experiment.page import TREE_LEGEND, draw_tree, page
-from pqr.experiment.results import LABELS, Results
+from pqr.experiment.results import Results
 from pqr.experiment.tables import Table
 
 NO_CHARTS = (
@@ -50,7 +50,11 @@ def report(results: Results, charts: Mapping[str, bytes]) -> str:
 
 
 def _summary(results: Results) -> str:
-    comparison, measure, label = results.comparison, results.measure, LABELS[results.featured]
+    comparison, measure, label = (
+        results.comparison,
+        results.measure,
+        results.labels[results.featured],
+    )
     words = {
         1: "significantly above",
         -1: "significantly below",
@@ -89,7 +93,9 @@ def _trees(results: Results, gains: dict[str, float]) -> str:
     )
     parts = []
     for title, topics in (("Best", ranked[:_TREES]), ("Worst", ranked[_TREES:][::-1][:_TREES])):
-        parts.append(f"<h3>{title} topics for {LABELS[results.featured]}, by gain over QL</h3>")
+        parts.append(
+            f"<h3>{title} topics for {results.labels[results.featured]}, by gain over QL</h3>"
+        )
         for topic in topics:
             heading = _heading(results, topic, gains[topic])
             tree = draw_tree(results.records[topic]["trees"][results.featured])
@@ -101,17 +107,17 @@ def _trees(results: Results, gains: dict[str, float]) -> str:
 def _topics(results: Results, gains: dict[str, float]) -> str:
     values = {system: results.value(system) for system in results.systems}
     parts = [
-        f'<p class="note">The gain of {LABELS[results.featured]} over QL in '
+        f'<p class="note">The gain of {results.labels[results.featured]} over QL in '
         f"{escape(results.measure)}. Open a topic for its reformulations.</p>"
     ]
     for topic, record in results.records.items():
         scores = ", ".join(
-            f"{LABELS[system]} {value[topic]:.3f}" for system, value in values.items()
+            f"{results.labels[system]} {value[topic]:.3f}" for system, value in values.items()
         )
         tables = [
             Table(
                 "",
-                [f"{LABELS[system]} query", "true" if system == "oracle" else "predicted"],
+                [f"{results.labels[system]} query", "true" if system == "oracle" else "predicted"],
                 [[query, f"{score:.3f}"] for query, score in reformulations],
             ).html()
             for system, reformulations in record["reformulations"].items()

@@ -53,16 +53,24 @@ class Results:
     def variants(self) -> list[str]:
         return list(self.models[0])
 
+    def named(self, system: str) -> str:
+        """Within an experiment, the variant beside the paper's is "extended", whichever it is."""
+        return system.replace("extended", self.variants[-1])
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        return {system: self.named(label) for system, label in LABELS.items()}
+
     @property
     def systems(self) -> list[str]:
-        absent = ["extended", "extended-single"] * ("extended" not in self.variants)
+        absent = [] if self.variants[1:] else ["extended", "extended-single"]
         absent += ["sdm"] * (not self.settings["index"]["positions"])
         return [name for name in LABELS if name not in absent]
 
     @property
     def featured(self) -> str:
         """The system whose reformulations the report shows."""
-        return "extended" if "extended" in self.variants else "pqr"
+        return "extended" if self.variants[1:] else "pqr"
 
     @cached_property
     def measure(self) -> str:
@@ -79,13 +87,13 @@ class Results:
 
     @cached_property
     def _all(self) -> Comparison:
-        runs = {LABELS[name]: self.run(name) for name in self.systems}
+        runs = {self.labels[name]: self.run(name) for name in self.systems}
         measures = list(dict.fromkeys([*PAPER_MEASURES, self.measure]))
         return Comparison.of(self.qrels, runs, [], measures, untested=["oracle"])
 
     def _among(self, systems: Sequence[str]) -> Comparison:
         """Tested against the first two. Each table is a family of tests of its own."""
-        labels = [LABELS[name] for name in systems if name in self.systems]
+        labels = [self.labels[name] for name in systems if name in self.systems]
         values = {label: self._all.values[label] for label in labels}
         return replace(self._all, values=values, baselines=labels[:2])
 
@@ -99,7 +107,7 @@ class Results:
 
     def value(self, system: str) -> dict[str, float]:
         """The optimized measure, by topic."""
-        column = self._all.column(LABELS[system], self.measure)
+        column = self._all.column(self.labels[system], self.measure)
         return dict(zip(self.comparison.topics, column.tolist(), strict=True))
 
     def milliseconds(self, system: str) -> float:
@@ -107,7 +115,7 @@ class Results:
         return 1000 * sum(times) / max(len(times), 1)
 
     def tables(self) -> list[Table]:
-        times = {LABELS[name]: self.milliseconds(name) for name in self.systems}
+        times = {self.labels[name]: self.milliseconds(name) for name in self.systems}
         return [
             significance_table(self.comparison),
             significance_table(self.other_baselines, "Beside the baselines that the paper lacks"),
@@ -153,7 +161,7 @@ class Results:
         comparison, pairs = self._all, self.comparison.pairs + self.other_baselines.pairs
 
         def summary(system: str) -> dict[str, Any]:
-            label, measures = LABELS[system], comparison.measures
+            label, measures = self.labels[system], comparison.measures
             wins = comparison.wins_ties_losses(label, "QL", self.measure)
             return {
                 "means": {measure: comparison.mean(label, measure) for measure in measures},
@@ -172,6 +180,6 @@ class Results:
             "settings": self.settings,
             "test_topics": len(self.records),
             "bonferroni_tests": len(self.comparison.pairs),
-            "systems": {system: summary(system) for system in self.systems},
+            "systems": {self.named(system): summary(system) for system in self.systems},
             "splits": self.splits,
         }

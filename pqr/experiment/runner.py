@@ -3,12 +3,12 @@
 import json
 import platform
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import pqr.extended.training  # noqa: F401  (registers the variant)
+from pqr import parts
 from pqr.errors import log, require
 from pqr.evaluation.scoring import Judgments
 from pqr.experiment import splits as splitting
@@ -27,8 +27,11 @@ from pqr.learn.training import PARTS
 from pqr.learn.variants import VARIANTS, TrainingOptions
 from pqr.parallel import Workers, progress_bar
 from pqr.retrieval.likelihood import Dirichlet
-from pqr.search.model import Model
+from pqr.search.model import Model, prepare
+from pqr.search.settings import savable
 from pqr.version import __version__
+
+parts.load(training=True)
 
 _OUTPUTS = (
     "runs",
@@ -70,6 +73,11 @@ def run_experiment(
     shown: bool = False,
 ) -> Results:
     """`qrels` is (training, validation, test); with no training qrels, the test's are split."""
+    prepare(
+        design.training.variant,
+        index,
+        design.training.recipe(design.training.variant, None).settings,
+    )
     training, validation, test = (aligned(part, topics) for part in qrels)
     require(training or not validation, "dev qrels need train qrels too")
     judged = judged_topics(index, topics, training | validation | test)
@@ -81,7 +89,7 @@ def run_experiment(
         splits = divide(judged, design.splits, seed)
     splits = [split._replace(training=split.training[: design.sample_train]) for split in splits]
 
-    settings = asdict(design.training) | {
+    settings = asdict(replace(design.training, settings=savable(design.training.settings))) | {
         "split": "given" if training else design.split,
         "splits": len(splits),
         "sample_train": design.sample_train,
@@ -159,7 +167,7 @@ class _Runner:
             f"{name}.test", lambda: dict(zip(ids["test"], trials, strict=True))
         )
         self.advance(_TEST_STEPS)
-        settings = {variant: asdict(model.settings) for variant, model in models.items()}
+        settings = {variant: model.settings.as_json() for variant, model in models.items()}
         return {"name": name, **tuned, "models": settings, **ids}, models, tested
 
     def tune(self, topics: list[JudgedTopic]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from pqr.retrieval.bm25 import Okapi
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import structured_likelihood
 from pqr.retrieval.likelihood import Dirichlet
-from pqr.retrieval.query import parse
+from pqr.retrieval.query import Weighted, parse
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.rm3 import Feedback, expand
 from pqr.retrieval.scoring import retrieve
@@ -85,8 +85,8 @@ class _Trial:
             )
         self.time("random", lambda: self.guided("random", settings, chance))
         self.time("pqr", lambda: self.learned("pqr", models["paper"]))
-        if "extended" in models:
-            self.time("extended", lambda: self.learned("extended", models["extended"]))
+        if len(models) > 1:
+            self.time("extended", lambda: self.learned("extended", [*models.values()][-1]))
             self.time("extended-single", lambda: self.best_query_alone("extended"))
             self.record["seconds"]["extended-single"] += self.record["seconds"]["extended"]
         self.time("random-path", lambda: self.simulated("random-path", settings, chance))
@@ -114,7 +114,7 @@ class _Trial:
         ]
 
     def baseline(self, formula: Formula, feedback: Feedback | None = None) -> Ranking:
-        query = self.topic.query
+        query: Weighted = self.topic.query
         query = expand(self.index, query, formula, feedback) if feedback else query
         return retrieve(self.index, query, formula, HITS)
 

@@ -6,6 +6,7 @@ engine could be asked for it. docs/EXTENDED.md says what each part is worth.
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -23,12 +24,15 @@ from pqr.retrieval.scoring import retrieve
 from pqr.search.model import LEARNED
 from pqr.search.need import POOLS, Need, once_per_need
 from pqr.search.nodes import Query
+from pqr.search.settings import Settings
 
 Weights = Mapping[str, float]  # by the names of evidence
 _SHORTLISTED = 150  # of the query's results, and of the expanded query's
 
 
-def shortlist_for(index: Index, typed: Typed, depth: int) -> tuple[Shortlist, Weighted, np.ndarray]:
+def shortlist_for(
+    index: Index, typed: Typed, depth: int, encoder: Any = None
+) -> tuple[Shortlist, Weighted, np.ndarray]:
     """The shortlist; the expanded query; and that query's results beyond the shortlist."""
     forms, count = {term: forms_of(index, term) for term in typed}, min(_SHORTLISTED, depth)
     query = widened(index, typed, forms)
@@ -37,7 +41,9 @@ def shortlist_for(index: Index, typed: Typed, depth: int) -> tuple[Shortlist, We
     query = {term: (query.get(term, 0) + added.get(term, 0)) / 2 for term in query | added}
     second = retrieve(index, query, Okapi(), depth, extra_gains(typed, query)).documents
     documents = np.union1d(first, second[:count])
-    return Shortlist(index, typed, forms, documents), query, second[~np.isin(second, documents)]
+    shortlist = Shortlist(index, typed, forms, documents)
+    shortlist.encoder = encoder
+    return shortlist, query, second[~np.isin(second, documents)]
 
 
 def evidence_matrix(shortlist: Shortlist, names: Sequence[str]) -> np.ndarray:
@@ -53,11 +59,9 @@ class LearnedConsensus:
     parts    its documents by evidence: weight * value, which sum to `scores`
     """
 
-    def __init__(
-        self, index: Index, typed: Typed, depth: int, learned: Mapping[str, Weights]
-    ) -> None:
-        shortlist, self.query, others = shortlist_for(index, typed, depth)
-        first, weights = learned["first_stage"], learned["consensus"]
+    def __init__(self, index: Index, typed: Typed, depth: int, settings: Settings) -> None:
+        shortlist, self.query, others = shortlist_for(index, typed, depth, settings.encoder)
+        first, weights = settings.learned["first_stage"], settings.learned["consensus"]
         values = {name: EVIDENCE[name](shortlist) for name in first}
         shortlist.first_scores = np.column_stack([*values.values()]) @ [*first.values()]
         values |= {name: EVIDENCE[name](shortlist) for name in weights if name not in values}
@@ -84,7 +88,7 @@ def consensus_of(need: Need) -> LearnedConsensus | FixedConsensus:
     """The fixed one if the model has learned none."""
     about, learned = (need.index, need.typed, need.settings.pool_depth), need.settings.learned
     if not (missing := {"first_stage", "consensus"} - learned.keys()):
-        return LearnedConsensus(*about, learned)
+        return LearnedConsensus(*about, need.settings)
     require(len(missing) == 2, f"the model has no weights for {min(missing)}; train it again")
     return FixedConsensus(*about)
 

@@ -111,12 +111,13 @@ def _leaders(shortlist: Shortlist, count: int) -> np.ndarray:
     return np.argsort(-shortlist.first_scores, kind="stable")[:count]
 
 
-def _focus(shortlist: Shortlist) -> float:
+def focus(shortlist: Shortlist, scores: np.ndarray) -> float:
     """Long documents are about many things, so that two are alike says less of either. So does
     likeness in pieces of text without spaces, many of which straddle two words."""
     is_run = shortlist.index.analyzer.is_run
     trust = _TRUST_IN_PIECES if any(is_run(t.word) for t, _ in shortlist.typed.placed) else 1
-    return trust / (1 + shortlist.lengths[_leaders(shortlist, 10)].mean() / _FOCUSED_LENGTH)
+    best = np.argsort(-scores, kind="stable")[:10]
+    return trust / (1 + shortlist.lengths[best].mean() / _FOCUSED_LENGTH)
 
 
 @EVIDENCE.register("feedback.expansion")
@@ -132,7 +133,7 @@ def expansion(shortlist: Shortlist) -> np.ndarray:
     return standardised(shortlist.saturated(shortlist.counts(terms)) @ weights)
 
 
-def _neighbours_scores(shortlist: Shortlist, similarities: np.ndarray) -> np.ndarray:
+def neighbours_scores(shortlist: Shortlist, similarities: np.ndarray) -> np.ndarray:
     """The logarithm of the mean of exp(score) over each document's nearest others. Similarities
     are centred first, since all of a shortlist is alike in holding the query."""
     means = similarities.mean(axis=0)
@@ -144,23 +145,25 @@ def _neighbours_scores(shortlist: Shortlist, similarities: np.ndarray) -> np.nda
     weights, scores = np.maximum(1 - distances, 0), standardised(shortlist.first_scores)
     theirs = (weights * np.exp(scores - scores.max())[nearest]).sum(axis=1)
     values = np.log(theirs / (weights.sum(axis=1) + 1e-9) + 1e-3)
-    return _focus(shortlist) * (values - values.mean())
+    return focus(shortlist, shortlist.first_scores) * (values - values.mean())
 
 
 @EVIDENCE.register("feedback.neighbours")
 def neighbours(shortlist: Shortlist) -> np.ndarray:
     """How well its ten nearest neighbours scored in the first stage."""
-    return _neighbours_scores(shortlist, shortlist.similarities)
+    return neighbours_scores(shortlist, shortlist.similarities)
 
 
 @EVIDENCE.register("latent.neighbours")
 def latent_neighbours(shortlist: Shortlist) -> np.ndarray:
     """The same, with neighbours in the latent space."""
-    return _neighbours_scores(shortlist, shortlist.latent_similarities)
+    return neighbours_scores(shortlist, shortlist.latent_similarities)
 
 
 @EVIDENCE.register("latent.top_documents")
 def top_documents(shortlist: Shortlist) -> np.ndarray:
     """Its similarity in the latent space to the first stage's best three."""
     similarities = shortlist.latent_similarities[_leaders(shortlist, _TOP_DOCUMENTS)]
-    return _focus(shortlist) * standardised(similarities.mean(axis=0, dtype=np.float64))
+    return focus(shortlist, shortlist.first_scores) * standardised(
+        similarities.mean(axis=0, dtype=np.float64)
+    )

@@ -73,7 +73,7 @@ def example_of(
     """None if its shortlist holds no relevant document."""
     if not (typed := read(topic.index, topic.text, settings)):
         return None
-    shortlist, _, _ = shortlist_for(topic.index, typed, settings.pool_depth)
+    shortlist, _, _ = shortlist_for(topic.index, typed, settings.pool_depth, settings.encoder)
     grades = np.maximum(topic.grade(shortlist.documents), 0)
     if not grades.any():
         return None

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from pqr.index.reader import Index
 from pqr.retrieval.query import Typed
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.retrievers import Retriever, check_hits
-from pqr.search.model import Model, checked_model
+from pqr.search.model import Model, checked_model, prepare
 from pqr.search.need import Need, read
 
 NOT_PQR = "the consensus is not PQR: it scores documents directly, and merges no keyword queries"
@@ -27,13 +27,14 @@ class Reason(NamedTuple):
 class Consensus(Retriever):
     """The learned ranking that guides the extended variant's search. It is not PQR."""
 
-    def __init__(self, index: Index, model: Model | None = None) -> None:
+    def __init__(self, index: Index, model: Model | None = None, *, encoder: Any = None) -> None:
         super().__init__(index)
-        self.model = checked_model(model)
+        self.model = checked_model(model).with_encoder(encoder)
         require(
             "consensus" in self.model.settings.learned,
             "this model has no learned consensus; train one with --variant extended",
         )
+        prepare(self.model.variant, index, self.model.settings)
 
     def explain(self, query: str, hits: int = 10) -> list[Reason]:
         """The best documents, each with the evidence that put it where it is."""
@@ -56,7 +57,7 @@ class Consensus(Retriever):
         return Ranking(found.pool, scores).cut(hits)
 
     def _consensus(self, query: Typed, depth: int) -> LearnedConsensus:
-        return LearnedConsensus(self.index, query, depth, self.model.settings.learned)
+        return LearnedConsensus(self.index, query, depth, self.model.settings)
 
 
 def reasons(need: Need) -> dict[str, Reason]:

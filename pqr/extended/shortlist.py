@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import cached_property, wraps
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,8 @@ class Shortlist:
         self._terms, self._counts, self._sizes = index.forward.rows(documents)
         self._rows = np.repeat(np.arange(len(documents)), self._sizes)
         self.first_scores = np.zeros(len(documents))  # the first stage's, once they are known
+        self.encoder: Any = None  # that of the settings
+        self.memo: dict[Any, Any] = {}
 
     @cached_property
     def docnos(self) -> list[str]:

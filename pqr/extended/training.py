@@ -3,10 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from pqr.extended.evidence import FEEDBACK, FIRST_STAGE
 from pqr.extended.fitting import fit_consensus
 from pqr.extended.shortlist import EVIDENCE
-from pqr.extended.variant import PREDICTOR, SETTINGS, default_model, with_predictor
+from pqr.extended.variant import PREDICTOR, SETTINGS, default_model
 from pqr.learn import training
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.variants import VARIANTS, Variant
@@ -20,14 +19,17 @@ def train(
     recipe: training.Recipe,
     workers: Workers,
     advance: Callable[..., object] = int,
+    shipped: Model | None = None,
 ) -> Model:
-    """Fit the consensus. Only if the user has added signals, go on to the paper's training."""
+    """Fit the consensus of a model like the shipped one. Only if the user has added signals, go on
+    to the paper's training."""
     for name in recipe.extra_evidence:
         EVIDENCE[name]
-    second_stage = tuple(dict.fromkeys(FIRST_STAGE + FEEDBACK + recipe.extra_evidence))
-    names = {"first_stage": FIRST_STAGE, "consensus": second_stage}
+    shipped = shipped or default_model()
+    names = {stage: list(weights) for stage, weights in shipped.settings.learned.items()}
+    names["consensus"] = list(dict.fromkeys([*names["consensus"], *recipe.extra_evidence]))
     learned = fit_consensus(topics, names, recipe.settings, workers)
-    model = with_predictor(replace(recipe.settings, learned=learned))
+    model = replace(shipped, settings=replace(recipe.settings, learned=learned))
     if recipe.signals == model.signals:
         advance(recipe.passes * training.PARTS)
         return replace(model, trained_on=training.record(topics, validation, recipe))

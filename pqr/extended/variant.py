@@ -36,7 +36,7 @@ def with_predictor(settings: Settings) -> Model:
     return Model(tuple(PREDICTOR), tuple(PREDICTOR.values()), zeros, ones, settings, "extended")
 
 
-@MODELS.register("default")
+@MODELS.register("extended")
 @cache
 def default_model() -> Model:
     return Model.load(DEFAULT_MODEL)

@@ -123,8 +123,16 @@ class Index:
         return next(self.texts(np.array([self._document(docno)])))
 
     def texts(self, documents: np.ndarray) -> Iterator[str]:
-        self._require(self.has_text, "text")
+        self.require_text()
         return Texts(self._arrays).of(documents)
+
+    def require_text(self) -> None:
+        self._require(self.has_text, "text")
+
+    @property
+    def data_folder(self) -> Path | None:
+        """Where its arrays are. What else is put there goes when the index is replaced."""
+        return self._arrays.data_folder if isinstance(self._arrays, Stored) else None
 
     @cached_property
     def positions(self) -> Positions:
@@ -257,7 +265,7 @@ def _reopen(folder: Path, digest: str) -> Index:
         return _Gone(folder)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _same_index(folder: Path, digest: str) -> Index:
     index = Index._map(folder)
     require(index.facts["digest"] == digest, "it is another")

@@ -90,6 +90,10 @@ class Stored(Mapping[str, np.ndarray]):
             if _checksum(self._path(name)) != expected:
                 raise self._damaged(f"the checksum of {name} is wrong")
 
+    @property
+    def data_folder(self) -> Path:
+        return Path(self._path(""))
+
     def _path(self, name: str) -> str:
         return f"{self.folder}/data-{self.manifest['digest']}/{name}"
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.training import MERGED_GRID, PARTS, Recipe, train
 from pqr.learn.verdict import validation_figures
 from pqr.parallel import Workers, progress_bar
-from pqr.search.model import Model
+from pqr.search.model import Model, prepare
 from pqr.search.registry import Registry
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS, SIGNALS
@@ -27,8 +26,7 @@ class Variant(NamedTuple):
 
 
 VARIANTS: Registry[Callable[[], Variant]] = Registry("variant")
-VARIANTS.register("paper")(lambda: Variant(PAPER_SIGNALS, Settings()))
-PAPER_MODEL = Path(__file__).with_name("paper_model.json")  # for `pqr serve` to show
+VARIANTS.register("paper")(lambda: Variant(PAPER_SIGNALS, Settings(as_typed=True)))
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,9 @@ class TrainingOptions:
             signals = tuple(dict.fromkeys(signals + self.extra_signals))
         else:
             overrides = {
-                key: value for key, value in overrides.items() if not isinstance(value, str)
+                key: value
+                for key, value in overrides.items()
+                if not isinstance(value, str) and key != "encoder"
             }
         settings = settings.changed(**overrides)
         if settings.scoring == "ql" and "mu" not in overrides:
@@ -94,6 +94,11 @@ def train_model(
     shown: bool = False,
 ) -> Model:
     """Hold out validation topics if there are none, tune mu unless it is given, and train."""
+    prepare(
+        options.variant,
+        training[0].index if training else None,
+        options.recipe(options.variant, None).settings,
+    )
     if not validation:
         training, validation = hold_out(training, options.seed)
     training, validation = shuffled(training, options.seed), shuffled(validation, options.seed)

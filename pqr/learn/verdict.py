@@ -31,7 +31,7 @@ def validation_figures(
         f"QL (--method ql --mu {mu:g})": Dirichlet(mu),
         f"BM25 (--method bm25 --k1 {okapi.k1} --b {okapi.b})": okapi,
     }
-    if "default" in MODELS:
+    if "extended" in MODELS:
         systems["the shipped model (no --model)"] = Model.default()
     values = list(workers.map_small(partial(_performances, [*systems.values()], measure), topics))
     return dict(zip(systems, np.mean(values, axis=0).round(6).tolist(), strict=True))

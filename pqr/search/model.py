@@ -1,7 +1,8 @@
 """The performance predictor: a linear model over named signals, stored as readable JSON."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from pqr.errors import PqrError, require
 from pqr.files import PathLike, read_json, write_json
+from pqr.index.reader import Index
 from pqr.search.batch import Batch
 from pqr.search.candidates import GENERATORS
 from pqr.search.merge import FUSION_RULES, SELECTIONS
@@ -22,6 +24,8 @@ FORMAT_VERSION = 3
 MODELS: Registry[Callable[[], "Model"]] = Registry("shipped model")
 # For each table that a part keeps in a model, a function that raises PqrError if it is unusable.
 LEARNED: Registry[Callable[[dict[str, float]], None]] = Registry("learned table")
+# By variant: what must be fetched or checked before any search, and before workers start.
+PREPARATIONS: Registry[Callable[[Index | None, Settings], None]] = Registry("preparation")
 
 
 @dataclass(frozen=True)
@@ -60,13 +64,20 @@ class Model:
         """The learned policy."""
         return self.contributions(signal_matrix(batch, self.signals)).sum(axis=1)
 
+    def with_encoder(self, encoder: Any) -> "Model":
+        return (
+            self
+            if encoder is None
+            else replace(self, settings=self.settings.changed(encoder=encoder))
+        )
+
     def save(self, path: PathLike) -> None:
         """Write the model as JSON, atomically."""
         signals = zip(self.signals, self.weights, self.means, self.scales, strict=True)
         content = {
             "format_version": FORMAT_VERSION,
             "variant": self.variant,
-            "settings": asdict(self.settings),
+            "settings": self.settings.as_json(),
             "signals": [dict(zip(_SIGNAL_KEYS, signal, strict=True)) for signal in signals],
             "trained_on": self.trained_on,
         }
@@ -102,12 +113,23 @@ class Model:
             ) from None
 
     @staticmethod
-    def default() -> "Model":
-        """The model that ships with pqr, for collections with no judgments."""
-        return MODELS["default"]()
+    def default(variant: str = "extended") -> "Model":
+        """The model of that variant that ships with pqr, for collections with no judgments."""
+        return MODELS[variant]()
 
 
 _SIGNAL_KEYS = ("name", "weight", "mean", "scale")
+PAPER_MODEL = Path(__file__).with_name("paper_model.json")
+MODELS.register("paper")(cache(lambda: Model.load(PAPER_MODEL)))
+
+
+def prepare(variant: str, index: Index | None, settings: Settings) -> None:
+    if variant in PREPARATIONS:
+        PREPARATIONS[variant](index, settings)
+    else:
+        require(
+            settings.encoder is None, "an encoder is for the neural variant; add --variant neural"
+        )
 
 
 def checked_model(model: object) -> Model:

@@ -1,6 +1,6 @@
 """Pseudo-query reformulation as a whole: search the graph, select queries, merge their results."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from pqr.retrieval.retrievers import Retriever
 from pqr.search.explain import Step, explain
 from pqr.search.graph import Visit, Visited, query_search
 from pqr.search.merge import choose, merge
-from pqr.search.model import Model, checked_model
+from pqr.search.model import Model, checked_model, prepare
 from pqr.search.need import Need, read
 
 
@@ -50,6 +50,7 @@ class PQR(Retriever):
         super().__init__(index)
         model = checked_model(model)
         self.model = replace(model, settings=model.settings.changed(**settings))
+        prepare(model.variant, index, self.model.settings)
 
     def reformulate(self, query: str) -> list[Reformulation]:
         """The queries whose results `search` merges, best first."""
@@ -73,4 +74,4 @@ class PQR(Retriever):
         return merge(outcome.need, outcome.chosen, len(documents), documents)
 
     def _parameters(self) -> dict[str, Any]:
-        return {"model": self.model, **asdict(self.model.settings)}
+        return {"model": self.model, **vars(self.model.settings)}

@@ -1,7 +1,9 @@
 """The parameters of a PQR search (the paper's section 7.3)."""
 
+import os
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import astuple, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from importlib import import_module
 from typing import Any
 
@@ -12,10 +14,12 @@ from pqr.retrieval.formula import Formula
 from pqr.retrieval.likelihood import Dirichlet
 from pqr.search.registry import registering_modules
 
+UNSAVED_ENCODER = "(an object)"
+
 
 @dataclass(frozen=True)
 class Settings:
-    """How the graph is searched. The defaults are the paper's."""
+    """How the graph is searched. The defaults are the paper's, as models of format 1 have them."""
 
     additions: int = 10  # n: the terms tried as additions to each query
     breadth: int = 3  # b: the neighbours of each query that are searched in turn
@@ -35,6 +39,7 @@ class Settings:
         default_factory=dict
     )  # by parts, under their names
     exact: bool = False  # letters and symbols are words, and quotes make phrases
+    encoder: Any = None  # for parts that use one: a name, a folder or an object; None is theirs
 
     def __post_init__(self) -> None:
         least = {"additions": 0, "depth": 0}
@@ -62,6 +67,9 @@ class Settings:
             changes.setdefault("scoring", "ql")
         return replace(self, **changes)
 
+    def as_json(self) -> dict[str, Any]:
+        return savable(vars(self))
+
     def smoothing(self, index: Index) -> float:
         return self.mu or 2 * index.mean_length
 
@@ -70,7 +78,14 @@ class Settings:
 
     def __reduce__(self) -> tuple:
         """A worker that was not forked must first load the parts that settings name."""
-        return _in_worker, (registering_modules(), astuple(self))
+        return _in_worker, (registering_modules(), tuple(vars(self).values()))
+
+
+def savable(settings: Mapping[str, Any]) -> dict[str, Any]:
+    if (encoder := settings.get("encoder")) is None:
+        return dict(settings)
+    is_named = isinstance(encoder, str | os.PathLike)
+    return {**settings, "encoder": os.fspath(encoder) if is_named else UNSAVED_ENCODER}
 
 
 def _in_worker(modules: list[str], values: tuple) -> Settings:

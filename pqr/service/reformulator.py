@@ -23,7 +23,7 @@ from pqr.retrieval.query import Typed, with_words_replaced
 from pqr.retrieval.retrievers import Hit, check_hits
 from pqr.search.graph import top_queries
 from pqr.search.merge import choose, fuse
-from pqr.search.model import Model, checked_model
+from pqr.search.model import Model, checked_model, prepare
 from pqr.search.need import Need, read
 from pqr.search.reformulator import Reformulation, search_graph
 from pqr.service.seen import SeenIndex, Statistics
@@ -57,9 +57,12 @@ class ServicePQR:
         background: Index | None = None,
         model: Model | None = None,
         cache: MutableMapping[str, Reply] | None = None,
+        encoder: Any = None,
     ) -> None:
         require(budget >= 1, "the budget must be at least 1 call")
-        self._search, self._budget, self._model = search, budget, checked_model(model)
+        self._search, self._budget = search, budget
+        self._model = checked_model(model).with_encoder(encoder)
+        prepare(self._model.variant, None, self._model.settings)
         self._cache = {} if cache is None else cache
         self._statistics = Statistics(None if background is None else checked_index(background))
         self._results: dict[str, ServiceResult] = {}

@@ -1,7 +1,7 @@
 """A small index of the documents a service has shown, with statistics from a wider source."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -69,9 +69,13 @@ class SeenIndex(Index):
 
     def __init__(self, texts: Mapping[str, str], statistics: Statistics) -> None:
         super().__init__(*in_memory(statistics.analyzer, texts.values()))
+        self._texts, self.has_text = list(texts.values()), True
         if len(self.terms):
             estimates = statistics.estimate(self.terms.take(np.arange(len(self.terms))))
             self.corpus_size, self._holders, self._probabilities = estimates
+
+    def texts(self, documents: np.ndarray) -> Iterator[str]:
+        return (self._texts[document] for document in documents.tolist())
 
     def document_frequencies(self, terms: np.ndarray) -> np.ndarray:
         return np.maximum(self._holders.take(terms), 1)

@@ -11,7 +11,7 @@ from pqr.evaluation.scoring import Judgments
 from pqr.formats.judged.plain import as_qrels, as_topics
 from pqr.index.reader import Index, checked_index
 from pqr.learn.judged import judged_topics
-from pqr.search.model import Model, checked_model
+from pqr.search.model import Model, checked_model, prepare
 from pqr.web import pages
 from pqr.web.engine import Engine
 from pqr.web.state import State
@@ -48,7 +48,9 @@ def create_app(
     require(topics is not None or qrels is None, "judgments need their topics too")
     index, texts = checked_index(index), {} if topics is None else as_topics(topics)
     judged = [] if qrels is None else judged_topics(index, texts, as_qrels(qrels))
-    engine = Engine(index, checked_model(model), texts, judged)
+    model = checked_model(model)
+    prepare(model.variant, index, model.settings)
+    engine = Engine(index, model, texts, judged)
     given = [hosts] if isinstance(hosts, str) else hosts
     names = {*_LOOPBACK, *(_name_in(host) or host.lower() for host in given)}
 

@@ -9,7 +9,6 @@ from pqr.errors import require, some
 from pqr.extended.retriever import NOT_PQR, Consensus
 from pqr.index.reader import Index
 from pqr.learn.judged import JudgedTopic
-from pqr.learn.variants import PAPER_MODEL
 from pqr.retrieval.exact import phrases_first
 from pqr.retrieval.indri import terms_in
 from pqr.retrieval.passages import Piece, best_passage
@@ -59,7 +58,7 @@ class Engine:
     ) -> None:
         """`model` takes the place of the shipped one of its variant."""
         self.index, self.topics, self.variant = index, topics, model.variant
-        self.models = {"extended": Model.default(), "paper": Model.load(PAPER_MODEL)}
+        self.models = {"extended": Model.default(), "paper": Model.default("paper")}
         self.models[model.variant] = model
         self.methods = [name for name in LABELS if name != "sdm" or index.has_positions]
         self._judged = {topic.id: topic for topic in judged}

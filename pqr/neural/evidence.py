@@ -1,0 +1,34 @@
+"""What the encoder says of each document of a shortlist. A document is its best passage."""
+
+import numpy as np
+
+from pqr.extended.evidence import focus, neighbours_scores
+from pqr.extended.shortlist import EVIDENCE, Shortlist, standardised, unit
+from pqr.neural.encoder import encoder_for
+from pqr.neural.passages import best_passages
+from pqr.neural.vectors import Vectors
+
+FIRST_STAGE, FEEDBACK = ("neural.cosine",), ("neural.neighbours",)
+
+
+def _cosines(shortlist: Shortlist) -> tuple[np.ndarray, np.ndarray]:
+    """Each document's with the query, and with each other document."""
+    if _cosines not in shortlist.memo:
+        encoder = encoder_for(shortlist.encoder)
+        found = Vectors(shortlist.index, encoder).of(shortlist.documents, best_passages(shortlist))
+        vectors = unit(np.vstack([encoder.of_query(shortlist.query), found]).astype(np.float32))
+        cosines = vectors @ vectors.T
+        shortlist.memo[_cosines] = cosines[0, 1:].astype(np.float64), cosines[1:, 1:]
+    return shortlist.memo[_cosines]
+
+
+@EVIDENCE.register("neural.cosine")
+def cosine(shortlist: Shortlist) -> np.ndarray:
+    """Its likeness to the query. One passage says less of a long document."""
+    return focus(shortlist, shortlist.bm25) * standardised(_cosines(shortlist)[0])
+
+
+@EVIDENCE.register("neural.neighbours")
+def neighbours(shortlist: Shortlist) -> np.ndarray:
+    """How well its ten nearest neighbours, by the encoder, scored in the first stage."""
+    return neighbours_scores(shortlist, _cosines(shortlist)[1])

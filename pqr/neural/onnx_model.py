@@ -1,0 +1,142 @@
+"""A sentence encoder in ONNX. Only its graph, tokenizer and JSON are read: no code of its own."""
+
+import json
+import multiprocessing
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pqr.errors import PqrError, extra, log, require
+from pqr.parallel import all_cores
+
+DEFAULT = "Xenova/all-MiniLM-L6-v2"
+_DEFAULTS_TOKENS = 256  # as its original has it; this copy does not say
+_GRAPHS = [f"{d}model{q}.onnx" for d in ("onnx/", "") for q in ("_quantized", "")]
+_CONFIGS = (
+    *("tokenizer_config.json", "config.json", "1_Pooling/config.json", "modules.json"),
+    *("sentence_bert_config.json", "config_sentence_transformers.json"),
+)
+_POOLINGS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "mean": lambda tokens: tokens.mean(axis=0),
+    "cls": lambda tokens: tokens[0],
+    "max": lambda tokens: tokens.max(axis=0),
+    "lasttoken": lambda tokens: tokens[-1],
+}
+_CHARACTERS_A_TOKEN = 50  # at most; the rest of a text need not be split
+
+
+def _module(name: str) -> Any:
+    return extra(name, "neural", "the neural variant")
+
+
+class OnnxModel:
+    """It encodes one text at a time. A quantised model scales its numbers by the whole batch, so a
+    text's vector would otherwise depend on its neighbours."""
+
+    def __init__(self, name: str) -> None:
+        runtime, _ = _module("onnxruntime"), _module("tokenizers")
+        folder = Path(name) if Path(name).is_dir() else _downloaded(name)
+        graph = next((folder / each for each in _GRAPHS if (folder / each).is_file()), None)
+        require(
+            graph and (folder / "tokenizer.json").is_file(),
+            f"{name}: an encoder needs tokenizer.json and onnx/model.onnx; export it to ONNX",
+        )
+        options = runtime.SessionOptions()
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.log_severity_level = 4
+        self.threads = all_cores()
+        try:
+            self.session = runtime.InferenceSession(graph, options, ["CPUExecutionProvider"])
+            self._configure(name, folder)
+        except PqrError:
+            raise
+        except Exception as error:  # these libraries raise nothing narrower
+            cause = str(error).partition("\n")[0][:200]
+            raise PqrError(f"{folder}: the encoder is damaged ({cause}); get it again") from None
+
+    def _configure(self, name: str, folder: Path) -> None:
+        def read(file: str) -> Any:
+            return json.loads((folder / file).read_bytes()) if (folder / file).is_file() else {}
+
+        tokenizer, config, pooling, modules, sentence, more = map(read, _CONFIGS)
+        most = min(
+            tokenizer.get("model_max_length", 512), config.get("max_position_embeddings", 512)
+        )
+        self._tokens = int(
+            sentence.get("max_seq_length") or (_DEFAULTS_TOKENS if name == DEFAULT else most)
+        )
+        self._tokenizer = _tokenizer(read("tokenizer.json"), self._tokens)
+        self.prompts: dict[str, str] = more.get("prompts") or {}
+        self._inputs = [each.name for each in self.session.get_inputs()]
+        outputs = [each.name for each in self.session.get_outputs()]
+        self._output = "sentence_embedding" if "sentence_embedding" in outputs else outputs[0]
+        chosen = [key for key, value in pooling.items() if "mode_" in key and value is True]
+        modes = {key.split("_")[2] for key in chosen} or {pooling.get("pooling_mode", "mean")}
+        require(
+            self._output == "sentence_embedding"
+            or len(modes) == 1
+            and modes <= _POOLINGS.keys()
+            and "Dense" not in str(modules),
+            f"{name}: its pooling or its last layer is not in its ONNX graph; export it whole",
+        )
+        if not pooling and name != DEFAULT and self._output != "sentence_embedding":
+            log.warning(f"{name}: it has no 1_Pooling/config.json, so its tokens are averaged")
+        self._pool = _POOLINGS.get(modes.pop(), _POOLINGS["mean"])
+
+    def encode(self, texts: Sequence[str]) -> list[np.ndarray]:
+        if self.threads == 1 or len(texts) == 1 or multiprocessing.parent_process():
+            return [self._vector(text) for text in texts]
+        with ThreadPoolExecutor(self.threads) as threads:
+            return list(threads.map(self._vector, texts))
+
+    def feed(self, text: str) -> dict[str, np.ndarray]:
+        start = text[: _CHARACTERS_A_TOKEN * self._tokens].encode(errors="replace").decode()
+        ids = np.array([self._tokenizer.encode(start).ids], np.int64)
+        known = {"input_ids": ids, "attention_mask": np.ones_like(ids)}
+        known["position_ids"] = np.arange(ids.size)[None]
+        return {name: known.get(name, np.zeros_like(ids)) for name in self._inputs}
+
+    def _vector(self, text: str) -> np.ndarray:
+        (found,) = self.session.run([self._output], self.feed(text))[0]
+        return found if found.ndim == 1 else self._pool(found)
+
+
+def _tokenizer(description: dict[str, Any], length: int) -> Any:
+    """Versions of the library differ in how these are set, but read the same JSON."""
+    cut = {"direction": "Right", "max_length": length, "strategy": "LongestFirst", "stride": 0}
+    changed = json.dumps(description | {"truncation": cut, "padding": None})
+    tokenizer = _module("tokenizers").Tokenizer.from_str(changed)
+    return tokenizer.compile() if hasattr(tokenizer, "compile") else tokenizer
+
+
+def _downloaded(name: str) -> Path:
+    """Its folder in Hugging Face's cache. The graph comes last, so with it all else is there."""
+    hub, utils = _module("huggingface_hub"), _module("huggingface_hub.utils")
+    try:
+        utils.validate_repo_id(name)
+    except ValueError:
+        raise PqrError(f"{name}: no such folder, and no name of a model; check it") from None
+    for graph in _GRAPHS:
+        if isinstance(path := hub.try_to_load_from_cache(name, graph), str):
+            folder = Path(path).parents[graph.count("/")]
+            if (folder / "tokenizer.json").exists():
+                return folder
+    log.warning(f"downloading the encoder {name} from huggingface.co; after this it works offline")
+    utils.logging.set_verbosity_error()
+    try:
+        folder = Path(hub.hf_hub_download(name, "tokenizer.json")).parent
+        for each in (*_CONFIGS * (name != DEFAULT), *_GRAPHS):
+            with suppress(utils.EntryNotFoundError, FileNotFoundError):
+                hub.hf_hub_download(name, each)
+                if each in _GRAPHS:
+                    break
+    except Exception as error:  # the client's errors are those of whichever HTTP library it has
+        raise PqrError(
+            f"{name}: cannot be downloaded ({type(error).__name__}); check the name and the "
+            "network, or give a folder as --encoder"
+        ) from None
+    return folder

@@ -1,0 +1,28 @@
+"""The neural variant's settings, and the model that ships."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from pqr.extended import variant as extended
+from pqr.index.reader import Index
+from pqr.neural.encoder import encoder_for
+from pqr.search.model import MODELS, PREPARATIONS, Model
+from pqr.search.settings import Settings
+
+NEURAL_MODEL = Path(__file__).with_name("neural_model.json")
+SETTINGS = replace(extended.SETTINGS, depth=4, merged=30)
+PREDICTOR = extended.PREDICTOR
+
+
+@MODELS.register("neural")
+@cache
+def neural_model() -> Model:
+    return Model.load(NEURAL_MODEL)
+
+
+@PREPARATIONS.register("neural")
+def prepare(index: Index | None, settings: Settings) -> None:
+    if index:
+        index.require_text()
+    encoder_for(settings.encoder)
