@@ -17,9 +17,9 @@ from pqr.files import PathLike
 from pqr.formats import columns
 from pqr.formats.documents.python import as_path, items_of
 from pqr.formats.judged.plain import as_qrels, as_run, as_topics, own_keys
-from pqr.index import build
 from pqr.index.analysis import stop_list
-from pqr.index.options import IndexOptions, parse_size
+from pqr.index.building import build
+from pqr.index.building.options import IndexOptions, parse_size
 from pqr.index.reader import Index, checked_index
 from pqr.learn.judged import training_and_validation
 from pqr.learn.variants import TrainingOptions, train_model

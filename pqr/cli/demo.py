@@ -10,8 +10,8 @@ from pathlib import Path
 from pqr.cli import options
 from pqr.experiment.runner import Design, run_experiment
 from pqr.experiment.scipy_collection import save_scipy_collection
-from pqr.index.build import build
-from pqr.index.options import IndexOptions
+from pqr.index.building.build import build
+from pqr.index.building.options import IndexOptions
 from pqr.learn.variants import TrainingOptions
 
 

@@ -18,8 +18,8 @@ from pqr.formats.documents.presets import PRESETS
 from pqr.formats.documents.stopwords import read_stopwords
 from pqr.formats.records import EMPTY
 from pqr.index.analysis import LUCENE_STOP_WORDS, smart_stop_list, stop_list
-from pqr.index.build import build
-from pqr.index.options import IndexOptions, parse_size
+from pqr.index.building.build import build
+from pqr.index.building.options import IndexOptions, parse_size
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -18,8 +18,8 @@ from pqr.cli import options
 from pqr.errors import PqrError, log, require
 from pqr.files import check_output, replacing
 from pqr.formats.text import printable
+from pqr.index.passages import best_passage
 from pqr.index.reader import Index
-from pqr.retrieval.passages import best_passage
 from pqr.retrieval.query import Typed
 from pqr.retrieval.retrievers import BASELINES, BM25RM3, RM3, Retriever, results_by_topic
 

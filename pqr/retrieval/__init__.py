@@ -8,7 +8,6 @@ rm3.py         relevance models, and feedback with them
 windows.py     where words occur together
 indri.py       scoring those; indri_syntax.py reads Indri's language, and sdm.py writes one query
 retrievers.py  the classes that users call
-passages.py    what to show of a result; stretches.py finds where to look
 
 The rest make those fast. scoring.py ranks by any formula.py: gains.py sums it over postings,
 skipping.py spares those that cannot matter, and ranking.py picks the best.

@@ -108,7 +108,7 @@ def _likeliest(index: Index, query: Weighted, documents: np.ndarray, words: int)
 
 def _by_text(index: Index, phrase: str, documents: np.ndarray) -> Iterator[np.ndarray]:
     """Stop words have no positions, so these documents are indexed again, with theirs."""
-    from pqr.index.segment import in_memory  # which needs SciPy, and so is slow to import
+    from pqr.index.building.segment import in_memory  # which needs SciPy, and so is slow to import
 
     analyzer = replace(index.analyzer, stopwords=frozenset())
     batches = index.lengths.take(documents).astype(np.int64).cumsum() // _WORDS_AT_ONCE

@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from pqr.index.analysis import Analyzer, smart_stop_list
+from pqr.index.building.segment import in_memory
 from pqr.index.reader import Index
-from pqr.index.segment import in_memory
 
 # Documents that we assume exist unseen. Without them, the words of the first query would be in
 # every known document, and so look worthless.

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from pqr.errors import require, some
 from pqr.extended.retriever import NOT_PQR, Consensus
+from pqr.index.passages import Piece, best_passage
 from pqr.index.reader import Index
 from pqr.learn.judged import JudgedTopic
 from pqr.retrieval.exact import phrases_first
 from pqr.retrieval.indri import terms_in
-from pqr.retrieval.passages import Piece, best_passage
 from pqr.retrieval.query import Typed, parse
 from pqr.retrieval.ranking import NO_RESULTS, Ranking
 from pqr.retrieval.retrievers import BASELINES

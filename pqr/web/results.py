@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from pqr.index.passages import marked
 from pqr.learn.judged import JudgedTopic
-from pqr.retrieval.passages import marked
 from pqr.retrieval.ranking import Ranking
 from pqr.web.engine import DEPTH, LABELS, Answer, Engine
 from pqr.web.graph import MEASURE, NDCG

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import pqr
-from pqr.index import tokens
 from pqr.index.analysis import Analyzer, smart_stop_list, split_words
 from pqr.index.arrays import largest_by_row
+from pqr.index.building import tokens
 from pqr.index.counts import Counts, Excerpt
 from pqr.index.strings import Strings
 

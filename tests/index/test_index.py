@@ -12,8 +12,9 @@ import pytest
 import pqr
 from pqr import textbook
 from pqr.formats.documents import collection
-from pqr.index import build, latent, merge, merge_terms, positions, store, tasks, texts
+from pqr.index import latent, positions, store, texts
 from pqr.index.analysis import split_words
+from pqr.index.building import build, merge, merge_terms, tasks
 from tests.helpers import EXAMPLES, as_sgml, contents, files_in, random_collection
 
 TEXTS = random_collection(2, documents=400)[0] | {

@@ -17,7 +17,7 @@ from tests.helpers import EXAMPLES, as_sgml, contents, files_in, python, random_
 FAULTY = """
 import os, pkgutil, signal, sys
 from pqr.cli.main import main
-from pqr.index import build
+from pqr.index.building import build
 build._SMALLEST_TASK = 1000
 owner, name, calls, fault, *command = sys.argv[1:]
 owner, calls = pkgutil.resolve_name(owner), int(calls)
@@ -35,11 +35,11 @@ setattr(owner, name, faulty)
 sys.exit(main(command))
 """
 STAGES = {
-    "inverting": ("pqr.index.tasks", "_save", 3),
+    "inverting": ("pqr.index.building.tasks", "_save", 3),
     "writing a segment": ("pqr.index.store:Writer", "append", 40),
-    "merging terms": ("pqr.index.merge", "merge_terms", 1),
-    "merging documents": ("pqr.index.merge", "_merge_documents", 2),
-    "merging positions": ("pqr.index.merge_terms", "_merge_positions", 1),
+    "merging terms": ("pqr.index.building.merge", "merge_terms", 1),
+    "merging documents": ("pqr.index.building.merge", "_merge_documents", 2),
+    "merging positions": ("pqr.index.building.merge_terms", "_merge_positions", 1),
     "merging text": ("pqr.index.texts:TextPacker", "join", 2),
     "moving the data": ("pqr.index.store", "_flush", 5),
     "committing": ("pqr.index.store", "write_json", 1),
@@ -85,7 +85,7 @@ def test_a_fault_at_any_stage_loses_nothing(cli, source, toy, tmp_path, stage, f
 
 
 def test_resuming_redoes_only_what_is_missing_or_spoilt(cli, source, tmp_path, monkeypatch):
-    from pqr.index.tasks import Inverter
+    from pqr.index.building.tasks import Inverter
 
     command = ["index", source, "--index", tmp_path, "--jobs", 1]
     python("-c", FAULTY, *STAGES["merging terms"], "kill", *command, check=False)
@@ -108,7 +108,9 @@ def test_changed_input_is_not_resumed(cli, source, tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="the fault reaches workers by forking")
 def test_a_lost_worker_is_a_clear_error_and_the_next_run_finishes(cli, source, tmp_path):
     command = ["index", source, "--index", tmp_path, "--jobs", 2]
-    done = python("-c", FAULTY, "pqr.index.tasks", "_save", 2, "kill", *command, check=False)
+    done = python(
+        "-c", FAULTY, "pqr.index.building.tasks", "_save", 2, "kill", *command, check=False
+    )
     assert done.returncode == 1 and "a worker died" in done.stderr
     cli(*command)
     assert pqr.open_index(tmp_path).document_count == 240
@@ -138,7 +140,7 @@ def test_dask_gives_the_local_index_and_experiment_though_a_worker_is_killed(
     import psutil
     from distributed import Client, LocalCluster
 
-    from pqr.index import build
+    from pqr.index.building import build
 
     monkeypatch.setattr(build, "_SMALLEST_TASK", 1000)
     options = {

@@ -10,7 +10,7 @@ import pytest
 import pqr
 from pqr.index import reader
 from pqr.index.analysis import split_words
-from pqr.retrieval.passages import best_passage
+from pqr.index.passages import best_passage
 from pqr.retrieval.retrievers import BASELINES
 from tests.helpers import ROOT, random_model
 

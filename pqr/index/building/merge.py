@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pqr.index.arrays import offsets, stable_order
+from pqr.index.building.merge_terms import STRING_BYTES, KeyRange, cost_of_terms, merge_terms
 from pqr.index.counts import Counts
-from pqr.index.merge_terms import STRING_BYTES, KeyRange, cost_of_terms, merge_terms
 from pqr.index.store import Placed, Stored, Writer
 from pqr.index.strings import Strings, joined
 from pqr.index.texts import TextPacker

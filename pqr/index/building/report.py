@@ -7,7 +7,7 @@ from pqr.formats import records
 from pqr.formats.documents.collection import InputFile
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.records import Notes
-from pqr.index.options import IndexOptions
+from pqr.index.building.options import IndexOptions
 
 _SHOWN = 5  # of each kind of problem
 _WARNED_OF = (

@@ -10,11 +10,11 @@ from pqr.formats.records import Document
 from pqr.index.accents import accent_table
 from pqr.index.analysis import LITERAL, Analyzer
 from pqr.index.arrays import offsets, stable_order, sum_by
+from pqr.index.building.tokens import Tokenizer
 from pqr.index.counts import Counts
 from pqr.index.positions import position_type
 from pqr.index.strings import Strings
 from pqr.index.texts import TextPacker, preview_of
-from pqr.index.tokens import Tokenizer
 
 _BATCH_CHARACTERS = 1 << 19
 _per_thread = threading.local()

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from pqr.index.analysis import Analyzer
 from pqr.index.arrays import offsets, spans
-from pqr.index.unspaced import STAND_IN, Pieces, may_have_runs, take_out_runs
+from pqr.index.building.unspaced import STAND_IN, Pieces, may_have_runs, take_out_runs
 
 STOP = 0  # the id of every stop word
 _RUN = 1  # and of the stand-in for a run of a script without spaces

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from pqr.index.arrays import offsets, spans, sum_by
+from pqr.index.building.segment import pack_words
 from pqr.index.counts import Counts, Packing
 from pqr.index.positions import position_type
-from pqr.index.segment import pack_words
 from pqr.index.store import Placed, Stored
 from pqr.index.strings import Strings, joined
 

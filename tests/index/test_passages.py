@@ -4,7 +4,7 @@ import pytest
 
 import pqr
 from pqr.index.analysis import Analyzer
-from pqr.retrieval.passages import best_passage
+from pqr.index.passages import best_passage
 
 FILLER = "Nothing much happens in this sentence at all. "
 

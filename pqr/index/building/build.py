@@ -21,18 +21,19 @@ from pqr.formats.documents.collection import InputFile, Selection, list_files
 from pqr.formats.documents.jsonl import write_documents
 from pqr.formats.limits import MEGABYTE
 from pqr.formats.records import DAMAGED, EMPTY, SKIPPED, TRUNCATED, Notes, Wanted
-from pqr.index import report, store
+from pqr.index import store
 from pqr.index.accents import accent_table
 from pqr.index.arrays import offsets
+from pqr.index.building import report
+from pqr.index.building.merge import Merge
+from pqr.index.building.options import IndexOptions, choose_analyzer, is_lean
+from pqr.index.building.segment import forget_words
+from pqr.index.building.tasks import Finished, Inverter, Task, is_finished, plan
 from pqr.index.latent import fit_latent
-from pqr.index.merge import Merge
-from pqr.index.options import IndexOptions, choose_analyzer, is_lean
 from pqr.index.reader import Index
-from pqr.index.segment import forget_words
 from pqr.index.stemmers import installed_package
 from pqr.index.store import Stored
 from pqr.index.strings import Strings
-from pqr.index.tasks import Finished, Inverter, Task, is_finished, plan
 from pqr.parallel import Workers, progress_bar
 
 _PROCESS_BYTES = 80 * MEGABYTE  # Python, NumPy, SciPy and the token cache

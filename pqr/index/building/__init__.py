@@ -1,0 +1,8 @@
+"""From documents to an index. Read in this order:
+
+build.py    the stages; options.py is what they take, and report.py what they say
+tasks.py    cutting the work
+tokens.py   text to word ids, fast; with unspaced.py
+segment.py  inverting as much as fits in memory
+merge.py    joining segments, with merge_terms.py
+"""
