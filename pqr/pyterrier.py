@@ -16,7 +16,7 @@ from pqr.errors import require, some
 from pqr.files import PathLike
 from pqr.index.reader import Index, checked_index
 from pqr.retrieval import retrievers
-from pqr.retrieval.ranking import NO_RESULTS
+from pqr.retrieval.among import look_up
 from pqr.search.reformulator import PQR
 
 __all__ = ["Indexer", "Retriever", "Rewriter", "TextLoader"]
@@ -84,23 +84,19 @@ class Retriever(_Tunable):
 
     def _rerank(self, results: Any) -> Any:
         """Every row is kept. A document that the query would not retrieve comes last."""
-        scores, order = np.zeros(len(results)), np.zeros(len(results), np.int64)
-        ranks, done = np.zeros(len(results), np.int64), 0
-        docnos, index = results["docno"].astype(str).to_numpy(), self.retriever.index
+        scores, order, ranks = np.zeros(len(results)), [], np.zeros(len(results), np.int64)
+        docnos = results["docno"].astype(str).to_numpy()
+        by = -results["score"].to_numpy() if "score" in results else np.arange(len(results))
         for rows in results.groupby("qid", sort=False).indices.values():
-            numbers = [index.find_document(docno) for docno in docnos[rows]]
-            absent = [docno for docno, n in zip(docnos[rows], numbers, strict=True) if n is None]
+            given = docnos[rows[np.argsort(by[rows], kind="stable")]].tolist()
+            absent = look_up(self.retriever.index, given)[1]
             require(not absent, f"cannot re-rank documents that the index lacks: {some(absent)}")
-            query = self.retriever._parse(results["query"].iloc[rows[0]], "query")
-            ranking = self.retriever._rerank(query, np.array(numbers)) if query else NO_RESULTS
-            known = dict(zip(ranking.documents.tolist(), ranking.scores.tolist(), strict=True))
-            lowest = min(known.values(), default=1.0) - 1
-            scores[rows] = [known.get(number, lowest) for number in numbers]
-            best_first = rows[
-                np.lexsort((index.docno_ranks[np.array(numbers)], scores[rows]))[::-1]
-            ]
-            ranks[best_first], order[done : done + len(rows)] = np.arange(len(rows)), best_first
-            done += len(rows)
+            hits = self.retriever.search(results["query"].iloc[rows[0]], len(rows), among=given)
+            place = {hit.docno: rank for rank, hit in enumerate(hits)}
+            rows = sorted(rows, key=lambda row: place[docnos[row]])
+            scores[rows] = [hits[place[docno]].score for docno in docnos[rows]]
+            ranks[rows] = np.arange(len(rows))
+            order += rows
         return results.assign(score=scores, rank=ranks).iloc[order].reset_index(drop=True)
 
     def __repr__(self) -> str:

@@ -43,6 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="default: pqr; consensus is its guide, and not PQR",
     )
     add("--hits", type=options.positive, metavar="N", help="default: 1000, or 10 for a QUERY")
+    add("--rerank", metavar="RUN", help="order this run's documents, and no others")
     add("--explain", action="store_true", help="for a QUERY: the evidence about each result")
     add("--remove-query", action="store_true", help="leave out the document with the topic's id")
     add("--fb-docs", type=options.positive, metavar="N", help="rm3: feedback documents (10)")
@@ -122,19 +123,23 @@ def run(arguments: Namespace) -> None:
     retriever = _retriever(index, arguments)
     require(query is None or not arguments.output, "--output writes a run, which needs --topics")
     require(query is not None or not arguments.explain, "--explain needs a QUERY")
+    require(query is None or not arguments.rerank, "--rerank needs --topics, to match the run's")
     if query is not None and not arguments.expansion:
         _show_results(retriever, query, arguments.hits or 10, arguments.explain)
         return
-    from pqr.formats.judged.runs import format_topic
+    from pqr.formats.judged.runs import format_topic, read_run
 
     topics = options.topics(arguments) if query is None else {"": query}
+    given = read_run(arguments.rerank) if arguments.rerank else None
     if arguments.output:
         check_output(arguments.output)
     output = replacing(arguments.output) if arguments.output else nullcontext(sys.stdout.buffer)
     with options.workers(arguments) as workers, output as file:
         shown = bool(arguments.output) or not sys.stdout.isatty()
-        hits, remove_query = arguments.hits or 1000, arguments.remove_query
-        results = results_by_topic(retriever, topics, hits, workers, shown, remove_query)
+        hits = arguments.hits or max(map(len, (given or {}).values()), default=1000)
+        results = results_by_topic(
+            retriever, topics, hits, workers, shown, arguments.remove_query, given
+        )
         lines = (format_topic(*each, arguments.method) for each in results)
         for text in _expansions(retriever, topics) if arguments.expansion else lines:
             file.write(text.encode())

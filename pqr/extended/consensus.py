@@ -16,6 +16,7 @@ from pqr.extended.retired import FixedConsensus
 from pqr.extended.shortlist import EVIDENCE, Shortlist
 from pqr.extended.word_forms import forms_of, widened
 from pqr.index.reader import Index
+from pqr.retrieval.among import Among
 from pqr.retrieval.bm25 import Okapi
 from pqr.retrieval.exact import extra_gains, phrase_bonus
 from pqr.retrieval.query import Typed, Weighted
@@ -31,15 +32,15 @@ _SHORTLISTED = 150  # of the query's results, and of the expanded query's
 
 
 def shortlist_for(
-    index: Index, typed: Typed, depth: int, encoder: Any = None
+    index: Index, typed: Typed, depth: int, encoder: Any = None, among: Among | None = None
 ) -> tuple[Shortlist, Weighted, np.ndarray]:
     """The shortlist; the expanded query; and that query's results beyond the shortlist."""
     forms, count = {term: forms_of(index, term) for term in typed}, min(_SHORTLISTED, depth)
     query = widened(index, typed, forms)
-    first = retrieve(index, query, Okapi(), count, extra_gains(typed, query)).documents
+    first = retrieve(index, query, Okapi(), count, extra_gains(typed, query), among).documents
     added = expansion_terms(index, first[:FEEDBACK_DOCUMENTS])
     query = {term: (query.get(term, 0) + added.get(term, 0)) / 2 for term in query | added}
-    second = retrieve(index, query, Okapi(), depth, extra_gains(typed, query)).documents
+    second = retrieve(index, query, Okapi(), depth, extra_gains(typed, query), among).documents
     documents = np.union1d(first, second[:count])
     shortlist = Shortlist(index, typed, forms, documents)
     shortlist.encoder = encoder
@@ -59,8 +60,10 @@ class LearnedConsensus:
     parts    its documents by evidence: weight * value, which sum to `scores`
     """
 
-    def __init__(self, index: Index, typed: Typed, depth: int, settings: Settings) -> None:
-        shortlist, self.query, others = shortlist_for(index, typed, depth, settings.encoder)
+    def __init__(
+        self, index: Index, typed: Typed, depth: int, settings: Settings, among: Among | None = None
+    ) -> None:
+        shortlist, self.query, others = shortlist_for(index, typed, depth, settings.encoder, among)
         first, weights = settings.learned["first_stage"], settings.learned["consensus"]
         values = {name: EVIDENCE[name](shortlist) for name in first}
         shortlist.first_scores = np.column_stack([*values.values()]) @ [*first.values()]
@@ -88,7 +91,7 @@ def consensus_of(need: Need) -> LearnedConsensus | FixedConsensus:
     """The fixed one if the model has learned none."""
     about, learned = (need.index, need.typed, need.settings.pool_depth), need.settings.learned
     if not (missing := {"first_stage", "consensus"} - learned.keys()):
-        return LearnedConsensus(*about, need.settings)
+        return LearnedConsensus(*about, need.settings, need.among)
     require(len(missing) == 2, f"the model has no weights for {min(missing)}; train it again")
     return FixedConsensus(*about)
 

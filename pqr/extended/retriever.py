@@ -9,8 +9,10 @@ import numpy as np
 from pqr.errors import require
 from pqr.extended.consensus import LearnedConsensus, consensus_of
 from pqr.index.reader import Index
+from pqr.retrieval.among import Among, holds_any
+from pqr.retrieval.exact import phrases_first
 from pqr.retrieval.query import Typed
-from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.ranking import NO_RESULTS, Ranking
 from pqr.retrieval.retrievers import Retriever, check_hits
 from pqr.search.model import Model, checked_model, prepare
 from pqr.search.need import Need, read
@@ -49,15 +51,15 @@ class Consensus(Retriever):
     def _parse(self, text: str, label: str) -> Typed:
         return read(self.index, text, self.model.settings, label)
 
-    def _rank(self, query: Typed, hits: int) -> Ranking:
+    def _rank(self, query: Typed, hits: int, among: Among | None = None) -> Ranking:
         """The shortlist, and below it the expanded query's other results in their own order."""
-        found = self._consensus(query, max(hits, self.model.settings.pool_depth))
+        if among and not holds_any(self.index, query, among):
+            return phrases_first(self.index, query, NO_RESULTS, hits, among)
+        settings = self.model.settings
+        found = LearnedConsensus(self.index, query, max(hits, settings.pool_depth), settings, among)
         steps = np.arange(1, len(found.pool) - len(found.ranking) + 1) / 16
         scores = np.concatenate([found.scores, (found.scores[-1] - steps).astype(np.float32)])
         return Ranking(found.pool, scores).cut(hits)
-
-    def _consensus(self, query: Typed, depth: int) -> LearnedConsensus:
-        return LearnedConsensus(self.index, query, depth, self.model.settings)
 
 
 def reasons(need: Need) -> dict[str, Reason]:

@@ -23,6 +23,8 @@ from pqr.index.store import Stored
 from pqr.index.strings import Strings
 from pqr.index.texts import Texts, preview_of
 
+_ROWS_A_SEARCH, _LARGEST_TABLE = 60, 3_000_000  # rows made in the time of a search; and in all
+
 
 class TermStatistics(NamedTuple):
     term: str
@@ -52,6 +54,7 @@ class Index:
         self.forward = Counts(arrays, "vectors", len(self.terms))
         self.has_positions, self.has_text = "positions.entries" in arrays, "texts.data" in arrays
         self.latent = Latent(arrays) if "latent.terms" in arrays else None
+        self._sought = 0
         self._accents = Accents(arrays, self.analyzer)
 
     @classmethod
@@ -165,6 +168,17 @@ class Index:
 
     def find_document(self, docno: str) -> int | None:
         return self.docnos.find(docno, self._arrays["docno_order"])
+
+    def find_documents(self, docnos: Sequence[str]) -> list[int | None]:
+        """By a table, once searching for them one by one has cost as much as making it would."""
+        self._sought += len(docnos)
+        is_worth_it = self.document_count <= min(_ROWS_A_SEARCH * self._sought, _LARGEST_TABLE)
+        return list(map(self._documents_by_id.get if is_worth_it else self.find_document, docnos))
+
+    @cached_property
+    def _documents_by_id(self) -> dict[str, int]:
+        docnos = self.docnos.text.tobytes().decode(errors="replace").split("\n")
+        return dict(zip(docnos, range(self.document_count), strict=False))
 
     def collection_probabilities(self, terms: np.ndarray) -> np.ndarray:
         return self.term_counts.take(terms) / self.token_count

@@ -7,6 +7,7 @@ bm25.py        BM25
 rm3.py         relevance models, and feedback with them
 windows.py     where words occur together
 indri.py       scoring those; indri_syntax.py reads Indri's language, and sdm.py writes one query
+among.py       searching only given documents
 retrievers.py  the classes that users call
 
 The rest make those fast. scoring.py ranks by any formula.py: gains.py sums it over postings,

@@ -9,6 +9,7 @@ from pqr.errors import some
 from pqr.formats import limits
 from pqr.formats.limits import check_query
 from pqr.index.reader import Index
+from pqr.retrieval.among import Among
 from pqr.retrieval.bm25 import Okapi, idf
 from pqr.retrieval.formula import Gains
 from pqr.retrieval.gains import merged, summed_gains
@@ -134,13 +135,13 @@ def phrase_bonus(holders: Gains, documents: np.ndarray, scores: np.ndarray) -> n
 
 
 def phrases_first(
-    index: Index, typed: Weighted, ranking: Ranking, hits: int, among: np.ndarray | None = None
+    index: Index, typed: Weighted, ranking: Ranking, hits: int, among: Among | None = None
 ) -> Ranking:
     """The holders of quoted phrases come first, even those that the ranking lacks."""
     documents, scores = ranking
     if holders := getattr(typed, "holders", None):
         others = np.setdiff1d(holders.documents, documents)
-        others = others if among is None else others[np.isin(others, among)]
+        others = others if among is None else others[among.has.take(others)]
         documents = np.concatenate([documents, others])
         scores = np.append(scores, np.full(len(others), scores.min(initial=1) - 1))
         scores += phrase_bonus(holders, documents, scores)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pqr.index.reader import Index
+from pqr.retrieval.among import Among
 from pqr.retrieval.gains import other_spellings, term_gains
 from pqr.retrieval.likelihood import Dirichlet, match_gain
 from pqr.retrieval.ranking import Ranking
@@ -17,7 +18,9 @@ _UNSEEN_COUNT = 0.5  # the collection frequency of what never occurs
 _LEAST_GAIN = np.float32(1e-30)  # so that a feature of weight 0 still makes a document match
 
 
-def structured_likelihood(index: Index, query: Structured, mu: float, hits: int) -> Ranking:
+def structured_likelihood(
+    index: Index, query: Structured, mu: float, hits: int, among: Among | None = None
+) -> Ranking:
     """The weighted mean of ln((tf + mu * cf / |C|) / (|d| + mu)), for documents with any match."""
     gains, background = np.zeros(index.document_count, np.float32), 0.0
     for feature, weight in query.items():
@@ -29,7 +32,7 @@ def structured_likelihood(index: Index, query: Structured, mu: float, hits: int)
         if isinstance(feature, int):
             for other, share in other_spellings(index, Dirichlet(mu), feature).items():
                 np.add.at(gains, *term_gains(index, Dirichlet(mu), other, share * weight))
-    return rank_by_gains(index, gains, Dirichlet(mu), hits, background)
+    return rank_by_gains(index, gains, Dirichlet(mu), hits, background, among)
 
 
 def terms_in(feature: Feature) -> Iterator[int]:

@@ -1,18 +1,18 @@
 """The retrieval methods as users meet them: text in, docnos out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import astuple
 from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
-from pqr.errors import require
+from pqr.errors import log, require, some
 from pqr.formats import limits
 from pqr.index.reader import Index, checked_index
 from pqr.retrieval import rm3
+from pqr.retrieval.among import Among, look_up, warn_of_unknown
 from pqr.retrieval.bm25 import Okapi
 from pqr.retrieval.exact import phrases_first
 from pqr.retrieval.formula import Formula
@@ -38,17 +38,11 @@ class Retriever(ABC):
         self.index = checked_index(index)
 
     @abstractmethod
-    def _rank(self, query: Any, hits: int) -> Ranking: ...
+    def _rank(self, query: Any, hits: int, among: Among | None = None) -> Ranking: ...
 
     def _parse(self, text: str, label: str) -> Any:
         """What `_rank` takes; false if nothing can match. With no label, it warns of nothing."""
         return parse(self.index, text, label)
-
-    def _rerank(self, query: Any, documents: np.ndarray) -> Ranking:
-        """Those of these documents that the query retrieves."""
-        found, scores = self._rank(query, self.index.document_count)
-        is_asked = np.isin(found, documents)
-        return Ranking(found[is_asked], scores[is_asked])
 
     def _terms(self, query: Any) -> list[int]:
         """Those to mark in its results."""
@@ -58,9 +52,15 @@ class Retriever(ABC):
         """The keywords that would make this retriever again."""
         return {name: value for name, value in vars(self).items() if name != "index"}
 
-    def search(self, query: str, hits: int = 1000) -> list[Hit]:
-        """The best documents for a query, best first."""
-        return list(map(Hit, *self._results(hits, self._parse(query, "query"))))
+    def search(
+        self, query: str, hits: int = 1000, *, among: Iterable[str] | None = None
+    ) -> list[Hit]:
+        """The best documents for a query, best first. With `among`, those documents and no others;
+        any that match nothing come last, in the order given."""
+        parsed = self._parse(query, "query")
+        given, unknown = _given(self.index, query, among)
+        warn_of_unknown(unknown)
+        return list(map(Hit, *self._results(hits, parsed, given)))
 
     def run(
         self,
@@ -69,36 +69,63 @@ class Retriever(ABC):
         *,
         jobs: int = 1,
         remove_query: bool = False,
+        among: Mapping[str, Iterable[str]] | None = None,
     ) -> dict[str, dict[str, float]]:
         """{topic: {docno: score}}, as ir_measures, pytrec_eval and ranx take it.
 
-        `remove_query` leaves out the document whose id is the topic's.
+        `remove_query` leaves out the document whose id is the topic's. `among` is a run to re-rank.
         """
-        from pqr.formats.judged.plain import as_topics, own_keys
+        from pqr.formats.judged.plain import as_run, as_topics, own_keys
         from pqr.parallel import Workers
 
-        keys = own_keys(topics)
+        keys, texts = own_keys(topics), as_topics(topics)
+        if among is not None:
+            is_mapping = isinstance(among, Mapping)
+            among = (
+                {t: among[own] for t, own in own_keys(among).items()}
+                if is_mapping
+                else as_run(among)
+            )
         with Workers(jobs) as workers:
-            results = results_by_topic(self, as_topics(topics), hits, workers, False, remove_query)
+            results = results_by_topic(self, texts, hits, workers, False, remove_query, among)
             return {
                 keys.get(topic, topic): dict(zip(docnos, scores, strict=True))
                 for topic, docnos, scores in results
             }
 
-    def _ranking(self, query: Any, hits: int) -> Ranking:
-        """A query with no terms can still be a phrase of stop words."""
-        return (
-            self._rank(query, hits) if query else phrases_first(self.index, query, NO_RESULTS, hits)
-        )
+    def _ranking(self, query: Any, hits: int, among: Among | None = None) -> Ranking:
+        if among is not None and not among:
+            return NO_RESULTS
+        if query:
+            ranking = self._rank(query, hits, among)
+        else:  # it can still be a phrase of stop words
+            ranking = phrases_first(self.index, query, NO_RESULTS, hits, among)
+        return among.completed(ranking, hits) if among else ranking
 
-    def _results(self, hits: int, query: Any) -> tuple[list[str], list[float]]:
+    def _results(
+        self, hits: int, query: Any, among: Among | None = None
+    ) -> tuple[list[str], list[float]]:
         check_hits(hits)
-        ranking = self._ranking(query, hits)
+        ranking = self._ranking(query, hits, among)
         return self.index.docnos.take(ranking.documents), ranking.scores.tolist()
 
 
 def check_hits(hits: int) -> None:
     require(isinstance(hits, Integral) and hits >= 1, "hits must be a whole number, at least 1")
+
+
+def _given(index: Index, query: str, docnos: Any) -> tuple[Among | None, list[str]]:
+    """A query from one of Indri's files can bring its own documents."""
+    if own := getattr(query, "working_set", None):
+        docnos = own if docnos is None else [each for each in own if each in docnos]
+    return (None, []) if docnos is None else look_up(index, docnos)
+
+
+def _results_of(
+    retriever: Retriever, hits: int, task: tuple[Any, Among | None]
+) -> tuple[list, list]:
+    query, among = task
+    return retriever._results(hits, query, copy(among))  # or each topic would keep a large mask
 
 
 def results_by_topic(
@@ -108,13 +135,25 @@ def results_by_topic(
     workers: "Workers",
     shown: bool = False,
     remove_query: bool = False,
+    run: Mapping[str, Any] | None = None,
 ) -> Iterator[tuple[str, list[str], list[float]]]:
+    from pqr.formats.judged.topic_ids import aligned
     from pqr.parallel import progress_bar
 
     check_hits(hits)
-    queries = [retriever._parse(text, f"topic {topic}") for topic, text in topics.items()]
-    results = workers.map_small(partial(retriever._results, hits + remove_query), queries)
-    with progress_bar("searching", len(queries), shown, unit="topic") as bar:
+    run = None if run is None else aligned(run, topics)
+    if run is not None and (lacking := [topic for topic in topics if topic not in run]):
+        log.warning(
+            f"{len(lacking):,} topics are not in the run, and get no results: {some(lacking)}"
+        )
+    tasks, unknown = [], dict[str, None]()
+    for topic, text in topics.items():
+        among, absent = _given(retriever.index, text, None if run is None else run.get(topic, ()))
+        tasks.append((retriever._parse(text, f"topic {topic}"), among))
+        unknown |= dict.fromkeys(absent)
+    warn_of_unknown(unknown)
+    results = workers.map_small(partial(_results_of, retriever, hits + remove_query), tasks)
+    with progress_bar("searching", len(tasks), shown, unit="topic") as bar:
         for topic, (docnos, scores) in zip(topics, results, strict=True):
             if remove_query:
                 own = docnos.index(topic) if topic in docnos else hits
@@ -128,8 +167,8 @@ class _ByFormula(Retriever):
     @abstractmethod
     def _formula(self) -> Formula: ...
 
-    def _rank(self, query: Weighted, hits: int) -> Ranking:
-        return retrieve(self.index, query, self._formula, hits)
+    def _rank(self, query: Weighted, hits: int, among: Among | None = None) -> Ranking:
+        return retrieve(self.index, query, self._formula, hits, among=among)
 
 
 class QL(_ByFormula):
@@ -178,8 +217,8 @@ class _WithFeedback(_ByFormula):
     def _expand(self, query: Weighted) -> Weighted:
         return rm3.expand(self.index, query, self._formula, self._feedback)
 
-    def _rank(self, query: Weighted, hits: int) -> Ranking:
-        return super()._rank(self._expand(query), hits)
+    def _rank(self, query: Weighted, hits: int, among: Among | None = None) -> Ranking:
+        return super()._rank(self._expand(query), hits, among)
 
 
 class RM3(_WithFeedback, QL):
@@ -228,8 +267,8 @@ class Indri(Retriever):
     def _terms(self, query: Structured) -> list[int]:
         return list(dict.fromkeys(term for feature in query for term in terms_in(feature)))
 
-    def _rank(self, query: Structured, hits: int) -> Ranking:
-        return structured_likelihood(self.index, query, self.mu, hits)
+    def _rank(self, query: Structured, hits: int, among: Among | None = None) -> Ranking:
+        return structured_likelihood(self.index, query, self.mu, hits, among)
 
 
 class SDM(Indri):

@@ -1,4 +1,4 @@
-"""Ranking the index by a formula that sums over the query's terms. It takes the quickest of three
+"""Ranking the index by a formula that sums over the query's terms. It takes the quickest of four
 routes, which all give the same ranking."""
 
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pqr.index.reader import Index
+from pqr.retrieval.among import Among
 from pqr.retrieval.formula import Formula, Gains
 from pqr.retrieval.gains import cached, in_any_spelling, merged, sought, summed_gains, term_gains
 from pqr.retrieval.query import Weighted
@@ -14,11 +15,16 @@ from pqr.retrieval.skipping import contenders
 
 # Where each route is quickest, as measured on half a million documents.
 _SKIPPING_HITS, _SKIPPING_TERMS, _SKIPPING_POSTINGS = 100, 16, 7000  # the last for each hit
-_DOCUMENTS_A_SORTED_POSTING = 20
+_DOCUMENTS_A_SORTED_POSTING, _POSTINGS_A_SEEK = 20, 8
 
 
 def retrieve(
-    index: Index, query: Weighted, formula: Formula, hits: int, extra: Sequence[Gains] = ()
+    index: Index,
+    query: Weighted,
+    formula: Formula,
+    hits: int,
+    extra: Sequence[Gains] = (),
+    among: Among | None = None,
 ) -> Ranking:
     """The best documents that hold any of the terms, or have `extra` gains."""
     if not query:
@@ -29,7 +35,11 @@ def retrieve(
     terms = np.array(list(query))
     postings = int(index.inverted.sizes(terms).sum())
     can_skip = 1 < len(terms) <= _SKIPPING_TERMS and hits <= _SKIPPING_HITS and not extra
-    if can_skip and postings > _SKIPPING_POSTINGS * max(hits, 10):
+    if among and _POSTINGS_A_SEEK * len(among) * len(terms) < postings + index.document_count / 8:
+        found = Gains(among.ascending, sought(index, query, formula, among.ascending))
+        for each in extra:
+            found.values[:] += each.of(found.documents)
+    elif can_skip and not among and postings > _SKIPPING_POSTINGS * max(hits, 10):
         documents = contenders(index, query, formula, hits)
         found = Gains(documents, sought(index, query, formula, documents))
     elif _DOCUMENTS_A_SORTED_POSTING * postings < index.document_count:
@@ -38,16 +48,26 @@ def retrieve(
         totals = summed_gains(index, query, formula)
         for each in extra:
             totals[each.documents] += each.values
-        return rank_by_gains(index, totals, formula, hits, background)
-    documents, gains = (each[found.values > 0] for each in found)  # a tiny weight rounds to nothing
+        return rank_by_gains(index, totals, formula, hits, background, among)
+    is_matched = found.values > 0  # a tiny weight rounds to nothing
+    if among and found.documents is not among.ascending:
+        is_matched &= among.has.take(found.documents)
+    documents, gains = (each[is_matched] for each in found)
     costs = formula.costs(index.lengths.take(documents)) - gains
     return top_documents(index, documents, background - costs, hits)
 
 
 def rank_by_gains(
-    index: Index, gains: np.ndarray, formula: Formula, hits: int, background: float = 0.0
+    index: Index,
+    gains: np.ndarray,
+    formula: Formula,
+    hits: int,
+    background: float = 0.0,
+    among: Among | None = None,
 ) -> Ranking:
     """The best matching documents. `gains` is overwritten, to spare the processor's cache."""
+    if among:
+        gains *= among.has
     is_matched = gains > 0
     costs = np.subtract(cached(index).costs(formula), gains, out=gains)
     if np.count_nonzero(is_matched) > 8 * hits:

@@ -62,17 +62,12 @@ def ranks_of(pool: Pool, queries: Sequence[Query], depth: int) -> tuple[np.ndarr
     return pool.documents[retrieved], ranks[:, retrieved]
 
 
-def merge(
-    need: Need, chosen: Sequence[Visit], hits: int, among: np.ndarray | None = None
-) -> Ranking:
-    """The chosen queries' rankings as one: of their pool, or else of the documents `among`."""
+def merge(need: Need, chosen: Sequence[Visit], hits: int) -> Ranking:
+    """The chosen queries' rankings of their pool, as one."""
     queries = [visit.query for visit in chosen]
-    if among is None:
-        documents, ranks = ranks_of(need.pool_for(queries), queries, need.settings.pool_depth)
-    else:
-        documents, ranks = ranks_of(need.new_pool(among), queries, len(among))
+    documents, ranks = ranks_of(need.pool_for(queries), queries, need.settings.pool_depth)
     scores = fuse(need.settings.fusion, ranks, [visit.score for visit in chosen])
-    return phrases_first(need.index, need.typed, Ranking(documents, scores), hits, among)
+    return phrases_first(need.index, need.typed, Ranking(documents, scores), hits, need.among)
 
 
 def fuse(rule: str, ranks: np.ndarray, predicted: Sequence[float]) -> np.ndarray:

@@ -9,6 +9,7 @@ import numpy as np
 from pqr.errors import log, require, some
 from pqr.formats.limits import check_query
 from pqr.index.reader import Index
+from pqr.retrieval.among import Among
 from pqr.retrieval.exact import extra_gains, parse_exactly
 from pqr.retrieval.query import Typed, Weighted, parse, with_words_replaced
 from pqr.retrieval.scoring import retrieve
@@ -59,10 +60,13 @@ class Need:
     memo      a dict in which parts keep what they work out once for the need
     """
 
-    def __init__(self, index: Index, typed: Weighted, settings: Settings) -> None:
+    def __init__(
+        self, index: Index, typed: Weighted, settings: Settings, among: Among | None = None
+    ) -> None:
         if not isinstance(typed, Typed):
             typed = Typed(dict.fromkeys(typed, 1), index.spell(list(typed)))
         self.index, self.typed, self.settings = index, typed, settings
+        self.among = among  # if given, no other document is looked at
         self.repeats = typed.counts if settings.as_typed else {}
         self.q0 = tuple(sorted(typed))  # a node of the graph has no weights
         self.formula = settings.formula(index)
@@ -91,11 +95,14 @@ class Need:
         """The numbers of a query's best documents in the whole index, as many as a pool holds."""
         weights, depth = self.weights(query), self.settings.pool_depth
         extra = extra_gains(self.typed, weights)
-        return retrieve(self.index, weights, self.formula, depth, extra).documents
+        return retrieve(self.index, weights, self.formula, depth, extra, self.among).documents
 
     def pool_for(self, queries: Sequence[Query]) -> Pool:
         name = self.settings.pool
-        found = POOLS[name](self, queries)
+        if self.among and len(self.among) <= self.settings.pool_depth:
+            found: Iterable[int] = self.among.ascending
+        else:
+            found = POOLS[name](self, queries)
         documents = found if isinstance(found, np.ndarray) else np.array(list(found))
         if self._pool is None or not np.array_equal(documents, self._pool[0]):
             require(
@@ -104,7 +111,11 @@ class Need:
                 and 0 <= documents.min() <= documents.max() < self.index.document_count,
                 f"the pool {name!r} must give the numbers of one document or more",
             )
-            self._pool = documents, self.new_pool(documents)
+            allowed = documents[self.among.has.take(documents)] if self.among else documents
+            self._pool = (
+                documents,
+                self.new_pool(allowed if len(allowed) else self.results(self.q0)),
+            )
         return self._pool[1]
 
 

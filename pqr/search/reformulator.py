@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from pqr.index.reader import Index
+from pqr.retrieval.among import Among, holds_any
+from pqr.retrieval.exact import phrases_first
 from pqr.retrieval.query import Typed, Weighted
-from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.ranking import NO_RESULTS, Ranking
 from pqr.retrieval.retrievers import Retriever
 from pqr.search.explain import Step, explain
 from pqr.search.graph import Visit, Visited, query_search
@@ -37,8 +37,10 @@ class Outcome(NamedTuple):
         ]
 
 
-def search_graph(index: Index, model: Model, query: Weighted) -> Outcome:
-    need = Need(index, query, model.settings)
+def search_graph(
+    index: Index, model: Model, query: Weighted, among: Among | None = None
+) -> Outcome:
+    need = Need(index, query, model.settings, among)
     visited = query_search(need, model.predict)
     return Outcome(need, visited, choose(need, visited, model.settings.merged))
 
@@ -65,13 +67,15 @@ class PQR(Retriever):
     def _parse(self, text: str, label: str) -> Typed:
         return read(self.index, text, self.model.settings, label)
 
-    def _rank(self, query: Weighted, hits: int) -> Ranking:
-        outcome = search_graph(self.index, self.model, query)
-        return merge(outcome.need, outcome.chosen, hits)
-
-    def _rerank(self, query: Weighted, documents: np.ndarray) -> Ranking:
-        outcome = search_graph(self.index, self.model, query)
-        return merge(outcome.need, outcome.chosen, len(documents), documents)
+    def _rank(self, query: Weighted, hits: int, among: Among | None = None) -> Ranking:
+        model = self.model
+        if among:
+            depth = max(model.settings.pool_depth, min(hits, len(among)))
+            model = replace(model, settings=replace(model.settings, pool_depth=depth))
+            if not holds_any(self.index, query, among):
+                return phrases_first(self.index, query, NO_RESULTS, hits, among)
+        need, _, chosen = search_graph(self.index, model, query, among)
+        return merge(need, chosen, hits)
 
     def _parameters(self) -> dict[str, Any]:
         return {"model": self.model, **vars(self.model.settings)}

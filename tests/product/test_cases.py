@@ -61,6 +61,7 @@ PRINTED = {
     "indri-hyphenated-word": "1  steel",
     "indri-stop-word-in-window": r"^ +1  phrase [^\n]*\n$",
     "indri-unnumbered-queries": "'0': '#combine. solar.*'1': ",
+    "indri-working-set": r"^1 Q0 phrase [^\n]*\n$",
     "parquet-bad-cell": "\nd1\nd3\n",
     "parquet-spark-temporary": "\nd1\nd2\nskipped",
     **dict.fromkeys(

@@ -8,7 +8,9 @@ from pqr.files import PathLike
 from pqr.formats import markup
 
 _ELEMENT = re.compile(r"(?s)<([A-Za-z]\w*)(?:\s[^<>]*)?>(.*?)(</\1\s*>|\Z)")
-_NO_EFFECT = re.compile(r"index|server|memory|threads|runid|trecformat|print\w+|number|text")
+_NO_EFFECT = re.compile(
+    r"index|server|memory|threads|runid|trecformat|print\w+|number|text|workingsetdocno"
+)
 _FLAGS = {
     "rule": "--mu",
     "count": "--hits",
@@ -18,6 +20,12 @@ _FLAGS = {
     "fbterms": "--fb-terms",
     "fborigweight": "--original-weight",
 }
+
+
+class WithWorkingSet(str):
+    """A query that ranks only some documents."""
+
+    working_set: list[str]
 
 
 def is_parameters(text: str) -> bool:
@@ -37,6 +45,10 @@ def entries(text: str, path: PathLike) -> Iterator[tuple[int, dict[str, str]]]:
         parts = {part[1]: part[2].strip() for part in _ELEMENT.finditer(element[2])}
         unread |= {name: None for name in parts if (name, parts[name]) != ("type", "indri")}
         query = markup.resolve_entities(parts.get("text", _ELEMENT.sub(" ", element[2])))
+        if "workingSetDocno" in parts:
+            query = WithWorkingSet(" ".join(query.split()))
+            given = (part for part in _ELEMENT.finditer(element[2]) if part[1] == "workingSetDocno")
+            query.working_set = [markup.resolve_entities(part[2]).strip() for part in given]
         yield line, {"number": parts.get("number", str(queries)), "text": query}
         queries += 1
     if listed := [_with_flag(name) for name in unread if not _NO_EFFECT.fullmatch(name.lower())]:

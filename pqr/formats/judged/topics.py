@@ -13,6 +13,7 @@ from pqr.formats.documents import smart
 from pqr.formats.fields import as_id, as_text, is_missing, tidy_keys
 from pqr.formats.json_values import records_in
 from pqr.formats.judged import sheet, topic_markup
+from pqr.formats.judged.indri_parameters import WithWorkingSet
 from pqr.formats.judged.topic_ids import plain_number
 from pqr.formats.limits import check_query
 from pqr.formats.records import id_fault
@@ -44,7 +45,11 @@ def read_topics(*paths: PathLike, field: str = "title") -> Topics:
             check_query(query or "", place)
             if query is None:
                 log.warning(f"{place}: topic {topic} has no {field}")
-            topics[topic], places[topic] = " ".join((query or "").split()), place
+            tidied = " ".join((query or "").split())
+            topics[topic], places[topic] = (
+                query if isinstance(query, WithWorkingSet) else tidied,
+                place,
+            )
     return topics
 
 

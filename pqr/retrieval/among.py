@@ -1,0 +1,90 @@
+"""Searching among given documents: to re-rank someone else's results, or to filter."""
+
+from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from pqr.errors import log, require, some
+from pqr.formats.fields import as_id
+from pqr.index.reader import Index
+from pqr.retrieval.ranking import Ranking
+
+_FEW = 10_000  # documents, which are quicker sought in a term's postings than those are read
+
+
+class Among:
+    def __init__(self, index: Index, documents: Iterable[int]) -> None:
+        self._given, self._total = np.fromiter(documents, np.int64), index.document_count
+
+    def __len__(self) -> int:
+        return len(self._given)
+
+    @cached_property
+    def ascending(self) -> np.ndarray:
+        return np.sort(self._given)
+
+    @cached_property
+    def has(self) -> np.ndarray:
+        """By document."""
+        has = np.zeros(self._total, bool)
+        has[self._given] = True
+        return has
+
+    def completed(self, ranking: Ranking, hits: int) -> Ranking:
+        """With those that it lacks at its end, in the order given."""
+        documents, scores = ranking.cut(hits)
+        if (room := min(hits, len(self)) - len(documents)) <= 0:
+            return Ranking(documents, scores)
+        first = self._given[: min(hits, len(self))]
+        others = first[~np.isin(first, documents, assume_unique=True, kind="sort")][:room]
+        lower = np.floor(scores.min(initial=np.inf) if len(scores) else 1) - np.arange(1, room + 1)
+        return Ranking(np.append(documents, others), np.append(scores, lower))
+
+
+def holds_any(index: Index, terms: Iterable[int], among: Among) -> bool:
+    """Whether any of them has any of these terms, in any spelling."""
+    spellings = (each for term in terms for each in (term, *index.other_spellings(term)))
+    if len(among) > _FEW:
+        return any(among.has.take(index.inverted.row(term)[0]).any() for term in spellings)
+    return any(index.inverted.table(np.array([term]), among.ascending).any() for term in spellings)
+
+
+_last: WeakKeyDictionary[Index, tuple[Any, Among, list]] = WeakKeyDictionary()
+
+
+def look_up(index: Index, docnos: Any) -> tuple[Among, list]:
+    """Those that the index has, and the ids of the others. A mapping's are in the order of its
+    scores. The last answer is remembered, since a filter serves query after query."""
+    require(
+        isinstance(docnos, Iterable) and not isinstance(docnos, str | bytes),
+        f"among must be a list of documents' ids, not a {type(docnos).__name__}",
+    )
+    if isinstance(docnos, Mapping):
+        from pqr.formats.judged.plain import as_run
+        from pqr.formats.judged.runs import ranked
+
+        docnos = [docno for _, docno in ranked(as_run({"": docnos})[""])]
+    given = docnos if type(docnos) in (list, tuple, frozenset) else list(docnos)
+    if (last := _last.get(index)) and (last[0] is given or last[0] == given):
+        return last[1:]
+    names = [each if type(each) is str else _name(each) for each in given]
+    names = sorted(names) if isinstance(docnos, set | frozenset) else list(dict.fromkeys(names))
+    numbers = index.find_documents(names)
+    unknown = [name for name, n in zip(names, numbers, strict=True) if n is None]
+    among = Among(index, (number for number in numbers if number is not None))
+    _last[index] = given.copy() if type(given) is list else given, among, unknown
+    return among, unknown
+
+
+def _name(given: Any) -> str:
+    name = as_id(getattr(given, "docno", given))
+    require(name is not None, f"among: {given!r:.40} is no document's id")
+    return str(name)
+
+
+def warn_of_unknown(docnos: Collection[str]) -> None:
+    if docnos:
+        log.warning(f"{len(docnos):,} of the given documents are not in the index: {some(docnos)}")
