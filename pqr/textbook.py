@@ -308,14 +308,17 @@ def perturb(corpus: Corpus, topic: Topic, mu: float, rng: random.Random) -> Topi
 
 
 def fit(searches: Sequence[list[tuple[Vector, float]]]) -> list[Vector]:
-    """Weights for three values of C, from each search's signals and true performances."""
+    """Weights from each search's signals and true performances: for three values of C, and each
+    at two scales, which order queries alike but weigh them otherwise in the Borda count."""
     xs = [np.array([[*found.values()] for found, _ in search]) for search in searches]
     ys = [np.array([truth for _, truth in search]) for search in searches]
     spread = np.concatenate(xs).std(axis=0)
     scales = np.where(spread > 1e-6, spread, 1)
     pairs = np.concatenate([(x[:, None] - x)[y[:, None] > y] for x, y in zip(xs, ys, strict=True)])
     fitted = (rank_svm(pairs / scales, c / len(pairs)) / scales for c in (1, 30, 1000))
-    return [dict(zip(searches[0][0][0], w.tolist(), strict=True)) for w in fitted]
+    return [
+        dict(zip(searches[0][0][0], (s * w).tolist(), strict=True)) for w in fitted for s in (1, 20)
+    ]
 
 
 def train(

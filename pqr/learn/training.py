@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from pqr.learn.perturb import perturb
 from pqr.parallel import Workers
 from pqr.search.batch import Batch
 from pqr.search.graph import Recorder, query_search
-from pqr.search.merge import choose, merge
+from pqr.search.merge import choose, fused, ranks_of
 from pqr.search.model import Model
 from pqr.search.need import Need
 from pqr.search.settings import Settings
@@ -28,6 +29,9 @@ PARTS = 6
 MERGED_GRID = (5, 10, 15, 20)
 # C times the number of pairs, so that a value means the same however many have been gathered.
 C_GRID = (1.0, 30.0, 1000.0)
+# The Borda count weighs queries by the softmax of their scores, whose scale a ranking model leaves
+# open. Times 1 they weigh about the same; times 20, those well below the best hardly count.
+SHARPNESS_GRID = (1.0, 20.0)
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,8 @@ class Recipe:
     seed: int = 0
     extra_evidence: tuple[str, ...] = ()  # for a variant that weighs evidence about documents
     first_policy: Model | None = None  # the oracle, if None
+    c_grid: tuple[float, ...] = C_GRID
+    sharpness_grid: tuple[float, ...] = SHARPNESS_GRID
 
     def __post_init__(self) -> None:
         require(self.passes >= 1, "passes must be at least 1")
@@ -142,7 +148,7 @@ class Instances:
     def __init__(self, recipe: Recipe) -> None:
         self._recipe = recipe
         self.groups: list[ranksvm.Group] = []
-        self._weights = [np.zeros(len(recipe.signals)) for _ in C_GRID]
+        self._weights = [np.zeros(len(recipe.signals)) for _ in recipe.c_grid]
 
     def add(self, groups: Sequence[ranksvm.Group]) -> None:
         self.groups += [group for group in groups if group.lower.any()]
@@ -155,7 +161,7 @@ class Instances:
         groups, pairs = [g.scaled(scales) for g in self.groups], ranksvm.count_pairs(self.groups)
         self._weights = [
             ranksvm.fit(groups, c / pairs, last)
-            for c, last in zip(C_GRID, self._weights, strict=True)
+            for c, last in zip(self._recipe.c_grid, self._weights, strict=True)
         ]
         recipe, scaling = self._recipe, (_rounded(means), _rounded(scales))
         return [
@@ -176,19 +182,24 @@ class Validation:
         self._explored = [Explored() for _ in topics]
 
     def tune(self, models: list[Model]) -> tuple[Model, float, float]:
-        """The best C and m, and their performance."""
-        grid = self._recipe.merged_grid
-        table = self._table(models, grid)
-        row, column = np.unravel_index(table.argmax(), table.shape)
-        settings = replace(self._recipe.settings, merged=grid[column])
-        return replace(models[row], settings=settings), C_GRID[row], float(table[row, column])
+        """The best C, sharpness and m, and their performance."""
+        recipe = self._recipe
+        table = self._table(models, list(product(recipe.sharpness_grid, recipe.merged_grid)))
+        row, column = divmod(int(table.argmax()), table.shape[1])
+        sharp, merged = divmod(column, len(recipe.merged_grid))
+        model = replace(
+            models[row],
+            weights=_rounded(np.multiply(models[row].weights, recipe.sharpness_grid[sharp])),
+            settings=replace(recipe.settings, merged=recipe.merged_grid[merged]),
+        )
+        return model, recipe.c_grid[row], float(table[row, column])
 
     def performance(self, model: Model) -> float:
-        return self._table([model], [model.settings.merged]).item()
+        return self._table([model], [(1, model.settings.merged)]).item()
 
-    def _table(self, models: Sequence[Model], merged_grid: Sequence[int]) -> np.ndarray:
-        """Models by values of m: the mean performance of the merged ranking."""
-        task = partial(_performances, models, merged_grid, self._recipe)
+    def _table(self, models: Sequence[Model], merges: Sequence[tuple[float, int]]) -> np.ndarray:
+        """Models by pairs of sharpness and m: the mean performance of the merged ranking."""
+        task = partial(_performances, models, merges, self._recipe)
         graphs = list(zip(self._topics, self._explored, strict=True))
         tables, self._explored[:] = zip(*self._workers.map_small(task, graphs), strict=True)
         return np.mean(tables, axis=0)
@@ -196,7 +207,7 @@ class Validation:
 
 def _performances(
     models: Sequence[Model],
-    merged_grid: Sequence[int],
+    merges: Sequence[tuple[float, int]],
     recipe: Recipe,
     graph: tuple[JudgedTopic, Explored],
 ) -> tuple[list[list[float]], Explored]:
@@ -204,7 +215,12 @@ def _performances(
     need, hits = Need(topic.index, topic.query, recipe.settings), recipe.measure.depth or HITS
     table = []
     for visited in explored.search(need, models):
-        best = choose(need, visited, max(merged_grid))
-        rankings = (merge(need, best[:count], hits) for count in merged_grid)
+        best = choose(need, visited, max(count for _, count in merges))
+        queries, scores = [visit.query for visit in best], np.array([v.score for v in best])
+        documents, ranks = ranks_of(need.pool_for(queries), queries, need.settings.pool_depth)
+        rankings = (
+            fused(need, documents, ranks[:count], sharpness * scores[:count], hits)
+            for sharpness, count in merges
+        )
         table.append([topic.performance(recipe.measure, ranking) for ranking in rankings])
     return table, explored

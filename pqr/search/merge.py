@@ -66,8 +66,16 @@ def merge(need: Need, chosen: Sequence[Visit], hits: int) -> Ranking:
     """The chosen queries' rankings of their pool, as one."""
     queries = [visit.query for visit in chosen]
     documents, ranks = ranks_of(need.pool_for(queries), queries, need.settings.pool_depth)
-    scores = fuse(need.settings.fusion, ranks, [visit.score for visit in chosen])
-    return phrases_first(need.index, need.typed, Ranking(documents, scores), hits, need.among)
+    return fused(need, documents, ranks, np.array([visit.score for visit in chosen]), hits)
+
+
+def fused(
+    need: Need, documents: np.ndarray, ranks: np.ndarray, predicted: np.ndarray, hits: int
+) -> Ranking:
+    if not (is_retrieved := ranks.min(axis=0) < np.inf).all():
+        documents, ranks = documents[is_retrieved], ranks[:, is_retrieved]
+    ranking = Ranking(documents, fuse(need.settings.fusion, ranks, predicted.tolist()))
+    return phrases_first(need.index, need.typed, ranking, hits, need.among)
 
 
 def fuse(rule: str, ranks: np.ndarray, predicted: Sequence[float]) -> np.ndarray:

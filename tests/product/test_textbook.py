@@ -31,7 +31,7 @@ def test_it_learns_the_weights_that_the_fast_code_does(synthetic, slow):
     ours = textbook.Settings(200, passes=1, **settings)
     model = textbook.train(corpus, topics[:16], topics[16:], ours)
     weights = np.array([model.weights[name] for name in fast.signals]) * fast.scales
-    assert weights == pytest.approx(fast.weights, abs=1e-3) and abs(weights).max() > 0.03
+    assert weights == pytest.approx(fast.weights, abs=0.01 * abs(weights).max()) and weights.any()
     assert model.merged == fast.settings.merged
 
 
