@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         fusion_rule,
         open_index,
         query_selection,
+        remove_documents,
         run_experiment,
         signal,
         train,
@@ -59,7 +60,8 @@ _HOMES = _PLAIN_HOMES | {
     "service.fts5": "FTS5",
     "service.reformulator": "ServicePQR ServiceResult",
     "api": "build_index candidate_generator document_pool evaluate evaluate_topics evidence "
-    "fusion_rule open_index query_selection run_experiment signal train word_mender",
+    "fusion_rule open_index query_selection remove_documents run_experiment signal train "
+    "word_mender",
 }
 
 __all__ = [
@@ -67,8 +69,8 @@ __all__ = [
     "Indri", "Model", "Need", "PqrError", "Reformulation", "ServicePQR", "ServiceResult",
     "Shortlist", "build_index", "candidate_generator", "document_pool", "evaluate",
     "evaluate_topics", "evidence", "fusion_rule", "open_index", "query_selection", "read_qrels",
-    "read_run", "read_topics", "run_experiment", "signal", "train", "word_mender", "write_qrels",
-    "write_run",
+    "read_run", "read_topics", "remove_documents", "run_experiment", "signal", "train",
+    "word_mender", "write_qrels", "write_run",
 ]  # fmt: skip
 
 

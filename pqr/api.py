@@ -16,6 +16,7 @@ from pqr.extended.shortlist import EVIDENCE, Evidence, checked
 from pqr.files import PathLike
 from pqr.formats import columns
 from pqr.formats.documents.python import as_path, items_of
+from pqr.formats.fields import as_id
 from pqr.formats.judged.plain import as_qrels, as_run, as_topics, own_keys
 from pqr.index.analysis import stop_list
 from pqr.index.building import build
@@ -103,6 +104,21 @@ def build_index(
         else:
             index = build.build_from_documents(chain(first, items), Path(folder), options, workers)
     return index
+
+
+def remove_documents(
+    folder: PathLike,
+    docnos: Iterable[str],
+    *,
+    memory: int | str | None = None,
+    jobs: int | None = None,
+) -> Index:
+    """Take documents out of an index, which is then as if it had been built without them."""
+    is_many = isinstance(docnos, Iterable) and not isinstance(docnos, str)
+    names = _names([as_id(docno) for docno in (docnos if is_many else [docnos])], "docnos")
+    options = IndexOptions(memory=None if memory is None else parse_size(memory))
+    with Workers(jobs) as workers:
+        return build.remove(names, Path(folder), options, workers)
 
 
 def open_index(folder: PathLike) -> Index:

@@ -4,6 +4,7 @@ examples:
   pqr index data/examples/documents.trec --index my-index
   pqr index disk4 disk5 --preset robust04 --index robust04
   pqr index more.jsonl.gz --index my-index --append
+  pqr index --index my-index --remove ids.txt
 """
 
 from argparse import ArgumentParser, Namespace
@@ -13,21 +14,23 @@ from pqr.cli import options
 from pqr.cli.inspect import summary
 from pqr.errors import require
 from pqr.formats.columns import column_name
+from pqr.formats.containers.sources import read_text
 from pqr.formats.documents.collection import FORMATS
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.documents.stopwords import read_stopwords
 from pqr.formats.records import EMPTY
 from pqr.index.analysis import LUCENE_STOP_WORDS, smart_stop_list, stop_list
-from pqr.index.building.build import build
-from pqr.index.building.options import IndexOptions, parse_size
+from pqr.index.building.build import build, remove
+from pqr.index.building.options import DUPLICATES, IndexOptions, parse_size
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("inputs", nargs="+", type=Path, metavar="INPUT", help="files, folders or archives")
+    add("inputs", nargs="*", type=Path, metavar="INPUT", help="files, folders or archives")
     options.add_index(parser)
     add("--overwrite", action="store_true", help="replace the index that is there")
     add("--append", action="store_true", help="add to the index that is there")
+    add("--remove", metavar="IDS", help="take out the documents in this file of ids, one a line")
     add("--lean", action="store_true", help="store no positions and no text")
     add("--format", choices=FORMATS, metavar="NAME", help=f"one of {', '.join(FORMATS)}")
     add("--preset", choices=PRESETS, help="keep only the paper's documents and fields")
@@ -36,7 +39,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="of files that are not UTF-8, such as cp1251")
     add("--stemmer", metavar="NAME", help="krovetz (default), none, porter or a Snowball language")
     add("--stopwords", metavar="smart|lucene|none|FILE", help="default: smart, for English")
-    add("--duplicates", choices=("error", "first"), default="error", help="for a repeated id")
+    add(
+        "--duplicates", choices=DUPLICATES, default="error", help="for a repeated id; last replaces"
+    )
     add("--strict", action="store_true", help="stop at a damaged record or a truncated file")
     add("--spam-scores", type=Path, metavar="FILE", help="lines of: percentile docno")
     add("--spam-threshold", type=int, metavar="N", help="drop documents below this (70)")
@@ -60,6 +65,8 @@ def _fields(names: str) -> frozenset[str] | None:
 
 
 def run(arguments: Namespace) -> None:
+    require(bool(arguments.inputs) != bool(arguments.remove), "give either INPUT or --remove IDS")
+    require(not (arguments.remove and arguments.overwrite), "choose either --overwrite or --remove")
     require(
         arguments.spam_scores or arguments.spam_threshold is None,
         "--spam-threshold needs --spam-scores",
@@ -81,7 +88,11 @@ def run(arguments: Namespace) -> None:
         progress=True,
     )
     with options.workers(arguments) as workers:
-        index = build(arguments.inputs, arguments.index, chosen, workers)
+        if arguments.remove:
+            docnos = filter(None, map(str.strip, read_text(arguments.remove).splitlines()))
+            index = remove(docnos, arguments.index, chosen, workers)
+        else:
+            index = build(arguments.inputs, arguments.index, chosen, workers)
     print(summary(index))
     if any(kind != EMPTY for kind, _, _ in index.notes()["problems"]):
         print(

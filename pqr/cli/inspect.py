@@ -69,6 +69,7 @@ def run(arguments: Namespace) -> None:
             "length": index.document_length(docno),
             "preview": index.preview(docno),
         }
+        content |= {"title": title} if (title := index.title(docno)) else {}
         content["vector"] = index.document_vector(docno)
         text = _aligned(content)
     elif (word := arguments.term) is not None:

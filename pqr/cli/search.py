@@ -12,13 +12,14 @@ from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from functools import partial
 from inspect import signature
+from itertools import accumulate
 from typing import Any
 
 from pqr.cli import options
 from pqr.errors import PqrError, log, require
 from pqr.files import check_output, replacing
 from pqr.formats.text import printable
-from pqr.index.passages import best_passage
+from pqr.index.passages import Piece, best_passage, marked
 from pqr.index.reader import Index
 from pqr.retrieval.query import Typed
 from pqr.retrieval.retrievers import BASELINES, BM25RM3, RM3, Retriever, results_by_topic
@@ -94,6 +95,22 @@ def _explainer(retriever: Retriever, query: Typed) -> Callable[[str], str]:
     return partial(describe, found)
 
 
+def _with_title(index: Index, docno: str, terms: list[int]) -> list[Piece]:
+    """A passage that opens with the title does not repeat it."""
+    passage = best_passage(index, docno, terms, _PASSAGE_WORDS)
+    if not (title := index.title(docno)):
+        return passage
+    if "".join(piece.text for piece in passage).startswith(title):
+        ends = accumulate(len(piece.text) for piece in passage)
+        passage = [
+            Piece(text[max(len(title) - end + len(text), 0) :], is_match)
+            for (text, is_match), end in zip(passage, ends, strict=True)
+            if end > len(title)
+        ]
+    gap = " |" + " " * (not passage[0].text.startswith(" ")) if passage else ""
+    return [*marked(index, title, terms), Piece(gap, False), *passage]
+
+
 def _show_results(retriever: Retriever, text: str, hits: int, explained: bool) -> None:
     query = retriever._parse(text, "query")
     docnos, scores = retriever._results(hits, query)
@@ -101,7 +118,7 @@ def _show_results(retriever: Retriever, text: str, hits: int, explained: bool) -
     width = max(map(len, docnos), default=0)
     is_marked = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     for rank, (docno, score) in enumerate(zip(docnos, scores, strict=True), 1):
-        passage = best_passage(retriever.index, docno, retriever._terms(query), _PASSAGE_WORDS)
+        passage = _with_title(retriever.index, docno, retriever._terms(query))
         shown = "".join(
             f"\x1b[1m{printable(piece)}\x1b[0m" if is_match and is_marked else printable(piece)
             for piece, is_match in passage

@@ -17,6 +17,7 @@ TEXT = tuple(
     "title headline headings abstract text contents content body body_text passage segment "
     "document".split()
 )
+TITLE = ("title", "headline", "subject")
 TOPIC_ID = tuple("qid query_id topic_id _id id number num no topic topic_number docno".split())
 TOPIC_FIELDS = {
     "title": ("title", "query", "text", "query_text", "question", "contents"),

@@ -8,7 +8,7 @@ from typing import Any
 from pqr.errors import some
 from pqr.formats import columns
 from pqr.formats.html import markup_text
-from pqr.formats.records import GUESSED_ID, NO_ID, Notes, Wanted
+from pqr.formats.records import GUESSED_ID, NO_ID, Document, Notes, Wanted
 from pqr.formats.text import decode
 
 _PAGE = re.compile(r"(?i)\s*<(!doctype html|html|body|article|div|p)[\s>]")
@@ -82,7 +82,7 @@ def id_key(record: Mapping[str, Any]) -> str | None:
 
 def from_mapping(
     record: Mapping[Any, Any], wanted: Wanted, notes: Notes, key: str | None = None
-) -> tuple[str, str]:
+) -> Document:
     """A record's id and text, or a ValueError that says what it lacks. With the key NO_ID, it need
     not have an id."""
     record, may_lack_id = tidy_keys(record), key == NO_ID
@@ -108,7 +108,8 @@ def from_mapping(
         size = 0 if wanted.text else sum(prose_size(record[name]) for name in left_out)
         notes.leave_out(left_out, size, len(text))
     note_a_guess(key, wanted, notes)
-    return docno.strip(), text
+    titles = (title for name in columns.TITLE if isinstance(title := record.get(name), str))
+    return Document(docno.strip(), text, 0, next(filter(None, titles), ""))
 
 
 def note_a_guess(id_name: str | None, wanted: Wanted, notes: Notes) -> None:
@@ -121,15 +122,13 @@ def _may_be_text(name: str, value: Any) -> bool:
     return bool(is_text) and not columns.is_row_numbers(name)
 
 
-def as_document(
-    document: Any, wanted: Wanted, notes: Notes, may_lack_id: bool = False
-) -> tuple[str, str]:
+def as_document(document: Any, wanted: Wanted, notes: Notes, may_lack_id: bool = False) -> Document:
     """The id and text of a Python pair, dict or ir_datasets record."""
     if hasattr(document, "_asdict"):
         record = document._asdict()
         if wanted.text is None and hasattr(document, "default_text"):
-            docno, _ = from_mapping(record | {"text": ""}, Wanted(wanted.id, _JUST_TEXT), Notes())
-            return docno, document.default_text()
+            bare = from_mapping(record | {"text": ""}, Wanted(wanted.id, _JUST_TEXT), Notes())
+            return bare._replace(text=document.default_text())
         if wanted.text is None and type(document).__module__.startswith("ir_datasets."):
             # Such as a clinical trial, whose class does not say what its text is.
             strings = [name for name, value in record.items() if isinstance(value, str)]
@@ -144,7 +143,7 @@ def as_document(
         return from_mapping({**content, "docno": docno}, wanted._replace(id="docno"), notes)
     if (checked := as_id(docno)) is None:
         raise ValueError(f"no id: {str(docno)[:30]} is neither a string nor an integer")
-    return checked.strip(), content if isinstance(content, str) else as_text(content)
+    return Document(checked.strip(), content if isinstance(content, str) else as_text(content))
 
 
 _JUST_TEXT = frozenset({"text"})

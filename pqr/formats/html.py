@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from html import unescape
+from typing import NamedTuple
 
 from pqr.formats.charsets import decode_page
 from pqr.formats.records import Block, Document, Notes, Wanted
@@ -12,6 +14,8 @@ _INLINE = frozenset(
     "a abbr b big code em font i mark s small span strike strong sub sup tt u wbr".split()
 )
 _INVISIBLE = frozenset({"script", "style"})
+_TITLE = re.compile(r"(?is)<(?:title(?:\s[^<>]{0,200})?>(.{0,2000}?)</title|body|svg)")
+_HEAD_CHARACTERS = 1 << 16
 
 
 class _Text:
@@ -38,8 +42,19 @@ class _Text:
         return "".join(self._pieces)
 
 
+class Page(NamedTuple):
+    text: str
+    title: str = ""
+
+
+def read_page(page: bytes, http_headers: bytes = b"") -> Page:
+    markup = decode_page(page, http_headers)
+    found = _TITLE.search(markup, 0, _HEAD_CHARACTERS)
+    return Page(markup_text(markup), unescape(found[1] or "") if found else "")
+
+
 def page_text(page: bytes, http_headers: bytes = b"") -> str:
-    return markup_text(decode_page(page, http_headers))
+    return read_page(page, http_headers).text
 
 
 def markup_text(page: str) -> str:
@@ -60,4 +75,5 @@ def markup_text(page: str) -> str:
 def parse(block: Block, _wanted: Wanted, notes: Notes) -> Iterator[Document]:
     if not re.search(rb"(?i)charset|encoding", block.data[:4096]):
         notes.decode(block.data, block.source)  # which reports a guess
-    yield Document(block.docno, page_text(block.data), 1)
+    text, title = read_page(block.data)
+    yield Document(block.docno, text, 1, title)

@@ -23,6 +23,7 @@ class Document(NamedTuple):
     docno: str
     text: str
     line: int = 0
+    title: str = ""
 
 
 class Wanted(NamedTuple):

@@ -148,7 +148,7 @@ def parse(block: Block, wanted: Wanted, notes: Notes) -> Iterator[Document]:
                 raise ValueError(f"not an id, then {separator!r}, then text")
             if names:
                 record = as_record(names, cells, separator)
-                yield Document(*from_mapping(record, wanted, notes, key), number)
+                yield from_mapping(record, wanted, notes, key)._replace(line=number)
             else:
                 yield Document(*_by_position(cells, wanted), number)
         except ValueError as error:

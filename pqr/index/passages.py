@@ -79,7 +79,7 @@ class _Text:
         yield Piece(self.text[at:stop], False)
 
 
-def best_passage(index: Index, docno: str, terms: Sequence[int], words: int) -> list[Piece]:
+def best_passage(index: Index, docno: str, terms: Sequence[int], words: int = 32) -> list[Piece]:
     """The `words` in a row that hold most of the terms, by IDF, best of all side by side in the
     order given. If the index has no text, they are from the document's preview."""
     whole = (index.text(docno) if index.has_text else index.preview(docno)).strip()

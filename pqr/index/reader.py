@@ -12,6 +12,7 @@ import numpy as np
 from pqr.errors import PqrError, log, require
 from pqr.files import PathLike
 from pqr.formats.fields import as_id
+from pqr.formats.limits import check_query
 from pqr.index.accents import Accents
 from pqr.index.analysis import LITERAL, Analyzer, pieces_joined
 from pqr.index.arrays import Arrays
@@ -120,6 +121,22 @@ class Index:
         return Strings.stored(self._arrays, "previews")[self._document(docno)].decode(
             errors="replace"
         )
+
+    def title(self, docno: str) -> str:
+        """Empty if the document has none, or the index keeps none."""
+        document = self._document(docno)
+        if "text_titles.text" not in self._arrays:
+            return ""
+        return Strings.stored(self._arrays, "text_titles")[document].decode(errors="replace")
+
+    def passage(self, docno: str, query: str) -> str:
+        """The few lines of a document that best match a query."""
+        from pqr.index.passages import best_passage  # which needs this module
+
+        check_query(query, "query")
+        letters = map(self.find_literal, set(self.analyzer.words(query)) - {"a", "i"})
+        terms = dict.fromkeys([*self.term_numbers(query), *sorted(filter(None, letters))])
+        return "".join(piece.text for piece in best_passage(self, docno, list(terms)))
 
     def text(self, docno: str) -> str:
         """A document's whole text, as the reader gave it."""

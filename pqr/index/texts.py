@@ -71,16 +71,24 @@ class TextPacker:
         self._blocks, self._counts, self._sizes = [], [], []
         return arrays
 
-    def join(self, part: Arrays) -> Iterator[dict[str, np.ndarray]]:
-        """Add all the documents of another index. Only its first and last blocks are opened."""
+    def join(self, part: Arrays, removed: np.ndarray) -> Iterator[dict[str, np.ndarray]]:
+        """Add the documents of another index. Its blocks are copied, but for those at its ends and
+        those that lose a document or follow a cut."""
         texts, docnos = Texts(part), Strings.stored(part, "docnos")
-        last = len(texts.starts) - 2
-        for block in sorted({0, last}):
-            if block > 1:
+        changed = np.append(np.unique(texts.blocks_of(removed)), len(texts.starts) - 2)
+        block, left_out = 0, set(removed.tolist())
+        while block <= changed[-1]:
+            following = int(changed[changed.searchsorted(block)])
+            if block < following and not self._open:
                 yield self.take()
-                yield from texts.copies(1, last)
+                yield from texts.copies(block, following)
+                block = following
             for document, text in enumerate(texts.block(block), int(texts.firsts[block])):
-                self.add(docnos[document], text)
+                if document not in left_out:
+                    self.add(docnos[document], text)
+            block += 1
+            if len(self._blocks) * _MEAN_BLOCK_BYTES > _COPIED_BYTES:
+                yield self.take()
 
 
 def _arrays(
@@ -100,8 +108,11 @@ class Texts:
         self.starts = arrays["texts.starts"]  # each block's first byte
         self.firsts = arrays["text_blocks.starts"]  # each block's first document
 
+    def blocks_of(self, documents: np.ndarray) -> np.ndarray:
+        return self.firsts.searchsorted(documents.astype(self.firsts.dtype), "right") - 1
+
     def of(self, documents: np.ndarray) -> Iterator[str]:
-        blocks = self.firsts.searchsorted(documents.astype(self.firsts.dtype), "right") - 1
+        blocks = self.blocks_of(documents)
         unpacked = lru_cache(1)(self.block)
         for block, row in zip(blocks.tolist(), documents - self.firsts[blocks], strict=True):
             yield unpacked(block)[int(row)].decode(errors="surrogatepass")

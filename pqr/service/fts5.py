@@ -34,7 +34,7 @@ def _pairs(documents: Any) -> Iterator[tuple[str, str]]:
     items = documents.items() if isinstance(documents, Mapping) else documents
     for number, document in enumerate(items, 1):
         try:
-            yield as_document(document, Wanted(), Notes())
+            yield as_document(document, Wanted(), Notes())[:2]
         except ValueError as error:
             raise PqrError(f"document {number}: {error}") from None
 

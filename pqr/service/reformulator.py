@@ -81,7 +81,7 @@ class ServicePQR:
 def _read_reply(documents: Iterable[Any] | None) -> Iterable[tuple[str, str]]:
     for document in documents if documents is not None else ():
         if isinstance(document, Mapping) or hasattr(document, "_asdict"):
-            yield as_document(document, Wanted(), Notes())
+            yield as_document(document, Wanted(), Notes())[:2]
         elif isinstance(document, str) or not isinstance(document[1] or "", str):
             raise TypeError("a document must be a (docno, text) pair or a dict")
         else:

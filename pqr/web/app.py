@@ -118,7 +118,8 @@ def _search(engine: Engine, state: State) -> dict[str, Any]:
     answer = engine.answer(state, state.method)
     hits = [
         {"docno": docno, "score": score, "snippet": "".join(piece.text for piece in passage)}
-        for _, docno, score, passage in engine.results(answer.ranking, answer.terms, state.hits)
+        | ({"title": title} if title else {})
+        for _, docno, score, passage, title in engine.results(answer.ranking, answer.terms, state)
     ]
     found = answer.graph.outcome.reformulations() if answer.graph else []
     notes = engine.notes(answer)

@@ -34,7 +34,6 @@ LABELS = {
 }
 DEPTH = RANGES["hits"][1]  # of every ranking, so that a document's move can be told
 _MOST_OCCURRENCES = 5_000_000  # of the words in one of Indri's windows
-_PASSAGE_WORDS = 32
 
 
 class Answer(NamedTuple):
@@ -50,6 +49,7 @@ class Result(NamedTuple):
     docno: str
     score: float
     passage: list[Piece]
+    title: str
 
 
 class Engine:
@@ -124,11 +124,13 @@ class Engine:
         graph = Graph(need, model, self.judged(state))
         return Answer(method, merge(need, graph.outcome.chosen, DEPTH), terms, typed, graph)
 
-    def results(self, ranking: Ranking, terms: list[int], hits: int) -> list[Result]:
-        documents, scores = ranking.cut(hits)
+    def results(self, ranking: Ranking, terms: list[int], state: State) -> list[Result]:
+        """One page of them."""
+        documents, scores = (each[state.start : state.start + state.hits] for each in ranking)
         docnos = self.index.docnos.take(documents)
-        passages = (best_passage(self.index, docno, terms, _PASSAGE_WORDS) for docno in docnos)
-        return list(map(Result, documents.tolist(), docnos, scores.tolist(), passages))
+        passages = (best_passage(self.index, docno, terms) for docno in docnos)
+        titles = map(self.index.title, docnos)
+        return list(map(Result, documents.tolist(), docnos, scores.tolist(), passages, titles))
 
     def notes(self, answer: Answer) -> list[str]:
         """What the user should know of how the query was taken."""

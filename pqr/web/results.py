@@ -5,7 +5,7 @@ import numpy as np
 from pqr.index.passages import marked
 from pqr.learn.judged import JudgedTopic
 from pqr.retrieval.ranking import Ranking
-from pqr.web.engine import DEPTH, LABELS, Answer, Engine
+from pqr.web.engine import LABELS, Answer, Engine
 from pqr.web.graph import MEASURE, NDCG
 from pqr.web.markup import Html, joined, tag, with_marks
 from pqr.web.state import State
@@ -28,7 +28,7 @@ def result_list(
     topic, items = engine.judged(state), []
     their_order = other.ranking.documents.tolist() if other else []
     theirs = {document: rank for rank, document in enumerate(their_order, 1)}
-    for rank, result in enumerate(engine.results(ranking, terms, state.hits), 1):
+    for rank, result in enumerate(engine.results(ranking, terms, state), state.start + 1):
         facts = (
             tag("b", tag("bdi", result.docno)),
             tag("small", f"{result.score:.3f}"),
@@ -36,13 +36,18 @@ def result_list(
             other and _move(rank, theirs.get(result.document), LABELS[other.method]),
         )
         passage = tag("span.passage", with_marks(result.passage), dir="auto")
-        link = tag("a", tag("span.facts", facts), passage, href=state.url(doc=result.docno))
+        title = tag("span.title", result.title, dir="auto") if result.title else None
+        link = tag("a", title, tag("span.facts", facts), passage, href=state.url(doc=result.docno))
         items.append(tag("li", link))
-    if not items:
-        return tag("p", "No results.")
-    has_more = len(ranking.documents) > state.hits
-    more = tag("a", "More results", href=state.url(hits=min(3 * state.hits, DEPTH)))
-    return joined(tag("ol.results", items), tag("p", more) if has_more else None)
+    listed = tag("ol.results", items, start=state.start + 1) if items else tag("p", "No results.")
+    return joined(listed, _pages(state, len(ranking.documents)))
+
+
+def _pages(state: State, total: int) -> Html | None:
+    before, after = max(min(state.start, total) - state.hits, 0), state.start + state.hits
+    links = [tag("a", "← Previous", href=state.url(start=before), rel="prev")] * (state.start > 0)
+    links += [tag("a", "Next →", href=state.url(start=after), rel="next")] * (after < total)
+    return tag("nav.pages", links, aria_label="Pages") if links else None
 
 
 def _judgment(topic: JudgedTopic | None, document: int) -> Html | None:
@@ -71,6 +76,7 @@ def document_section(engine: Engine, state: State, document: int) -> Html:
     return tag(
         "article",
         tag("p", tag("a", "← Back to the results", href=state.url(doc=""))) if state.q else None,
+        tag("h2.title", title, dir="auto") if (title := index.title(docno)) else None,
         tag("h2", tag("bdi", docno), " ", _judgment(engine.judged(state), document)),
         tag("p.note", f"{index.document_length(docno):,} words. ", lacking * (not index.has_text)),
         tag("div.text", with_marks(marked(index, start, terms)), text[len(start) :], dir="auto"),

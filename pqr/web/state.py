@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, urlencode
 from pqr.errors import PqrError, require
 
 QUERY_CHARACTERS = 4000
-RANGES = {"hits": (1, 1000), "breadth": (1, 10), "depth": (0, 8), "mend": (0, 1)}
+RANGES = {"hits": (1, 1000), "breadth": (1, 10), "depth": (0, 8), "mend": (0, 1), "start": (0, 999)}
 _MOST_PARAMETERS = 50
 
 
@@ -18,6 +18,7 @@ class State:
     method: str = "pqr"
     versus: str = ""  # another method, to set beside it
     hits: int = 10
+    start: int = 0  # how many results come before the page
     topic: str = ""
     mend: int = 1
     variant: str = ""  # this and the next two are the model's own unless they are given
@@ -47,6 +48,8 @@ class State:
 
     def parameters(self, **changes: Any) -> dict[str, str]:
         """Those that differ from the defaults."""
+        if changes.keys() & {"q", "node", "mend"}:  # other results, so their first page
+            changes["start"] = 0
         usual, ours = asdict(State()), asdict(replace(self, **changes))
         return {name: str(value) for name, value in ours.items() if value != usual[name]}
 

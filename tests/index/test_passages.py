@@ -32,3 +32,9 @@ def test_little_of_a_large_document_is_split_into_words(tmp_path, monkeypatch):
     monkeypatch.setattr(Analyzer, "tokens", lambda a, t: sizes.append(len(t)) or tokens(a, t))
     assert "[Herons]" in passage(tmp_path, FILLER * 40_000 + "Herons wade.", "heron")
     assert sum(sizes) < 30_000
+
+
+def test_python_gives_it_as_text(tmp_path):
+    text = f"Vitamin A helps. {FILLER * 20} Vitamin K clots blood. {FILLER * 20}"
+    shown = pqr.build_index({"it": text}, tmp_path, jobs=1).passage("it", "vitamin K")
+    assert shown.startswith("... ") and "Vitamin K clots" in shown

@@ -84,6 +84,19 @@ def test_a_fault_at_any_stage_loses_nothing(cli, source, toy, tmp_path, stage, f
     assert len(list(folder.iterdir())) == 3  # the manifest, the data and the lock
 
 
+@pytest.mark.parametrize("stage", ["merging positions", "moving the data", "committing", "tidying"])
+def test_a_kill_during_a_removal_loses_nothing(cli, toy, tmp_path, stage):
+    folder, ids = shutil.copytree(toy, tmp_path / "index"), EXAMPLES / "withdrawn.txt"
+    command = ["index", "--index", folder, "--remove", ids, "--jobs", 1]
+    done = python("-c", FAULTY, *STAGES[stage], "kill", *command, check=False)
+    survivor = pqr.open_index(folder)
+    survivor.verify()
+    assert done.returncode == -signal.SIGKILL
+    assert survivor.document_count == (10 if stage == "tidying" else 12)
+    cli(*command)
+    assert pqr.open_index(folder).document_count == 10 and len(list(folder.iterdir())) == 3
+
+
 def test_resuming_redoes_only_what_is_missing_or_spoilt(cli, source, tmp_path, monkeypatch):
     from pqr.index.building.tasks import Inverter
 

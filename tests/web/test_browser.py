@@ -1,5 +1,6 @@
 """The search page in headless Chromium, with markup wherever a user's text can stand."""
 
+import json
 import os
 import shutil
 from urllib.parse import quote
@@ -10,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 import pqr
 from tests.helpers import lettered_collection
 from tests.product.test_words import LETTERS, SCRIPTS
-from tests.servers import serving
+from tests.servers import fetch, serving
 
 MARKUP = (
     """<img src=x onerror="document.title='broken'"> </textarea><script>alert(1)</script>&amp;"""
@@ -130,3 +131,20 @@ def test_the_page_keeps_letters_and_runs_and_offers_a_mend(browser, tmp_path):
         page.goto(f"http://127.0.0.1:{server.port}/?q=sailers")
         page.get_by_role("link", name="sailors").click()
         expect(page.locator(".results bdi").first).to_have_text("vitamin-c")
+
+
+def test_titles_stay_text_and_pages_follow_one_another(browser, tmp_path):
+    rows = [{"id": n, "title": f"{n} {MARKUP}", "text": "owl " + "the " * n} for n in range(25)]
+    pqr.build_index(rows, tmp_path, jobs=1)
+    with serving("--index", tmp_path) as server:
+        page = browser.new_page()
+        page.goto(f"http://127.0.0.1:{server.port}/?q=owl&method=bm25")
+        for start, link in ((0, "Next"), (10, "Next"), (20, "Previous"), (10, "Previous")):
+            expected = [row["title"] for row in rows[start : start + 10]]
+            expect(page.locator(".results .title")).to_have_text(expected)
+            expect(page.locator(".results")).to_have_attribute("start", str(start + 1))
+            expect(page.locator(".pages a")).to_have_count(2 if start == 10 else 1)
+            assert_text_stayed_text(page)
+            page.get_by_role("link", name=link).click()
+        hits = json.loads(fetch(server.port, "/api/search?q=owl&method=bm25&start=24").text)["hits"]
+        assert [hit["title"] for hit in hits] == [rows[24]["title"]]

@@ -67,7 +67,7 @@ def _keys(schema: Any, wanted: Wanted | None) -> dict[str, str]:
     texts = texts or {name for name in names if _has_text(schema.field(names[name]).type)}
     if wanted.id and wanted.id not in names or not texts & {*names}:
         return _keys(schema, None)  # so that the error can list them
-    keys = {names[name]: name for name in names if name in ids or name in texts}
+    keys = {names[name]: name for name in names if name in (*ids, *texts, *columns.TITLE)}
     labels = (schema.pandas_metadata or {}).get("index_columns", [])
     if not (wanted.id or sure_ids) and len(labels) == 1 and labels[0] in schema.names:
         is_named, kind = not columns.is_row_numbers(labels[0]), schema.field(labels[0]).type

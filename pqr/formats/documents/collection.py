@@ -13,7 +13,7 @@ from pqr.formats import html, json_values, limits, table
 from pqr.formats.containers.compression import TooLarge
 from pqr.formats.containers.sources import Member, members, plain_name, walk
 from pqr.formats.containers.stream import CHUNK_BYTES, BrokenStream, Stream
-from pqr.formats.documents import detect, jsonl, mail, notebook, smart, spam, trec, warc, xml
+from pqr.formats.documents import detect, jsonl, mail, notebook, prose, smart, spam, trec, warc, xml
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.records import (
     NO_ID,
@@ -43,10 +43,6 @@ class Format(NamedTuple):
     record_start: re.Pattern[bytes] | None = None
 
 
-def _parse_text(block: Block, _wanted: Wanted, notes: Notes) -> Iterator[Document]:
-    yield Document(block.docno, notes.decode(block.data, block.source), 1)
-
-
 FORMATS = {
     **dict.fromkeys(
         ("trec", "trecweb"), Format(trec.parse, trec.last_record_start, trec.DOC_START)
@@ -60,7 +56,7 @@ FORMATS = {
     "mail": Format(mail.parse),
     "notebook": Format(notebook.parse),
     "html": Format(html.parse),
-    "text": Format(_parse_text),
+    "text": Format(prose.parse),
 }
 
 

@@ -8,7 +8,7 @@ from pqr.errors import PqrError, extra
 from pqr.formats import limits
 from pqr.formats.charsets import decode_page
 from pqr.formats.containers.compression import ZSTD, Unzstd
-from pqr.formats.html import page_text
+from pqr.formats.html import Page, read_page
 from pqr.formats.text import is_binary, wide_encoding
 
 BLANK_LINE = re.compile(rb"\n\r?\n")
@@ -74,15 +74,15 @@ def _is_text(body: bytes) -> bool:
     )
 
 
-def body_text(headers: bytes, body: bytes) -> str:
+def body_text(headers: bytes, body: bytes) -> Page:
     """Empty for what is no page: a style sheet, a script, a DNS record, a PDF or an image."""
     if len(body) > limits.RECORD_BYTES:
         raise ValueError("the page unpacks to over the record size limit")
     kind = content_type(headers)
     if _NO_PAGE.match(kind) or body.startswith(b"%PDF-"):
-        return ""
+        return Page("")
     if is_binary(body) and not wide_encoding(body):
-        return ""
+        return Page("")
     if kind in (b"text/plain", b"application/json"):
-        return decode_page(body, headers, is_markup=False)
-    return page_text(body, headers)
+        return Page(decode_page(body, headers, is_markup=False))
+    return read_page(body, headers)

@@ -16,6 +16,7 @@ from pqr.formats.records import NO_ID, Block, Document, Notes, Wanted
 from pqr.formats.text import decode, numbered_lines
 
 _SAMPLED_RECORDS = 5
+_WRITTEN = '["pqr\\u0000", '  # starts a line of `write_documents`
 
 
 def last_record_start(block: Block) -> int:
@@ -58,6 +59,9 @@ def parse(block: Block, wanted: Wanted, notes: Notes) -> Iterator[Document]:
     id_names = (wanted.id,) if wanted.id else columns.DOCUMENT_ID
     for number, line in numbered_lines(notes.decode(block.data, block.source), block.line):
         try:
+            if line.startswith(_WRITTEN):
+                yield Document(*json.loads(line)[1:])._replace(line=number)
+                continue
             records = records_in(load(line), id_names)
         except ValueError as error:
             notes.damaged(block.source, number, str(error))
@@ -66,19 +70,19 @@ def parse(block: Block, wanted: Wanted, notes: Notes) -> Iterator[Document]:
             try:
                 if not isinstance(record, dict | list):
                     raise ValueError("not a JSON object")
-                yield Document(*as_document(record, wanted, notes, block.lacks_ids), number)
+                yield as_document(record, wanted, notes, block.lacks_ids)._replace(line=number)
             except (ValueError, RecursionError) as error:
                 notes.damaged(block.source, number, str(error))
 
 
 def write_documents(documents: Iterable[Any], file: IO[str], wanted: Wanted, notes: Notes) -> None:
-    """Python's pairs, dicts and records as lines of [docno, text], which `parse` reads. They may
-    lack ids if the first does."""
+    """Python's pairs, dicts and records as lines that `parse` takes as they are. They may lack
+    ids if the first does."""
     may_lack_id = True
     for number, document in enumerate(documents, 1):
         try:
-            docno, text = as_document(document, wanted, notes, may_lack_id)
-            may_lack_id &= number > 1 or docno == NO_ID
-            file.write(json.dumps([docno, text]) + "\n")
+            found = as_document(document, wanted, notes, may_lack_id)
+            may_lack_id &= number > 1 or found.docno == NO_ID
+            file.write(_WRITTEN + json.dumps(found)[1:] + "\n")
         except (ValueError, RecursionError) as error:
             raise PqrError(f"document {number}: {error}") from None

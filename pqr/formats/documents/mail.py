@@ -59,12 +59,12 @@ def _document(
         message = email.message_from_bytes(data, policy=email.policy.default)
         names = sorted(wanted.text or _USUAL_FIELDS, key=lambda name: (name == "body", name))
         text = "\n".join(map(field, names))
-        docno = field(wanted.id).strip("<> \t") if wanted.id else ""
+        docno, title = field(wanted.id).strip("<> \t") if wanted.id else "", field("subject")
     except (ValueError, LookupError, AttributeError, TypeError, RecursionError) as error:
         notes.damaged(block.source, line, f"an e-mail that cannot be read ({error!r})")
     else:
         notes.unindexed_fields.update(name for name in ("from", "to") if name not in names)
-        yield Document(block.docno if id_fault(docno) else docno, text, line)
+        yield Document(block.docno if id_fault(docno) else docno, text, line, title)
 
 
 def _body(part: Any, source: str, notes: Notes) -> str:

@@ -49,4 +49,4 @@ def parse(block: Block, wanted: Wanted, notes: Notes) -> Iterator[Document]:
         fields = {name.lstrip(".") for name in wanted.text or parts.keys() - _NOT_TEXT}
         notes.unindexed_fields.update(parts.keys() - fields)
         kept = (row for field, rows in parts.items() if field in fields for row in rows)
-        yield Document(docno, "\n".join(kept), line)
+        yield Document(docno, "\n".join(kept), line, " ".join(parts.get("t", ())))

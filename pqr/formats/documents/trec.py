@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pqr.formats import columns, markup
-from pqr.formats.html import page_text
+from pqr.formats.html import read_page
 from pqr.formats.records import Block, Document, Notes, Wanted
 from pqr.formats.text import decode
 
 # What Indri indexes, and TI, where FBIS keeps its headlines.
 NEWS_FIELDS = frozenset("text hl head headline title ttl dd date date_time lp leadpara ti".split())
 USUAL_FIELDS = NEWS_FIELDS | {"body", "abstract", "content", "contents"}
+_TITLES = ("articletitle", "headline", "hl", "title", "ti", "ttl", "head")
 
 DOC_START = re.compile(rb"(?i)<doc(?:\s[^<>]{0,500})?>")
 _DOC_TAG = re.compile(rb"(?i)<(/?)doc(\s[^<>]{0,500})?>")
@@ -62,13 +63,13 @@ def parse(block: Block, wanted: Wanted, notes: Notes) -> Iterator[Document]:
     for tag_line, tag in _doc_tags(block):
         if opening and tag[1]:
             record = data[opening.end() : tag.start()]
-            docnos, text = _read_record(record, block.source, wanted.text, id_tag, notes)
+            docnos, text, title = _read_record(record, block.source, wanted.text, id_tag, notes)
             if not docnos and opening[2]:
                 found = markup.attributes(notes.decode(opening[2], block.source))
                 names = (wanted.id,) if wanted.id else ("id", "docno")
                 docnos = [found[name] for name in found if name in names][:1]
             if len(docnos) == 1:
-                yield Document(docnos[0].strip(), text, line)
+                yield Document(docnos[0].strip(), text, line, title)
             else:
                 notes.damaged(
                     block.source, line, f"a <DOC> with {len(docnos) or 'no'} {id_tag.upper()}s"
@@ -98,11 +99,11 @@ def _id_tag(head: bytes) -> str:
 
 def _read_record(
     record: bytes, source: str, fields: frozenset[str] | None, id_tag: str, notes: Notes
-) -> tuple[list[str], str]:
+) -> tuple[list[str], str, str]:
     if _HAS_WEB_HEADER(record, 0, 400) and (header := _WEB_HEADER.search(record)):
         headers = record[: header.end()]
-        docnos, _ = read_fields(headers.decode(errors="replace"), None, Notes(), id_tag)
-        return docnos, page_text(record[header.end() :], headers)
+        docnos, *_ = read_fields(headers.decode(errors="replace"), None, Notes(), id_tag)
+        return docnos, *read_page(record[header.end() :], headers)
     return read_fields(notes.decode(record, source), fields, notes, id_tag)
 
 
@@ -112,8 +113,8 @@ def read_fields(
     notes: Notes,
     id_tag: str,
     usual: frozenset[str] = USUAL_FIELDS,
-) -> tuple[list[str], str]:
-    """The record's ids and text.
+) -> tuple[list[str], str, str]:
+    """The record's ids, text and title.
 
     By default the text is that of the usual fields and of no field at all (Vaswani); a record
     that has neither gives everything but its id.
@@ -127,7 +128,8 @@ def read_fields(
     elif left_out := [(name, part) for at, name in layout.left_out if (part := texts[at].strip())]:
         size = 0 if fields else sum(len(part) for _, part in left_out if part.count(" ") > 8)
         notes.leave_out([name for name, _ in left_out], size, len(text))
-    return [texts[at] for at in layout.docnos], markup.resolve_entities(text)
+    title = markup.resolve_entities(" ".join([texts[at] for at in layout.title]))
+    return [texts[at] for at in layout.docnos], markup.resolve_entities(text), title
 
 
 def _name(tag: str) -> str:
@@ -141,6 +143,7 @@ class _Layout(NamedTuple):
     kept: list[int]
     left_out: list[tuple[int, str]]  # with the field each is in
     has_wanted_field: bool
+    title: list[int]
 
 
 @lru_cache(maxsize=256)  # a collection's records share a few sequences of tags
@@ -152,7 +155,8 @@ def _layout(
     usual: frozenset[str],
 ) -> _Layout:
     wanted, names = fields or usual, [_name(tag or "") for tag in tags]
-    layout = _Layout([], [] if fields else [0], [], not wanted.isdisjoint(names))
+    layout = _Layout([], [] if fields else [0], [], not wanted.isdisjoint(names), [])
+    title = next((name for name in _TITLES if name in names), None)
     open_tags: list[str] = []
     for at, (name, is_empty) in enumerate(zip(names, self_closing, strict=True), 1):
         if name.startswith("/"):
@@ -165,6 +169,8 @@ def _layout(
             and (len(open_tags) < 50 or wanted.isdisjoint(open_tags) and name in wanted)
         ):
             open_tags.append(name)
+        if title in open_tags and (not layout.title or layout.title[-1] == at - 1):
+            layout.title.append(at)
         if name == id_tag:
             layout.docnos.append(at)
         elif not wanted.isdisjoint(open_tags) or not (open_tags or fields):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from pqr.formats import limits
 from pqr.formats.charsets import decode_page
 from pqr.formats.documents import http
+from pqr.formats.html import Page
 from pqr.formats.records import TRUNCATED, Block, Document, Notes, Wanted
 
 VERSION_LINE = re.compile(rb"WARC/\d\.\d{1,2}\r?\n(?=[\w-]{1,60}:)")
@@ -80,14 +81,14 @@ def parse(block: Block, _wanted: Wanted, notes: Notes) -> Iterator[Document]:
     for line, header, head, content in _joined_records(block, notes):
         docno = header.get(b"trec-id") or header.get(b"record-id", b"")
         try:
-            text = _text(header, head, content)
+            page = _page(header, head, content)
         except ValueError as error:
             notes.damaged(block.source, line, f"{docno.decode(errors='replace')}: {error}")
             continue
-        if text is None:
+        if page is None:
             notes.count("WARC records that hold no page", 1)
         else:
-            yield Document(docno.decode(errors="replace"), text, line)
+            yield Document(docno.decode(errors="replace"), page.text, line, page.title)
 
 
 def _joined_records(block: Block, notes: Notes) -> Iterator[tuple[int, dict, bytes, bytes]]:
@@ -115,11 +116,11 @@ def _joined_records(block: Block, notes: Notes) -> Iterator[tuple[int, dict, byt
         notes.damaged(block.source, line, "a continuation of a record that is not just before it")
 
 
-def _text(header: dict[bytes, bytes], head: bytes, content: bytes) -> str | None:
+def _page(header: dict[bytes, bytes], head: bytes, content: bytes) -> Page | None:
     """None if the record is not of a kind that holds a page."""
     kind = header[b"type"].lower()
     if kind == b"conversion":
-        return decode_page(content, head, is_markup=False)
+        return Page(decode_page(content, head, is_markup=False))
     if kind == b"response":
         headers, body = http.split_response(content)
         return http.body_text(headers or head, body)

@@ -92,12 +92,12 @@ def parse(block: Block, wanted: Wanted, notes: Notes) -> Iterator[Document]:
             if content is None:
                 raise ValueError(f"a <{block.element}> that is not both opened and closed")
             if not content.strip():
-                yield Document(*from_mapping(markup.attributes(attributes), wanted, notes), line)
+                yield from_mapping(markup.attributes(attributes), wanted, notes)._replace(line=line)
             elif found := _find_id(attributes, content, wanted):
                 fields = trec.USUAL_FIELDS | _MORE_FIELDS
-                _, body = trec.read_fields(content, wanted.text, notes, found[0], fields)
+                _, body, title = trec.read_fields(content, wanted.text, notes, found[0], fields)
                 note_a_guess(found[0], wanted, notes)
-                yield Document(found[1].strip(), body, line)
+                yield Document(found[1].strip(), body, line, title)
             else:
                 names = some([*markup.attributes(attributes), *markup.leaves(content)], 12)
                 raise ValueError(f"no id among {names}; name it with --id-field")

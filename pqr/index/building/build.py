@@ -14,26 +14,27 @@ from typing import Any
 
 import numpy as np
 
-from pqr.errors import PqrError, log, require
+from pqr.errors import PqrError, log, require, some
 from pqr.files import LOCK_NAME, read_json, sole_writer, write_json
 from pqr.formats.documents import spam
 from pqr.formats.documents.collection import InputFile, Selection, list_files
 from pqr.formats.documents.jsonl import write_documents
 from pqr.formats.limits import MEGABYTE
-from pqr.formats.records import DAMAGED, EMPTY, SKIPPED, TRUNCATED, Notes, Wanted
+from pqr.formats.records import DAMAGED, EMPTY, NUMBERED, SKIPPED, TRUNCATED, Notes, Wanted
 from pqr.index import store
 from pqr.index.accents import accent_table
 from pqr.index.arrays import offsets
 from pqr.index.building import report
 from pqr.index.building.merge import Merge
 from pqr.index.building.options import IndexOptions, choose_analyzer, is_lean
+from pqr.index.building.parts import Part
+from pqr.index.building.removal import without
 from pqr.index.building.segment import forget_words
 from pqr.index.building.tasks import Finished, Inverter, Task, is_finished, plan
 from pqr.index.latent import fit_latent
 from pqr.index.reader import Index
 from pqr.index.stemmers import installed_package
 from pqr.index.store import Stored
-from pqr.index.strings import Strings
 from pqr.parallel import Workers, progress_bar
 
 _PROCESS_BYTES = 80 * MEGABYTE  # Python, NumPy, SciPy and the token cache
@@ -46,6 +47,14 @@ def build(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: 
         fields=options.fields, id_field=options.id_field, encoding=options.encoding
     )
     return _build(list_files(inputs, notes, selection), notes, folder, options, workers)
+
+
+def remove(docnos: Iterable[str], folder: Path, options: IndexOptions, workers: Workers) -> Index:
+    """An append of nothing, which leaves these out."""
+    if not (listed := tuple(dict.fromkeys(docnos))):
+        log.warning(f"{folder}: no ids were given, so nothing was removed")
+        return Index.open(folder)
+    return _build([], Notes(), folder, replace(options, append=True, remove=listed), workers)
 
 
 def _remove_unless_in_use(folder: Path) -> None:
@@ -112,7 +121,7 @@ class _Build:
         self.work = folder.absolute() / store.PARTIAL
         self.base = Index.open(folder) if options.append else None
         self.analyzer = choose_analyzer(options, self.base)
-        self.lean = is_lean(options, self.base)
+        self.lean, self.removed = is_lean(options, self.base), self._to_remove()
         old_fields = self.base.facts["fields"] if self.base else None
         self.selection = Selection(
             options.format,
@@ -129,8 +138,9 @@ class _Build:
         self.share = int((memory - _PROCESS_BYTES) / (workers.jobs + 0.5)) - _PROCESS_BYTES
 
     def run(self) -> None:
-        state = self._resume()
-        if state is None:
+        if self.options.remove and not len(self.removed):
+            return
+        if (state := self._resume()) is None:
             return
         if self.options.spam_scores and not (self.work / "spam").exists():
             spam.build_table(self.options.spam_scores, self.work / "spam")
@@ -142,28 +152,37 @@ class _Build:
         merge = self._merge_of(finished)
         order, repeats = merge.sort_docnos()
         if repeats:
-            excluded = self._exclusions(finished, merge, repeats)
-            finished = self._invert(state["task_bytes"], excluded, numbers)
+            if self.options.duplicates == "error":
+                raise PqrError(
+                    report.of_duplicates(self._parts(finished), merge.first_documents, repeats)
+                )
+            if excluded := self._exclusions(finished, merge, repeats):
+                finished = self._invert(state["task_bytes"], excluded, numbers)
             merge = self._merge_of(finished)
             order, repeats = merge.sort_docnos()
             require(not repeats, f"{self.folder}: the input changed while it was read; try again")
+        self._commit(state, finished, merge, order)
 
+    def _commit(
+        self, state: dict, finished: list[Finished], merge: Merge, order: np.ndarray
+    ) -> None:
         writer = store.Writer(self.work / "merged")
         sizes = merge.write(writer, order, self.work)
         writer.extend(accent_table(writer.written(), self.analyzer))
         if not self.lean:
             writer.extend(fit_latent(writer.written))
         self.notes.absorb(task.notes for task in finished)
-        report.warn_of(
-            self.notes, sizes["documents"] - (self.base.document_count if self.base else 0)
-        )
-        self.notes.absorb([self.base.notes()] if self.base else [])
+        report.warn_of(self.notes, int(np.diff(merge.first_documents)[bool(self.base) :].sum()))
+        if self.base:
+            old, gone = self.base.notes(), set(self.base.docnos.take(self.removed))
+            old["problems"] = [p for p in old["problems"] if p[0] != EMPTY or p[2] not in gone]
+            self.notes.absorb([old])
         notes = self.notes.as_dict()
         writer.append("notes", np.frombuffer(json.dumps(notes).encode(), np.uint8))
         kinds = Counter(dict.fromkeys((EMPTY, SKIPPED, DAMAGED, TRUNCATED), 0))
         kinds.update(kind for kind, _, _ in notes["problems"])
         fields = sorted(self.selection.fields or ()) or None
-        facts = {
+        facts: dict[str, Any] = {
             "problems": dict(kinds),
             "fields": fields,
             "analysis": self.analyzer.as_dict(),
@@ -173,6 +192,10 @@ class _Build:
             facts |= {
                 key: self.base.facts.get(key) for key in ("format_version", "stemmer_package")
             }
+        if len(self.removed) and NUMBERED in notes["counts"]:
+            facts["next_number"] = _next_number(self._parts(finished))
+        elif self.base and "next_number" in self.base.facts:
+            facts["next_number"] = self.base.facts["next_number"]
         manifest = writer.finish(sizes | facts)
         write_json(self.work / "state.json", state | {"result": manifest["digest"]})
         writer.commit(self.folder, manifest)
@@ -188,7 +211,7 @@ class _Build:
                 self.analyzer.as_dict(),
                 sorted(self.selection.fields or ()),
                 repr((replace(self.selection, fields=None), self.options.strict)),
-                (store.FORMAT_VERSION, self.options.append, self.lean),
+                (store.FORMAT_VERSION, self.options.append, self.lean, self.options.remove),
             ]
         )
         path, manifest = self.work / "state.json", self.folder / store.MANIFEST
@@ -244,45 +267,55 @@ class _Build:
                 bar.update(task.size)
         self.workers.release()  # merging needs the memory that their lexicons hold
         forget_words()
-        if not excluded and not any(task.segments or task.unnumbered for task in finished):
+        if not (excluded or self.options.remove) and not any(
+            task.segments or task.unnumbered for task in finished
+        ):
             self.notes.absorb(task.notes for task in finished)
             shutil.rmtree(self.work)
             raise PqrError(report.why_no_documents(self.files, self.notes))
         return finished
 
     def _merge_of(self, finished: list[Finished]) -> Merge:
-        return Merge(self._parts(finished), self.workers, self.share, self.options.progress)
+        parts = [Part(folder) for folder in self._parts(finished)]
+        if len(self.removed):
+            parts[0] = without(parts[0].folder, self.removed, self.work / "ledger")
+        return Merge(parts, self.workers, self.share, self.options.progress)
 
     def _parts(self, finished: list[Finished]) -> list[Path]:
         base = [self.folder.absolute()] if self.base else []
         return base + [segment for task in finished for segment in task.segments]
 
+    def _to_remove(self) -> np.ndarray:
+        if not (self.base and self.options.remove):
+            return np.zeros(0, np.int64)
+        numbers = self.base.find_documents(self.options.remove)
+        if unknown := [id for id, n in zip(self.options.remove, numbers, strict=True) if n is None]:
+            log.warning(
+                f"{self.folder}: {len(unknown):,} ids are not in the index: {some(unknown)}"
+            )
+        found = np.unique(np.array([number for number in numbers if number is not None], np.int64))
+        require(
+            len(found) < self.base.document_count,
+            f"{self.folder}: that would remove every document; delete the folder instead",
+        )
+        return found
+
     def _exclusions(
         self, finished: list[Finished], merge: Merge, repeats: list[tuple[int, int]]
     ) -> dict[int, set[int]]:
-        """The repeated documents of each task, which must then be inverted without them."""
-        if self.options.duplicates == "error":
-            parts = self._parts(finished)
-
-            def describe(document: int, name: str) -> str:
-                number = int(merge.first_documents.searchsorted(document, "right")) - 1
-                part = Stored(parts[number])
-                if f"{name}.text" not in part:
-                    return f"the index {self.folder}"
-                return Strings.stored(part, name)[document - merge.first_documents[number]].decode()
-
-            first, repeat = min(repeats, key=lambda pair: pair[1])
-            raise PqrError(
-                f"{describe(repeat, 'places')}: duplicate id {describe(repeat, 'docnos')}, also in "
-                f"{describe(first, 'places')} ({len(repeats):,} in all); remove one, or keep the "
-                "first with --duplicates first"
-            )
+        """The repeated documents of each task, which must then be inverted without them. Those of
+        the old index are marked for removal."""
+        losers = {repeat for _, repeat in repeats}
+        if self.options.duplicates == "last":
+            lasts = dict(sorted(repeats))
+            losers = (losers | lasts.keys()) - {*lasts.values()}
         first_parts = np.cumsum([bool(self.base), *(len(task.segments) for task in finished)])
         task_starts = merge.first_documents[first_parts]
         excluded = defaultdict(set)
-        for _, document in repeats:
+        for document in losers:
             number = int(task_starts.searchsorted(document, "right")) - 1
-            excluded[number].add(int(document - task_starts[number]))
+            excluded[number].add(int(document - task_starts[number]) if number >= 0 else document)
+        self.removed = np.array(sorted(excluded.pop(-1, ())), np.int64)
         return excluded
 
 

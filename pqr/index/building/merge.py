@@ -14,8 +14,9 @@ import numpy as np
 
 from pqr.index.arrays import offsets, stable_order
 from pqr.index.building.merge_terms import STRING_BYTES, KeyRange, cost_of_terms, merge_terms
+from pqr.index.building.parts import Part, Whole
 from pqr.index.counts import Counts
-from pqr.index.store import Placed, Stored, Writer
+from pqr.index.store import Placed, Writer
 from pqr.index.strings import Strings, joined
 from pqr.index.texts import TextPacker
 from pqr.parallel import Workers, progress_bar
@@ -26,18 +27,19 @@ _SLICE = 1 << 20  # entries of document vectors in one task
 
 
 class Merge:
-    def __init__(self, parts: Sequence[Path], workers: Workers, memory: int, shown: bool) -> None:
+    def __init__(self, parts: Sequence[Part], workers: Workers, memory: int, shown: bool) -> None:
         """`memory` is for each worker."""
         self._parts, self._workers, self._memory, self._shown = parts, workers, memory, shown
-        sizes = [[part.manifest[key] for key in _SIZES] for part in map(Stored, parts)]
+        sizes = [_sizes(part.open()) for part in parts]
         self._documents, self._terms, self._postings, self._tokens = np.array(sizes, np.int64).T
         self.first_documents = offsets(self._documents)
-        self._is_lean = "positions.entries" not in Stored(parts[0])
+        self._is_lean = "positions.entries" not in parts[0].open()
+        self._has_titles = "text_titles.text" in parts[0].open()  # an older index gets none
 
     def sort_docnos(self) -> tuple[np.ndarray, list[tuple[int, int]]]:
         """The documents in the order of their ids, and (first, repeat) for ids that recur."""
 
-        def sample(part: Stored, shares: np.ndarray) -> list[bytes]:
+        def sample(part: Whole, shares: np.ndarray) -> list[bytes]:
             docnos = Strings.stored(part, "docnos")
             return [docnos[row] for row in (shares * len(docnos)).astype(np.int64)]
 
@@ -58,7 +60,7 @@ class Merge:
         return dict(zip(_SIZES, map(int, totals), strict=True))
 
     def _key_ranges(
-        self, costs: np.ndarray, sample: Callable[[Stored, np.ndarray], list[bytes]]
+        self, costs: np.ndarray, sample: Callable[[Whole, np.ndarray], list[bytes]]
     ) -> list[KeyRange]:
         """Ranges of about equal cost that each fit in memory, cut at a sample of the keys."""
         count = max(-(-int(costs.sum()) // self._memory), 2 * self._workers.jobs)
@@ -68,18 +70,18 @@ class Merge:
             key
             for part, cost, size in zip(self._parts, costs, draws, strict=True)
             if cost and size
-            for key in sample(Stored(part), rng.random(size))
+            for key in sample(part.open(), rng.random(size))
         )
         return list(pairwise([b"", *sorted(set(keys[200::200])), _AFTER_ALL_KEYS]))
 
     def _write_terms(self, writer: Writer, new_ids: Path, advance: Callable[[int], object]) -> int:
         """Write all that is ordered by term, and note each part's new term ids in a file."""
 
-        def sample(part: Stored, shares: np.ndarray) -> list[bytes]:
+        def sample(part: Whole, shares: np.ndarray) -> list[bytes]:
             cost, terms = cost_of_terms(part, slice(None)), Strings.stored(part, "terms")
             return [terms[row] for row in cost.searchsorted(shares * cost[-1], "right") - 1]
 
-        costs = np.concatenate([cost_of_terms(Stored(p), slice(-1, None)) for p in self._parts])
+        costs = np.concatenate([cost_of_terms(p.open(), slice(-1, None)) for p in self._parts])
         task = partial(
             merge_terms, writer.scratch, self._parts, self.first_documents, offsets(self._tokens)
         )
@@ -100,34 +102,47 @@ class Merge:
         self, writer: Writer, terms: int, new_ids: Path, advance: Callable[[int], object]
     ) -> None:
         """Write all that is ordered by document. Meanwhile this process joins the texts."""
-        entries = [len(Stored(part)["vectors.entries"]) for part in self._parts]
+        entries = [int(part.open().counted("vectors.starts")[-1]) for part in self._parts]
         firsts = zip(offsets(self._terms).tolist(), offsets(entries).tolist(), strict=True)
         ranges = [
             _DocumentRange(path, first, end, *part_firsts)
             for path, part_firsts in zip(self._parts, firsts, strict=False)
-            for first, end in _cuts(Stored(path))
+            for first, end in _cuts(path.open())
         ]
         task, packer = partial(_merge_documents, writer.scratch, new_ids, terms), TextPacker()
         for each, arrays in zip(ranges, self._workers.map(task, ranges), strict=True):
-            writer.extend(arrays)
+            writer.extend({k: v for k, v in arrays.items() if self._has_titles or "title" not in k})
             advance(int(arrays["vectors.starts"][-1]))
             if not self._is_lean and each.first == 0:
-                for blocks in packer.join(Stored(each.part)):
+                part = each.part.open()
+                for blocks in packer.join(part, part.removed):
                     writer.extend(blocks)
         if not self._is_lean:
             packer.close_block()
             writer.extend(packer.take())
 
 
+def _sizes(part: Whole) -> list[int]:
+    if not len(part.removed):
+        return [part.manifest[key] for key in _SIZES]
+    return [
+        part.manifest["documents"] - len(part.removed),
+        int(np.count_nonzero(part.counted("term_counts"))),
+        int(part.counted("postings.starts")[-1]),
+        part.manifest["tokens"] - int(part.counted("shifts")[-1]),
+    ]
+
+
 def _sort_docnos(
-    parts: Sequence[Path], first_documents: np.ndarray, keys: KeyRange
+    parts: Sequence[Part], first_documents: np.ndarray, keys: KeyRange
 ) -> tuple[np.ndarray, list[tuple[int, int]]]:
     names, documents = [], []
-    for part, first_document in zip(map(Stored, parts), first_documents, strict=False):
+    for part, first_document in zip(map(Part.open, parts), first_documents, strict=False):
         docnos, order = Strings.stored(part, "docnos"), part["docno_order"]
         rows = order[docnos.bisect(keys[0], order) : docnos.bisect(keys[1], order)]
+        rows = rows[part.kept(rows)]
         names.append(docnos.select(rows))
-        documents.append(rows.astype(np.int64) + first_document)
+        documents.append(part.renumbered(rows).astype(np.int64) + first_document)
     ranks = joined(names).ranks()
     order = stable_order(ranks)  # so that the first read stays first
     ordered, ranks = np.concatenate(documents)[order], ranks[order]
@@ -137,7 +152,7 @@ def _sort_docnos(
 
 
 class _DocumentRange(NamedTuple):
-    part: Path
+    part: Part
     first: int
     end: int
     # Where the part's terms stand in the file of new ids, and its entries among all the vectors.
@@ -145,7 +160,7 @@ class _DocumentRange(NamedTuple):
     first_entry: int
 
 
-def _cuts(part: Stored) -> Iterator[tuple[int, int]]:
+def _cuts(part: Whole) -> Iterator[tuple[int, int]]:
     starts = part["vectors.starts"].astype(np.int64)
     cost = starts + 32 * np.arange(len(starts))
     return pairwise(
@@ -157,20 +172,26 @@ def _merge_documents(
     folder: Path, new_ids: Path, terms: int, which: _DocumentRange
 ) -> dict[str, Any]:
     """All that a part keeps of these documents but their text, with its terms renumbered."""
-    part, first, end = Stored(which.part), which.first, which.end
-    renumbered = np.fromfile(
-        new_ids, np.uint32, part.manifest["terms"], offset=4 * which.first_term
-    )
-    starts = part["vectors.starts"][first : end + 1].astype(np.int64)
-    ids, counts = Counts(part, "vectors", len(renumbered)).unpack(slice(starts[0], starts[-1]))
+    part, first, end = which.part.open(), which.first, which.end
+    rows = np.arange(first, end)
+    rows = rows[part.kept(rows)]
+    held = part.counted("term_counts") > 0 if len(part.removed) else slice(None)
+    renumbered = np.zeros(part.manifest["terms"], np.uint32)
+    renumbered[held] = np.fromfile(new_ids, np.uint32, _sizes(part)[1], offset=4 * which.first_term)
+    vectors, starts = Counts(part, "vectors", len(renumbered)), part.counted("vectors.starts")
+    starts = np.append(starts[rows], starts[end]).astype(np.int64)
+    if len(rows) == end - first:
+        ids, counts = vectors.unpack(slice(int(vectors.starts[first]), int(vectors.starts[end])))
+    else:
+        ids, counts, _ = vectors.rows(rows)
     arrays: dict[str, Any] = Counts.pack(
         "vectors", starts - starts[0], renumbered.take(ids), counts, terms
     )
     for name in arrays.keys() & {"vectors.entries", "vectors.high"}:
         arrays[name] = Placed.write(folder / name, which.first_entry + starts[0], arrays[name])
-    for name in (name for name in ("docnos", "previews") if f"{name}.text" in part):
-        arrays |= Strings.stored(part, name).between(first, end).arrays(name)
-    arrays["lengths"] = part["lengths"][first:end].astype(np.int64)
+    for name in (name for name in ("docnos", "previews", "text_titles") if f"{name}.text" in part):
+        arrays |= Strings.stored(part, name).select(rows).arrays(name)
+    arrays["lengths"] = part["lengths"].take(rows).astype(np.int64)
     if "documents.starts" in part:
         arrays["documents.starts"] = offsets(arrays["lengths"])
     return arrays

@@ -3,15 +3,16 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pqr.index.arrays import offsets, spans, sum_by
+from pqr.index.building.parts import Part, Whole
 from pqr.index.building.segment import pack_words
-from pqr.index.counts import Counts, Packing
+from pqr.index.counts import Packing
 from pqr.index.positions import position_type
-from pqr.index.store import Placed, Stored
+from pqr.index.store import Placed
 from pqr.index.strings import Strings, joined
 
 KeyRange = tuple[bytes, bytes]
@@ -19,90 +20,106 @@ KeyRange = tuple[bytes, bytes]
 _POSTING_BYTES, _POSITION_BYTES, STRING_BYTES = 12, 8, 300
 
 
-def cost_of_terms(part: Stored, which: slice) -> np.ndarray:
+def cost_of_terms(part: Whole, which: slice) -> np.ndarray:
     """For these terms, the memory that merging all before each would take."""
     starts = part["postings.starts"]
     numbers = range(len(starts))[which]
     cost = _POSTING_BYTES * starts[which].astype(np.int64)
     if "positions.starts" in part:
         cost += _POSITION_BYTES * part["positions.starts"][which].astype(np.int64)
+    cost *= 3 if len(part.removed) else 1  # for the copies that thinning makes
     return cost + STRING_BYTES * np.arange(numbers.start, numbers.stop)
+
+
+class _Share(NamedTuple):
+    """One part's terms in a range: all from `first` to `end` that some document still holds."""
+
+    first: int
+    end: int
+    before: dict[str, int]  # the postings and the positions of its earlier terms
+    terms: Strings
+    sizes: np.ndarray  # of their postings
+    counts: np.ndarray
+    words: Strings
+    word_terms: np.ndarray  # among these terms
+    word_counts: np.ndarray
+
+    @classmethod
+    def of(cls, part: Whole, keys: KeyRange) -> "_Share":
+        all_terms, owners = Strings.stored(part, "terms"), part["word_terms"]
+        first, end = all_terms.bisect(keys[0]), all_terms.bisect(keys[1])
+        rows = slice(bisect_left(owners.data, first), bisect_left(owners.data, end))
+        terms, words = (
+            all_terms.between(first, end),
+            Strings.stored(part, "words").between(rows.start, rows.stop),
+        )
+        sizes = np.diff(part.counted("postings.starts")[first : end + 1].astype(np.int64))
+        counts = part.counted("term_counts")[first:end].astype(np.int64)
+        word_terms = owners[rows].astype(np.int64) - first
+        word_counts = part.counted("word_counts")[rows].astype(np.int64)
+        if len(part.removed):
+            held, spelt = np.flatnonzero(sizes), np.flatnonzero(word_counts > 0)
+            terms, sizes, counts = terms.select(held), sizes[held], counts[held]
+            words, word_counts = words.select(spelt), word_counts[spelt]
+            word_terms = held.searchsorted(word_terms[spelt])
+        names = (name for name in ("postings", "positions") if f"{name}.starts" in part)
+        before = {name: int(part.counted(f"{name}.starts")[first]) for name in names}
+        return cls(first, end, before, terms, sizes, counts, words, word_terms, word_counts)
 
 
 def merge_terms(
     folder: Path,
-    parts: Sequence[Path],
+    parts: Sequence[Part],
     first_documents: np.ndarray,
     first_tokens: np.ndarray,
     keys: KeyRange,
 ) -> tuple[dict[str, Any], list[np.ndarray]]:
     """The terms in a range with their spellings and postings, and each part's new ids for them."""
-    all_terms, all_words, terms_so_far = [], [], 0
-    gathered, first_entries, first_terms = [], [], []
-    for part in map(Stored, parts):
-        terms, word_terms = Strings.stored(part, "terms"), part["word_terms"]
-        first, end = terms.bisect(keys[0]), terms.bisect(keys[1])
-        words = slice(bisect_left(word_terms.data, first), bisect_left(word_terms.data, end))
-        starts = part["postings.starts"][first : end + 1].astype(np.int64)
-        gathered.append(
-            (
-                np.diff(starts),
-                part["term_counts"][first:end].astype(np.int64),
-                word_terms[words].astype(np.int64) - first + terms_so_far,
-                part["word_counts"][words].astype(np.int64),
-            )
-        )
-        first_entries.append(int(starts[0]))
-        first_terms.append(first)
-        all_terms.append(terms.between(first, end))
-        all_words.append(Strings.stored(part, "words").between(words.start, words.stop))
-        terms_so_far += end - first
-    sizes, term_counts, owners, word_counts = map(np.concatenate, zip(*gathered, strict=True))
-    merged_terms, term_ids = joined(all_terms).distinct()
-    merged_words, word_ids = joined(all_words).distinct()
+    shares = [_Share.of(part.open(), keys) for part in parts]
+    merged_terms, term_ids = joined([share.terms for share in shares]).distinct()
+    merged_words, word_ids = joined([share.words for share in shares]).distinct()
+    ids_by_part = np.split(term_ids, offsets([len(share.sizes) for share in shares])[1:-1])
     word_terms = np.zeros(len(merged_words), np.int64)
-    word_terms[word_ids] = term_ids[owners]
+    word_terms[word_ids] = np.concatenate(
+        [ids[s.word_terms] for s, ids in zip(shares, ids_by_part, strict=True)]
+    )
+    sizes, term_counts, word_counts = (
+        np.concatenate([getattr(s, name) for s in shares])
+        for name in ("sizes", "counts", "word_counts")
+    )
     arrays: dict[str, Any] = {
         **merged_terms.arrays("terms"),
         "term_counts": sum_by(term_ids, term_counts),
         **pack_words(merged_words, word_terms, sum_by(word_ids, word_counts)),
     }
-    part_bounds = offsets([len(each[0]) for each in gathered])[1:-1]
-    ids_by_part = np.split(term_ids, part_bounds)
     postings = _PostingsRange(offsets(sum_by(term_ids, sizes)), int(first_documents[-1]))
-    for number, part in enumerate(map(Stored, parts)):
-        source = Counts(part, "postings", part.manifest["documents"])
-        place = (first_entries[number], first_documents[number])
-        postings.add(source, ids_by_part[number], gathered[number][0], *place)
+    for part, share, ids, first in zip(parts, shares, ids_by_part, first_documents, strict=False):
+        postings.add(*part.open().postings(share.first, share.end), ids, share.sizes, first)
     arrays |= postings.arrays()
     del postings
-    name = "postings.entries"
-    arrays[name] = Placed.write(folder / name, sum(first_entries), arrays[name])
-    if "positions.entries" in part:
-        arrays |= _merge_positions(
-            folder, parts, first_tokens, first_terms, ids_by_part, arrays["term_counts"]
-        )
+    name, before = "postings.entries", sum(share.before["postings"] for share in shares)
+    arrays[name] = Placed.write(folder / name, before, arrays[name])
+    if "positions" in shares[0].before:
+        placed = zip(parts, shares, ids_by_part, first_tokens, strict=False)
+        arrays |= _merge_positions(folder, list(placed), arrays["term_counts"], first_tokens[-1])
     return arrays, ids_by_part
 
 
 def _merge_positions(
     folder: Path,
-    parts: Sequence[Path],
-    first_tokens: np.ndarray,
-    first_terms: Sequence[int],
-    ids_by_part: Sequence[np.ndarray],
-    term_counts: np.ndarray,
+    parts: Sequence[tuple[Part, _Share, np.ndarray, int]],
+    counts: np.ndarray,
+    tokens: int,
 ) -> dict[str, Any]:
-    starts = offsets(term_counts)
-    entries: np.ndarray = np.empty(starts[-1], position_type(first_tokens[-1]))
+    """Each part comes with its share, its terms' new ids, and the position of its first word."""
+    starts = offsets(counts)
+    entries: np.ndarray = np.empty(starts[-1], position_type(tokens))
     cursors, before = starts[:-1].copy(), 0
-    for path, shift, first, ids in zip(parts, first_tokens, first_terms, ids_by_part, strict=False):
-        part = Stored(path)
-        bounds = part["positions.starts"][first : first + len(ids) + 1].astype(np.int64)
-        positions = part["positions.entries"][bounds[0] : bounds[-1]]
-        entries[spans(cursors[ids], np.diff(bounds))] = positions + entries.dtype.type(shift)
-        cursors[ids] += np.diff(bounds)
-        before += int(bounds[0])
+    for part, share, ids, shift in parts:
+        positions = part.open().positions(share.first, share.end)
+        entries[spans(cursors[ids], share.counts)] = positions + entries.dtype.type(shift)
+        cursors[ids] += share.counts
+        before += share.before["positions"]
     return {
         "positions.entries": Placed.write(folder / "positions.entries", before, entries),
         "positions.starts": starts,
@@ -119,11 +136,15 @@ class _PostingsRange:
         self._large: list[tuple[np.ndarray, np.ndarray]] = []
 
     def add(
-        self, source: Counts, terms: np.ndarray, sizes: np.ndarray, first: int, first_document: int
+        self,
+        documents: np.ndarray,
+        counts: np.ndarray,
+        terms: np.ndarray,
+        sizes: np.ndarray,
+        first_document: int,
     ) -> None:
         places = spans(self._cursors[terms], sizes)
         self._cursors[terms] += sizes
-        documents, counts = source.unpack(slice(first, first + len(places)))
         documents += first_document
         self._entries[places], too_large = self._packing.pack(documents, counts)
         self._large.append((places[too_large], counts[too_large].astype(np.int64)))

@@ -12,6 +12,7 @@ from pqr.formats.limits import MEGABYTE
 from pqr.index.analysis import Analyzer, smart_stop_list
 from pqr.index.reader import Index
 
+DUPLICATES = ("error", "first", "last")
 _LEAST_MEMORY = 256 * MEGABYTE
 
 
@@ -35,12 +36,13 @@ class IndexOptions:
     memory: int | None = None  # bytes, over all processes
     progress: bool = False
     encoding: str | None = None
+    remove: tuple[str, ...] = ()  # ids, from the index that is appended to
 
     def __post_init__(self) -> None:
         choices: dict[str, Collection[str]] = {
             "format": FORMATS,
             "preset": PRESETS,
-            "duplicates": ("error", "first"),
+            "duplicates": DUPLICATES,
         }
         for name, known in choices.items():
             value = getattr(self, name)

@@ -1,6 +1,9 @@
 """What a build tells its user, on the command line and in Python alike."""
 
 from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
 
 from pqr.errors import log, some
 from pqr.formats import records
@@ -8,6 +11,8 @@ from pqr.formats.documents.collection import InputFile
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.records import Notes
 from pqr.index.building.options import IndexOptions
+from pqr.index.store import Stored
+from pqr.index.strings import Strings
 
 _SHOWN = 5  # of each kind of problem
 _WARNED_OF = (
@@ -39,6 +44,23 @@ def why_no_documents(files: Sequence[InputFile], notes: Notes) -> str:
     reasons += [f"{count:,} {reason}" for reason, count in notes.counts.items()]
     where = files[0].source + " and the other files" * (len(files) > 1) if files else "the input"
     return f"no documents in {where}" + (f" ({'; '.join(reasons)})" if reasons else "")
+
+
+def of_duplicates(
+    parts: Sequence[Path], first_documents: np.ndarray, repeats: Sequence[tuple[int, int]]
+) -> str:
+    def describe(document: int, name: str) -> str:
+        number = int(first_documents.searchsorted(document, "right")) - 1
+        if f"{name}.text" not in (part := Stored(parts[number])):
+            return f"the index {part.folder}"
+        return Strings.stored(part, name)[document - first_documents[number]].decode()
+
+    first, repeat = min(repeats, key=lambda pair: pair[1])
+    return (
+        f"{describe(repeat, 'places')}: duplicate id {describe(repeat, 'docnos')}, also in "
+        f"{describe(first, 'places')} ({len(repeats):,} in all); remove one, or keep one with "
+        "--duplicates first or last"
+    )
 
 
 def compare_with_preset(documents: int, options: IndexOptions) -> None:

@@ -17,6 +17,7 @@ from pqr.index.strings import Strings
 from pqr.index.texts import TextPacker, preview_of
 
 _BATCH_CHARACTERS = 1 << 19
+_TITLE_CHARACTERS = 200
 _per_thread = threading.local()
 
 
@@ -53,12 +54,15 @@ class SegmentBuilder:
         self._words_before = self._tokenizer.lexicon.entries
         self.docnos: list[bytes] = []
         self._previews: list[bytes] = []
+        self._titles: list[bytes] = []
         self._batches: list[tuple[np.ndarray, ...]] = []
         self._waiting: list[str] = []
         self._waiting_characters = self._tokens = self._length = 0
 
     def add(self, document: Document) -> None:
         self.docnos.append(document.docno.encode())
+        title = " ".join(document.title[: 8 * _TITLE_CHARACTERS].split())[:_TITLE_CHARACTERS]
+        self._titles.append(title.encode(errors="replace"))
         if self._texts:
             self._texts.add(self.docnos[-1], document.text.encode(errors="surrogatepass"))
         else:
@@ -73,7 +77,7 @@ class SegmentBuilder:
         new_words = self._tokenizer.lexicon.entries - self._words_before
         by_token = (26 + 6 * self._has_positions) * self._tokens
         by_text = self._texts.packed_bytes if self._texts else 0
-        return by_token + by_text + 600 * len(self.docnos) + 200 * new_words
+        return by_token + by_text + 800 * len(self.docnos) + 200 * new_words
 
     def _tokenize(self) -> None:
         words = self._tokenizer.word_ids(self._waiting)
@@ -131,6 +135,7 @@ class SegmentBuilder:
             "lengths": lengths,
             **(placed if self._has_positions else {}),
             **self._packed_texts(),
+            **Strings.of(self._titles).arrays("text_titles"),
         }
 
     def _packed_texts(self) -> dict[str, np.ndarray]:
