@@ -11,6 +11,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_CONTROLS = bytes([*range(9, 14), *range(26, 256)])
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -49,7 +50,7 @@ def _declared_encoding(head: bytes) -> str | None:
 
 
 def is_binary(head: bytes) -> bool:
-    controls = sum(map(head[:4096].count, (*range(9), *range(14, 26))))
+    controls = len(head[:4096].translate(None, _NOT_CONTROLS))
     return controls > 2 + len(head[:4096]) // 50
 
 
