@@ -212,18 +212,18 @@ class Model(NamedTuple):
         return sum(self.weights[name] * value for name, value in need.signals(q, parent).items())
 
 
-def rank_svm(pairs: np.ndarray, c: float) -> np.ndarray:
-    """The w that minimises |w|^2 / 2 + c * sum of max(0, 1 - w.d)^2, where each row d of `pairs`
+def rank_svm(pairs: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    """The w that minimises |w|^2 / 2 + sum of cost * max(0, 1 - w.d)^2, where each row d of `pairs`
     is a better query's signals less a worse one's."""
 
     def loss(w: np.ndarray) -> float:
-        return w @ w / 2 + c * (np.maximum(1 - pairs @ w, 0) ** 2).sum()
+        return w @ w / 2 + costs @ np.maximum(1 - pairs @ w, 0) ** 2
 
     w = np.zeros(pairs.shape[1])
     while True:
-        active = pairs[pairs @ w < 1]
-        gradient = w - 2 * c * (1 - active @ w) @ active
-        step = -np.linalg.solve(np.eye(len(w)) + 2 * c * active.T @ active, gradient)
+        active = 2 * pairs.T * costs * (pairs @ w < 1)
+        gradient = w - active @ (1 - pairs @ w)
+        step = -np.linalg.solve(np.eye(len(w)) + active @ pairs, gradient)
         if -gradient @ step <= 1e-10 * loss(w):
             return w + step
         while loss(w + step) > loss(w) + 1e-4 * gradient @ step:
@@ -314,8 +314,10 @@ def fit(searches: Sequence[list[tuple[Vector, float]]]) -> list[Vector]:
     ys = [np.array([truth for _, truth in search]) for search in searches]
     spread = np.concatenate(xs).std(axis=0)
     scales = np.where(spread > 1e-6, spread, 1)
-    pairs = np.concatenate([(x[:, None] - x)[y[:, None] > y] for x, y in zip(xs, ys, strict=True)])
-    fitted = (rank_svm(pairs / scales, c / len(pairs)) / scales for c in (1, 30, 1000))
+    pairs = [(x[:, None] - x)[y[:, None] > y] / scales for x, y in zip(xs, ys, strict=True)]
+    shares = np.repeat([len(x) ** -2 for x in xs], [*map(len, pairs)])  # or long queries rule
+    costs = (c * shares / shares.sum() for c in (1, 30, 1000))
+    fitted = (rank_svm(np.concatenate(pairs), each) / scales for each in costs)
     return [
         dict(zip(searches[0][0][0], (s * w).tolist(), strict=True)) for w in fitted for s in (1, 20)
     ]

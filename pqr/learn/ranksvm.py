@@ -2,9 +2,10 @@
 
 With z = Xw, the loss is
 
-    |w|^2 / 2 + C * sum of max(0, 1 - (z_i - z_j))^2
+    |w|^2 / 2 + C * sum of share * max(0, 1 - (z_i - z_j))^2
 
-over all pairs of one topic with y_i > y_j. A pair is active when its term is not 0. With
+over all pairs of one topic with y_i > y_j, each with its topic's share.
+A pair is active when its term is not 0. With
 d = (x_i - x_j, -1) and v = (w, 1), that term is (d.v)^2, so all depends on one matrix:
 
     moments = sum of dd' over the active pairs      (signals + 1 by signals + 1)
@@ -34,6 +35,7 @@ class Group(NamedTuple):
     x: np.ndarray  # items by signals
     lower: np.ndarray  # how many items have a lower target than each
     moments: np.ndarray  # of all its pairs
+    share: float = 1.0  # of each of them in the loss
 
     @classmethod
     def of(cls, x: np.ndarray, y: np.ndarray) -> "Group":
@@ -48,7 +50,7 @@ class Group(NamedTuple):
     def scaled(self, scales: np.ndarray) -> "Group":
         """With each signal divided by its scale. A shift would change no pair's difference."""
         x, divisors = self.x / scales.astype(self.x.dtype), np.append(scales, 1)
-        return Group(x, self.lower, self.moments / np.outer(divisors, divisors))
+        return self._replace(x=x, moments=self.moments / np.outer(divisors, divisors))
 
     def active_moments(self, w: np.ndarray) -> np.ndarray:
         z, moments = self.x @ w.astype(self.x.dtype), self.moments
@@ -60,7 +62,7 @@ class Group(NamedTuple):
             moments = moments - _moments(
                 firsts, seconds, is_parted @ seconds, is_parted.sum(axis=0)
             )
-        return moments
+        return self.share * moments
 
 
 def _with_column(x: np.ndarray, value: float) -> np.ndarray:
@@ -76,8 +78,8 @@ def _moments(
     return (firsts.T * partners[:, -1]) @ firsts + (seconds.T * uses) @ seconds - cross - cross.T
 
 
-def count_pairs(groups: Sequence[Group]) -> int:
-    return sum(int(group.lower.sum()) for group in groups)
+def count_pairs(groups: Sequence[Group]) -> float:
+    return sum(group.share * int(group.lower.sum()) for group in groups)
 
 
 def objective(

@@ -151,7 +151,8 @@ class Instances:
         self._weights = [np.zeros(len(recipe.signals)) for _ in recipe.c_grid]
 
     def add(self, groups: Sequence[ranksvm.Group]) -> None:
-        self.groups += [group for group in groups if group.lower.any()]
+        """A long query has many neighbours, and its pairs would drown all the others'."""
+        self.groups += [g._replace(share=len(g.x) ** -2) for g in groups if g.lower.any()]
 
     def fit(self) -> list[Model]:
         count = sum(len(group.x) for group in self.groups)
