@@ -16,7 +16,7 @@ from pqr.search.model import PAPER_MODEL
 
 TOPICS, PASSES = 72, 2  # the topics are from each collection
 # Validation's favourite is often bold, and loses badly on an unseen kind of collection.
-CAUTIOUS = {"c_grid": (3.0,), "sharpness_grid": (20.0,)}
+CAUTIOUS = {"c_grid": (2.0,), "sharpness_grid": (20.0,)}
 
 
 def trained_on(found: Iterable[Collection]) -> pqr.Model:
@@ -33,7 +33,6 @@ def main() -> None:
     for seen, unseen in (halves, halves[::-1]):
         model = trained_on(seen.values())
         for name, collection in unseen.items():
-            model.save(collection.work / name / "paper-left-out.json")
             index = collection.index()
             methods = pqr.QL(index, mu=model.settings.smoothing(index)), pqr.PQR(index, model)
             ql, ours = (by_topic(method, *collection.sample()).mean() for method in methods)
