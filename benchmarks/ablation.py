@@ -1,19 +1,21 @@
-"""What each part of the extended variant is worth. No model has seen the collection it scores.
+"""What each part of the extended variant is worth. No model has seen the collection it scores."""
 
-It needs pqr's bench extra, for the word vectors.
-"""
-
-import runpy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 
 import pqr
-from benchmarks.effectiveness import Collection, by_topic, collections, figures, left_out_models
+from benchmarks.effectiveness import (
+    EIGHT,
+    Collection,
+    by_topic,
+    collections,
+    figures,
+    left_out_models,
+)
 from pqr.evaluation.names import parse_measure
 from pqr.experiment.tables import Table
 from pqr.extended import candidates
@@ -28,7 +30,6 @@ from pqr.search.need import read
 
 NDCG = parse_measure("nDCG@30")
 SHIPPED = (*FIRST_STAGE, *FEEDBACK)
-EVIDENCE = (*SHIPPED, "word_vectors")
 USERS_TOPICS = 50
 Observed = tuple[np.ndarray, np.ndarray] | None  # a shortlist's documents, and their evidence
 
@@ -41,14 +42,14 @@ def observe(model: pqr.Model, topic: JudgedTopic) -> Observed:
         model.settings.learned["first_stage"],
     )
     shortlist.first_scores = evidence_matrix(shortlist, [*first]) @ [*first.values()]
-    return shortlist.documents, evidence_matrix(shortlist, EVIDENCE)
+    return shortlist.documents, evidence_matrix(shortlist, SHIPPED)
 
 
 def refitted(
     names: Sequence[str], observed: Mapping[JudgedTopic, Observed], tested: Sequence[JudgedTopic]
 ) -> np.ndarray:
     """The tested topics' nDCG, with the second stage fitted to this evidence on all the others."""
-    columns, training, examples = [EVIDENCE.index(name) for name in names], [], []
+    columns, training, examples = [SHIPPED.index(name) for name in names], [], []
     for topic, seen in observed.items():
         if seen and topic.index is not tested[0].index:
             grades = np.maximum(topic.grade(seen[0]), 0)
@@ -71,10 +72,8 @@ def refitted(
 def evidence_rows(
     found: Mapping[str, Collection], models: Mapping[str, pqr.Model]
 ) -> list[list[str]]:
-    runpy.run_path(str(Path(__file__).parent.parent / "data" / "examples" / "word_vectors.py"))
     choices = {"the consensus": SHIPPED, "its first stage's evidence alone": FIRST_STAGE}
     choices |= {f"without {gone}": [name for name in SHIPPED if name != gone] for gone in SHIPPED}
-    choices["with word vectors"] = EVIDENCE
     topics, values = {name: each.topics() for name, each in found.items()}, {}
     everything = [topic for each in topics.values() for topic in each]
     with Workers() as workers:
@@ -135,7 +134,7 @@ def training_rows(
 
 
 def main() -> None:
-    found = collections(__doc__)
+    found = collections(__doc__, EIGHT)
     models = left_out_models(found)
     for rows in (training_rows, search_rows, evidence_rows):
         print(Table("nDCG@30", ["", *found, "mean"], rows(found, models)).markdown(), flush=True)

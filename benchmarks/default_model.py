@@ -1,12 +1,16 @@
-"""Train the default model, on eight development collections."""
+"""Train the default model, on eight development collections, and the neural one, on all."""
 
 from dataclasses import replace
 
-from benchmarks.effectiveness import EIGHT, collections, trained_on
-from pqr.extended.variant import DEFAULT_MODEL
+from benchmarks.effectiveness import EIGHT, collections, left_out_models
+from pqr.extended import variant as extended
+from pqr.neural import variant as neural
 
 if __name__ == "__main__":
-    topics = {name: each.topics() for name, each in collections(__doc__, EIGHT).items()}
-    model = trained_on([topic for each in topics.values() for topic in each])
-    record = {"topics": {name: len(each) for name, each in topics.items()}}
-    replace(model, trained_on=record).save(DEFAULT_MODEL)
+    found = collections(__doc__)
+    for variant, path in (("extended", extended.DEFAULT_MODEL), ("neural", neural.NEURAL_MODEL)):
+        is_neural = variant == "neural"
+        sizes = {
+            name: len(found[name].topics(is_neural)) for name in (found if is_neural else EIGHT)
+        }
+        replace(left_out_models(found, variant)[""], trained_on={"topics": sizes}).save(path)

@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 import pqr
-from pqr.extended.evidence import FEEDBACK, FIRST_STAGE
-from pqr.extended.fitting import fit_consensus
-from pqr.extended.variant import SETTINGS, with_predictor
+from benchmarks.left_out import fit_without_each
+from pqr.files import read_json, write_json
 from pqr.formats.documents.collection import Selection, documents_in
 from pqr.formats.judged.qrels import Qrels
 from pqr.formats.records import Notes
@@ -71,24 +70,25 @@ def collections(
     return {name: Collection(arguments.collections / name, arguments.work) for name in names}
 
 
-def trained_on(topics: Sequence[JudgedTopic]) -> pqr.Model:
-    """An extended model that starts from nothing."""
-    names = {"first_stage": FIRST_STAGE, "consensus": (*FIRST_STAGE, *FEEDBACK)}
-    with Workers() as workers:
-        learned = fit_consensus(topics, names, SETTINGS, workers)
-    return with_predictor(replace(SETTINGS, learned=learned))
-
-
-def left_out_models(found: Mapping[str, Collection]) -> dict[str, pqr.Model]:
-    """For each collection, a model trained on all the others. They are kept beside the indexes;
-    empty that folder after changing the evidence."""
-    paths = {name: each.work / name / "left-out.json" for name, each in found.items()}
-    if missing := [name for name in found if not paths[name].exists()]:
-        topics = {name: each.topics() for name, each in found.items()}
-        for name in missing:
-            others = [topic for other in found if other != name for topic in topics[other]]
-            trained_on(others).save(paths[name])
-    return {name: pqr.Model.load(path) for name, path in paths.items()}
+def left_out_models(
+    found: Mapping[str, Collection], variant: str = "extended"
+) -> dict[str, pqr.Model]:
+    """For each collection, a model like the shipped one that has not seen it; and under "", one
+    that has seen all. They are kept beside the indexes: delete them after changing the evidence."""
+    path = next(iter(found.values())).work / f"left-out.{variant}.json"
+    shipped = pqr.Model.default(variant)
+    if not path.exists():
+        is_neural = variant == "neural"
+        topics = {name: found[name].topics(is_neural) for name in (found if is_neural else EIGHT)}
+        names = {stage: list(weights) for stage, weights in shipped.settings.learned.items()}
+        write_json(path, fit_without_each(topics, names, shipped.settings))
+    learned = read_json(path)
+    return {
+        name: replace(
+            shipped, settings=shipped.settings.changed(learned=learned.get(name, learned[""]))
+        )
+        for name in ("", *found)
+    }
 
 
 def by_topic(

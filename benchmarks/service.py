@@ -15,7 +15,7 @@ from pqr.parallel import Workers
 
 def measure(task: tuple[Collection, pqr.Model]) -> list[str]:
     collection, model = task
-    topics, qrels = collection.judged()
+    topics, qrels = collection.sample()
     engine, stopwords = (
         pqr.FTS5.create(":memory:", collection.documents().items()),
         smart_stop_list(),
@@ -40,7 +40,7 @@ def measure(task: tuple[Collection, pqr.Model]) -> list[str]:
     runs["merged"] = {topic: dict(result.hits) for topic, result in results.items()}
     comparison = Comparison.of(qrels, runs, ["original", "stopped"], ["nDCG@30"])
     return [
-        collection.folder.name,
+        f"{collection.folder.name}, {model.variant}",
         *(f"{comparison.mean(label, 'nDCG@30'):.4f}" for label in runs),
         *(
             f"{comparison.p_value('merged', label, 'nDCG@30'):.1g}"
@@ -52,11 +52,13 @@ def measure(task: tuple[Collection, pqr.Model]) -> list[str]:
 
 def main() -> None:
     found = collections(__doc__)
-    models = left_out_models(found)
+    variants = [left_out_models(found, variant) for variant in ("extended", "neural")]
     header = ["", "original", "without stop words", "best reformulation", "merged"]
     header += ["p, merged against original", "p, against no stop words", "calls a query"]
     with Workers() as workers:
-        tasks = [(found[name], models[name]) for name in ("cranfield", "nfcorpus")]
+        tasks = [
+            (found[name], models[name]) for models in variants for name in ("cranfield", "nfcorpus")
+        ]
         rows = list(workers.map(measure, tasks))
     print(Table("nDCG@30 through FTS5", header, rows).markdown())
 

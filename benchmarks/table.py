@@ -1,16 +1,9 @@
-"""The default beside untuned baselines; each collection's model is trained on the others."""
+"""The default and neural variants beside untuned baselines, each unseen by its model."""
 
 import numpy as np
 
 import pqr
-from benchmarks.effectiveness import (
-    best_queries,
-    by_topic,
-    collections,
-    figures,
-    left_out_models,
-    reference,
-)
+from benchmarks.effectiveness import by_topic, collections, left_out_models, reference
 from pqr.evaluation.significance import paired_t_test
 from pqr.experiment.tables import Table
 
@@ -19,9 +12,9 @@ CLEAR_LOSS = 0.05
 
 def main() -> None:
     found = collections(__doc__)
-    models, values = left_out_models(found), {}
+    default, neural, values = left_out_models(found), left_out_models(found, "neural"), {}
     for name, collection in found.items():
-        index, (topics, qrels), model = collection.index(), collection.judged(), models[name]
+        index = collection.index()
         methods = {
             "QL": pqr.QL(index),
             "RM3": pqr.RM3(index),
@@ -30,24 +23,26 @@ def main() -> None:
             "BM25+RM3, k1 0.9, b 0.4": pqr.BM25RM3(index),
             "BM25": reference(index),
             "BM25+RM3": pqr.BM25RM3(index, k1=1.2, b=0.75),
-            "PQR": pqr.PQR(index, model),
-            "the consensus (not PQR)": pqr.Consensus(index, model),
+            "PQR": pqr.PQR(index, default[name]),
+            "its consensus": pqr.Consensus(index, default[name]),
+            "neural PQR": pqr.PQR(index, neural[name]),
+            "neural consensus": pqr.Consensus(index, neural[name]),
         }
-        column = {label: by_topic(method, topics, qrels) for label, method in methods.items()}
-        best = best_queries(methods["PQR"], topics)
-        column["PQR's best query, by BM25"] = by_topic(methods["BM25"], best, qrels)
-        for label, each in column.items():
-            values.setdefault(label, []).append(each)
+        for label, method in methods.items():
+            values.setdefault(label, []).append(by_topic(method, *collection.sample()))
 
-    rows, base = [], values["BM25"]
-    for label, each in values.items():
-        ratio = np.mean([v.mean() for v in each]) / np.mean([v.mean() for v in base])
-        lost = np.mean([(v < b - CLEAR_LOSS).mean() for v, b in zip(each, base, strict=True)])
-        rows.append([*figures(label, each), f"{ratio:.3f}", f"{lost:.1%}"])
-    p_values = (f"{paired_t_test(*pair):.1g}" for pair in zip(values["PQR"], base, strict=True))
-    rows.append(["p, PQR against BM25", *p_values, "", "", ""])
-    rows.append(["topics", *(str(len(each)) for each in base), "", "", ""])
-    print(Table("nDCG@30", ["", *found, "mean", "/ BM25", "clear losses"], rows).markdown())
+    base, means = values["BM25"], np.array([[v.mean() for v in each] for each in values.values()]).T
+    rows = [
+        [name, str(len(theirs)), *(f"{m:.3f}" for m in row), f"{paired_t_test(ours, theirs):.1g}"]
+        for name, row, ours, theirs in zip(found, means, values["PQR"], base, strict=True)
+    ]
+    lost = (
+        np.mean([(v < b - CLEAR_LOSS).mean() for v, b in zip(each, base, strict=True)])
+        for each in values.values()
+    )
+    rows.append(["mean", "", *(f"{mean:.4f}" for mean in means.mean(axis=0)), ""])
+    rows.append(["clear losses", "", *(f"{share:.0%}" for share in lost), ""])
+    print(Table("nDCG@30", ["", "topics", *values, "p"], sorted(rows[:-2]) + rows[-2:]).markdown())
 
 
 if __name__ == "__main__":

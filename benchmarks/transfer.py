@@ -11,7 +11,7 @@ import numpy as np
 
 import pqr
 from benchmarks.effectiveness import (
-    DEVELOPMENT,
+    EIGHT,
     Collection,
     best_queries,
     by_topic,
@@ -22,7 +22,7 @@ from benchmarks.effectiveness import (
 )
 from pqr.experiment.tables import Table
 
-SMALL = [name for name in DEVELOPMENT if name != "acm-cr"]
+SMALL = [name for name in EIGHT if name != "acm-cr"]
 DIVISIONS, SHOWN = 2, 50
 
 
@@ -44,7 +44,7 @@ def transfer(collection: Collection, model: pqr.Model) -> tuple[np.ndarray, np.n
 
 
 def main() -> None:
-    found = collections(__doc__)
+    found = collections(__doc__, EIGHT)
     models = left_out_models(found)
     typed, best = zip(*(transfer(found[name], models[name]) for name in SMALL), strict=True)
     rows = [figures("typed", typed), figures("best reformulation", best)]

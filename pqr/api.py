@@ -30,6 +30,7 @@ from pqr.search.candidates import GENERATORS, Generator
 from pqr.search.merge import FUSION_RULES, SELECTIONS, FusionRule, Selection
 from pqr.search.model import Model
 from pqr.search.need import MENDERS, POOLS, Mender, PoolRule
+from pqr.search.settings import UNSAVED_ENCODER, savable
 from pqr.search.signals import SIGNALS, Signal
 
 parts.load(training=True)
@@ -41,6 +42,11 @@ def _names(names: Any, what: str) -> tuple[str, ...]:
     )
     require(all(isinstance(name, str) for name in listed), f"{what} must be a list of strings")
     return listed
+
+
+def _jobs(jobs: int | None, settings: Mapping[str, Any]) -> int | None:
+    """An encoder that is an object may hold a GPU, and stays in this process unless asked."""
+    return 1 if jobs is None and savable(settings).get("encoder") == UNSAVED_ENCODER else jobs
 
 
 def _optional(qrels: Judgments | None) -> Judgments:
@@ -152,7 +158,7 @@ def train(
     training, validation = training_and_validation(
         checked_index(index), as_topics(topics), as_qrels(qrels), _optional(dev_qrels)
     )
-    with Workers(jobs, executor) as workers:
+    with Workers(_jobs(jobs, settings), executor) as workers:
         model = train_model(training, validation, options, workers, progress)
     if warning := loss(model.trained_on["validation"]):
         log.warning(warning)
@@ -186,7 +192,7 @@ def run_experiment(
     options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings, more)
     design = runner.Design(options, split, splits, sample_train)
     judgments = (_optional(train_qrels), _optional(dev_qrels), as_qrels(qrels))
-    with Workers(jobs, executor) as workers:
+    with Workers(_jobs(jobs, settings), executor) as workers:
         results = runner.run_experiment(
             checked_index(index),
             as_topics(topics),

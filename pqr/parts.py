@@ -1,10 +1,10 @@
 """Loading what the variants add to the registries. The neural one may have been deleted."""
 
 from importlib import import_module
-from importlib.util import find_spec
+from pathlib import Path
 
 
-def load(training: bool = False) -> None:
-    for package in ("pqr.extended", "pqr.neural"):
-        if find_spec(package):
-            import_module(package + ".training" * training)
+def load(training: bool = False, neural: bool = True) -> None:
+    for package in ("extended", "neural")[: 1 + neural]:
+        if Path(__file__).with_name(package).is_dir():
+            import_module(f"pqr.{package}" + ".training" * training)

@@ -101,7 +101,7 @@ def model(arguments: Namespace) -> "Model":
     from pqr import parts
     from pqr.search.model import Model
 
-    parts.load()
+    parts.load(neural=bool(arguments.model) or arguments.variant == "neural")
     require(
         not (arguments.variant and arguments.model),
         "give either --variant, for a model that ships, or --model, for your own",

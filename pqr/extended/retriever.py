@@ -1,7 +1,6 @@
 """The consensus as a method of its own. It is not PQR: no keyword queries give its ranking."""
 
 from collections.abc import Mapping
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,8 +81,13 @@ def reasons(need: Need) -> dict[str, Reason]:
 
 
 def describe(found: Mapping[str, Reason], docno: str, most: int = 4) -> str:
-    """A document's place in the consensus and its heaviest evidence, on one line."""
+    """A document's place in the consensus and its heaviest evidence and an encoder's."""
     if docno not in found:
         return "not in the consensus's shortlist"
-    parts = (f"{name} {part:+.2f}" for name, part in islice(found[docno].evidence.items(), most))
+    evidence = enumerate(found[docno].evidence.items())
+    parts = (
+        f"{name} {part:+.2f}"
+        for at, (name, part) in evidence
+        if at < most or name.endswith(".cosine")
+    )
     return f"consensus rank {list(found).index(docno) + 1}: {', '.join(parts)}"

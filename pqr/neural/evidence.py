@@ -8,7 +8,7 @@ from pqr.neural.encoder import encoder_for
 from pqr.neural.passages import best_passages
 from pqr.neural.vectors import Vectors
 
-FIRST_STAGE, FEEDBACK = ("neural.cosine",), ("neural.neighbours",)
+_USUAL_LEAD = 4  # of the best BM25 score over the mean, in standard deviations
 
 
 def _cosines(shortlist: Shortlist) -> tuple[np.ndarray, np.ndarray]:
@@ -24,8 +24,11 @@ def _cosines(shortlist: Shortlist) -> tuple[np.ndarray, np.ndarray]:
 
 @EVIDENCE.register("neural.cosine")
 def cosine(shortlist: Shortlist) -> np.ndarray:
-    """Its likeness to the query. One passage says less of a long document."""
-    return focus(shortlist, shortlist.bm25) * standardised(_cosines(shortlist)[0])
+    """Its likeness to the query. That counts for less where the words alone make one document
+    stand out, and where a passage is but a small part of a document."""
+    doubt = _USUAL_LEAD / max(standardised(shortlist.bm25).max(), _USUAL_LEAD / 2)
+    trust = doubt * np.sqrt(focus(shortlist, shortlist.bm25))
+    return trust * standardised(_cosines(shortlist)[0])
 
 
 @EVIDENCE.register("neural.neighbours")

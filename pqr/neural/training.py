@@ -5,10 +5,12 @@ from functools import partial
 
 from pqr.extended import training as extended
 from pqr.learn.variants import VARIANTS, Variant
-from pqr.neural.variant import PREDICTOR, SETTINGS, neural_model
+from pqr.neural.variant import SETTINGS, neural_model
 
 
 @VARIANTS.register("neural")
 def neural() -> Variant:
     settings = replace(SETTINGS, learned=neural_model().settings.learned)
-    return Variant(tuple(PREDICTOR), settings, partial(extended.train, shipped=neural_model()))
+    return Variant(
+        neural_model().signals, settings, partial(extended.train, shipped=neural_model())
+    )

@@ -11,8 +11,7 @@ from pqr.search.model import MODELS, PREPARATIONS, Model
 from pqr.search.settings import Settings
 
 NEURAL_MODEL = Path(__file__).with_name("neural_model.json")
-SETTINGS = replace(extended.SETTINGS, depth=4, merged=30)
-PREDICTOR = extended.PREDICTOR
+SETTINGS = replace(extended.SETTINGS, merged=30)
 
 
 @MODELS.register("neural")

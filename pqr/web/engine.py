@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pqr.errors import require, some
-from pqr.extended.retriever import NOT_PQR, Consensus
+from pqr.extended.retriever import NOT_PQR, Consensus, Reason, reasons
 from pqr.index.passages import Piece, best_passage
 from pqr.index.reader import Index
 from pqr.learn.judged import JudgedTopic
@@ -131,6 +131,15 @@ class Engine:
         passages = (best_passage(self.index, docno, terms) for docno in docnos)
         titles = map(self.index.title, docnos)
         return list(map(Result, documents.tolist(), docnos, scores.tolist(), passages, titles))
+
+    def reasons(self, state: State, answer: Answer) -> dict[str, Reason]:
+        """The evidence about each document, if an encoder has a part in it."""
+        model = self.model(state, answer.method)
+        if model.variant != "neural" or answer.method in BASELINES or not answer.typed:
+            return {}
+        return reasons(
+            answer.graph.need if answer.graph else Need(self.index, answer.typed, model.settings)
+        )
 
     def notes(self, answer: Answer) -> list[str]:
         """What the user should know of how the query was taken."""

@@ -1,7 +1,10 @@
 """A ranking on the page, and a whole document."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from pqr.extended.retriever import Reason, describe
 from pqr.index.passages import marked
 from pqr.learn.judged import JudgedTopic
 from pqr.retrieval.ranking import Ranking
@@ -17,14 +20,21 @@ def ranking_section(engine: Engine, state: State, answer: Answer, other: Answer 
     topic = engine.judged(state)
     truth = f"{NDCG} {topic.performance(MEASURE, answer.ranking):.3f}" if topic else None
     heading = tag("h2", LABELS[answer.method], " ", tag("small", truth))
-    listed = result_list(engine, state, answer.ranking, answer.terms, other)
+    listed = result_list(
+        engine, state, answer.ranking, answer.terms, other, engine.reasons(state, answer)
+    )
     return tag("section.ranking", heading, listed)
 
 
 def result_list(
-    engine: Engine, state: State, ranking: Ranking, terms: list[int], other: Answer | None = None
+    engine: Engine,
+    state: State,
+    ranking: Ranking,
+    terms: list[int],
+    other: Answer | None = None,
+    found: Mapping[str, Reason] | None = None,
 ) -> Html:
-    """With `other`, each result says how it moved from there."""
+    """With `other`, each result says how it moved from there; with `found`, why it is here."""
     topic, items = engine.judged(state), []
     their_order = other.ranking.documents.tolist() if other else []
     theirs = {document: rank for rank, document in enumerate(their_order, 1)}
@@ -37,7 +47,10 @@ def result_list(
         )
         passage = tag("span.passage", with_marks(result.passage), dir="auto")
         title = tag("span.title", result.title, dir="auto") if result.title else None
-        link = tag("a", title, tag("span.facts", facts), passage, href=state.url(doc=result.docno))
+        why = tag("small.why", describe(found, result.docno)) if found else None
+        link = tag(
+            "a", title, tag("span.facts", facts), passage, why, href=state.url(doc=result.docno)
+        )
         items.append(tag("li", link))
     listed = tag("ol.results", items, start=state.start + 1) if items else tag("p", "No results.")
     return joined(listed, _pages(state, len(ranking.documents)))

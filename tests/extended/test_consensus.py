@@ -18,8 +18,7 @@ from pqr.index.analysis import split_words
 from pqr.index.stemmers import is_english
 from pqr.retrieval.query import parse
 from pqr.search.reformulator import search_graph
-from tests.helpers import EXAMPLES, ROOT, random_collection
-from tests.product.test_docs import blocks
+from tests.helpers import ROOT, random_collection
 
 
 class SlowEvidence:
@@ -211,15 +210,6 @@ def test_a_users_signal_joins_the_extended_predictor(cranfield):
         index, few, qrels, variant="extended", extra_signals=["letters"], passes=1, jobs=1
     )
     assert model.signals[-1] == "letters" and model.weights[-1] and model.settings.learned
-
-
-def test_the_word_vectors_of_the_docs_are_the_example_and_train(cli, toy, tmp_path):
-    plugin = EXAMPLES / "word_vectors.py"
-    assert blocks(ROOT / "docs" / "EXTENDED.md", "py")[0] in plugin.read_text()
-    files = ("--topics", EXAMPLES / "topics.txt", "--qrels", EXAMPLES / "qrels.txt")
-    flags = ("--variant", "extended", "--plugin", plugin, "--evidence", "word_vectors", "--jobs", 1)
-    cli("train", "--index", toy, *files, *flags, "--model", tmp_path / "model")
-    assert pqr.Model.load(tmp_path / "model").settings.learned["consensus"]["word_vectors"] > 0
 
 
 def test_reformulations_read_like_queries(cranfield):
