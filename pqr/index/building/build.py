@@ -39,6 +39,7 @@ from pqr.parallel import Workers, progress_bar
 
 _PROCESS_BYTES = 80 * MEGABYTE  # Python, NumPy, SciPy and the token cache
 _SMALLEST_TASK = MEGABYTE
+_FEWEST_ROUNDS = 10  # of tasks for each worker, which keeps a middling collection's segments small
 
 
 def build(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: Workers) -> Index:
@@ -234,7 +235,7 @@ class _Build:
             return state
         shutil.rmtree(self.work, ignore_errors=True)
         total = sum(file.size for file in self.files)
-        rounds = max(4, -(-total // (self.share // 5 * self.workers.jobs)))  # tasks for each worker
+        rounds = max(_FEWEST_ROUNDS, -(-total // (self.share // 5 * self.workers.jobs)))
         state = {
             "key": key,
             "task_bytes": max(total // (rounds * self.workers.jobs), _SMALLEST_TASK),

@@ -23,6 +23,7 @@ from pqr.parallel import Workers, progress_bar
 
 _AFTER_ALL_KEYS = b"\xff"  # no UTF-8 string starts with it
 _SIZES = ("documents", "terms", "postings", "tokens")
+_SMALL_RANGE = 1 << 25  # bytes; a middling index need not use all the memory that it may
 _SLICE = 1 << 20  # entries of document vectors in one task
 
 
@@ -63,7 +64,8 @@ class Merge:
         self, costs: np.ndarray, sample: Callable[[Whole, np.ndarray], list[bytes]]
     ) -> list[KeyRange]:
         """Ranges of about equal cost that each fit in memory, cut at a sample of the keys."""
-        count = max(-(-int(costs.sum()) // self._memory), 2 * self._workers.jobs)
+        total, jobs = int(costs.sum()), self._workers.jobs
+        count = max(-(-total // self._memory), min(total // _SMALL_RANGE, 12 * jobs), 2 * jobs)
         rng = np.random.default_rng(0)
         draws = rng.multinomial(200 * count, (costs + 1) / (costs + 1).sum())
         keys = sorted(
