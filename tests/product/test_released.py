@@ -54,3 +54,11 @@ def test_a_model_of_each_format_gives_the_results_it_gave(version, synthetic, le
                 words, score = expected["best"]
                 assert method.reformulate(query)[0] == (words, pytest.approx(score, abs=1e-4))
                 assert dict(method.search(query, 5)) == pytest.approx(dict(expected["hits"]), 1e-4)
+
+
+def test_format_3_keeps_its_titles_literals_accents_and_pieces():
+    index = pqr.open_index(RELEASED / "index-3.words")
+    index.verify()
+    method, queries = pqr.PQR(index), ("vitamin D", "C#", "creme", "大桥")
+    assert [method.search(query)[0].docno for query in queries] == ["d", "sharp", "cream", "bridge"]
+    assert (index.title("cream"), index.title("d")) == ("Crème brûlée", "")
