@@ -289,7 +289,7 @@ class _Build:
     def _to_remove(self) -> np.ndarray:
         if not (self.base and self.options.remove):
             return np.zeros(0, np.int64)
-        numbers = self.base.find_documents(self.options.remove)
+        numbers = list(map(self.base.find_document, self.options.remove))
         if unknown := [id for id, n in zip(self.options.remove, numbers, strict=True) if n is None]:
             log.warning(
                 f"{self.folder}: {len(unknown):,} ids are not in the index: {some(unknown)}"
