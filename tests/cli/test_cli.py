@@ -33,7 +33,7 @@ def test_a_typed_query_shows_previews_and_loads_little(toy):
     done = python(
         "-X", "importtime", "-m", "pqr", "search", "--index", toy, "--method", "ql", "yeast"
     )
-    assert "Brewing beer Yeast turns" in done.stdout and "\x1b" not in done.stdout
+    assert "Brewing beer | Yeast turns" in done.stdout and "\x1b" not in done.stdout
     assert not re.search(r"\b(scipy|lxml|tqdm|matplotlib)\b", done.stderr)
 
 

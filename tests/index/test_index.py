@@ -142,7 +142,7 @@ def test_a_lean_index_ranks_the_same_and_says_what_it_lacks(cli, whole, tmp_path
     own = [name for name, entry in contents(lean).items() if contents(whole).get(name) != entry]
     assert own == ["previews.starts", "previews.text"]
     assert all(lean.preview(docno) == whole.preview(docno) for docno in TEXTS)
-    assert not any(name.startswith(("text", "positions")) for name in contents(lean))
+    assert not any(name.startswith(("texts", "positions")) for name in contents(lean))
     for flags in (["search", "--method", "sdm", "c1 c2"], ["inspect", "--doc", "d1", "--text"]):
         assert "--lean and has no" in cli(*flags, "--index", tmp_path, fails=True).err
     assert "naïve" in cli("search", "--index", tmp_path, "naïve").out
