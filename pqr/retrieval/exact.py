@@ -19,6 +19,7 @@ from pqr.retrieval.ranking import Ranking, top_documents
 from pqr.retrieval.windows import phrase_frequencies
 
 _WORDS_AT_ONCE = 500_000
+_COMMON = 10_000  # occurrences; finding where two such words meet would slow the query
 
 
 def parse_exactly(index: Index, text: str, label: str | None = None) -> Typed:
@@ -43,12 +44,13 @@ def _bonds(index: Index, typed: Typed) -> dict[int, Gains]:
     """A letter alone says little: "vitamin D" is not any D. So it also earns BM25's gain for the
     pair that it makes with a neighbour: the one it is hyphenated to, or else most often by."""
     pairs: dict[int, list[tuple[bool, int, int]]] = {}
+    most = max(_COMMON, index.document_count // 50)
     at = dict(reversed([(each[0].position, each) for each in typed.placed]))
     for position, (first, a) in at.items():
         second, b = at.get(position + 1, (None, 0))
         between = typed.text[first.end : second.start].strip() if second else None
         for letter in {a, b} if between in ("", *HYPHENS) else ():
-            if letter >= index.term_count:
+            if letter >= index.term_count and min(index.term_counts[[a, b]]) <= most:
                 pairs.setdefault(letter, []).append((bool(between), a, b))
     bonds = {}
     for letter, choices in pairs.items():
