@@ -27,7 +27,7 @@ def cost_of_terms(part: Whole, which: slice) -> np.ndarray:
     cost = _POSTING_BYTES * starts[which].astype(np.int64)
     if "positions.starts" in part:
         cost += _POSITION_BYTES * part["positions.starts"][which].astype(np.int64)
-    cost *= 3 if len(part.removed) else 1  # for the copies that thinning makes
+    cost *= 2 if len(part.removed) else 1  # for the copies that thinning makes
     return cost + STRING_BYTES * np.arange(numbers.start, numbers.stop)
 
 

@@ -69,5 +69,10 @@ class Thinned(Whole):
 
     def positions(self, first: int, end: int) -> np.ndarray:
         positions, (documents, counts) = super().positions(first, end), super().postings(first, end)
-        shifts = self.counted("shifts").take(documents).astype(positions.dtype)
-        return (positions - shifts.repeat(counts))[self.kept(documents).repeat(counts)]
+        gone = np.iinfo(positions.dtype).max
+        shifts = np.where(
+            self.counted("numbers") < 0, gone, self.counted("shifts").astype(positions.dtype)
+        )
+        shifts = shifts.take(documents).repeat(counts)
+        is_kept = shifts != gone
+        return np.subtract(positions, shifts, out=shifts)[is_kept]

@@ -1,7 +1,6 @@
 """What an index's counts become without some documents, worked out from the index alone. With these
 a merge leaves the documents out, and gives what a rebuild would."""
 
-from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -74,11 +73,12 @@ def _word_counts(
         return scaled
     words, tokenizer = Strings.stored(stored, "words"), Tokenizer(index.analyzer)
     rows: dict[int, int | None] = {}  # by the tokenizer's ids
+    firsts = offsets(np.bincount(terms)).data
 
     def row_of(term: bytes, word: bytes) -> int | None:
-        number = index.terms.bisect(term)
-        first, end = (bisect_left(terms.data, each) for each in (number, number + 1))
-        return next((row for row in range(first, end) if words[row] == word), None)
+        number = min(index.terms.bisect(term), len(index.terms) - 1)
+        rows = range(firsts[number], firsts[number + 1])
+        return next((row for row in rows if len(rows) == 1 or words[row] == word), None)
 
     for batch in _batches(index, removed):
         if tokenizer.lexicon.entries > _AT_ONCE:
