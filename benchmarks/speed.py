@@ -14,6 +14,7 @@ import sys
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from compileall import compile_dir
 from pathlib import Path
 from statistics import median
 
@@ -189,6 +190,7 @@ class Benchmark:
         ]
 
     def starts(self) -> list[Row]:
+        compile_dir(Path(pqr.__file__).parent, quiet=1)  # as installing would
         text = next(iter(pqr.read_topics(self.topics["titles"]).values()))
         search = (*PQR, "search", "--index", self.work / "pqr", text, "--method")
         imports = (sys.executable, "-c", "import numpy, scipy.sparse")
