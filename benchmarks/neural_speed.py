@@ -54,12 +54,12 @@ def main(folder: str, topics_file: str) -> None:
     rows = [
         ("a query with its vectors stored, ms; the default", *1000 * np.median(rounds, 0) / TOPICS),
         ("a whole first search, seconds; the default", plain.seconds, cold.seconds),
-        ("its peak MB; the default", plain.megabytes, cold.megabytes),
         ("the same search again, seconds; the default", plain.seconds, warm.seconds),
         ("passages encoded a second, on one core; onnxruntime", *encoding(index)),
     ]
     cells = [[name, f"{a:,.1f}", f"{b:,.1f}", f"{b / a:.2f}"] for name, a, b in rows]
-    print(Table("The neural variant", ["", "peer", "neural", "neural / peer"], cells).markdown())
+    header, note = ["", "peer", "neural", "neural / peer"], f"Peak: {cold.megabytes:,.0f} MB."
+    print(Table("The neural variant", header, cells, note).markdown())
 
 
 if __name__ == "__main__":
