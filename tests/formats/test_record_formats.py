@@ -25,15 +25,6 @@ ROWS = [{"id": key, "text": text} for key, text in TEXTS.items()]
 FRAME = pd.DataFrame({"text": [t.replace(" ", "\n", 1) for t in TEXTS.values()], "docno": [*TEXTS]})
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(data, name="file", **options):
-        (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
-        return read_documents(tmp_path / name, **options)
-
-    return read
-
-
 def elements(form, before="", after=""):
     return before + "".join(form.format(*item) for item in TEXTS.items()) + after
 
