@@ -5,51 +5,45 @@ import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from html import unescape
+from itertools import accumulate, groupby
 from typing import Any, NamedTuple
 
 from pqr.formats.charsets import decode_page
+from pqr.formats.html_stripping import INLINE, INVISIBLE, stripped
 from pqr.formats.records import Block, Document, Notes, Wanted
 
-# These join their text to what surrounds them, as in <b>W</b>ord; every other tag parts words.
-_INLINE = frozenset(
-    "a abbr b big code em font i mark s small span strike strong sub sup tt u wbr".split()
-)
-_INVISIBLE = frozenset({"script", "style"})
-_AS_TEXT = f"""<stylesheet version="1.0" xmlns="http://www.w3.org/1999/XSL/Transform">
-    <output method="text" encoding="utf-8"/>
-    <template match="*"><text> </text><apply-templates/><text> </text></template>
-    <template match="{"|".join(_INLINE)}"><apply-templates/></template>
-    <template match="{"|".join(_INVISIBLE)}"><text>  </text></template>
-</stylesheet>"""
-_OPTIONS: dict[str, Any] = {"encoding": "utf-8", "no_network": True, "huge_tree": True}
 _LAST_TAG = re.compile(rb"</(?i:html|body)\s*>")
 _TITLE = re.compile(r"<(?is:title(?:\s[^<>]{0,200})?>(.{0,2000}?)</title|body|div|svg)")
 _HEAD_CHARACTERS = 1 << 16
+_BATCH_BYTES = 1 << 21  # of markup; the arrays can take a hundred times as much
 _per_thread = threading.local()
 
 
 class _Text:
     """A parser target: with no tree built, no depth of nesting makes lxml give up."""
 
-    def __init__(self) -> None:
-        self._pieces: list[str] = []
-        self._visible = True
+    pieces: list[str]
+    is_visible: bool
 
     def start(self, tag: str, _attributes: object) -> None:
         self.end(tag)
-        self._visible = tag not in _INVISIBLE
+        self.is_visible = tag not in INVISIBLE
 
     def end(self, tag: str) -> None:
-        self._visible = True
-        if tag not in _INLINE:
-            self._pieces.append(" ")
+        self.is_visible = True
+        if tag not in INLINE:
+            self.pieces.append(" ")
 
     def data(self, text: str) -> None:
-        if self._visible:
-            self._pieces.append(text)
+        if self.is_visible:
+            self.pieces.append(text)
 
-    def close(self) -> str:
-        return "".join(self._pieces)
+    def close(self) -> None:
+        """lxml requires it."""
+
+
+class Markup(str):
+    """A page in the place of its text. `with_pages_read` reads many at once, which is quicker."""
 
 
 class Page(NamedTuple):
@@ -57,38 +51,40 @@ class Page(NamedTuple):
     title: str = ""
 
 
-def read_page(page: bytes, http_headers: bytes = b"") -> Page:
-    markup = decode_page(page, http_headers)
+def decoded_page(page: bytes, http_headers: bytes = b"") -> Page:
+    markup = Markup(decode_page(page, http_headers))
     found = _TITLE.search(markup, 0, _HEAD_CHARACTERS)
-    return Page(markup_text(markup), unescape(found[1] or "") if found else "")
+    return Page(markup, unescape(found[1] or "") if found else "")
 
 
 def page_text(page: bytes, http_headers: bytes = b"") -> str:
-    return read_page(page, http_headers).text
+    return markup_text(decode_page(page, http_headers))
 
 
 def markup_text(page: str) -> str:
-    """lxml builds the page's tree and walks it, both in C. Only if the page nests too deeply for
-    that does each tag come through Python."""
+    """With every tag going through lxml."""
+    return _text_of(_for_lxml(page))
+
+
+def with_pages_read(documents: list[Document]) -> list[Document]:
+    """Each `Markup` gives way to the words of `markup_text`, though not always to its spacing."""
+    pages = [_for_lxml(each.text) for each in documents if isinstance(each.text, Markup)]
+    texts = map(_text_of, _stripped_where_possible(pages))
+    return [
+        each._replace(text=next(texts)) if isinstance(each.text, Markup) else each
+        for each in documents
+    ]
+
+
+def _stripped_where_possible(pages: list[bytes]) -> Iterator[bytes]:
     from lxml import etree
 
-    if not (markup := _for_lxml(page)).strip():
-        return ""
-    parser, walk = _tools()
-    with suppress(etree.XMLSyntaxError, etree.XSLTApplyError):
-        root, fault = etree.fromstring(markup, parser), parser.error_log.last_error
-        if root is not None and (fault is None or fault.level_name != "FATAL"):
-            return str(walk(root))
-    return text_tag_by_tag(page)
-
-
-def text_tag_by_tag(page: str) -> str:
-    from lxml import etree
-
-    text = _Text()
-    with suppress(etree.XMLSyntaxError):  # a page of comments alone has no root
-        etree.fromstring(_for_lxml(page), etree.HTMLParser(target=text, **_OPTIONS))  # type: ignore
-    return text.close()
+    follows_the_standard = etree.LIBXML_VERSION >= (2, 14)  # in how it finds tags
+    sized = zip(accumulate(map(len, pages)), pages, strict=True)
+    for _, group in groupby(sized, lambda each: each[0] // _BATCH_BYTES):
+        batch = [page for _, page in group]
+        is_huge = len(batch[0]) > _BATCH_BYTES
+        yield from stripped(batch) if follows_the_standard and not is_huge else batch
 
 
 def _for_lxml(page: str) -> bytes:
@@ -96,18 +92,21 @@ def _for_lxml(page: str) -> bytes:
     return _LAST_TAG.sub(b" ", markup)  # libxml2 stops at the first </html>; browsers read on
 
 
-def _tools() -> tuple[Any, Any]:
-    """A parser and a style sheet. Threads cannot share them."""
+def _text_of(markup: bytes) -> str:
     from lxml import etree
 
-    if not hasattr(_per_thread, "tools"):
-        parser = etree.HTMLParser(remove_comments=True, collect_ids=False, **_OPTIONS)
-        _per_thread.tools = parser, etree.XSLT(etree.XML(_AS_TEXT))
-    return _per_thread.tools
+    if not hasattr(_per_thread, "parser"):  # which is slow to make, and cannot be shared
+        options: dict[str, Any] = {"encoding": "utf-8", "no_network": True, "huge_tree": True}
+        _per_thread.parser = etree.HTMLParser(target=_Text(), **options)
+    text = _per_thread.parser.target
+    text.pieces, text.is_visible = [], True
+    with suppress(etree.XMLSyntaxError):  # a page of comments alone has no root
+        etree.fromstring(markup, _per_thread.parser)
+    return "".join(text.pieces)
 
 
 def parse(block: Block, _wanted: Wanted, notes: Notes) -> Iterator[Document]:
     if not re.search(rb"(?i)charset|encoding", block.data[:4096]):
         notes.decode(block.data, block.source)  # which reports a guess
-    text, title = read_page(block.data)
+    text, title = decoded_page(block.data)
     yield Document(block.docno, text, 1, title)

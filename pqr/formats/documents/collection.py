@@ -261,7 +261,7 @@ def parse_block(block: Block, selection: Selection, notes: Notes) -> list[Docume
         notes.count("documents dropped as spam", int((~keep).sum()))
         notes.count("documents kept without a spam score", int((scores == spam.UNSCORED).sum()))
         documents = list(compress(documents, keep))
-    return documents
+    return html.with_pages_read(documents)
 
 
 def documents_in(inputs: Sequence[Path], selection: Selection, notes: Notes) -> Iterator[Document]:

@@ -8,7 +8,7 @@ from pqr.errors import PqrError, extra
 from pqr.formats import limits
 from pqr.formats.charsets import decode_page
 from pqr.formats.containers.compression import ZSTD, Unzstd
-from pqr.formats.html import Page, read_page
+from pqr.formats.html import Page, decoded_page
 from pqr.formats.text import is_binary, wide_encoding
 
 BLANK_LINE = re.compile(rb"\n\r?\n")
@@ -85,4 +85,4 @@ def body_text(headers: bytes, body: bytes) -> Page:
         return Page("")
     if kind in (b"text/plain", b"application/json"):
         return Page(decode_page(body, headers, is_markup=False))
-    return read_page(body, headers)
+    return decoded_page(body, headers)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pqr.formats import columns, markup
-from pqr.formats.html import read_page
+from pqr.formats.html import decoded_page
 from pqr.formats.records import Block, Document, Notes, Wanted
 from pqr.formats.text import decode
 
@@ -103,7 +103,7 @@ def _read_record(
     if _HAS_WEB_HEADER(record, 0, 400) and (header := _WEB_HEADER.search(record)):
         headers = record[: header.end()]
         docnos, *_ = read_fields(headers.decode(errors="replace"), None, Notes(), id_tag)
-        return docnos, *read_page(record[header.end() :], headers)
+        return docnos, *decoded_page(record[header.end() :], headers)
     return read_fields(notes.decode(record, source), fields, notes, id_tag)
 
 
