@@ -25,6 +25,7 @@ from pqr.index.strings import Strings
 from pqr.index.texts import Texts, preview_of
 
 _ROWS_A_SEARCH, _LARGEST_TABLE = 60, 3_000_000  # rows made in the time of a search; and in all
+_REMEMBERED_TERMS = 1 << 14  # finding its terms takes a tenth of a quick query
 
 
 class TermStatistics(NamedTuple):
@@ -55,6 +56,7 @@ class Index:
         self.forward = Counts(arrays, "vectors", len(self.terms))
         self.has_positions, self.has_text = "positions.entries" in arrays, "texts.data" in arrays
         self.latent = Latent(arrays) if "latent.terms" in arrays else None
+        self._find_term = lru_cache(_REMEMBERED_TERMS)(self.terms.find)
         self._sought = 0
         self._accents = Accents(arrays, self.analyzer)
 
@@ -240,12 +242,12 @@ class Index:
         """The number of its term; failing that, of the commonest that differs only by accents."""
         if (term := self.analyzer.term(word)) is None:
             return None
-        if (number := self.terms.find(term)) is not None:
+        if (number := self._find_term(term)) is not None:
             return number
         return max(self._accents.terms_like(word), key=self.term_counts.__getitem__, default=None)
 
     def find_literal(self, word: str) -> int | None:
-        return self.terms.find(literal) if (literal := self.analyzer.literal(word)) else None
+        return self._find_term(literal) if (literal := self.analyzer.literal(word)) else None
 
     def other_spellings(self, term: int) -> list[int]:
         """The terms that differ from it only by accents."""
