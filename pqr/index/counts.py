@@ -69,10 +69,20 @@ class Counts:
         }
 
     def sizes(self, rows: np.ndarray) -> np.ndarray:
-        return self.starts.take(rows + 1).astype(np.int64) - self.starts.take(rows)
+        return (self.starts[1:].take(rows) - self.starts.take(rows)).astype(np.int64)
+
+    def size(self, row: int) -> int:
+        return self.starts.item(row + 1) - self.starts.item(row)
 
     def row(self, row: int) -> tuple[np.ndarray, np.ndarray]:
-        return self.unpack(slice(int(self.starts[row]), int(self.starts[row + 1])))
+        return self.unpack(slice(self.starts.item(row), self.starts.item(row + 1)))
+
+    def capped_row(self, row: int) -> tuple[np.ndarray, np.ndarray]:
+        """A quicker `row` for postings, in which a count that fills its bits is not looked up."""
+        ids = self._entries_of(row).astype(np.int64)
+        counts = ids & self.packing.full
+        ids >>= self.packing.count_bits
+        return ids, counts
 
     def rows(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The ids and counts of several rows, end to end, and the size of each."""
@@ -88,18 +98,26 @@ class Counts:
     def table(self, rows: np.ndarray, ids: np.ndarray) -> np.ndarray:
         """Rows by ids: their counts, found by seeking. No row may be empty."""
         keys = ids.astype(self.packing.dtype) << self.packing.count_bits
-        firsts, ends = (self.starts.take(rows + n).astype(np.int64) for n in (0, 1))
-        bounds = zip(firsts.tolist(), ends.tolist(), strict=True)
-        places = np.array([self.entries[first:end].searchsorted(keys) for first, end in bounds])
-        places = np.minimum(places + firsts[:, None], ends[:, None] - 1)
-        found, counts = self.unpack(places.ravel())
-        return counts.reshape(places.shape) * (found.reshape(places.shape) == ids)
+        counts = np.empty((len(rows), len(ids)), keys.dtype)
+        for row, found in zip(rows.tolist(), counts, strict=True):
+            entries = self._entries_of(row)
+            entries.take(entries.searchsorted(keys), mode="clip", out=found)
+        counts ^= keys  # which leaves only the count, if the id is the one sought
+        counts *= counts <= self.packing.full
+        if counts.max(initial=0) == self.packing.full:
+            for at in np.flatnonzero((counts == self.packing.full).any(axis=1)):
+                is_full = counts[at] == self.packing.full
+                counts[at, is_full] = self.unpack(self.seek(rows[at], ids[is_full]))[1]
+        return counts
+
+    def _entries_of(self, row: int) -> np.ndarray:
+        return self.entries[self.starts.item(row) : self.starts.item(row + 1)]
 
     def largest_count(self, row: int) -> int:
         """It is remembered for a long row."""
         if row in self._largest_counts:
             return self._largest_counts[row]
-        entries = self.entries[self.starts[row] : self.starts[row + 1]]
+        entries = self._entries_of(row)
         largest = int((entries & self.packing.full).max())
         if largest == self.packing.full:
             largest = int(self.row(row)[1].max())

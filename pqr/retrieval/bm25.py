@@ -7,10 +7,13 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.index.reader import Index
+from pqr.retrieval.formula import COUNTS
 from pqr.retrieval.gains import cached
 from pqr.retrieval.query import Weighted
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.scoring import retrieve
+
+_TINY = 1e-30  # so that a count of 0 earns 0 even if k1 is 0
 
 
 @dataclass(frozen=True)
@@ -36,17 +39,18 @@ class Okapi:
         norms = (
             cached(index).norms(self).take(documents) if is_long else self.norms(index, documents)
         )
-        norms += tf
+        divisors = tf + norms
         tf *= idfs.astype(np.float32)
-        return np.divide(tf, norms, out=tf)
+        return np.divide(tf, divisors, out=tf)
 
     def highest_gains(self, index: Index, terms: np.ndarray) -> np.ndarray:
-        return idf(index.corpus_size, index.document_frequencies(terms))
+        shares = COUNTS / (COUNTS + (self.k1 * (1 - self.b) + _TINY))  # in a document of no length
+        return idf(index.corpus_size, index.document_frequencies(terms))[:, None] * shares
 
     def norms(self, index: Index, documents: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The count at which a term earns half its IDF in each document."""
         norms = 1 - self.b + self.b / index.mean_length * index.lengths[documents]
-        return (self.k1 * norms).astype(np.float32)
+        return (self.k1 * norms + _TINY).astype(np.float32)
 
     def costs(self, lengths: np.ndarray) -> np.ndarray:
         return np.zeros(len(lengths), np.float32)

@@ -6,9 +6,12 @@ import numpy as np
 
 from pqr.index.reader import Index
 
+# Of a term in a document. The last stands for all from 15 on, which a posting may not tell apart.
+COUNTS = np.array([*range(15), 2**32], np.float64)
+
 
 class Gains(NamedTuple):
-    documents: np.ndarray  # ascending
+    documents: np.ndarray  # ascending, unless the function that gives them says otherwise
     values: np.ndarray
 
     def of(self, documents: np.ndarray) -> np.ndarray:
@@ -35,10 +38,10 @@ class Formula(Protocol):
     def gains(
         self, index: Index, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
     ) -> np.ndarray:
-        """For each count of a term in a document. `terms` has one term, or one for each."""
+        """For each count of a term in a document. `terms` and `documents` broadcast to `counts`."""
 
     def highest_gains(self, index: Index, terms: np.ndarray) -> np.ndarray:
-        """For each term, a value that none of its gains exceeds."""
+        """Terms by COUNTS: a value that the gain exceeds in no document."""
 
     def costs(self, lengths: np.ndarray) -> np.ndarray:
         """They never fall as the length grows."""

@@ -2,7 +2,7 @@
 give the same bits."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 from weakref import WeakKeyDictionary, ref
 
@@ -61,14 +61,9 @@ def merged(parts: Sequence[Gains]) -> Gains:
 def sought(index: Index, query: Weighted, formula: Formula, documents: np.ndarray) -> np.ndarray:
     """For a few documents: by seeking them in the postings."""
     terms = np.array(list(query))
-    counts = index.inverted.table(terms, documents)
-    rows, columns = np.nonzero(counts)
-    gains = np.zeros(counts.shape, np.float32)
-    gains[rows, columns] = formula.gains(
-        index, terms.take(rows), counts[rows, columns], documents.take(columns)
-    )
+    gains = formula.gains(index, terms[:, None], index.inverted.table(terms, documents), documents)
     gains *= np.array(list(query.values()), np.float32)[:, None]
-    return gains.cumsum(axis=0)[-1]  # unlike sum, it adds in order
+    return reduce(np.add, gains)  # unlike sum, it adds in order
 
 
 def summed_gains(index: Index, query: Weighted, formula: Formula) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.index.reader import Index
+from pqr.retrieval.formula import COUNTS
 from pqr.retrieval.query import Weighted
 from pqr.retrieval.ranking import Ranking, softmax
 from pqr.retrieval.scoring import retrieve
@@ -41,8 +42,9 @@ class Dirichlet:
         return match_gain(counts, priors)
 
     def highest_gains(self, index: Index, terms: np.ndarray) -> np.ndarray:
-        counts = np.array([index.inverted.largest_count(term) for term in terms.tolist()])
-        return match_gain(counts, self.mu * index.collection_probabilities(terms))
+        largest = [[index.inverted.largest_count(term)] for term in terms.tolist()]
+        priors = self.mu * index.collection_probabilities(terms[:, None])
+        return match_gain(np.minimum(COUNTS, largest), priors)
 
     def costs(self, lengths: np.ndarray) -> np.ndarray:
         return np.log(lengths + float(self.mu)).astype(np.float32)

@@ -34,7 +34,7 @@ def bound_on_smallest(values: np.ndarray, count: int) -> np.ndarray:
 
 def top_documents(index: Index, documents: np.ndarray, scores: np.ndarray, hits: int) -> Ranking:
     scores = scores.astype(np.float32, copy=False)
-    if len(scores) > 4 * hits:
+    if len(scores) > 4 * hits + 200:
         contenders = np.flatnonzero(scores >= -bound_on_smallest(-scores, hits))
         documents, scores = documents.take(contenders), scores.take(contenders)
     order = np.lexsort((index.docno_ranks.take(documents), scores))[::-1][:hits]

@@ -14,7 +14,7 @@ from pqr.retrieval.ranking import NO_RESULTS, Ranking, bound_on_smallest, top_do
 from pqr.retrieval.skipping import contenders
 
 # Where each route is quickest, as measured on half a million documents.
-_SKIPPING_HITS, _SKIPPING_TERMS, _SKIPPING_POSTINGS = 100, 16, 7000  # the last for each hit
+_SKIPPING_HITS, _SKIPPING_TERMS, _SKIPPING_POSTINGS = 100, 16, 2600  # the last for each hit
 _DOCUMENTS_A_SORTED_POSTING, _POSTINGS_A_SEEK = 20, 8
 
 
@@ -32,16 +32,15 @@ def retrieve(
     backgrounds = formula.backgrounds(index, np.array(list(query)))
     background = float(np.dot(list(query.values()), backgrounds))
     query = in_any_spelling(index, query, formula)
-    terms = np.array(list(query))
-    postings = int(index.inverted.sizes(terms).sum())
-    can_skip = 1 < len(terms) <= _SKIPPING_TERMS and hits <= _SKIPPING_HITS and not extra
-    if among and _POSTINGS_A_SEEK * len(among) * len(terms) < postings + index.document_count / 8:
+    postings = sum(map(index.inverted.size, query))
+    can_skip = 1 < len(query) <= _SKIPPING_TERMS and hits <= _SKIPPING_HITS and not extra
+    can_skip &= postings > _SKIPPING_POSTINGS * max(hits, 10)
+    if among and _POSTINGS_A_SEEK * len(among) * len(query) < postings + index.document_count / 8:
         found = Gains(among.ascending, sought(index, query, formula, among.ascending))
         for each in extra:
             found.values[:] += each.of(found.documents)
-    elif can_skip and not among and postings > _SKIPPING_POSTINGS * max(hits, 10):
-        documents = contenders(index, query, formula, hits)
-        found = Gains(documents, sought(index, query, formula, documents))
+    elif can_skip and not among and (best := contenders(index, query, formula, hits)):
+        found = best
     elif _DOCUMENTS_A_SORTED_POSTING * postings < index.document_count:
         found = merged([term_gains(index, formula, *each) for each in query.items()] + [*extra])
     else:

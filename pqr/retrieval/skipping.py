@@ -1,34 +1,43 @@
 """Skipping the documents that cannot reach the top, after Turtle and Flood's MaxScore.
 
-The rare terms are scored first. Their best documents, scored in full, set a bar. A document that
-holds none of the rare terms can gain no more than the other terms' upper bounds; once those are
-below the bar, the common terms need only be sought for the documents still in reach.
+The rare terms are read first, and give each document a ceiling on its gains from them. The most
+promising, scored in full, set a bar. A document can gain no more from the other terms than their
+upper bounds, so once those are below the bar, only the documents still in reach need be scored.
 """
 
-from bisect import bisect_left
 from itertools import accumulate
 
 import numpy as np
 
 from pqr.index.reader import Index
 from pqr.retrieval.formula import Formula, Gains
-from pqr.retrieval.gains import merged, sought, term_gains
+from pqr.retrieval.gains import sought
 from pqr.retrieval.query import Weighted
 
-_FIRST_POSTINGS = 3000  # that the rare terms may have, to set the bar
-_TRIED = 2  # documents scored in full, for each hit
-_SEEK = 6  # what one costs, in postings that could be read instead
-_STALE = 4  # times as many postings as when the bar was last raised
-_FEW_SEEKS = 1500  # which cost less than another round of pruning
+# As measured on half a million documents.
+_FIRST_REACH = 0.25  # the share of the highest score that is left unread until the bar is set
+_MOST_RARE = 0.4  # postings for each document, in the terms that are read first
+_TRIED, _TOO_MANY = 6, 50  # for each hit: documents scored to set the bar, and to set it again
+_SEEK = 30  # what one costs, in postings that could be read instead
+_NONE = Gains(np.zeros(0, np.int64), np.zeros(0, np.float32))
 
 
-def contenders(index: Index, query: Weighted, formula: Formula, hits: int) -> np.ndarray:
-    """Matching documents, among which are the best `hits` and all that tie with them."""
+def contenders(index: Index, query: Weighted, formula: Formula, hits: int) -> Gains | None:
+    """Documents in no order, among which are the best `hits` and all that tie with them. None if
+    too few can be skipped."""
     search = _MaxScore(index, query, formula, hits)
-    found = search.rarest_terms()
-    if search.must_read(len(found.documents)):
-        found = search.more_terms(found)
-    return search.prune(found)
+    if sum(search.sizes[: search.rare]) > _MOST_RARE * index.document_count:
+        return None
+    search.raise_bar(search.first_documents())
+    documents = search.in_reach()
+    if len(documents) > _TOO_MANY * hits:
+        search.raise_bar(documents)
+        documents = search.in_reach()
+        if _SEEK * len(documents) * len(query) > 2 * sum(search.sizes) + index.document_count:
+            return None
+    if len(documents):
+        search.score(documents)
+    return search.scored
 
 
 class _MaxScore:
@@ -36,89 +45,75 @@ class _MaxScore:
 
     def __init__(self, index: Index, query: Weighted, formula: Formula, hits: int) -> None:
         self.index, self.query, self.formula, self.hits = index, query, formula, hits
-        terms = np.array(list(query))
-        sizes = index.inverted.sizes(terms)
-        order = np.argsort(sizes, kind="stable")
-        self.terms = [(term, query[term]) for term in terms[order].tolist()]  # the rarest first
-        self.sizes = sizes[order].tolist()
-        self.postings = [0, *accumulate(self.sizes)]  # of the first n terms
-        bounds = formula.highest_gains(index, terms[order]) * [weight for _, weight in self.terms]
-        self.reach = [*np.cumsum(bounds[::-1])[::-1].tolist(), 0.0]  # of all but the first n
+        rarest_first = sorted((index.inverted.size(term), term, query[term]) for term in query)
+        self.sizes, self.terms, weights = zip(*rarest_first, strict=True)
+        bounds = formula.highest_gains(index, np.array(self.terms)) * np.array(weights)[:, None]
+        # What all but the first n terms can give.
+        self.reach = [*accumulate(bounds[::-1, -1].tolist(), initial=0.0)][::-1]
+        self.rare = sum(reach > _FIRST_REACH * self.reach[0] for reach in self.reach)
+        # A ceiling is one byte, so that all of them stay in the processor's cache.
+        self.unit = self.reach[0] / (255 - len(query))
+        self.steps = (bounds / self.unit).astype(np.uint8) + 1  # terms by counts, rounded up
+        self.ceilings = np.zeros(index.document_count, np.uint8)
+        self.read: list[np.ndarray] = []  # the documents of each term that is in the ceilings
         # For float32's rounding: in sums of another order, and in the ties that it makes.
-        self.margin = 1e-4 + 2e-7 * len(terms) * self.reach[0]
+        self.margin = 1e-4 + 2e-7 * len(query) * self.reach[0]
         self.least_cost = float(formula.costs(np.zeros(1))[0])
+        self.scored = _NONE
         self.bar = -np.inf  # `hits` documents are known to be above it
-        self.read = self.read_for_bar = 0  # terms: so far, and when the bar was last raised
 
-    def rarest_terms(self) -> Gains:
-        self.read = max(bisect_left(self.postings, _FIRST_POSTINGS) - 1, 1)
-        found = merged([self._gains(at) for at in range(self.read)])
-        self._raise_bar(found.values, found.documents)
-        return self._in_reach(found, self.least_cost)
+    def first_documents(self) -> np.ndarray:
+        """Those of the rarest term that has enough of them."""
+        for _ in range(self.rare):
+            self._read_next()
+        return next((each for each in self.read if len(each) >= 3 * self.hits), self.read[-1])
 
-    def must_read(self, in_reach: int) -> bool:
-        """The next term: because it could bring a new document, or because seeking costs more."""
-        if self.read == len(self.terms):
-            return False
-        return self._least_gain() <= 0 or _SEEK * in_reach > self.sizes[self.read]
+    def raise_bar(self, documents: np.ndarray) -> None:
+        """By scoring in full those with the highest ceilings."""
+        best = self.ceilings.take(documents).argsort(kind="stable")[-_TRIED * self.hits :]
+        self.score(np.sort(documents.take(best)))
+        documents, gains = self.scored
+        scores = (gains - self.formula.costs(self.index.lengths.take(documents))).compress(gains)
+        if len(scores) >= self.hits:
+            scores.sort()
+            self.bar = scores.item(-self.hits) - self.margin
 
-    def more_terms(self, found: Gains) -> Gains:
-        """Read as many as it must, in an array as long as the collection."""
-        totals = np.zeros(self.index.document_count, np.float32)
-        totals[found.documents] = found.values
-        while True:
-            np.add.at(totals, *self._gains(self.read))
-            self.read += 1
-            if self._bar_is_stale():
-                self._raise_bar(totals)
-            if not self.must_read(0):
-                is_in_reach = totals > max(self._least_gain(), 0)
-                if not self.must_read(int(np.count_nonzero(is_in_reach))):
-                    documents = np.flatnonzero(is_in_reach)
-                    return Gains(documents, totals.take(documents))
+    def score(self, documents: np.ndarray) -> None:
+        found = Gains(documents, sought(self.index, self.query, self.formula, documents))
+        if len(self.scored.documents):
+            found = Gains(*map(np.concatenate, zip(self.scored, found, strict=True)))
+        self.scored = found
 
-    def prune(self, found: Gains) -> np.ndarray:
-        """Seek the other terms one by one, dropping the documents that fall out of reach."""
-        costs = self.formula.costs(self.index.lengths.take(found.documents))
-        documents, scores = self._in_reach(Gains(found.documents, found.values - costs), 0)
-        while self.read < len(self.terms) and len(documents) * len(self.terms) > _FEW_SEEKS:
-            scores += sought(self.index, dict([self.terms[self.read]]), self.formula, documents)
-            self.read += 1
-            documents, scores = self._in_reach(Gains(documents, scores), 0)
-        return documents
+    def in_reach(self) -> np.ndarray:
+        """The unscored documents that may clear the bar. Each holds an essential term."""
+        essential = sum(reach - self.least_cost >= self.bar for reach in self.reach[:-1])
+        while len(self.read) < essential:
+            self._read_next()
+        documents = self._high_enough(np.concatenate(self.read[:essential]))
+        for size in self.sizes[len(self.read) :]:
+            if _SEEK * len(documents) < size:
+                break
+            self._read_next()
+            documents = self._high_enough(documents)
+        if self.least_cost:
+            costs = self.formula.costs(self.index.lengths.take(documents))
+            best = self.ceilings.take(documents) * self.unit + self.reach[len(self.read)] - costs
+            documents = documents.compress(best >= self.bar)
+        return _distinct(documents)
 
-    def _gains(self, at: int) -> Gains:
-        return term_gains(self.index, self.formula, *self.terms[at])
+    def _high_enough(self, documents: np.ndarray) -> np.ndarray:
+        self.ceilings[self.scored.documents] = 0
+        needed = max(self.bar - self.reach[len(self.read)] + self.least_cost, 0)
+        return documents.compress(self.ceilings.take(documents) > int(needed / self.unit))
 
-    def _least_gain(self) -> float:
-        """What a document must have from the terms read so far, to stay in reach."""
-        return self.bar - self.reach[self.read] + self.least_cost
-
-    def _in_reach(self, found: Gains, cost: float) -> Gains:
-        kept = np.flatnonzero(found.values >= self.bar - self.reach[self.read] + cost)
-        return Gains(found.documents.take(kept), found.values.take(kept))
-
-    def _bar_is_stale(self) -> bool:
-        """Whether a higher one might save more than it costs to find."""
-        if self.read == len(self.terms):
-            return True
-        least = _STALE * max(self.postings[self.read_for_bar], _FIRST_POSTINGS)
-        return self.postings[self.read + 1] > least and self.sizes[self.read] > least / 2
-
-    def _raise_bar(self, gains: np.ndarray, documents: np.ndarray | None = None) -> None:
-        """By scoring some of the best documents in full."""
-        tried, self.read_for_bar = _nearly_largest(gains, _TRIED * self.hits), self.read
-        tried = tried[gains.take(tried) > 0]
-        if len(tried) >= self.hits:
-            tried = tried if documents is None else documents.take(tried)
-            scores = sought(self.index, self.query, self.formula, tried)
-            scores -= self.formula.costs(self.index.lengths.take(tried))
-            self.bar = max(self.bar, float(np.sort(scores)[-self.hits]) - self.margin)
+    def _read_next(self) -> None:
+        at = len(self.read)
+        documents, counts = self.index.inverted.capped_row(self.terms[at])
+        np.add.at(self.ceilings, documents, self.steps[at].take(counts, mode="clip"))
+        self.read.append(documents)
 
 
-def _nearly_largest(values: np.ndarray, count: int) -> np.ndarray:
-    """Their places, ascending. Taking only the largest of each block is much quicker."""
-    size = max(len(values) // (12 * count), 1)
-    blocks = values[: len(values) // size * size].reshape(-1, size)
-    places = blocks.argmax(axis=1) + np.arange(0, blocks.size, size)
-    return np.sort(places.take(values.take(places).argsort()[-count:]))
+def _distinct(values: np.ndarray) -> np.ndarray:
+    """np.unique takes several times as long."""
+    values.sort()
+    return np.concatenate([values[:1], values[1:].compress(values[1:] != values[:-1])])

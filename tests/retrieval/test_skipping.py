@@ -45,16 +45,19 @@ def retrieved(index, query, formula, hits):
 def test_skipping_gives_the_exhaustive_ranking_ties_included(tied, seed, monkeypatch):
     rng, cut_in_a_tie, skipped = random.Random(seed), 0, 0
     monkeypatch.setattr(scoring, "_SKIPPING_POSTINGS", 0)
+    monkeypatch.setattr(skipping, "_MOST_RARE", 3)
     for _ in range(40):
-        for name in ("_FIRST_POSTINGS", "_FEW_SEEKS", "_SEEK"):
-            monkeypatch.setattr(skipping, name, rng.choice([0, 6, 100, 1500]))
+        for name in ("_TRIED", "_TOO_MANY", "_SEEK"):
+            monkeypatch.setattr(skipping, name, rng.choice([1, 1, 6, 100]))
+        monkeypatch.setattr(skipping, "_FIRST_REACH", rng.choice([0, 0.3, 0.9]))
         terms = tied.term_numbers(" ".join(rng.sample(WORDS, rng.randint(2, 12))))
         query = {term: rng.choice([1, 1, 1, 2, 1e-7, 1e-60]) / len(terms) for term in terms}
         formula, hits = rng.choice(FORMULAS), rng.choice([1, 3, 10, 100])
         full = exhaustive(tied, query, formula)
         assert retrieved(tied, query, formula, hits) == full[:hits]
         cut_in_a_tie += len(full) > hits and full[hits - 1][0] == full[hits][0]
-        skipped += 2 * len(skipping.contenders(tied, query, formula, hits)) < len(full)
+        found = skipping.contenders(tied, query, formula, hits)
+        skipped += found is not None and 2 * len(found.documents) < len(full)
     assert cut_in_a_tie > 10 and skipped > 10
 
 
@@ -72,6 +75,5 @@ def test_so_do_the_other_routes(tied, documents_a_posting, monkeypatch):
 def test_skipping_on_real_topics(vaswani, formula, monkeypatch):
     index, topics, _ = vaswani
     monkeypatch.setattr(scoring, "_SKIPPING_POSTINGS", 0)
-    monkeypatch.setattr(skipping, "_FIRST_POSTINGS", 100)
     for query in (parse(index, text) for text in topics.values()):
         assert retrieved(index, query, formula, 10) == exhaustive(index, query, formula)[:10]
