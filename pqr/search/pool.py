@@ -135,7 +135,7 @@ class Pool:
         has = self.membership(columns) * self._repeats
         lengths = has.sum(axis=1, keepdims=True)
         backgrounds = has @ self._backgrounds[:, None]
-        keys = np.empty((len(has), len(self.documents)), np.int64)
+        keys = np.empty((len(has), len(self.documents)), np.int32)
         for rows in relatives(len(has)):
             used = np.flatnonzero(has[rows].any(axis=0))
             costs = has[rows][:, used] @ self._gains[used]

@@ -11,35 +11,39 @@ _INFINITY_BITS = np.float32(np.inf).view(np.int32)
 
 
 def sort_keys(costs: np.ndarray, infinite: np.ndarray | None = None) -> np.ndarray:
-    """Distinct integers that order each row by cost (not negative), then by column.
-
-    Such floats order as their bits do, so a plain sort of the keys does the work of a stable
-    argsort, many times faster.
-    """
+    """Integers that order each row by cost, which is not negative: such floats order as their bits
+    do. Those that are `infinite` differ by their columns, so that few keys tie."""
     bits = costs.astype(np.float32).view(np.int32)
+    beyond = _INFINITY_BITS + np.arange(costs.shape[-1], dtype=np.int32)
     # Also lifts a cost that rounded to just below 0. Masked assignment would be much slower.
-    np.maximum(bits, 0 if infinite is None else infinite * _INFINITY_BITS, out=bits)
-    keys = bits.astype(np.int64)
-    keys <<= 32
-    keys |= np.arange(costs.shape[-1])
-    return keys
+    return np.maximum(bits, 0 if infinite is None else infinite * beyond, out=bits)
 
 
 def smallest(keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The columns and costs of each row's `count` smallest keys, in order."""
-    if 0 < 8 * count <= keys.shape[-1]:
+    """The columns and costs of each row's `count` smallest keys, in order; a tie goes to the first.
+
+    With its column in each key, a plain sort does a stable argsort's work, many times faster.
+    """
+    width = keys.shape[1]
+    if 0 < 8 * count <= width:
         contenders = np.flatnonzero(keys <= bound_on_smallest(keys, count))
-        rows = contenders // keys.shape[-1]
-        sizes = np.bincount(rows)
+        firsts = np.arange(len(keys) + 1) * width
+        sizes = np.diff(contenders.searchsorted(firsts))
+        columns = contenders - firsts[:-1].repeat(sizes)
         few = np.full((len(sizes), sizes.max()), np.iinfo(np.int64).max)
-        few[np.arange(sizes.max()) < sizes[:, None]] = keys.take(contenders)
-        keys = few.reshape(*keys.shape[:-1], -1)
-    keys = np.sort(keys, axis=-1)[..., :count]
-    return keys & _LOW_BITS, costs_of(keys).astype(np.float64)
+        few[np.arange(few.shape[1]) < sizes[:, None]] = with_columns(keys.take(contenders), columns)
+    else:
+        few = with_columns(keys, np.arange(width))
+    few.sort()
+    return few[:, :count] & _LOW_BITS, costs_of(few[:, :count] >> 32).astype(np.float64)
+
+
+def with_columns(keys: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    return keys.astype(np.int64) << 32 | columns
 
 
 def costs_of(keys: np.ndarray) -> np.ndarray:
-    return (keys >> 32).astype(np.uint32).view(np.float32)
+    return np.minimum(keys, _INFINITY_BITS).astype(np.int32, copy=False).view(np.float32)
 
 
 def relatives(count: int, size: int = 96) -> Iterator[slice]:
