@@ -1,6 +1,7 @@
 """The paper's performance prediction signals (section 5.2.1), each for a whole batch at once."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from itertools import compress
 
 import numpy as np
@@ -133,11 +134,16 @@ def tau_ap(reference_ranks: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     lacks (rank 0) agrees with nothing, so the value is 1 only if the rankings are identical, and
     -1 if they are reversed or have no document in common.
     """
-    ranks = np.ascontiguousarray(reference_ranks.T)
-    last_if_lacking = np.where(ranks > 0, ranks, np.iinfo(ranks.dtype).max)
-    shares = np.zeros(len(lengths))
-    for i in range(1, len(ranks)):
-        shares += (last_if_lacking[:i] < ranks[i]).view(np.uint8).sum(axis=0, dtype=np.uint8) / i
+    ranks, places = (
+        reference_ranks.T.astype(np.uint8, order="C"),
+        np.arange(reference_ranks.shape[1]),
+    )
+    agrees = (
+        ranks[:, None] - 1 < np.maximum(ranks, 1) - 1
+    )  # above by below; a 0 wraps round to last
+    agrees &= (places[:, None] < places)[:, :, None]
+    counts = agrees.view(np.uint8).sum(axis=0, dtype=np.uint8)
+    shares = reduce(np.add, counts / np.maximum(places, 1)[:, None])
     if_no_pair = np.where(ranks[0] == lengths, 1.0, -1.0)
     return np.where(lengths > 1, 2 * shares / np.maximum(lengths - 1, 1) - 1, if_no_pair)
 
@@ -146,7 +152,7 @@ def ranking_similarity(batch: Batch, reference: str) -> np.ndarray:
     """tau-AP between the two queries' rankings, each cut at TAU_AP_DEPTH."""
     positions, found, _ = batch.ranking(TAU_AP_DEPTH)
     references, which = np.unique(reference_rows(batch, reference), return_inverse=True)
-    ranks = np.zeros((len(references), len(batch.pool.documents)), np.int16)
+    ranks = np.zeros((len(references), len(batch.pool.documents)), np.uint8)
     places = found[references] * np.arange(1, found.shape[1] + 1)
     np.put_along_axis(ranks, positions[references], places, axis=1)
     lengths = found.sum(axis=1)
