@@ -44,7 +44,7 @@ def diverse(ranks: np.ndarray, wanted_ranks: np.ndarray, count: int) -> list[int
     along, squares = rows @ wanted, (rows**2).sum(axis=1)
     chosen, fused = [0], rows[0].copy()
     while len(chosen) < count:
-        lengths = np.sqrt(fused @ fused + 2 * rows @ fused + squares)
+        lengths = np.sqrt(fused @ fused + 2 * (rows @ fused) + squares)
         chosen.append(int(np.round((fused @ wanted + along) / (lengths + 1e-12), 10).argmax()))
         fused += rows[chosen[-1]]
     return chosen

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from pqr.errors import require
+from pqr.index.arrays import distinct
 from pqr.retrieval.exact import phrases_first
 from pqr.retrieval.ranking import Ranking, softmax
 from pqr.search.graph import Visit, Visited, top_queries
@@ -55,11 +56,12 @@ def choose(need: Need, visited: Visited, count: int) -> list[Visit]:
 def ranks_of(pool: Pool, queries: Sequence[Query], depth: int) -> tuple[np.ndarray, np.ndarray]:
     """The documents that any of the queries has within `depth`, and queries by their ranks."""
     positions, costs = smallest(pool.keys(pool.columns(queries)), depth)
-    ranks = np.full((len(queries), len(pool.documents)), np.inf)
-    places = np.where(costs < np.inf, np.arange(1, positions.shape[1] + 1), np.inf)
-    np.put_along_axis(ranks, positions, places, axis=1)
-    retrieved = (ranks < np.inf).any(axis=0)
-    return pool.documents[retrieved], ranks[:, retrieved]
+    is_found = costs < np.inf
+    retrieved, columns = distinct(positions[is_found], len(pool.documents))
+    rows, places = np.nonzero(is_found)
+    ranks = np.full((len(queries), len(retrieved)), np.inf)
+    ranks.ravel()[rows * len(retrieved) + columns] = places + 1
+    return pool.documents[retrieved], ranks
 
 
 def merge(need: Need, chosen: Sequence[Visit], hits: int) -> Ranking:
