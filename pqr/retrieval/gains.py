@@ -12,7 +12,8 @@ from pqr.index.reader import Index
 from pqr.retrieval.formula import Formula, Gains
 from pqr.retrieval.query import Weighted
 
-_CACHE_BYTES = 1 << 28
+_CACHE_BYTES = 1 << 27
+_VERY_COMMON = 0.25  # the share of the documents that hold such a term
 _OTHER_SPELLING = 0.5
 
 
@@ -68,30 +69,25 @@ def sought(index: Index, query: Weighted, formula: Formula, documents: np.ndarra
 
 def summed_gains(index: Index, query: Weighted, formula: Formula) -> np.ndarray:
     """For every document: in an array as long as the collection."""
-    cache, sizes = cached(index), index.inverted.sizes(np.array(list(query), np.int64))
+    cache, totals = cached(index), np.zeros(index.document_count, np.float32)
     # A short query's terms are the user's own, and unlikely to come again.
-    may_recur = cache.capacity >= 32 and len(query) > 4
-    totals = np.zeros(index.document_count, np.float32)
-    for (term, weight), size in zip(query.items(), sizes.tolist(), strict=True):
-        if not may_recur:
-            np.add.at(totals, *term_gains(index, formula, term, weight))
-        elif 8 * size > index.document_count:
+    may_recur = cache.columns >= 32 and len(query) > 4
+    for term, weight in query.items():
+        if may_recur and index.inverted.size(term) > _VERY_COMMON * index.document_count:
             totals += weight * cache.column(formula, term)
         else:
-            documents, gains = cache.gains(formula, term)
-            np.add.at(totals, documents, weight * gains)
+            np.add.at(totals, *term_gains(index, formula, term, weight))
     return totals
 
 
 class _Cache:
-    """Arrays that queries keep needing, such as the gains of the terms that feedback adds to query
-    after query. A very common term's are a column over all documents."""
+    """Arrays over all documents that queries keep needing, such as the gains of the very common
+    terms that feedback adds to query after query."""
 
     def __init__(self, index: Index) -> None:
         self._index: Any = ref(index)  # or the cache would keep the index alive
-        self.capacity = min(_CACHE_BYTES // (4 * index.document_count), 128)
-        self.column = lru_cache(self.capacity)(self._column)
-        self.gains = lru_cache(self.capacity)(lambda *which: term_gains(self._index(), *which))
+        self.columns = min(_CACHE_BYTES // (4 * index.document_count), 128)
+        self.column = lru_cache(self.columns)(self._column)
         self.costs = lru_cache(2)(lambda formula: formula.costs(self._index().lengths))
         self.norms = lru_cache(2)(lambda formula: formula.norms(self._index()))
 
