@@ -240,6 +240,11 @@ def test_resources_and_continuations(read, monkeypatch, block_bytes):
     assert kinds(read(first + page)[1]) == [TRUNCATED] and kinds(read(last + page)[1]) == [DAMAGED]
 
 
+def test_spaces_after_a_warc_version_do_not_make_the_file_plain_text(read):
+    record = segment("conversion", "savanna", "WARC-Record-ID: a")
+    assert read(record.replace("WARC/1.1", "WARC/1.1  "))[0] == {"a": "savanna"}
+
+
 def test_every_charset_label_of_a_browser_is_known():
     samples = "é ж ก 日 中 한 ש ά".split()
     for label, name in webencodings.LABELS.items():

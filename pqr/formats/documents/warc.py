@@ -12,7 +12,7 @@ from pqr.formats.documents import http
 from pqr.formats.html import Page
 from pqr.formats.records import TRUNCATED, Block, Document, Notes, Wanted
 
-VERSION_LINE = re.compile(rb"WARC/\d\.\d{1,2}\r?\n(?=[\w-]{1,60}:)")
+VERSION_LINE = re.compile(rb"WARC/\d\.\d{1,2}[ \t]*\r?\n(?=[\w-]{1,60}:)")
 _LENGTH = re.compile(rb"(?i)\ncontent-length:[ \t]*(\d{1,15})[ \t]*(?=\r?\n)")
 _FIELD = re.compile(rb"(?im)^warc-([\w-]+):[ \t]*(.*)")
 _SLACK = 64  # bytes by which a Content-Length may be off without counting as damage
