@@ -3,3 +3,4 @@
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads, as the command line does
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # before anything can import onnxruntime

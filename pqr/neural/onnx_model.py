@@ -2,6 +2,7 @@
 
 import json
 import multiprocessing
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -38,6 +39,8 @@ class OnnxModel:
     text's vector would otherwise depend on its neighbours."""
 
     def __init__(self, name: str) -> None:
+        # onnxruntime reports to Microsoft unless this is set before it is imported.
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         runtime, _ = _module("onnxruntime"), _module("tokenizers")
         folder = Path(name) if Path(name).is_dir() else _downloaded(name)
         graph = next((folder / each for each in _GRAPHS if (folder / each).is_file()), None)

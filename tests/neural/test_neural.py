@@ -221,3 +221,20 @@ def test_the_default_needs_none_of_it(toy, tmp_path):
     shutil.copytree(ROOT / "pqr", tmp_path / "pqr", ignore=shutil.ignore_patterns("neural"))
     assert python(*words, cwd=tmp_path).stdout == loaded.stdout
     assert python(*words, "--variant", "neural", cwd=tmp_path, check=False).returncode == 1
+
+
+WATCH_THE_IMPORT = """
+import os, sys, pqr
+def report(event, arguments):
+    if event == "import" and arguments[0].startswith("onnxruntime"):
+        print(os.environ.get("ORT_DISABLE_TELEMETRY"), flush=True)
+        os._exit(0)
+sys.addaudithook(report)
+pqr.PQR(pqr.open_index(sys.argv[1]), pqr.Model.default("neural"))
+"""
+
+
+@pytest.mark.parametrize(("users", "expected"), [({}, "1"), ({"ORT_DISABLE_TELEMETRY": "0"}, "0")])
+def test_telemetry_is_off_before_onnxruntime_loads_unless_the_user_chose(toy, users, expected):
+    others = {name: value for name, value in os.environ.items() if not name.startswith("ORT_")}
+    assert python("-c", WATCH_THE_IMPORT, toy, env=others | users).stdout.strip() == expected
