@@ -20,11 +20,11 @@ from unittest.mock import patch
 import numpy as np
 
 import pqr
+from pqr.analysis.analyzer import Analyzer, smart_stop_list
 from pqr.extended import consensus
 from pqr.formats.documents.collection import Selection, documents_in
 from pqr.formats.judged.runs import format_topic
 from pqr.formats.records import Notes
-from pqr.index.analysis import Analyzer, smart_stop_list
 from pqr.parallel import Workers
 from pqr.retrieval.retrievers import BASELINES, results_by_topic
 from pqr.retrieval.scoring import retrieve

@@ -33,11 +33,11 @@ if TYPE_CHECKING:
     from pqr.formats.judged.runs import read_run, write_run
     from pqr.formats.judged.topics import read_topics
     from pqr.index.reader import Index
+    from pqr.reformulation.retriever import PQR, Reformulation
     from pqr.retrieval.retrievers import BM25, BM25RM3, QL, RM3, SDM, Hit, Indri
     from pqr.search.batch import Batch
     from pqr.search.model import Model
     from pqr.search.need import Need
-    from pqr.search.reformulator import PQR, Reformulation
     from pqr.service.fts5 import FTS5
     from pqr.service.reformulator import ServicePQR, ServiceResult
 
@@ -54,7 +54,7 @@ _HOMES = _PLAIN_HOMES | {
     "search.batch": "Batch",
     "search.model": "Model",
     "search.need": "Need",
-    "search.reformulator": "PQR Reformulation",
+    "reformulation.retriever": "PQR Reformulation",
     "extended.retriever": "Consensus",
     "extended.shortlist": "Shortlist",
     "service.fts5": "FTS5",

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pqr import parts
+from pqr.analysis.analyzer import stop_list
 from pqr.errors import log, require
 from pqr.evaluation.names import parse_measure
 from pqr.evaluation.scoring import Judgments, Rules, Scores, score_topics, summarize
@@ -18,7 +19,6 @@ from pqr.formats import columns
 from pqr.formats.documents.python import as_path, items_of
 from pqr.formats.fields import as_id
 from pqr.formats.judged.plain import as_qrels, as_run, as_topics, own_keys
-from pqr.index.analysis import stop_list
 from pqr.index.building import build
 from pqr.index.building.options import IndexOptions, parse_size
 from pqr.index.reader import Index, checked_index

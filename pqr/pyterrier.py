@@ -15,9 +15,9 @@ from pqr.api import build_index
 from pqr.errors import require, some
 from pqr.files import PathLike
 from pqr.index.reader import Index, checked_index
+from pqr.reformulation.retriever import PQR
 from pqr.retrieval import retrievers
 from pqr.retrieval.among import look_up
-from pqr.search.reformulator import PQR
 
 __all__ = ["Indexer", "Retriever", "Rewriter", "TextLoader"]
 

@@ -21,13 +21,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pqr.analysis.analyzer import Analyzer, smart_stop_list
 from pqr.errors import PqrError, require
 from pqr.formats.documents.collection import Selection, documents_in
 from pqr.formats.judged.qrels import read_qrels
 from pqr.formats.judged.topic_ids import aligned
 from pqr.formats.judged.topics import read_topics
 from pqr.formats.records import NO_ID, Notes
-from pqr.index.analysis import Analyzer, smart_stop_list
 
 Query = frozenset[str]
 Vector = dict[str, float]  # by terms, documents or signals

@@ -10,6 +10,7 @@ examples:
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from pqr.analysis.analyzer import LUCENE_STOP_WORDS, smart_stop_list, stop_list
 from pqr.cli import options
 from pqr.cli.inspect import summary
 from pqr.errors import require
@@ -19,7 +20,6 @@ from pqr.formats.documents.collection import FORMATS
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.documents.stopwords import read_stopwords
 from pqr.formats.records import EMPTY
-from pqr.index.analysis import LUCENE_STOP_WORDS, smart_stop_list, stop_list
 from pqr.index.building.build import build, remove
 from pqr.index.building.options import DUPLICATES, IndexOptions, parse_size
 

@@ -18,9 +18,9 @@ from pqr.extended.retriever import Reason, describe, reasons
 from pqr.files import check_output, write_text
 from pqr.formats.text import printable
 from pqr.index.reader import Index
-from pqr.retrieval.query import Typed
-from pqr.search.explain import explain, search_tree
-from pqr.search.reformulator import PQR, search_graph
+from pqr.query.parser import Typed
+from pqr.reformulation.explain import explain, search_tree
+from pqr.reformulation.retriever import PQR, search_graph
 
 _SHOWN_SIGNALS, _SHOWN_DOCUMENTS = 3, 5
 

@@ -19,10 +19,10 @@ from pqr.cli import options
 from pqr.errors import PqrError, log, require
 from pqr.files import check_output, replacing
 from pqr.formats.text import printable
-from pqr.index.passages import Piece, best_passage, marked
 from pqr.index.reader import Index
-from pqr.retrieval.query import Typed
+from pqr.query.parser import Typed
 from pqr.retrieval.retrievers import BASELINES, BM25RM3, RM3, Retriever, results_by_topic
+from pqr.retrieval.snippets import Piece, best_passage, marked
 
 # What a typed query to a baseline does not need is imported where it is used, for a quick start.
 
@@ -74,7 +74,7 @@ def _retriever(index: Index, arguments: Namespace) -> Retriever:
 
 def _learned(index: Index, arguments: Namespace, **settings: Any) -> Retriever:
     from pqr.extended.retriever import NOT_PQR, Consensus
-    from pqr.search.reformulator import PQR
+    from pqr.reformulation.retriever import PQR
 
     if arguments.method == "pqr":
         return PQR(index, options.model(arguments), **settings)

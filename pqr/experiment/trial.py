@@ -11,22 +11,22 @@ from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.simulator import simulate
 from pqr.learn.training import topic_rng
+from pqr.query.parser import Weighted, parse
+from pqr.reformulation.explain import search_tree
+from pqr.reformulation.retriever import Outcome, search_graph
 from pqr.retrieval.bm25 import Okapi
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import structured_likelihood
 from pqr.retrieval.likelihood import Dirichlet
-from pqr.retrieval.query import Weighted, parse
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.rm3 import Feedback, expand
 from pqr.retrieval.scoring import retrieve
 from pqr.retrieval.sdm import Dependence
 from pqr.search.batch import Batch
-from pqr.search.explain import search_tree
 from pqr.search.graph import Policy, Visited, query_search, random_policy, top_queries
 from pqr.search.merge import merge
 from pqr.search.model import Model
 from pqr.search.need import Need, read
-from pqr.search.reformulator import Outcome, search_graph
 from pqr.search.settings import Settings
 
 # Of a visited query's true performance minus q0's. The middle bin is centred on 0.

@@ -12,9 +12,9 @@ from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.parallel import Workers
 from pqr.retrieval.bm25 import Okapi
-from pqr.retrieval.gains import summed_gains
 from pqr.retrieval.rm3 import Feedback, feedback_model
 from pqr.retrieval.scoring import Formula, rank_by_gains, retrieve
+from pqr.retrieval.term_scores import summed_gains
 
 BM25_GRID = [
     Okapi(k1, b) for k1 in (0.5, 0.9, 1.2, 1.6, 2.0, 3.0) for b in (0.2, 0.4, 0.6, 0.75, 0.9)

@@ -15,4 +15,5 @@ retriever.py   the consensus as a method of its own
 retired.py keeps the fixed consensus that models of format 1 use.
 """
 
-from pqr.extended import candidates, evidence, merge, signals, slips, variant  # noqa: F401
+from pqr.extended import candidates, evidence, merge, signals, variant  # noqa: F401
+from pqr.query import spelling  # noqa: F401

@@ -8,7 +8,7 @@ from pqr.extended.consensus import consensus_of, worth
 from pqr.extended.shortlist import adjacent_terms
 from pqr.index.arrays import among
 from pqr.index.reader import Index
-from pqr.retrieval.wording import fixed_terms
+from pqr.query.wording import fixed_terms
 from pqr.search.batch import Batch
 from pqr.search.candidates import GENERATORS, single_edits
 from pqr.search.need import Need, once_per_need

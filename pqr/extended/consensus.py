@@ -16,10 +16,10 @@ from pqr.extended.retired import FixedConsensus
 from pqr.extended.shortlist import EVIDENCE, Shortlist
 from pqr.extended.word_forms import forms_of, widened
 from pqr.index.reader import Index
+from pqr.query.parser import Typed, Weighted
 from pqr.retrieval.among import Among
 from pqr.retrieval.bm25 import Okapi
-from pqr.retrieval.exact import extra_gains, phrase_bonus
-from pqr.retrieval.query import Typed, Weighted
+from pqr.retrieval.phrases import extra_gains, phrase_bonus
 from pqr.retrieval.ranking import top_documents
 from pqr.retrieval.scoring import retrieve
 from pqr.search.model import LEARNED

@@ -8,8 +8,8 @@ import numpy as np
 
 from pqr.extended.shortlist import EVIDENCE, Shortlist, adjacent_terms, standardised
 from pqr.index.reader import Index
+from pqr.query.parser import Weighted
 from pqr.retrieval.bm25 import Okapi, idf
-from pqr.retrieval.query import Weighted
 from pqr.search.sorting import smallest, sort_keys
 
 FIRST_STAGE = (

@@ -5,8 +5,8 @@ import numpy as np
 from pqr.extended.word_forms import forms_of, widened
 from pqr.index.arrays import distinct
 from pqr.index.reader import Index
+from pqr.query.parser import Weighted
 from pqr.retrieval.bm25 import bm25
-from pqr.retrieval.query import Weighted
 from pqr.retrieval.ranking import Ranking, top_documents
 from pqr.retrieval.rm3 import Feedback, mix, relevance_model
 from pqr.search.sorting import smallest, sort_keys

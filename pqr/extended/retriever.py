@@ -8,9 +8,9 @@ import numpy as np
 from pqr.errors import require
 from pqr.extended.consensus import LearnedConsensus, consensus_of
 from pqr.index.reader import Index
+from pqr.query.parser import Typed
 from pqr.retrieval.among import Among, holds_any
-from pqr.retrieval.exact import phrases_first
-from pqr.retrieval.query import Typed
+from pqr.retrieval.phrases import phrases_first
 from pqr.retrieval.ranking import NO_RESULTS, Ranking
 from pqr.retrieval.retrievers import Retriever, check_hits
 from pqr.search.model import Model, checked_model, prepare

@@ -11,9 +11,9 @@ from pqr.errors import require
 from pqr.extended.word_forms import Forms
 from pqr.index.arrays import among, distinct, largest_by_row
 from pqr.index.reader import Index
+from pqr.query.parser import Typed
+from pqr.registry import Registry
 from pqr.retrieval.bm25 import Okapi, idf
-from pqr.retrieval.query import Typed
-from pqr.search.registry import Registry
 
 Evidence = Callable[["Shortlist"], np.ndarray]
 EVIDENCE: Registry[Evidence] = Registry("evidence", "evidence")

@@ -4,7 +4,7 @@ that serve the same need."""
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.retrieval.query import Weighted
+from pqr.query.parser import Weighted
 
 _MOST_FORMS, _FORMS_WEIGHT, _SHORTEST_ROOT = 5, 0.5, 5
 Forms = dict[int, np.ndarray]  # by the query's terms

@@ -11,9 +11,9 @@ from itertools import chain
 
 import numpy as np
 
-from pqr.index.analysis import Analyzer
+from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.characters import without_accents
 from pqr.index.arrays import Arrays, offsets
-from pqr.index.characters import without_accents
 from pqr.index.strings import Strings
 
 _BYTES_AT_ONCE = 1 << 20

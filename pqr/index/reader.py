@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pqr.analysis.analyzer import LITERAL, Analyzer, pieces_joined
+from pqr.analysis.stemmers import installed_package
 from pqr.errors import PqrError, log, require
 from pqr.files import PathLike
 from pqr.formats.fields import as_id
 from pqr.formats.limits import check_query
 from pqr.index.accents import Accents
-from pqr.index.analysis import LITERAL, Analyzer, pieces_joined
 from pqr.index.arrays import Arrays
 from pqr.index.counts import Counts
-from pqr.index.latent import Latent
+from pqr.index.lsa import Latent
 from pqr.index.positions import Positions
-from pqr.index.stemmers import installed_package
 from pqr.index.store import Stored
 from pqr.index.strings import Strings
 from pqr.index.texts import Texts, preview_of
@@ -133,7 +133,7 @@ class Index:
 
     def passage(self, docno: str, query: str) -> str:
         """The few lines of a document that best match a query."""
-        from pqr.index.passages import best_passage  # which needs this module
+        from pqr.retrieval.snippets import best_passage  # which needs this module
 
         check_query(query, "query")
         letters = map(self.find_literal, set(self.analyzer.words(query)) - {"a", "i"})

@@ -10,7 +10,7 @@ from pqr.evaluation.measures import UNJUDGED, Judged, Measure
 from pqr.evaluation.scoring import Judgments
 from pqr.formats.judged.topic_ids import aligned, warn_of_mismatch
 from pqr.index.reader import Index
-from pqr.retrieval.query import Typed, parse
+from pqr.query.parser import Typed, parse
 from pqr.retrieval.ranking import Ranking
 from pqr.search.batch import Batch
 from pqr.search.graph import Policy

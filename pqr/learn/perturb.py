@@ -4,8 +4,8 @@ import numpy as np
 
 from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
+from pqr.query.parser import Typed
 from pqr.retrieval.likelihood import query_likelihood
-from pqr.retrieval.query import Typed
 from pqr.retrieval.rm3 import relevance_model
 from pqr.search.nodes import Query
 

@@ -12,7 +12,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.evaluation.measures import Measure
 from pqr.learn import ranksvm
-from pqr.learn.explored import Explored
+from pqr.learn.graph_cache import Explored
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.perturb import perturb

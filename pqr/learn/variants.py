@@ -13,8 +13,8 @@ from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.training import MERGED_GRID, PARTS, Recipe, train
 from pqr.learn.verdict import validation_figures
 from pqr.parallel import Workers, progress_bar
+from pqr.registry import Registry
 from pqr.search.model import Model, prepare
-from pqr.search.registry import Registry
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS, SIGNALS
 

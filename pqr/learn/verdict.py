@@ -9,6 +9,7 @@ from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.parallel import Workers
+from pqr.reformulation.retriever import search_graph
 from pqr.retrieval.bm25 import Okapi
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.likelihood import Dirichlet
@@ -16,7 +17,6 @@ from pqr.retrieval.scoring import retrieve
 from pqr.search.merge import merge
 from pqr.search.model import MODELS, Model
 from pqr.search.need import read
-from pqr.search.reformulator import search_graph
 
 NEW = "the new model"
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.index.reader import Index
+from pqr.query.parser import Weighted
 from pqr.retrieval.formula import COUNTS
-from pqr.retrieval.gains import cached
-from pqr.retrieval.query import Weighted
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.scoring import retrieve
+from pqr.retrieval.term_scores import cached
 
 _TINY = 1e-30  # so that a count of 0 earns 0 even if k1 is 0
 

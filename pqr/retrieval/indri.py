@@ -6,10 +6,10 @@ import numpy as np
 
 from pqr.index.reader import Index
 from pqr.retrieval.among import Among
-from pqr.retrieval.gains import other_spellings, term_gains
 from pqr.retrieval.likelihood import Dirichlet, match_gain
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.scoring import rank_by_gains
+from pqr.retrieval.term_scores import other_spellings, term_gains
 from pqr.retrieval.windows import Feature, Window, frequencies
 
 # A mean of means is one weighted mean, so a whole query is its features' shares.

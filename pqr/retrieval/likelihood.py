@@ -8,8 +8,8 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.index.reader import Index
+from pqr.query.parser import Weighted
 from pqr.retrieval.formula import COUNTS
-from pqr.retrieval.query import Weighted
 from pqr.retrieval.ranking import Ranking, softmax
 from pqr.retrieval.scoring import retrieve
 

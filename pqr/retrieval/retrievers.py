@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from pqr.errors import log, require, some
 from pqr.formats import limits
 from pqr.index.reader import Index, checked_index
+from pqr.query.indri_syntax import as_indri, parse_indri
+from pqr.query.parser import Weighted, parse
 from pqr.retrieval import rm3
 from pqr.retrieval.among import Among, look_up, warn_of_unknown
 from pqr.retrieval.bm25 import Okapi
-from pqr.retrieval.exact import phrases_first
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import Structured, structured_likelihood, terms_in
-from pqr.retrieval.indri_syntax import as_indri, parse_indri
 from pqr.retrieval.likelihood import DEFAULT_MU, Dirichlet
-from pqr.retrieval.query import Weighted, parse
+from pqr.retrieval.phrases import phrases_first
 from pqr.retrieval.ranking import NO_RESULTS, Ranking
 from pqr.retrieval.scoring import retrieve
 from pqr.retrieval.sdm import Dependence

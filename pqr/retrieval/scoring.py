@@ -6,12 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from pqr.index.reader import Index
+from pqr.query.parser import Weighted
 from pqr.retrieval.among import Among
 from pqr.retrieval.formula import Formula, Gains
-from pqr.retrieval.gains import cached, in_any_spelling, merged, sought, summed_gains, term_gains
-from pqr.retrieval.query import Weighted
+from pqr.retrieval.maxscore import contenders
 from pqr.retrieval.ranking import NO_RESULTS, Ranking, bound_on_smallest, top_documents
-from pqr.retrieval.skipping import contenders
+from pqr.retrieval.term_scores import (
+    cached,
+    in_any_spelling,
+    merged,
+    sought,
+    summed_gains,
+    term_gains,
+)
 
 # Where each route is quickest, as measured on half a million documents.
 _SKIPPING_HITS, _SKIPPING_TERMS, _SKIPPING_POSTINGS = 100, 16, 2600  # the last for each hit

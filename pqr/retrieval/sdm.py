@@ -6,8 +6,8 @@ from dataclasses import astuple, dataclass
 from itertools import pairwise
 
 from pqr.errors import require
+from pqr.query.parser import Typed
 from pqr.retrieval.indri import Structured
-from pqr.retrieval.query import Typed
 from pqr.retrieval.windows import Feature, Window
 
 _UNORDERED_WIDTH = 8

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from pqr.registry import Registry
 from pqr.search.batch import Batch
 from pqr.search.nodes import Query
-from pqr.search.registry import Registry
 
 # Given some rows of a batch, a generator gives the neighbours of each, as term numbers.
 Generator = Callable[[Batch, Sequence[int]], Iterable[Iterable[Iterable[int]]]]

@@ -6,13 +6,13 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.index.arrays import distinct
-from pqr.retrieval.exact import phrases_first
+from pqr.registry import Registry
+from pqr.retrieval.phrases import phrases_first
 from pqr.retrieval.ranking import Ranking, softmax
 from pqr.search.graph import Visit, Visited, top_queries
 from pqr.search.need import Need
 from pqr.search.nodes import Query
 from pqr.search.pool import Pool
-from pqr.search.registry import Registry
 from pqr.search.sorting import smallest
 
 # (ranks, predicted) -> a score for each document. `ranks` is queries by documents, from 1, and

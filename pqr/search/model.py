@@ -11,11 +11,11 @@ import numpy as np
 from pqr.errors import PqrError, require
 from pqr.files import PathLike, read_json, write_json
 from pqr.index.reader import Index
+from pqr.registry import Registry
 from pqr.search.batch import Batch
 from pqr.search.candidates import GENERATORS
 from pqr.search.merge import FUSION_RULES, SELECTIONS
 from pqr.search.need import MENDERS, POOLS
-from pqr.search.registry import Registry
 from pqr.search.retired import FORMAT_1_SIGNALS
 from pqr.search.settings import Settings
 from pqr.search.signals import SIGNALS, signal_matrix

@@ -9,14 +9,14 @@ import numpy as np
 from pqr.errors import log, require, some
 from pqr.formats.limits import check_query
 from pqr.index.reader import Index
+from pqr.query.parser import Typed, Weighted, parse, with_words_replaced
+from pqr.query.wording import Word, typed_words
+from pqr.registry import Registry
 from pqr.retrieval.among import Among
-from pqr.retrieval.exact import extra_gains, parse_exactly
-from pqr.retrieval.query import Typed, Weighted, parse, with_words_replaced
+from pqr.retrieval.phrases import extra_gains, parse_exactly
 from pqr.retrieval.scoring import retrieve
-from pqr.retrieval.wording import Word, typed_words
 from pqr.search.nodes import Query, as_words
 from pqr.search.pool import Pool
-from pqr.search.registry import Registry
 from pqr.search.settings import Settings
 
 Value = TypeVar("Value")

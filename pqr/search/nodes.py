@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from pqr.index.analysis import pieces_joined
+from pqr.analysis.analyzer import pieces_joined
 from pqr.index.reader import Index
-from pqr.retrieval.wording import Word
+from pqr.query.wording import Word
 
 Query = tuple[int, ...]  # a set of terms, in ascending order
 

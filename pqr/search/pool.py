@@ -18,7 +18,7 @@ import numpy as np
 from pqr.index.counts import Excerpt
 from pqr.index.reader import Index
 from pqr.retrieval.formula import Formula, Gains
-from pqr.retrieval.gains import other_spellings, term_gains
+from pqr.retrieval.term_scores import other_spellings, term_gains
 from pqr.search.query_scope import ScopeSample
 from pqr.search.sorting import relatives, sort_keys
 

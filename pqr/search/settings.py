@@ -9,10 +9,10 @@ from typing import Any
 
 from pqr.errors import PqrError, require
 from pqr.index.reader import Index
+from pqr.registry import registering_modules
 from pqr.retrieval.bm25 import Okapi
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.likelihood import Dirichlet
-from pqr.search.registry import registering_modules
 
 UNSAVED_ENCODER = "(an object)"
 

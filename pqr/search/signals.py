@@ -7,9 +7,9 @@ from itertools import compress
 import numpy as np
 
 from pqr.errors import PqrError, require
+from pqr.registry import Registry
 from pqr.search.batch import Batch, once_per_batch
 from pqr.search.pool import Pool
-from pqr.search.registry import Registry
 from pqr.search.result_models import Coefficients
 
 Signal = Callable[[Batch], np.ndarray]

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pqr.analysis.analyzer import split_words
 from pqr.errors import log, require, some
 from pqr.extended.consensus import consensus_ranks
 from pqr.extended.merge import diverse, likeness
@@ -17,15 +18,14 @@ from pqr.formats.fields import as_document
 from pqr.formats.judged.runs import ranked
 from pqr.formats.limits import check_query
 from pqr.formats.records import Notes, Wanted
-from pqr.index.analysis import split_words
 from pqr.index.reader import Index, checked_index
-from pqr.retrieval.query import Typed, with_words_replaced
+from pqr.query.parser import Typed, with_words_replaced
+from pqr.reformulation.retriever import Reformulation, search_graph
 from pqr.retrieval.retrievers import Hit, check_hits
 from pqr.search.graph import top_queries
 from pqr.search.merge import choose, fuse
 from pqr.search.model import Model, checked_model, prepare
 from pqr.search.need import Need, read
-from pqr.search.reformulator import Reformulation, search_graph
 from pqr.service.seen import SeenIndex, Statistics
 
 Reply = list[tuple[str, str]]  # docno and text, best first

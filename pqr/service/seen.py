@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pqr.index.analysis import Analyzer, smart_stop_list
+from pqr.analysis.analyzer import Analyzer, smart_stop_list
 from pqr.index.building.segment import in_memory
 from pqr.index.reader import Index
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from pqr.errors import require, some
 from pqr.extended.retriever import NOT_PQR, Consensus, Reason, reasons
-from pqr.index.passages import Piece, best_passage
 from pqr.index.reader import Index
 from pqr.learn.judged import JudgedTopic
-from pqr.retrieval.exact import phrases_first
+from pqr.query.parser import Typed, parse
 from pqr.retrieval.indri import terms_in
-from pqr.retrieval.query import Typed, parse
+from pqr.retrieval.phrases import phrases_first
 from pqr.retrieval.ranking import NO_RESULTS, Ranking
 from pqr.retrieval.retrievers import BASELINES
+from pqr.retrieval.snippets import Piece, best_passage
 from pqr.retrieval.windows import Feature, Window
 from pqr.search.merge import merge
 from pqr.search.model import Model

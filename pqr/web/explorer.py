@@ -1,7 +1,7 @@
 """The search graph on the page: the reformulations, the tree, and one node opened."""
 
 from pqr.experiment.page import TREE_LEGEND, draw_tree
-from pqr.search.explain import search_tree
+from pqr.reformulation.explain import search_tree
 from pqr.search.graph import Visit, path_to
 from pqr.search.nodes import Query, as_edit
 from pqr.web.engine import Engine

@@ -8,6 +8,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.evaluation.names import parse_measure
 from pqr.learn.judged import JudgedTopic
+from pqr.reformulation.retriever import Outcome
 from pqr.retrieval.ranking import Ranking
 from pqr.search.batch import Batch
 from pqr.search.graph import Recorder, query_search
@@ -15,7 +16,6 @@ from pqr.search.merge import choose
 from pqr.search.model import Model
 from pqr.search.need import Need
 from pqr.search.nodes import Query
-from pqr.search.reformulator import Outcome
 from pqr.search.signals import signal_matrix
 
 NDCG = "nDCG@30"

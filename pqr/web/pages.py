@@ -6,7 +6,7 @@ from pathlib import Path
 from textwrap import shorten
 
 from pqr.experiment.page import STYLE, whole_page
-from pqr.retrieval.query import with_words_replaced
+from pqr.query.parser import with_words_replaced
 from pqr.web import explorer
 from pqr.web.engine import LABELS, Answer, Engine
 from pqr.web.markup import Content, Html, choice, form, joined, tag

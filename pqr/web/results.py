@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from pqr.extended.retriever import Reason, describe
-from pqr.index.passages import marked
 from pqr.learn.judged import JudgedTopic
 from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.snippets import marked
 from pqr.web.engine import LABELS, Answer, Engine
 from pqr.web.graph import MEASURE, NDCG
 from pqr.web.markup import Html, joined, tag, with_marks

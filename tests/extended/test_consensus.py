@@ -11,13 +11,14 @@ import pytest
 from scipy.optimize import minimize
 
 import pqr
-from pqr.extended import fitting, spelling
+from pqr.analysis.analyzer import split_words
+from pqr.analysis.stemmers import is_english
+from pqr.extended import fitting
 from pqr.extended.consensus import shortlist_for
 from pqr.extended.shortlist import EVIDENCE
-from pqr.index.analysis import split_words
-from pqr.index.stemmers import is_english
-from pqr.retrieval.query import parse
-from pqr.search.reformulator import search_graph
+from pqr.query import edit_distance as spelling
+from pqr.query.parser import parse
+from pqr.reformulation.retriever import search_graph
 from tests.helpers import ROOT, random_collection
 
 

@@ -11,9 +11,9 @@ import pytest
 
 import pqr
 from pqr import textbook
+from pqr.analysis.analyzer import split_words
 from pqr.formats.documents import collection
-from pqr.index import latent, positions, store, texts
-from pqr.index.analysis import split_words
+from pqr.index import lsa, positions, store, texts
 from pqr.index.building import build, merge, merge_terms, tasks
 from tests.helpers import EXAMPLES, as_sgml, contents, files_in, random_collection
 
@@ -109,7 +109,7 @@ def test_the_latent_space_is_the_same_when_its_sample_is_read_in_stretches(tmp_p
     rng = random.Random(0)
     documents = {n: " ".join(f"w{rng.randrange(900)}" for _ in range(20)) for n in range(600)}
     at_once = pqr.build_index(documents, tmp_path / "one", jobs=1)
-    monkeypatch.setattr(latent, "_MAPPED_ENTRIES", 1000)
+    monkeypatch.setattr(lsa, "_MAPPED_ENTRIES", 1000)
     assert at_once.latent is not None
     assert contents(pqr.build_index(documents, tmp_path / "many", jobs=1)) == contents(at_once)
 

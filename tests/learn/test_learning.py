@@ -8,13 +8,13 @@ import pqr
 from pqr import textbook
 from pqr.evaluation.names import parse_measure
 from pqr.learn import ranksvm
-from pqr.learn.explored import Explored
+from pqr.learn.graph_cache import Explored
 from pqr.learn.judged import judged_topics
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.perturb import perturb
 from pqr.learn.simulator import simulate
 from pqr.parallel import Workers
-from pqr.retrieval.query import parse
+from pqr.query.parser import parse
 from pqr.search.graph import query_search, top_queries
 from pqr.search.need import Need
 from pqr.search.settings import Settings

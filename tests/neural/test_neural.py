@@ -17,8 +17,8 @@ from pqr.neural import onnx_model
 from pqr.neural.encoder import encoder_for
 from pqr.neural.passages import best_passages, passages_of
 from pqr.neural.vectors import Vectors
-from pqr.retrieval.query import parse
-from pqr.search.reformulator import search_graph
+from pqr.query.parser import parse
+from pqr.reformulation.retriever import search_graph
 from pqr.web import create_app
 from tests.helpers import EXAMPLES, ROOT, python, read_documents
 from tests.product.test_crashes import FAULTY

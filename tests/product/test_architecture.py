@@ -41,7 +41,7 @@ from pqr.formats.judged.topics import read_topics
 from pqr.index.reader import Index
 from pqr.learn import judged, variants
 from pqr.parallel import Workers
-from pqr.search.reformulator import PQR
+from pqr.reformulation.retriever import PQR
 import sys
 assert Path(variants.__file__).is_relative_to(Path.cwd())
 index, topics, qrels = Index.open(sys.argv[1]), read_topics(sys.argv[2]), read_qrels(sys.argv[3])

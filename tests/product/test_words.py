@@ -8,10 +8,10 @@ import shutil
 import pytest
 
 import pqr
+from pqr.analysis.analyzer import split_words
 from pqr.index import reader
-from pqr.index.analysis import split_words
-from pqr.index.passages import best_passage
 from pqr.retrieval.retrievers import BASELINES
+from pqr.retrieval.snippets import best_passage
 from tests.helpers import ROOT, random_model
 
 LETTERS = {

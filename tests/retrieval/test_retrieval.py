@@ -6,8 +6,8 @@ import pytest
 
 import pqr
 from pqr import textbook
+from pqr.query.parser import parse
 from pqr.retrieval.likelihood import Dirichlet, query_likelihood
-from pqr.retrieval.query import parse
 from pqr.retrieval.ranking import top_documents
 from pqr.retrieval.rm3 import feedback_model
 from pqr.search import query_scope

@@ -6,7 +6,7 @@ import random
 import pytest
 
 import pqr
-from pqr.retrieval.indri_syntax import parse_indri
+from pqr.query.indri_syntax import parse_indri
 from pqr.retrieval.windows import frequencies
 from tests.helpers import EXAMPLES
 

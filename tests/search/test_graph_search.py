@@ -10,7 +10,7 @@ import pqr.extended.training
 from pqr import textbook
 from pqr.extended.merge import diverse
 from pqr.learn.variants import VARIANTS
-from pqr.retrieval.query import parse
+from pqr.query.parser import parse
 from pqr.search.graph import Recorder, query_search
 from pqr.search.model import PAPER_MODEL
 from pqr.search.need import Need, read
@@ -152,7 +152,7 @@ def test_an_explanation_accounts_for_each_change_of_score(synthetic):
 
 
 def test_the_extended_ranking_is_a_merge_of_its_keyword_queries_alone(synthetic):
-    from pqr.search.reformulator import search_graph
+    from pqr.reformulation.retriever import search_graph
 
     _, index, topics, _ = synthetic
     method = pqr.PQR(index, pool="index", mu=200)

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from pqr.analysis.stemmers import installed_package
 from pqr.errors import PqrError, log, require, some
 from pqr.files import LOCK_NAME, read_json, sole_writer, write_json
 from pqr.formats.documents import spam
@@ -31,9 +32,8 @@ from pqr.index.building.parts import Part
 from pqr.index.building.removal import without
 from pqr.index.building.segment import forget_words
 from pqr.index.building.tasks import Finished, Inverter, Task, is_finished, plan
-from pqr.index.latent import fit_latent
+from pqr.index.lsa import fit_latent
 from pqr.index.reader import Index
-from pqr.index.stemmers import installed_package
 from pqr.index.store import Stored
 from pqr.parallel import Workers, progress_bar
 

@@ -5,11 +5,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
+from pqr.analysis.analyzer import Analyzer, smart_stop_list
 from pqr.errors import PqrError, require
 from pqr.formats.documents.collection import FORMATS
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.limits import MEGABYTE
-from pqr.index.analysis import Analyzer, smart_stop_list
 from pqr.index.reader import Index
 
 DUPLICATES = ("error", "first", "last")

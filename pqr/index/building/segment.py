@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import sparse
 
+from pqr.analysis.analyzer import LITERAL, Analyzer
 from pqr.formats.records import Document
 from pqr.index.accents import accent_table
-from pqr.index.analysis import LITERAL, Analyzer
 from pqr.index.arrays import offsets, stable_order, sum_by
 from pqr.index.building.tokens import Tokenizer
 from pqr.index.counts import Counts

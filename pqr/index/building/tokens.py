@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pqr.index.analysis import Analyzer
+from pqr.analysis.analyzer import Analyzer
 from pqr.index.arrays import offsets, spans
-from pqr.index.building.unspaced import STAND_IN, Pieces, may_have_runs, take_out_runs
+from pqr.index.building.cjk import STAND_IN, Pieces, may_have_runs, take_out_runs
 
 STOP = 0  # the id of every stop word
 _RUN = 1  # and of the stand-in for a run of a script without spaces

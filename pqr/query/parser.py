@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from itertools import groupby
 
+from pqr.analysis.analyzer import Token
 from pqr.errors import log, require, some
 from pqr.formats import limits
 from pqr.formats.limits import check_query
-from pqr.index.analysis import Token
 from pqr.index.reader import Index
+from pqr.query.letters import named_letters
 from pqr.retrieval.formula import Gains
-from pqr.retrieval.letters import named_letters
 
 Weighted = dict[int, float]
 # A quote that follows a letter or a digit opens nothing: it may mean inches.

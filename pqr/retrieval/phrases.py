@@ -9,13 +9,13 @@ from pqr.errors import some
 from pqr.formats import limits
 from pqr.formats.limits import check_query
 from pqr.index.reader import Index
+from pqr.query.letters import HYPHENS, named_letters
+from pqr.query.parser import Typed, Weighted, announced, lost_letters, quoted_spans, weigh
 from pqr.retrieval.among import Among
 from pqr.retrieval.bm25 import Okapi, idf
 from pqr.retrieval.formula import Gains
-from pqr.retrieval.gains import merged, summed_gains
-from pqr.retrieval.letters import HYPHENS, named_letters
-from pqr.retrieval.query import Typed, Weighted, announced, lost_letters, quoted_spans, weigh
 from pqr.retrieval.ranking import Ranking, top_documents
+from pqr.retrieval.term_scores import merged, summed_gains
 from pqr.retrieval.windows import phrase_frequencies
 
 _WORDS_AT_ONCE = 500_000

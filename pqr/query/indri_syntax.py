@@ -10,8 +10,8 @@ from pqr.errors import PqrError, log, some
 from pqr.formats import limits
 from pqr.formats.limits import check_query
 from pqr.index.reader import Index
+from pqr.query.parser import parse
 from pqr.retrieval.indri import Structured, terms_in
-from pqr.retrieval.query import parse
 from pqr.retrieval.windows import Feature, Window
 
 _TOKEN = re.compile(r'#[^\s()]*(?:\s*\()?|"[^"]*"|[()]|[^\s()#]+')

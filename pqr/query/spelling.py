@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from os.path import commonprefix
 from string import ascii_lowercase
 
-from pqr.extended.spelling import MOST_MENDED, nearest_word
+from pqr.analysis.stemmers import is_english
 from pqr.index.reader import Index
-from pqr.index.stemmers import is_english
+from pqr.query.edit_distance import MOST_MENDED, nearest_word
 from pqr.search.need import MENDERS, Mends
 
 _SHORTEST, _SHORTEST_REPLACED, _LONG, _LONGEST = 4, 5, 8, 30

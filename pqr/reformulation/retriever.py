@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from pqr.index.reader import Index
+from pqr.query.parser import Typed, Weighted
+from pqr.reformulation.explain import Step, explain
 from pqr.retrieval.among import Among, holds_any
-from pqr.retrieval.exact import phrases_first
-from pqr.retrieval.query import Typed, Weighted
+from pqr.retrieval.phrases import phrases_first
 from pqr.retrieval.ranking import NO_RESULTS, Ranking
 from pqr.retrieval.retrievers import Retriever
-from pqr.search.explain import Step, explain
 from pqr.search.graph import Visit, Visited, query_search
 from pqr.search.merge import choose, merge
 from pqr.search.model import Model, checked_model, prepare

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pqr.analysis import retired
+from pqr.analysis.characters import SHAPES, is_unspaced, plainly
+from pqr.analysis.stemmers import stem
 from pqr.errors import PqrError
 from pqr.formats.limits import WORD_CHARACTERS
-from pqr.index import retired
-from pqr.index.characters import SHAPES, is_unspaced, plainly
-from pqr.index.stemmers import stem
 
 VERSION = 2
 # It starts each literal: a letter such as d, or a word such as c++, indexed just as it is. No word

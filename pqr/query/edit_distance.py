@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pqr.analysis.stemmers import is_english
 from pqr.index.reader import Index
-from pqr.index.stemmers import is_english
 from pqr.search.need import MENDERS
 
 _SHORTEST, _SHORTEST_FOR_TWO_EDITS, _LONGEST = 5, 9, 30

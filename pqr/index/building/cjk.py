@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from pqr.analysis.characters import IGNORED, SHAPES, UNSPACED, is_unspaced, plainly
 from pqr.index.arrays import offsets
-from pqr.index.characters import IGNORED, SHAPES, UNSPACED, is_unspaced, plainly
 
 STAND_IN = "一"  # a word that marks the place of a run
 _CODE_BITS, _PLACE_BITS = 18, 20  # every such character is below 2**18

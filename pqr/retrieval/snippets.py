@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pqr.index.analysis import Token
+from pqr.analysis.analyzer import Token
 from pqr.index.reader import Index
-from pqr.index.stretches import stretches
+from pqr.retrieval.snippet_regions import stretches
 
 _REPEAT_WORTH = 0.1  # of a term's second occurrence in a passage, beside its first
 _NEAR = 3  # words, within which two terms count as side by side

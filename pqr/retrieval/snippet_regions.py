@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pqr.index.analysis import LITERAL
+from pqr.analysis.analyzer import LITERAL
 from pqr.index.reader import Index
 
 _STRETCH, _MARGIN = 2000, 400  # characters

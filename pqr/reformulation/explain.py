@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pqr.index.reader import Index
-from pqr.retrieval.query import Weighted
+from pqr.query.parser import Weighted
 from pqr.search.graph import Recorder, Visit, Visited, path_to, query_search, top_queries
 from pqr.search.model import Model
 from pqr.search.need import Need

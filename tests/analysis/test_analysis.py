@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pqr
-from pqr.index.analysis import Analyzer, smart_stop_list, split_words
+from pqr.analysis.analyzer import Analyzer, smart_stop_list, split_words
 from pqr.index.arrays import largest_by_row
 from pqr.index.building import tokens
 from pqr.index.counts import Counts, Excerpt

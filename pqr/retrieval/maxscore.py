@@ -10,9 +10,9 @@ from itertools import accumulate
 import numpy as np
 
 from pqr.index.reader import Index
+from pqr.query.parser import Weighted
 from pqr.retrieval.formula import Formula, Gains
-from pqr.retrieval.gains import sought
-from pqr.retrieval.query import Weighted
+from pqr.retrieval.term_scores import sought
 
 # As measured on half a million documents.
 _FIRST_REACH = 0.25  # the share of the highest score that is left unread until the bar is set

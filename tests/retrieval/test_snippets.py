@@ -3,8 +3,8 @@
 import pytest
 
 import pqr
-from pqr.index.analysis import Analyzer
-from pqr.index.passages import best_passage
+from pqr.analysis.analyzer import Analyzer
+from pqr.retrieval.snippets import best_passage
 
 FILLER = "Nothing much happens in this sentence at all. "
 

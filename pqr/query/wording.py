@@ -3,10 +3,10 @@
 from bisect import bisect_left
 from typing import NamedTuple
 
-from pqr.index.analysis import LUCENE_STOP_WORDS
+from pqr.analysis.analyzer import LUCENE_STOP_WORDS
 from pqr.index.reader import Index
-from pqr.retrieval.letters import HYPHENS
-from pqr.retrieval.query import Typed
+from pqr.query.letters import HYPHENS
+from pqr.query.parser import Typed
 
 
 class Word(NamedTuple):

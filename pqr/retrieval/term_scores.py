@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary, ref
 import numpy as np
 
 from pqr.index.reader import Index
+from pqr.query.parser import Weighted
 from pqr.retrieval.formula import Formula, Gains
-from pqr.retrieval.query import Weighted
 
 _CACHE_BYTES = 1 << 27
 _VERY_COMMON = 0.25  # the share of the documents that hold such a term

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pqr.index.analysis import Token
+from pqr.analysis.analyzer import Token
 from pqr.index.reader import Index
 
 HYPHENS = ("-", "‐", "‑", "–")

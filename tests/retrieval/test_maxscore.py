@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import pqr
-from pqr.retrieval import scoring, skipping
+from pqr.query.parser import parse
+from pqr.retrieval import maxscore, scoring
 from pqr.retrieval.bm25 import Okapi
 from pqr.retrieval.likelihood import Dirichlet
-from pqr.retrieval.query import parse
 
 FORMULAS = [Okapi(), Okapi(0.9, 0.4), Okapi(0, 0), Okapi(3, 1), Dirichlet(5), Dirichlet(1000)]
 WORDS = [f"w{n}" for n in range(80)]
@@ -45,18 +45,18 @@ def retrieved(index, query, formula, hits):
 def test_skipping_gives_the_exhaustive_ranking_ties_included(tied, seed, monkeypatch):
     rng, cut_in_a_tie, skipped = random.Random(seed), 0, 0
     monkeypatch.setattr(scoring, "_SKIPPING_POSTINGS", 0)
-    monkeypatch.setattr(skipping, "_MOST_RARE", 3)
+    monkeypatch.setattr(maxscore, "_MOST_RARE", 3)
     for _ in range(40):
         for name in ("_TRIED", "_TOO_MANY", "_SEEK"):
-            monkeypatch.setattr(skipping, name, rng.choice([1, 1, 6, 100]))
-        monkeypatch.setattr(skipping, "_FIRST_REACH", rng.choice([0, 0.3, 0.9]))
+            monkeypatch.setattr(maxscore, name, rng.choice([1, 1, 6, 100]))
+        monkeypatch.setattr(maxscore, "_FIRST_REACH", rng.choice([0, 0.3, 0.9]))
         terms = tied.term_numbers(" ".join(rng.sample(WORDS, rng.randint(2, 12))))
         query = {term: rng.choice([1, 1, 1, 2, 1e-7, 1e-60]) / len(terms) for term in terms}
         formula, hits = rng.choice(FORMULAS), rng.choice([1, 3, 10, 100])
         full = exhaustive(tied, query, formula)
         assert retrieved(tied, query, formula, hits) == full[:hits]
         cut_in_a_tie += len(full) > hits and full[hits - 1][0] == full[hits][0]
-        found = skipping.contenders(tied, query, formula, hits)
+        found = maxscore.contenders(tied, query, formula, hits)
         skipped += found is not None and 2 * len(found.documents) < len(full)
     assert cut_in_a_tie > 10 and skipped > 10
 

@@ -1,0 +1,1 @@
+"""PQR as users meet it."""
