@@ -20,7 +20,8 @@ from unittest.mock import patch
 import numpy as np
 
 import pqr
-from pqr.analysis.analyzer import Analyzer, smart_stop_list
+from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.stopwords import smart_stop_list
 from pqr.extended import consensus
 from pqr.formats.documents.collection import Selection, documents_in
 from pqr.formats.judged.runs import format_topic

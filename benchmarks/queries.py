@@ -4,7 +4,7 @@ import random
 from pathlib import Path
 
 import pqr
-from pqr.analysis.analyzer import split_words
+from pqr.analysis.words import split_words
 
 _WORDS = 12
 

@@ -7,7 +7,8 @@ import statistics
 
 import pqr
 from benchmarks.effectiveness import Collection, collections, left_out_models
-from pqr.analysis.analyzer import smart_stop_list, split_words
+from pqr.analysis.stopwords import smart_stop_list
+from pqr.analysis.words import split_words
 from pqr.evaluation.significance import Comparison
 from pqr.experiment.tables import Table
 from pqr.parallel import Workers

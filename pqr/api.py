@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pqr import parts
-from pqr.analysis.analyzer import stop_list
+from pqr.analysis.stopwords import stop_list
 from pqr.errors import log, require
 from pqr.evaluation.names import parse_measure
 from pqr.evaluation.scoring import Judgments, Rules, Scores, score_topics, summarize

@@ -21,7 +21,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pqr.analysis.analyzer import Analyzer, smart_stop_list
+from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.stopwords import smart_stop_list
 from pqr.errors import PqrError, require
 from pqr.formats.documents.collection import Selection, documents_in
 from pqr.formats.judged.qrels import read_qrels

@@ -1,1 +1,9 @@
-"""Text to terms."""
+"""Text to terms. Read in this order:
+
+analyzer.py    the chain: split into words, drop stop words, stem
+words.py       where a word begins and ends, by the classes of characters.py
+cjk.py         character unigrams and bigrams, for scripts that have no spaces
+stopwords.py   the stop lists; stemmers.py has the stemmers
+accents.py     a word without its accents
+versions.py    the analyser that a stored index was built with; retired.py has the older ones
+"""

@@ -1,15 +1,15 @@
-"""What each character is to the splitting of words, and how it is written plainly."""
+"""Each character's class, by which text is split into words, and its normal form."""
 
 import re
 import unicodedata
 from collections.abc import Callable
 
-# Shapes. An ASCII letter or digit, and each of . ' + #, is its own; all else that parts words is a
-# space.
-LETTER, UNSPACED, IGNORED = "*", "_", "-"
+# The classes. An ASCII letter or digit, and each of . ' + #, is a class of its own. Any other
+# character that separates words has the class of a space.
+LETTER, CJK, IGNORED = "*", "_", "-"
 
 # Scripts that put no spaces between words; and Korean, which joins particles to them.
-_UNSPACED_BLOCKS = (
+_CJK_BLOCKS = (
     (0x0E00, 0x0EFF),  # Thai and Lao
     (0x1000, 0x109F),  # Myanmar
     (0x1100, 0x11FF),  # Hangul's letters
@@ -27,10 +27,6 @@ _RADICALS = range(0x2E80, 0x2FE0)  # symbols, which PDF files put in the place o
 _PUNCTUATION = dict(zip(".'+#’．＇＋＃♯", ".'+#'.'+##", strict=True))
 _INVISIBLE = re.compile("[\xad\ufe00-\ufe0f\U000e0100-\U000e01ef]")  # soft hyphen; glyph variants
 _PILE_OF_MARKS = re.compile(r"[^\w\s]{31,}")
-_ACCENT = re.compile("[\u0300-\u036f]")
-_PLAIN_LETTERS = str.maketrans(
-    {"ø": "o", "ł": "l", "đ": "d", "ħ": "h", "ı": "i", "ß": "ss", "æ": "ae", "œ": "oe"}
-)
 
 
 class _Table(dict[int, str]):
@@ -56,24 +52,20 @@ def _form(character: str) -> str:
     return plain if is_letter and _is_of_words(plain) else _PUNCTUATION.get(character, character)
 
 
-def _shape(character: str) -> str:
+def _class(character: str) -> str:
     if not (form := _form(character)):
         return IGNORED
     if not _is_of_words(form):
         return form if form in _PUNCTUATION else " "
-    if any(first <= ord(form[0]) <= last for first, last in _UNSPACED_BLOCKS):
-        return UNSPACED
+    if any(first <= ord(form[0]) <= last for first, last in _CJK_BLOCKS):
+        return CJK
     return form.lower() if len(form) == 1 and form.isascii() else LETTER
 
 
-SHAPES, _FORMS = _Table(_shape), _Table(_form)
+CLASSES, _FORMS = _Table(_class), _Table(_form)
 
 
-def is_unspaced(word: str) -> bool:
-    return word >= "\u0e00" and SHAPES[ord(word[0])] == UNSPACED
-
-
-def plainly(word: str) -> str:
+def normalised(word: str) -> str:
     """In lower case, composed, and without the periods and apostrophes inside it."""
     if word.isascii():
         return word.lower().replace(".", "").replace("'", "")
@@ -83,8 +75,3 @@ def plainly(word: str) -> str:
         return word
     # Sorting a pile of marks takes quadratic time. Unicode allows a limit of 30.
     return unicodedata.normalize("NFC", _PILE_OF_MARKS.sub(lambda pile: pile[0][:30], word))
-
-
-def without_accents(word: str) -> str:
-    bare = _ACCENT.sub("", unicodedata.normalize("NFD", word))
-    return unicodedata.normalize("NFC", bare).translate(_PLAIN_LETTERS)

@@ -2,12 +2,17 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.words import WordSpan
 
 # After `_Characters`, all that is not a letter, digit, period or apostrophe is a space.
 _ACRONYM = re.compile(r"(?<![^ .'])[A-Za-z](?:\.[A-Za-z])+(?![^ .'])")
 _INNER_APOSTROPHE = re.compile(r"(?<=[^ .'])'(?=[^ .'])")
-_PIECE = rf"(?:{_ACRONYM.pattern}|[^ .']+)"
-_WORD = re.compile(rf"{_PIECE}(?:'{_PIECE})*")
+_PART = rf"(?:{_ACRONYM.pattern}|[^ .']+)"
+_WORD = re.compile(rf"{_PART}(?:'{_PART})*")
 
 
 class _Characters(dict[int, str]):
@@ -23,15 +28,35 @@ class _Characters(dict[int, str]):
 _CHARACTERS = _Characters({0x2019: "'", 0xAD: ""})  # a typeset apostrophe, a soft hyphen
 
 
-def split_words(text: str) -> list[str]:
-    text = _ACRONYM.sub(lambda match: match[0].replace(".", ""), text.translate(_CHARACTERS))
-    words = _INNER_APOSTROPHE.sub("", text).replace(".", " ").replace("'", " ").split()
-    return [unicodedata.normalize("NFC", word.lower()) for word in words]
+class FirstAnalyzer(Analyzer):
+    """It has no literals, no CJK n-grams and no folding of accents."""
 
+    version = 1
 
-def placed_words(text: str) -> list[tuple[int, int, str]]:
-    """Each word's start, its end, and the word."""
-    spans = (
-        found.span() for found in _WORD.finditer(text.replace("\xad", "x").translate(_CHARACTERS))
-    )
-    return [(start, end, word) for start, end in spans for word in split_words(text[start:end])]
+    def as_dict(self) -> dict[str, Any]:
+        return {"stemmer": self.stemmer, "stopwords": sorted(self.stopwords)}
+
+    def words(self, text: str) -> list[str]:
+        text = _ACRONYM.sub(lambda match: match[0].replace(".", ""), text.translate(_CHARACTERS))
+        words = _INNER_APOSTROPHE.sub("", text).replace(".", " ").replace("'", " ").split()
+        return [unicodedata.normalize("NFC", word.lower()) for word in words]
+
+    def word_spans(self, text: str) -> list[WordSpan]:
+        same_length = text.replace("\xad", "x").translate(_CHARACTERS)
+        return [
+            WordSpan(found.start(), found.end(), word)
+            for found in _WORD.finditer(same_length)
+            for word in self.words(text[found.start() : found.end()])
+        ]
+
+    def literal(self, word: str) -> None:
+        return None
+
+    def folded_term(self, word: str) -> None:
+        return None
+
+    def is_cjk(self, word: str) -> bool:
+        return False
+
+    def join_ngrams(self, words: Iterable[str]) -> list[str]:
+        return list(words)

@@ -10,7 +10,7 @@ examples:
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from pqr.analysis.analyzer import LUCENE_STOP_WORDS, smart_stop_list, stop_list
+from pqr.analysis.stopwords import named_stop_list
 from pqr.cli import options
 from pqr.cli.inspect import summary
 from pqr.errors import require
@@ -18,7 +18,6 @@ from pqr.formats.columns import column_name
 from pqr.formats.containers.sources import read_text
 from pqr.formats.documents.collection import FORMATS
 from pqr.formats.documents.presets import PRESETS
-from pqr.formats.documents.stopwords import read_stopwords
 from pqr.formats.records import EMPTY
 from pqr.index.building.build import build, remove
 from pqr.index.building.options import DUPLICATES, IndexOptions, parse_size
@@ -49,15 +48,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_workers(parser, cluster=True)
 
 
-def _stopwords(choice: str | None) -> frozenset[str] | None:
-    named = {"smart": smart_stop_list(), "lucene": LUCENE_STOP_WORDS, "none": frozenset[str]()}
-    return (
-        named.get(choice or "")
-        if choice in (None, *named)
-        else stop_list(read_stopwords(str(choice)))
-    )
-
-
 def _fields(names: str) -> frozenset[str] | None:
     """Spaces part names as commas do, but a column can also be called "Full text"."""
     both = [*names.split(","), *names.replace(",", " ").split()]
@@ -83,7 +73,7 @@ def run(arguments: Namespace) -> None:
     chosen = IndexOptions(
         **options.given(arguments, *same, "id_field", "strict", "overwrite", "append", "lean"),
         fields=_fields(arguments.fields or ""),
-        stopwords=_stopwords(arguments.stopwords),
+        stopwords=None if arguments.stopwords is None else named_stop_list(arguments.stopwords),
         memory=parse_size(arguments.memory) if arguments.memory else None,
         progress=True,
     )

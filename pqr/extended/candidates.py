@@ -81,7 +81,7 @@ def _well_supported(need: Need) -> tuple[np.ndarray, np.ndarray]:
 
 def _is_word(index: Index, term: str) -> bool:
     """Where there are no spaces, a pair is one if its characters are seldom apart."""
-    if not index.analyzer.is_run(term):
+    if not index.analyzer.is_cjk(term):
         return len(term) >= _SHORTEST_WORD and term.isalpha()
     terms = np.array(index.term_numbers(term))  # a character, the pair, and the other character
     shares = index.collection_probabilities(terms)

@@ -114,8 +114,8 @@ def _leaders(shortlist: Shortlist, count: int) -> np.ndarray:
 def focus(shortlist: Shortlist, scores: np.ndarray) -> float:
     """Long documents are about many things, so that two are alike says less of either. So does
     likeness in pieces of text without spaces, many of which straddle two words."""
-    is_run = shortlist.index.analyzer.is_run
-    trust = _TRUST_IN_PIECES if any(is_run(t.word) for t, _ in shortlist.typed.placed) else 1
+    is_cjk = shortlist.index.analyzer.is_cjk
+    trust = _TRUST_IN_PIECES if any(is_cjk(t.word) for t, _ in shortlist.typed.placed) else 1
     best = np.argsort(-scores, kind="stable")[:10]
     return trust / (1 + shortlist.lengths[best].mean() / _FOCUSED_LENGTH)
 

@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pqr.analysis.analyzer import LITERAL, Analyzer, pieces_joined
+from pqr.analysis.analyzer import LITERAL
+from pqr.analysis.cjk import join_ngrams
 from pqr.analysis.stemmers import installed_package
+from pqr.analysis.versions import stored_analyzer
 from pqr.errors import PqrError, log, require
 from pqr.files import PathLike
 from pqr.formats.fields import as_id
 from pqr.formats.limits import check_query
-from pqr.index.accents import Accents
+from pqr.index.accent_table import AccentTable
 from pqr.index.arrays import Arrays
 from pqr.index.counts import Counts
 from pqr.index.lsa import Latent
@@ -44,7 +46,7 @@ class Index:
 
     def __init__(self, arrays: Arrays, facts: Mapping[str, Any]) -> None:
         self._arrays, self.facts = arrays, facts
-        self.analyzer = Analyzer.of(facts["analysis"])
+        self.analyzer = stored_analyzer(facts["analysis"])
         self.lengths, self.term_counts = arrays["lengths"], arrays["term_counts"]
         self.document_count: int = len(self.lengths)
         self.corpus_size = self.document_count  # the N of IDF; more if this is a sample
@@ -58,7 +60,7 @@ class Index:
         self.latent = Latent(arrays) if "latent.terms" in arrays else None
         self._find_term = lru_cache(_REMEMBERED_TERMS)(self.terms.find)
         self._sought = 0
-        self._accents = Accents(arrays, self.analyzer)
+        self._accents = AccentTable(arrays, self.analyzer)
 
     @classmethod
     def open(cls, folder: PathLike) -> "Index":
@@ -255,7 +257,7 @@ class Index:
 
     def spell(self, terms: Sequence[int]) -> str:
         """Words for term numbers."""
-        return " ".join(pieces_joined(map(self.spelling, terms)))
+        return " ".join(join_ngrams(map(self.spelling, terms)))
 
     @cached_property
     def mean_length(self) -> float:

@@ -74,7 +74,7 @@ class _Parser:
     def _scored(self, token: re.Match[str], depth: int) -> Structured:
         """Outside a window, text without spaces is as many words as it is to query likelihood."""
         analyzer, text = self._index.analyzer, token[0]
-        if len(text) <= 2 or text[0] in '#"' or not any(map(analyzer.is_run, analyzer.words(text))):
+        if len(text) <= 2 or text[0] in '#"' or not any(map(analyzer.is_cjk, analyzer.words(text))):
             return {self._feature(token, depth): 1.0}
         return dict(parse(self._index, text).items()) or {self._known(text, None): 1.0}
 
@@ -126,7 +126,7 @@ class _Parser:
     def _word(self, word: str) -> Feature:
         if word.rstrip("+#") in self._index.analyzer.stopwords:
             return _STOP
-        if self._index.analyzer.is_run(word) and len(word) > 2:
+        if self._index.analyzer.is_cjk(word) and len(word) > 2:
             pairs = (self._known(word, self._index.find_word(a + b)) for a, b in pairwise(word))
             return Window("ordered", tuple(pairs), 1)
         return self._known(word, self._index.find_word(word))

@@ -78,7 +78,7 @@ def weigh(
         if (number := numbers[token.word] if literal is None else literal) is not None:
             placed.append((token, number))
         elif token in letters or index.analyzer.term(token.word):
-            is_pair = index.analyzer.is_run(token.word) and len(token.word) == 2
+            is_pair = index.analyzer.is_cjk(token.word) and len(token.word) == 2
             unknown |= {} if is_pair else {token.word: None}  # most pairs are no words
     typed = Typed(Counter(number for _, number in placed), text, list(unknown))
     require(
@@ -123,7 +123,7 @@ def announced(typed: Typed, label: str | None) -> Typed:
 
 def with_words_replaced(index: Index, text: str, new_words: Mapping[str, str]) -> str:
     """All else in the text stays as it was typed."""
-    for start, end, word in reversed(index.analyzer.placed_words(text) if new_words else ()):
+    for start, end, word in reversed(index.analyzer.word_spans(text) if new_words else ()):
         if word in new_words:
             text = text[:start] + new_words[word] + text[end:]
     return text

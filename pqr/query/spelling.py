@@ -34,7 +34,7 @@ def mend(index: Index, words: Sequence[str]) -> Mends:
 
 def _doubt(index: Index, word: str) -> int | None:
     """How often the index has a word that may be a slip; None for any other."""
-    if not (_SHORTEST <= len(word) <= _LONGEST and word.isalpha()) or index.analyzer.is_run(word):
+    if not (_SHORTEST <= len(word) <= _LONGEST and word.isalpha()) or index.analyzer.is_cjk(word):
         return None
     if (term := index.find_word(word)) is None:
         return 0 if index.analyzer.term(word) else None

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from typing import NamedTuple
 
-from pqr.analysis.analyzer import LUCENE_STOP_WORDS
+from pqr.analysis.stopwords import LUCENE_STOP_WORDS
 from pqr.index.reader import Index
 from pqr.query.letters import HYPHENS
 from pqr.query.parser import Typed
@@ -23,7 +23,7 @@ def typed_words(index: Index, typed: Typed, is_exact: bool) -> list[Word]:
     letters, quoted = {token.start for token in typed.letters}, list(typed.quoted)[::-1]
     words: list[Word] = []
     last_start, last_end, is_open = 0, 0, False
-    for start, end, word in index.analyzer.placed_words(text):
+    for start, end, word in index.analyzer.word_spans(text):
         while quoted and quoted[-1][1] <= start:
             quoted.pop()
             is_open = False
@@ -63,6 +63,6 @@ def fixed_terms(index: Index, typed: Typed) -> set[int]:
         term
         for token, term in typed.placed
         if token.position in beside
-        or index.analyzer.is_run(token.word)
+        or index.analyzer.is_cjk(token.word)
         or any(start < token.start < end for start, end in typed.quoted)
     }

@@ -24,7 +24,7 @@ _COMMON = 10_000  # occurrences; finding where two such words meet would slow th
 
 def parse_exactly(index: Index, text: str, label: str | None = None) -> Typed:
     check_query(text, label or "query")
-    tokens, has_letters = list(index.analyzer.tokens(text)), index.analyzer.version > 1
+    tokens, has_letters = list(index.analyzer.tokens(text)), index.analyzer.has_literals
     letters = set(named_letters(index, text, tokens) if has_letters else ())
     typed, quoted = weigh(index, text, tokens, letters, label), quoted_spans(text)
     lost = [] if has_letters else lost_letters(index, text, tokens)

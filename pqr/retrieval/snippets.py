@@ -36,7 +36,7 @@ class _Text:
         self.words = [*{token.position: token for token in reversed(tokens)}.values()][::-1]
         self.matches = _matches(index, tokens, terms)
         # Where each word starts, in words; a character of a run is half of one.
-        halves = (0.5 if index.analyzer.is_run(token.word) else 1 for token in self.words)
+        halves = (0.5 if index.analyzer.is_cjk(token.word) else 1 for token in self.words)
         self.places = np.array([0, *accumulate(halves)])
 
     def best_window(self, idfs: dict[int, float], words: int) -> tuple[float, int, int]:
@@ -125,7 +125,7 @@ def _matches(index: Index, tokens: Sequence[Token], terms: Sequence[int]) -> lis
     }
     found = [_Match(token, term_of[token.word]) for token in tokens if token.word in term_of]
     # An "a", or a character that was typed in a run, says nothing where it stands alone.
-    weak = {"a", "i"} | {c for word in term_of if analyzer.is_run(word) and word[1:] for c in word}
+    weak = {"a", "i"} | {c for word in term_of if analyzer.is_cjk(word) and word[1:] for c in word}
     strong = {match.token.position for match in found if match.token.word not in weak}
     return [
         match

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from pqr.analysis.analyzer import pieces_joined
 from pqr.index.reader import Index
 from pqr.query.wording import Word
 
@@ -29,7 +28,7 @@ def as_words(index: Index, query: Query, typed: Sequence[Word]) -> str:
     texts = []
     for is_term, group in groupby(runs, lambda run: len(run) == len(run[0].terms) == 1):
         for_each = [_quoted(run) for run in group]
-        texts += pieces_joined(for_each) if is_term and index.analyzer.version > 1 else for_each
+        texts += index.analyzer.join_ngrams(for_each) if is_term else for_each
     return " ".join([*texts, *map(index.spelling, phrases.values())])
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pqr.analysis.analyzer import split_words
+from pqr.analysis.words import split_words
 from pqr.errors import log, require, some
 from pqr.extended.consensus import consensus_ranks
 from pqr.extended.merge import diverse, likeness

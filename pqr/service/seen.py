@@ -6,7 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from pqr.analysis.analyzer import Analyzer, smart_stop_list
+from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.stopwords import smart_stop_list
 from pqr.index.building.segment import in_memory
 from pqr.index.reader import Index
 

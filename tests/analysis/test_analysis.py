@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 import pqr
-from pqr.analysis.analyzer import Analyzer, smart_stop_list, split_words
+from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.retired import FirstAnalyzer
+from pqr.analysis.stopwords import smart_stop_list
+from pqr.analysis.words import split_words
 from pqr.index.arrays import largest_by_row
 from pqr.index.building import tokens
 from pqr.index.counts import Counts, Excerpt
@@ -59,7 +62,8 @@ def test_the_fast_tokenizer_equals_the_plain_analyser(seed, monkeypatch):
         *"++#京都かｶﾞ한국ไท่ﬁＡ⼈\U00020000\ufe0f。",
         "l'",
     ]
-    analyzer = Analyzer("krovetz", smart_stop_list() | {"京", "東都"}, 2 if seed % 5 else 1)
+    kind = Analyzer if seed % 5 else FirstAnalyzer
+    analyzer = kind("krovetz", smart_stop_list() | {"京", "東都"})
     tokenizer = tokens.Tokenizer(analyzer)
     for _ in range(6):
         texts = [

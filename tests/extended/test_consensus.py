@@ -11,8 +11,8 @@ import pytest
 from scipy.optimize import minimize
 
 import pqr
-from pqr.analysis.analyzer import split_words
 from pqr.analysis.stemmers import is_english
+from pqr.analysis.words import split_words
 from pqr.extended import fitting
 from pqr.extended.consensus import shortlist_for
 from pqr.extended.shortlist import EVIDENCE

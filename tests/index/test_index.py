@@ -11,7 +11,7 @@ import pytest
 
 import pqr
 from pqr import textbook
-from pqr.analysis.analyzer import split_words
+from pqr.analysis.words import split_words
 from pqr.formats.documents import collection
 from pqr.index import lsa, positions, store, texts
 from pqr.index.building import build, merge, merge_terms, tasks

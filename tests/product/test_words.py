@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 import pqr
-from pqr.analysis.analyzer import split_words
+from pqr.analysis.words import split_words
 from pqr.index import reader
 from pqr.retrieval.retrievers import BASELINES
 from pqr.retrieval.snippets import best_passage

@@ -75,8 +75,8 @@ def _judgments(path: PathLike) -> Iterator[tuple[int, str, str, int]]:
 
 def _named_layout(names: list[str], path: PathLike) -> _Layout:
     roles = [columns.TOPIC, columns.DOCUMENT, columns.GRADE]
-    is_run = "rank" in names and columns.find(tuple(names), columns.GRADE) in (None, "score")
-    require(not is_run, f"{path}: it has ranks (a run? the qrels come first)")
+    is_cjk = "rank" in names and columns.find(tuple(names), columns.GRADE) in (None, "score")
+    require(not is_cjk, f"{path}: it has ranks (a run? the qrels come first)")
     if sum(not columns.is_row_numbers(name) for name in names) == 2:
         topic, document = sheet.locate(names, roles[:2], path)
         return topic, document, None

@@ -2,7 +2,7 @@
 
 build.py    the stages; options.py is what they take, and report.py what they say
 tasks.py    cutting the work
-tokens.py   text to word ids, fast; with unspaced.py
+tokens.py   text to word ids, fast; with cjk.py
 segment.py  inverting as much as fits in memory
 merge.py    joining the parts.py, with merge_terms.py
 removal.py  the counts without some documents, for a merge that leaves them out

@@ -23,7 +23,7 @@ from pqr.formats.documents.jsonl import write_documents
 from pqr.formats.limits import MEGABYTE
 from pqr.formats.records import DAMAGED, EMPTY, NUMBERED, SKIPPED, TRUNCATED, Notes, Wanted
 from pqr.index import store
-from pqr.index.accents import accent_table
+from pqr.index.accent_table import accent_table
 from pqr.index.arrays import offsets
 from pqr.index.building import report
 from pqr.index.building.merge import Merge

@@ -1,16 +1,17 @@
-"""The fast tokenizer's work on scripts without spaces. Their pairs of characters are too many to
-take through Python one by one."""
+"""The fast tokenizer's work on CJK text. Its bigrams are too many to take through Python one by
+one."""
 
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from pqr.analysis.characters import IGNORED, SHAPES, UNSPACED, is_unspaced, plainly
+from pqr.analysis.characters import CJK, CLASSES, IGNORED, normalised
+from pqr.analysis.cjk import is_cjk
 from pqr.index.arrays import offsets
 
-STAND_IN = "一"  # a word that marks the place of a run
+PLACEHOLDER = "一"  # a word that marks the place of a CJK span
 _CODE_BITS, _PLACE_BITS = 18, 20  # every such character is below 2**18
-_shapes = np.zeros(0x110000, np.uint8)  # by code point; 0 until it is met
+_classes = np.zeros(0x110000, np.uint8)  # by code point; 0 until it is met
 
 
 def _codes(text: str) -> np.ndarray:
@@ -21,7 +22,7 @@ def _text(codes: np.ndarray) -> str:
     return codes.astype(np.uint32, copy=False).tobytes().decode("utf-32-le", "surrogatepass")
 
 
-def may_have_runs(data: bytes) -> bool:
+def may_have_cjk(data: bytes) -> bool:
     """By the first two bytes of each character. Typeset punctuation is ruled out quickly."""
     if data.isascii():
         return False
@@ -30,53 +31,59 @@ def may_have_runs(data: bytes) -> bool:
     return bool(((raw[places] != 0xE2) | (raw[places + 1] >= 0xBA)).any())
 
 
-def take_out_runs(texts: Sequence[str]) -> tuple[list[str], np.ndarray]:
-    """The texts with a stand-in for each run; and the runs' code points, each ended by a 0."""
+def take_out_cjk(texts: Sequence[str]) -> tuple[list[str], np.ndarray]:
+    """The texts with a placeholder for each span; and the spans' code points, each ended by 0."""
     rows = [row for row, text in enumerate(texts) if not text.isascii()]
     codes = _codes("".join(texts[row] + " " for row in rows)).copy()
-    shapes = _shapes.take(codes)
-    if not shapes.all():
-        new = np.unique(codes[shapes == 0]).tolist()
-        _shapes[new] = [ord(SHAPES[code]) for code in new]
-        shapes = _shapes.take(codes)
-    in_run = shapes == ord(UNSPACED)
-    if (is_ignored := shapes == ord(IGNORED)).any():  # each belongs with what comes before it
-        in_run = in_run.take(np.maximum.accumulate(np.arange(len(codes)) * ~is_ignored))
-    if not in_run.any():
+    classes = _classes.take(codes)
+    if not classes.all():
+        new = np.unique(codes[classes == 0]).tolist()
+        _classes[new] = [ord(CLASSES[code]) for code in new]
+        classes = _classes.take(codes)
+    in_span = classes == ord(CJK)
+    if (is_ignored := classes == ord(IGNORED)).any():  # each belongs with what comes before it
+        in_span = in_span.take(np.maximum.accumulate(np.arange(len(codes)) * ~is_ignored))
+    if not in_span.any():
         return list(texts), np.zeros(0, np.uint32)
-    follows_run = np.append(False, in_run[:-1])
-    runs = _codes(plainly(_text((codes * in_run)[in_run | follows_run]).replace("\0", "\n")))
+    follows_span = np.append(False, in_span[:-1])
+    cjk_codes = _codes(
+        normalised(_text((codes * in_span)[in_span | follows_span]).replace("\0", "\n"))
+    )
 
-    codes[shapes == ord(" ")] = ord(" ")
-    codes[in_run] = ord(STAND_IN)
+    codes[classes == ord(" ")] = ord(" ")
+    codes[in_span] = ord(PLACEHOLDER)
     codes[offsets([len(texts[row]) + 1 for row in rows])[1:] - 1] = 0
-    rest = _text(codes[~(in_run & follows_run)]).replace(STAND_IN, f" {STAND_IN} ").split("\0")
+    rest = (
+        _text(codes[~(in_span & follows_span)]).replace(PLACEHOLDER, f" {PLACEHOLDER} ").split("\0")
+    )
     changed = dict(zip(rows, rest, strict=False))
-    return [changed.get(row, text) for row, text in enumerate(texts)], runs * (runs != ord("\n"))
+    return [changed.get(row, text) for row, text in enumerate(texts)], cjk_codes * (
+        cjk_codes != ord("\n")
+    )
 
 
-class Pieces:
-    """The word ids of characters and of pairs of them, in a sorted table."""
+class Ngrams:
+    """The word ids of unigrams and bigrams, in a sorted table."""
 
     def __init__(self, stopwords: Iterable[str], add_words: Callable[[bytes, int], int]) -> None:
         """`add_words` takes some lines and their number, and gives the id of the first."""
-        stopped = [w.ljust(2, "\0") for w in stopwords if 0 < len(w) <= 2 and is_unspaced(w)]
+        stopped = [w.ljust(2, "\0") for w in stopwords if 0 < len(w) <= 2 and is_cjk(w)]
         keys = sorted({0, *(ord(w[0]) << _CODE_BITS | ord(w[1]) for w in stopped), 1 << 62})
         self._keys, self._ids = np.array(keys), np.zeros(len(keys), np.int32)
         self._of_character = np.full(1 << _CODE_BITS, -1, np.int32)
         self._add_words = add_words
 
-    def ids(self, runs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each character its id, and that of the pair that it starts, or 0; and the runs'
+    def ids(self, cjk_codes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each character its id, and that of the bigram that it starts, or 0; and the spans'
         sizes."""
-        places = np.flatnonzero(runs)
-        firsts, seconds = runs.take(places).astype(np.int64), runs.take(places + 1)
+        places = np.flatnonzero(cjk_codes)
+        firsts, seconds = cjk_codes.take(places).astype(np.int64), cjk_codes.take(places + 1)
         if len(new := np.unique(firsts[self._of_character.take(firsts) < 0])):
             self._of_character[new] = self._look_up(new << _CODE_BITS)
         keys, step = (firsts << _CODE_BITS | seconds) * (seconds > 0), 1 << _PLACE_BITS
-        pairs = [self._look_up(keys[start : start + step]) for start in range(0, len(keys), step)]
-        sizes = np.diff(np.flatnonzero(runs == 0), prepend=-1) - 1
-        return self._of_character.take(firsts), np.concatenate(pairs), sizes
+        bigrams = [self._look_up(keys[start : start + step]) for start in range(0, len(keys), step)]
+        sizes = np.diff(np.flatnonzero(cjk_codes == 0), prepend=-1) - 1
+        return self._of_character.take(firsts), np.concatenate(bigrams), sizes
 
     def _look_up(self, keys: np.ndarray) -> np.ndarray:
         ordered = np.sort(keys << _PLACE_BITS | np.arange(len(keys)))

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pqr.analysis.analyzer import Analyzer, smart_stop_list
+from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.stopwords import smart_stop_list
 from pqr.errors import PqrError, require
 from pqr.formats.documents.collection import FORMATS
 from pqr.formats.documents.presets import PRESETS
@@ -63,7 +64,7 @@ def choose_analyzer(options: IndexOptions, base: Index | None) -> Analyzer:
     usual = Analyzer("krovetz", smart_stop_list() if is_english else frozenset())
     usual = base.analyzer if base else usual
     stopwords = usual.stopwords if options.stopwords is None else options.stopwords
-    analyzer = Analyzer(options.stemmer or usual.stemmer, stopwords, usual.version)
+    analyzer = replace(usual, stemmer=options.stemmer or usual.stemmer, stopwords=stopwords)
     require(
         base is None or analyzer == usual,
         "--append must use the index's own stemmer and stop list; leave those options out",

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from pqr.analysis.analyzer import LITERAL, Analyzer
 from pqr.formats.records import Document
-from pqr.index.accents import accent_table
+from pqr.index.accent_table import accent_table
 from pqr.index.arrays import offsets, stable_order, sum_by
 from pqr.index.building.tokens import Tokenizer
 from pqr.index.counts import Counts

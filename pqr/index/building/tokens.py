@@ -1,9 +1,9 @@
 """Text to word ids with array operations: where indexing spends most of its time.
 
-Text is cut into chunks at the ASCII bytes that always part words. `analysis.split_words` is run
+Text is cut into chunks at the ASCII bytes that always separate words. `Analyzer.words` is run
 once on each distinct chunk; after that the chunk is found in an array-backed cache, keyed by its
-bytes as one uint64 or two. Only new, long and colliding chunks reach Python. Scripts without
-spaces are taken out first, by unspaced.py.
+bytes as one uint64 or two. Only new, long and colliding chunks reach Python. CJK spans
+are taken out first, by cjk.py.
 """
 
 from array import array
@@ -16,10 +16,10 @@ from numpy.typing import ArrayLike
 
 from pqr.analysis.analyzer import Analyzer
 from pqr.index.arrays import offsets, spans
-from pqr.index.building.cjk import STAND_IN, Pieces, may_have_runs, take_out_runs
+from pqr.index.building.cjk import PLACEHOLDER, Ngrams, may_have_cjk, take_out_cjk
 
 STOP = 0  # the id of every stop word
-_RUN = 1  # and of the stand-in for a run of a script without spaces
+_CJK_SPAN = 1  # and of the placeholder for a CJK span
 _SECOND = 1 << 30  # added to an id that shares the position of the one before it
 _KEY_BYTES = 16
 _SLOT_BITS, _COMMON_SLOT_BITS = 22, 17
@@ -39,12 +39,12 @@ class Lexicon(dict[bytes, int]):
         self.words, self.terms = bytearray(b"\n\n"), bytearray(b"\n\n")  # a line for each id
         self.size = 2
         self.compounds: list[list[int]] = []
-        if analyzer.version > 1:
-            self[STAND_IN.encode()] = _RUN
+        if analyzer.has_cjk_ngrams:
+            self[PLACEHOLDER.encode()] = _CJK_SPAN
 
     @property
     def entries(self) -> int:
-        """What takes memory: chunks, or the pieces that are no chunks."""
+        """What takes memory: chunks, or CJK n-grams, which are not chunks."""
         return max(len(self), self.size)
 
     def __missing__(self, chunk: bytes) -> int:
@@ -103,11 +103,11 @@ class _CommonChunks:
     def look_up(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Their ids, and which of those are not known."""
         hashes = keys * _MULTIPLIERS[0]
-        held = self._slots.take((hashes >> np.uint64(64) - self._bits).view(np.int64))
+        entries = self._slots.take((hashes >> np.uint64(64) - self._bits).view(np.int64))
         hashes <<= self._bits
-        held ^= hashes
-        held -= np.uint64(1)
-        return held.astype(np.int32) + (1 - self._bias), held >= (2 * self._bias - 1)
+        entries ^= hashes
+        entries -= np.uint64(1)
+        return entries.astype(np.int32) + (1 - self._bias), entries >= (2 * self._bias - 1)
 
     def wants_more(self) -> bool:
         """The common chunks come early."""
@@ -156,22 +156,22 @@ class Tokenizer:
     def __init__(self, analyzer: Analyzer) -> None:
         self.lexicon = Lexicon(analyzer)
         self._common, self._others = _CommonChunks(), _OtherChunks()
-        self._pieces = Pieces(analyzer.stopwords, self.lexicon.add_lines)
+        self._ngrams = Ngrams(analyzer.stopwords, self.lexicon.add_lines)
 
     def word_ids(self, texts: Sequence[str]) -> Words:
         """A few hundred kilobytes a call stay in the processor's cache."""
-        (data, edges), runs = _joined(texts), np.zeros(0)
-        if self.lexicon.analyzer.version > 1 and may_have_runs(data):
-            texts, runs = take_out_runs(texts)
+        (data, edges), cjk_codes = _joined(texts), np.zeros(0)
+        if self.lexicon.analyzer.has_cjk_ngrams and may_have_cjk(data):
+            texts, cjk_codes = take_out_cjk(texts)
             data, edges = _joined(texts)
         letters, starts, ends = _find_chunks(data)
         ids, bounds = self._look_up(letters, starts, ends), starts.searchsorted(edges)
-        has_seconds = len(runs) > 0
+        has_seconds = len(cjk_codes) > 0
         if ids.min(initial=0) < 0:
             ids, bounds = self._expand_compounds(ids, bounds)
             has_seconds |= ids.max(initial=0) >= _SECOND
-        if len(runs):
-            ids, bounds = self._expand_runs(ids, bounds, runs)
+        if len(cjk_codes):
+            ids, bounds = self._expand_cjk(ids, bounds, cjk_codes)
         kept = np.flatnonzero((ids & _SECOND - 1 if has_seconds else ids) != STOP)
         sizes = np.diff(kept.searchsorted(bounds))
         if not has_seconds:
@@ -214,12 +214,12 @@ class Tokenizer:
         sizes = np.array([len(each) for each in words])
         return _replaced(ids, bounds, places, sizes, [word for each in words for word in each])
 
-    def _expand_runs(
-        self, ids: np.ndarray, bounds: np.ndarray, runs: np.ndarray
+    def _expand_cjk(
+        self, ids: np.ndarray, bounds: np.ndarray, cjk_codes: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        characters, pairs, sizes = self._pieces.ids(runs)
-        both = np.column_stack([characters, pairs + _SECOND]).ravel()
-        return _replaced(ids, bounds, np.flatnonzero(ids == _RUN), 2 * sizes, both)
+        characters, bigrams, sizes = self._ngrams.ids(cjk_codes)
+        both = np.column_stack([characters, bigrams + _SECOND]).ravel()
+        return _replaced(ids, bounds, np.flatnonzero(ids == _CJK_SPAN), 2 * sizes, both)
 
 
 def _replaced(

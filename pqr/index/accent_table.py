@@ -12,15 +12,10 @@ from itertools import chain
 import numpy as np
 
 from pqr.analysis.analyzer import Analyzer
-from pqr.analysis.characters import without_accents
 from pqr.index.arrays import Arrays, offsets
 from pqr.index.strings import Strings
 
 _BYTES_AT_ONCE = 1 << 20
-
-
-def _plain_term(analyzer: Analyzer, word: str) -> str | None:
-    return analyzer.term(plain) if (plain := without_accents(word)) else None
 
 
 def accent_table(arrays: Arrays, analyzer: Analyzer) -> dict[str, np.ndarray]:
@@ -28,18 +23,19 @@ def accent_table(arrays: Arrays, analyzer: Analyzer) -> dict[str, np.ndarray]:
     accents, the terms of all those spellings."""
     words, terms = Strings.stored(arrays, "words"), Strings.stored(arrays, "terms")
     groups: defaultdict[str, set[int]] = defaultdict(set)
-    for start in range(0, len(words.text) * (analyzer.version > 1), _BYTES_AT_ONCE):
+    for start in range(0, len(words.text), _BYTES_AT_ONCE):
         text = words.text[start : start + _BYTES_AT_ONCE]
         # The first bytes of Latin, Greek and Cyrillic letters beyond ASCII.
         places = start + np.flatnonzero((text - np.uint8(0xC3) < 17) | (text == 0xE1))
         rows = np.unique(words.starts.searchsorted(places, "right") - 1)
         for word, term in zip(words.take(rows), arrays["word_terms"][rows].tolist(), strict=True):
-            if analyzer.term(word) and (plain := _plain_term(analyzer, word)):
-                groups[plain].add(term)
+            if analyzer.term(word) and (folded := analyzer.folded_term(word)):
+                groups[folded].add(term)
     table = {}
-    for plain in sorted(groups, key=str.encode):
-        if others := groups[plain] - {own := terms.find(plain)}:
-            table[plain] = sorted(others if own is None else {own, *others})
+    for folded in sorted(groups, key=str.encode):
+        own = terms.find(folded)
+        if others := groups[folded] - {own}:
+            table[folded] = sorted(others if own is None else {own, *others})
     return _as_arrays(table) if table else {}
 
 
@@ -50,21 +46,21 @@ def _as_arrays(table: Mapping[str, Sequence[int]]) -> dict[str, np.ndarray]:
     }
 
 
-class Accents:
+class AccentTable:
     def __init__(self, arrays: Arrays, analyzer: Analyzer) -> None:
         self._analyzer, self._own = analyzer, Strings.stored(arrays, "terms")
         if "plain.text" not in arrays:
             arrays = _as_arrays({})
-        self._plain = Strings.stored(arrays, "plain")
+        self._folded = Strings.stored(arrays, "plain")
         self._terms, self._starts = arrays["spelt.terms"], arrays["spelt.starts"]
 
     def terms_like(self, word: str) -> list[int]:
-        """Those of its other spellings, for a word whose own term the index lacks."""
-        if self._analyzer.version == 1 or not (plain := _plain_term(self._analyzer, word)):
+        """The terms that differ from the word by accents, for a word that the index lacks."""
+        if not (folded := self._analyzer.folded_term(word)):
             return []
-        if (row := self._plain.find(plain)) is not None:
+        if (row := self._folded.find(folded)) is not None:
             return self._group(row)
-        return [] if (term := self._own.find(plain)) is None else [term]
+        return [] if (term := self._own.find(folded)) is None else [term]
 
     def others(self, term: int) -> list[int]:
         if term not in self._all:

@@ -1,0 +1,15 @@
+"""An index keeps the analysis that it was built with."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.retired import FirstAnalyzer
+
+_BY_VERSION = {kind.version: kind for kind in (FirstAnalyzer, Analyzer)}
+
+
+def stored_analyzer(stored: Mapping[str, Any]) -> Analyzer:
+    """The reverse of `Analyzer.as_dict`."""
+    kind = _BY_VERSION[stored.get("version", 1)]
+    return kind(stored["stemmer"], frozenset(stored["stopwords"]))
