@@ -143,7 +143,7 @@ class Benchmark:
             ),
         ]
 
-    def costs(self, *names: str) -> list[Row]:
+    def length_normalisation(self, *names: str) -> list[Row]:
         return [
             ("seconds", *(self.built[name].seconds for name in names)),
             ("peak MB", *(self.built[name].megabytes for name in names)),

@@ -172,12 +172,12 @@ class _Runner:
 
     def tune(self, topics: list[JudgedTopic]) -> dict[str, Any]:
         mu = self.design.training.settings.get("mu") or tune_mu(topics, self.measure, self.workers)
-        okapi = self.tuner.bm25(topics)
+        bm25 = self.tuner.bm25(topics)
         return {
             "mu": mu,
             "rm3": asdict(self.tuner.feedback(topics, Dirichlet(mu))),
-            "bm25": asdict(okapi),
-            "bm25-rm3": asdict(self.tuner.feedback(topics, okapi)),
+            "bm25": asdict(bm25),
+            "bm25-rm3": asdict(self.tuner.feedback(topics, bm25)),
         }
 
     def model(self, name: str, split: Split, variant: str, mu: float) -> Model:

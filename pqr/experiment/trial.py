@@ -11,10 +11,10 @@ from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.simulator import simulate
 from pqr.learn.training import topic_rng
-from pqr.query.parser import Weighted, parse
+from pqr.query.parser import TermWeights, parse
 from pqr.reformulation.explain import search_tree
 from pqr.reformulation.retriever import Outcome, search_graph
-from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import structured_likelihood
 from pqr.retrieval.likelihood import Dirichlet
@@ -36,13 +36,13 @@ CENTRED_BINS = np.linspace(-1.025, 1.025, 42)
 class Baselines(NamedTuple):
     ql: Dirichlet
     rm3: Feedback
-    bm25: Okapi
+    bm25: BM25Scorer
     bm25_rm3: Feedback
 
     @classmethod
     def of(cls, tuned: Mapping[str, Any]) -> "Baselines":
         feedbacks = Feedback(**tuned["rm3"]), Feedback(**tuned["bm25-rm3"])
-        return cls(Dirichlet(tuned["mu"]), feedbacks[0], Okapi(**tuned["bm25"]), feedbacks[1])
+        return cls(Dirichlet(tuned["mu"]), feedbacks[0], BM25Scorer(**tuned["bm25"]), feedbacks[1])
 
 
 class Systems(NamedTuple):
@@ -114,7 +114,7 @@ class _Trial:
         ]
 
     def baseline(self, formula: Formula, feedback: Feedback | None = None) -> Ranking:
-        query: Weighted = self.topic.query
+        query: TermWeights = self.topic.query
         query = expand(self.index, query, formula, feedback) if feedback else query
         return retrieve(self.index, query, formula, HITS)
 

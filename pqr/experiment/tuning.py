@@ -11,13 +11,14 @@ from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.parallel import Workers
-from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.bm25 import BM25Scorer
+from pqr.retrieval.formula import Formula
 from pqr.retrieval.rm3 import Feedback, feedback_model
-from pqr.retrieval.scoring import Formula, rank_by_gains, retrieve
-from pqr.retrieval.term_scores import summed_gains
+from pqr.retrieval.scoring import rank_all, retrieve
+from pqr.retrieval.term_scores import sum_for_all
 
 BM25_GRID = [
-    Okapi(k1, b) for k1 in (0.5, 0.9, 1.2, 1.6, 2.0, 3.0) for b in (0.2, 0.4, 0.6, 0.75, 0.9)
+    BM25Scorer(k1, b) for k1 in (0.5, 0.9, 1.2, 1.6, 2.0, 3.0) for b in (0.2, 0.4, 0.6, 0.75, 0.9)
 ]
 DOCUMENTS_GRID = (5, 25, 50, 75, 100)
 TERMS_GRID = (5, 10, 25, 50, 75, 100)
@@ -37,7 +38,7 @@ class Tuner:
         self._measure, self._workers = measure, workers
         self._values: dict[Any, dict[str, np.ndarray]] = {}
 
-    def bm25(self, topics: Sequence[JudgedTopic]) -> Okapi:
+    def bm25(self, topics: Sequence[JudgedTopic]) -> BM25Scorer:
         return BM25_GRID[self._best("bm25", partial(_over_bm25_grid, self._measure), topics)]
 
     def feedback(self, topics: Sequence[JudgedTopic], formula: Formula) -> Feedback:
@@ -61,14 +62,15 @@ def _over_bm25_grid(measure: Measure, topic: JudgedTopic) -> np.ndarray:
 def over_grid(measure: Measure, formula: Formula, topic: JudgedTopic) -> np.ndarray:
     """The topic's performance under each setting of GRID.
 
-    An RM3 score is linear in the gains of the query and of the expansion, and a longer expansion
-    extends a shorter one; so each term's postings are read once for each number of documents.
+    An RM3 score is linear in the term scores of the query and of the expansion, and a longer
+    expansion extends a shorter one. So a term's postings are read once for each number of
+    documents.
     """
     if not topic.query:
         return np.zeros(len(GRID))
     index, hits = topic.index, measure.depth or HITS
     first = retrieve(index, topic.query, formula, max(DOCUMENTS_GRID))
-    original = summed_gains(index, topic.query, formula)
+    original = sum_for_all(index, topic.query, formula)
     ranked = np.full((len(GRID), min(hits, index.document_count)), -1)
     rows = iter(ranked)
     for documents in DOCUMENTS_GRID:
@@ -76,9 +78,9 @@ def over_grid(measure: Measure, formula: Formula, topic: JudgedTopic) -> np.ndar
         expansion = np.zeros_like(original)
         for start, end in pairwise((0, *TERMS_GRID)):
             more = dict(zip(terms[start:end].tolist(), mass[start:end].tolist(), strict=True))
-            expansion += summed_gains(index, more, formula)
+            expansion += sum_for_all(index, more, formula)
             for weight in WEIGHT_GRID:
-                gains = weight * original + (1 - weight) / float(mass[:end].sum()) * expansion
-                results = rank_by_gains(index, gains, formula, hits).documents
+                sums = weight * original + (1 - weight) / float(mass[:end].sum()) * expansion
+                results = rank_all(index, sums, formula, hits).documents
                 next(rows)[: len(results)] = results
     return topic.measure_all(measure, topic.grade(ranked), ranked >= 0)

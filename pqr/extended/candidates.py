@@ -8,10 +8,11 @@ from pqr.extended.consensus import consensus_of, worth
 from pqr.extended.shortlist import adjacent_terms
 from pqr.index.arrays import among
 from pqr.index.reader import Index
+from pqr.memo import memoized
 from pqr.query.wording import fixed_terms
 from pqr.search.batch import Batch
 from pqr.search.candidates import GENERATORS, single_edits
-from pqr.search.need import Need, once_per_need
+from pqr.search.need import Need
 from pqr.search.nodes import Query
 from pqr.search.result_models import DocumentModels
 
@@ -41,12 +42,12 @@ def readable(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
         yield single_edits(query, deletable, terms[best].tolist() * has_room, n) + quoted
 
 
-@once_per_need
+@memoized
 def _fixed(need: Need) -> set[int]:
     return fixed_terms(need.index, need.typed)
 
 
-@once_per_need
+@memoized
 def _phrases(need: Need) -> dict[int, set[int]]:
     """Words typed side by side that also stand so in the best documents, with their terms."""
     index, best = need.index, consensus_of(need).ranking[:_SUPPORTERS]
@@ -61,14 +62,14 @@ def _phrases(need: Need) -> dict[int, set[int]]:
     return {index.phrase(*pair): {*pair} for pair in chosen if support[pair] >= _PHRASE_SUPPORT}
 
 
-@once_per_need
+@memoized
 def _well_supported(need: Need) -> tuple[np.ndarray, np.ndarray]:
     """Words of letters that several of the best documents share, so that none is a number or
     picks out one document; and the source documents by their values of tf / |d| * IDF."""
     index, sources = need.index, consensus_of(need).ranking[:SOURCE_DOCUMENTS]
     terms, counts, sizes = index.forward.rows(sources)
     vocabulary, holders = np.unique(terms[: sizes[:_SUPPORTERS].sum()], return_counts=True)
-    respelt = [other for term in need.typed for other in index.other_spellings(term)]
+    respelt = [other for term in need.typed for other in index.accent_variants(term)]
     vocabulary = vocabulary[(holders >= _SUPPORT) & ~np.isin(vocabulary, respelt)]
     is_word = [_is_word(index, term) for term in index.terms.take(vocabulary)]
     vocabulary = vocabulary[np.array(is_word, bool)]
@@ -117,7 +118,7 @@ def unrestricted(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
         yield single_edits(query, _weakest(need, query), addable, n) + digests
 
 
-@once_per_need
+@memoized
 def _sources(need: Need) -> tuple[DocumentModels, Query]:
     """The consensus's best documents; and the expanded query's terms, by weight times IDF."""
     consensus = consensus_of(need)

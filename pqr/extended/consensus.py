@@ -16,14 +16,15 @@ from pqr.extended.retired import FixedConsensus
 from pqr.extended.shortlist import EVIDENCE, Shortlist
 from pqr.extended.word_forms import forms_of, widened
 from pqr.index.reader import Index
-from pqr.query.parser import Typed, Weighted
+from pqr.memo import memoized
+from pqr.query.parser import TermWeights, Typed
 from pqr.retrieval.among import Among
-from pqr.retrieval.bm25 import Okapi
-from pqr.retrieval.phrases import extra_gains, phrase_bonus
+from pqr.retrieval.bm25 import BM25Scorer
+from pqr.retrieval.phrases import extra_scores, phrase_bonus
 from pqr.retrieval.ranking import top_documents
 from pqr.retrieval.scoring import retrieve
 from pqr.search.model import LEARNED
-from pqr.search.need import POOLS, Need, once_per_need
+from pqr.search.need import POOLS, Need
 from pqr.search.nodes import Query
 from pqr.search.settings import Settings
 
@@ -33,14 +34,16 @@ _SHORTLISTED = 150  # of the query's results, and of the expanded query's
 
 def shortlist_for(
     index: Index, typed: Typed, depth: int, encoder: Any = None, among: Among | None = None
-) -> tuple[Shortlist, Weighted, np.ndarray]:
+) -> tuple[Shortlist, TermWeights, np.ndarray]:
     """The shortlist; the expanded query; and that query's results beyond the shortlist."""
     forms, count = {term: forms_of(index, term) for term in typed}, min(_SHORTLISTED, depth)
     query = widened(index, typed, forms)
-    first = retrieve(index, query, Okapi(), count, extra_gains(typed, query), among).documents
+    first = retrieve(index, query, BM25Scorer(), count, extra_scores(typed, query), among).documents
     added = expansion_terms(index, first[:FEEDBACK_DOCUMENTS])
     query = {term: (query.get(term, 0) + added.get(term, 0)) / 2 for term in query | added}
-    second = retrieve(index, query, Okapi(), depth, extra_gains(typed, query), among).documents
+    second = retrieve(
+        index, query, BM25Scorer(), depth, extra_scores(typed, query), among
+    ).documents
     documents = np.union1d(first, second[:count])
     shortlist = Shortlist(index, typed, forms, documents)
     shortlist.encoder = encoder
@@ -86,7 +89,7 @@ def _check(weights: Weights) -> None:
         EVIDENCE[name]
 
 
-@once_per_need
+@memoized
 def consensus_of(need: Need) -> LearnedConsensus | FixedConsensus:
     """The fixed one if the model has learned none."""
     about, learned = (need.index, need.typed, need.settings.pool_depth), need.settings.learned

@@ -8,8 +8,8 @@ import numpy as np
 
 from pqr.extended.shortlist import EVIDENCE, Shortlist, adjacent_terms, standardised
 from pqr.index.reader import Index
-from pqr.query.parser import Weighted
-from pqr.retrieval.bm25 import Okapi, idf
+from pqr.query.parser import TermWeights
+from pqr.retrieval.bm25 import BM25Scorer, idf
 from pqr.search.sorting import smallest, sort_keys
 
 FIRST_STAGE = (
@@ -38,7 +38,7 @@ def _idfs(index: Index, terms: np.ndarray) -> np.ndarray:
 def bm25(shortlist: Shortlist) -> np.ndarray:
     """BM25, at a setting that forgives length."""
     weights = shortlist.shares * _idfs(shortlist.index, shortlist.terms)
-    saturated = shortlist.saturated(shortlist.exact_counts, Okapi(0.9, 0.3))
+    saturated = shortlist.saturated(shortlist.exact_counts, BM25Scorer(0.9, 0.3))
     return _on_bm25s_scale(shortlist, saturated @ weights)
 
 
@@ -94,7 +94,7 @@ def phrases(shortlist: Shortlist) -> np.ndarray:
     )
 
 
-def expansion_terms(index: Index, documents: np.ndarray) -> Weighted:
+def expansion_terms(index: Index, documents: np.ndarray) -> TermWeights:
     """The terms that two of these results or more hold, by tf / |d| / rank times IDF."""
     terms, counts, sizes = index.forward.rows(documents)
     vocabulary, columns, holders = np.unique(terms, return_inverse=True, return_counts=True)

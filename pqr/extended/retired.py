@@ -5,7 +5,7 @@ import numpy as np
 from pqr.extended.word_forms import forms_of, widened
 from pqr.index.arrays import distinct
 from pqr.index.reader import Index
-from pqr.query.parser import Weighted
+from pqr.query.parser import TermWeights
 from pqr.retrieval.bm25 import bm25
 from pqr.retrieval.ranking import Ranking, top_documents
 from pqr.retrieval.rm3 import Feedback, mix, relevance_model
@@ -17,7 +17,7 @@ _SMOOTHED_DOCUMENTS, _NEIGHBOURS, _NEIGHBOUR_SHARE = 200, 10, 0.5
 
 
 class FixedConsensus:
-    def __init__(self, index: Index, typed: Weighted, depth: int) -> None:
+    def __init__(self, index: Index, typed: TermWeights, depth: int) -> None:
         wide = widened(index, typed, {term: forms_of(index, term) for term in typed})
         first = bm25(index, wide, _K1, _B, _FEEDBACK_DOCUMENTS).documents
         # A long query says more about the need than its results do.
@@ -28,7 +28,7 @@ class FixedConsensus:
         self.scores = -np.arange(len(self.ranking), dtype=np.float64)
 
 
-def expanded(index: Index, query: Weighted, documents: np.ndarray, weight: float) -> Weighted:
+def expanded(index: Index, query: TermWeights, documents: np.ndarray, weight: float) -> TermWeights:
     """RM3, with documents weighted by 1 / rank and terms by their IDF too."""
     terms, mass = relevance_model(index, documents, 1 / np.arange(1, len(documents) + 1))
     mass = mass * (index.inverse_document_frequencies(terms) + 1e-9)

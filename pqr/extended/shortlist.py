@@ -13,7 +13,7 @@ from pqr.index.arrays import among, distinct, largest_by_row
 from pqr.index.reader import Index
 from pqr.query.parser import Typed
 from pqr.registry import Registry
-from pqr.retrieval.bm25 import Okapi, idf
+from pqr.retrieval.bm25 import BM25Scorer, idf
 
 Evidence = Callable[["Shortlist"], np.ndarray]
 EVIDENCE: Registry[Evidence] = Registry("evidence", "evidence")
@@ -53,9 +53,11 @@ class Shortlist:
             counts[:, -len(letters) :] = self.index.inverted.table(letters, self.documents).T
         return counts[:, columns]
 
-    def saturated(self, counts: np.ndarray, formula: Okapi | None = None) -> np.ndarray:
+    def saturated(self, counts: np.ndarray, formula: BM25Scorer | None = None) -> np.ndarray:
         """BM25's tf / (tf + norm), for counts that are documents by anything."""
-        return counts / (counts + (formula or Okapi()).norms(self.index, self.documents)[:, None])
+        return counts / (
+            counts + (formula or BM25Scorer()).norms(self.index, self.documents)[:, None]
+        )
 
     @cached_property
     def _own_and_other_counts(self) -> tuple[np.ndarray, np.ndarray]:

@@ -5,12 +5,13 @@ import numpy as np
 from pqr.extended.candidates import SOURCE_DOCUMENTS
 from pqr.extended.consensus import consensus_of, consensus_ranks, worth
 from pqr.extended.shortlist import unit
-from pqr.search.batch import Batch, once_per_batch
+from pqr.memo import memoized
+from pqr.search.batch import Batch
 from pqr.search.signals import SIGNALS
-from pqr.search.sorting import costs_of
+from pqr.search.sorting import values_of
 
 
-@once_per_batch
+@memoized
 def _gains(batch: Batch) -> np.ndarray:
     positions, found, _ = batch.ranking(SOURCE_DOCUMENTS)
     return found * worth(consensus_ranks(batch.need, batch.pool.documents)).take(positions)
@@ -28,15 +29,15 @@ SIGNALS.register("consensus.agreement_30")(lambda batch: agreement(batch, 30))
 SIGNALS.register("consensus.agreement_5")(lambda batch: agreement(batch, 5))
 
 
-@once_per_batch
+@memoized
 def _directions(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
     """The queries' scores for the consensus's documents, and its own; centred, and of length 1."""
     ranks = consensus_ranks(batch.need, batch.pool.documents)
     places = np.flatnonzero(ranks < np.inf)
-    costs = costs_of(batch.keys[:, places]).astype(np.float64)
-    is_found = costs < np.inf
-    worst = np.max(costs, axis=1, keepdims=True, where=is_found, initial=0)
-    scores = -np.where(is_found, costs, batch.need.formula.highest or worst)
+    distances = values_of(batch.keys[:, places]).astype(np.float64)
+    is_found = distances < np.inf
+    worst = np.max(distances, axis=1, keepdims=True, where=is_found, initial=0)
+    scores = -np.where(is_found, distances, batch.need.formula.highest or worst)
     theirs = consensus_of(batch.need).scores[ranks[places].astype(np.int64) - 1][None]
     ours, wanted = (
         unit(x - x.sum(axis=1, keepdims=True) / max(len(places), 1)) for x in (scores, theirs)

@@ -4,7 +4,7 @@ that serve the same need."""
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.query.parser import Weighted
+from pqr.query.parser import TermWeights
 
 _MOST_FORMS, _FORMS_WEIGHT, _SHORTEST_ROOT = 5, 0.5, 5
 Forms = dict[int, np.ndarray]  # by the query's terms
@@ -13,7 +13,7 @@ Forms = dict[int, np.ndarray]  # by the query's terms
 def forms_of(index: Index, term: int) -> np.ndarray:
     """Its other spellings, and the commonest other terms that start as it does."""
     forms = _with_the_same_start(index, term)
-    others = index.other_spellings(term)
+    others = index.accent_variants(term)
     return np.union1d(forms, others) if others else forms
 
 
@@ -28,7 +28,7 @@ def _with_the_same_start(index: Index, term: int) -> np.ndarray:
     return forms[np.argsort(-index.collection_probabilities(forms), kind="stable")[:_MOST_FORMS]]
 
 
-def widened(index: Index, query: Weighted, forms: Forms) -> Weighted:
+def widened(index: Index, query: TermWeights, forms: Forms) -> TermWeights:
     """The query with those forms at a lower weight, shared by their frequency."""
     weights = dict(query)
     for term, weight in query.items():

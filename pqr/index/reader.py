@@ -60,6 +60,7 @@ class Index:
         self.latent = Latent(arrays) if "latent.terms" in arrays else None
         self._find_term = lru_cache(_REMEMBERED_TERMS)(self.terms.find)
         self._sought = 0
+        self.memo: dict[Any, Any] = {}  # what searches work out once for the index
         self._accents = AccentTable(arrays, self.analyzer)
 
     @classmethod
@@ -251,7 +252,7 @@ class Index:
     def find_literal(self, word: str) -> int | None:
         return self._find_term(literal) if (literal := self.analyzer.literal(word)) else None
 
-    def other_spellings(self, term: int) -> list[int]:
+    def accent_variants(self, term: int) -> list[int]:
         """The terms that differ from it only by accents."""
         return self._accents.others(term)
 

@@ -10,6 +10,7 @@ from pqr.evaluation.measures import UNJUDGED, Judged, Measure
 from pqr.evaluation.scoring import Judgments
 from pqr.formats.judged.topic_ids import aligned, warn_of_mismatch
 from pqr.index.reader import Index
+from pqr.memo import memoized
 from pqr.query.parser import Typed, parse
 from pqr.retrieval.ranking import Ranking
 from pqr.search.batch import Batch
@@ -48,15 +49,14 @@ class JudgedTopic:
 
     def oracle(self, measure: Measure) -> Policy:
         """The policy that knows every candidate's true performance."""
+        return lambda batch: _true_performance(batch, self, measure)
 
-        def true_performance(batch: Batch) -> np.ndarray:
-            if (self, measure) not in batch.memo:
-                positions, found, _ = batch.ranking(measure.depth)
-                grades = self.grade(batch.pool.documents).take(positions)
-                batch.memo[self, measure] = self.measure_all(measure, grades, found)
-            return batch.memo[self, measure]
 
-        return true_performance
+@memoized
+def _true_performance(batch: Batch, topic: JudgedTopic, measure: Measure) -> np.ndarray:
+    positions, found, _ = batch.ranking(measure.depth)
+    grades = topic.grade(batch.pool.documents).take(positions)
+    return topic.measure_all(measure, grades, found)
 
 
 def judged_topics(index: Index, topics: Mapping[str, str], qrels: Judgments) -> list[JudgedTopic]:

@@ -10,7 +10,7 @@ from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.parallel import Workers
 from pqr.reformulation.retriever import search_graph
-from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.likelihood import Dirichlet
 from pqr.retrieval.scoring import retrieve
@@ -25,11 +25,11 @@ def validation_figures(
     model: Model, topics: Sequence[JudgedTopic], measure: Measure, workers: Workers
 ) -> dict[str, float]:
     """Each system's mean, under a name that says how to search with it."""
-    mu, okapi = model.settings.smoothing(topics[0].index), Okapi()
+    mu, bm25 = model.settings.smoothing(topics[0].index), BM25Scorer()
     systems: dict[str, Model | Formula] = {
         NEW: model,
         f"QL (--method ql --mu {mu:g})": Dirichlet(mu),
-        f"BM25 (--method bm25 --k1 {okapi.k1} --b {okapi.b})": okapi,
+        f"BM25 (--method bm25 --k1 {bm25.k1} --b {bm25.b})": bm25,
     }
     if "extended" in MODELS:
         systems["the shipped model (no --model)"] = Model.default()

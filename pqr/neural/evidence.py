@@ -4,6 +4,7 @@ import numpy as np
 
 from pqr.extended.evidence import focus, neighbours_scores
 from pqr.extended.shortlist import EVIDENCE, Shortlist, standardised, unit
+from pqr.memo import memoized
 from pqr.neural.encoder import encoder_for
 from pqr.neural.passages import best_passages
 from pqr.neural.vectors import Vectors
@@ -11,15 +12,14 @@ from pqr.neural.vectors import Vectors
 _USUAL_LEAD = 4  # of the best BM25 score over the mean, in standard deviations
 
 
+@memoized
 def _cosines(shortlist: Shortlist) -> tuple[np.ndarray, np.ndarray]:
-    """Each document's with the query, and with each other document."""
-    if _cosines not in shortlist.memo:
-        encoder = encoder_for(shortlist.encoder)
-        found = Vectors(shortlist.index, encoder).of(shortlist.documents, best_passages(shortlist))
-        vectors = unit(np.vstack([encoder.of_query(shortlist.query), found]).astype(np.float32))
-        cosines = vectors @ vectors.T
-        shortlist.memo[_cosines] = cosines[0, 1:].astype(np.float64), cosines[1:, 1:]
-    return shortlist.memo[_cosines]
+    """Each document's cosine with the query, and with each other document."""
+    encoder = encoder_for(shortlist.encoder)
+    found = Vectors(shortlist.index, encoder).of(shortlist.documents, best_passages(shortlist))
+    vectors = unit(np.vstack([encoder.of_query(shortlist.query), found]).astype(np.float32))
+    cosines = vectors @ vectors.T
+    return cosines[0, 1:].astype(np.float64), cosines[1:, 1:]
 
 
 @EVIDENCE.register("neural.cosine")

@@ -31,7 +31,7 @@ def passages_of(index: Index, documents: np.ndarray) -> Iterator[list[str]]:
 
 
 def best_passages(shortlist: Shortlist) -> np.ndarray:
-    """For each document, which of its passages holds the most of the query, by BM25."""
+    """For each document, which of its passages contains the most of the query, by BM25."""
     lengths = shortlist.lengths.astype(np.int64)
     counts, terms = passage_counts(lengths), len(shortlist.terms)
     if counts.max() == 1:
@@ -39,7 +39,7 @@ def best_passages(shortlist: Shortlist) -> np.ndarray:
     firsts, (columns, rows, places) = offsets(counts), shortlist.occurrences
     passages = firsts[rows] + places * counts[rows] // lengths[rows]
     cells, repeats = np.unique(passages * terms + columns, return_counts=True)
-    gains = shortlist.form_weights[cells % terms] * repeats / (repeats + 1.2)
-    worth = np.bincount(cells // terms, gains, firsts[-1])
-    order = np.lexsort((-worth, np.repeat(np.arange(len(counts)), counts)))
+    term_scores = shortlist.form_weights[cells % terms] * repeats / (repeats + 1.2)
+    scores = np.bincount(cells // terms, term_scores, firsts[-1])
+    order = np.lexsort((-scores, np.repeat(np.arange(len(counts)), counts)))
     return order[firsts[:-1]] - firsts[:-1]

@@ -3,7 +3,7 @@
 Each passage has its own place in the file: its vector, then a CRC-32 of that, of the place, and of
 which index and encoder it is for. A row that was never written, is half written or is damaged fails
 the check, and is encoded again. Two writers write the same bytes. So nothing needs a lock, and
-nothing needs mending.
+nothing needs repair.
 """
 
 import multiprocessing
@@ -11,20 +11,25 @@ import os
 import zlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from pqr.errors import log
 from pqr.index.arrays import offsets
 from pqr.index.reader import Index
+from pqr.memo import memoized
 from pqr.neural.encoder import Encoder
 from pqr.neural.passages import passage_counts, passages_of
 from pqr.parallel import progress_bar
 
 _PASSAGES_AT_ONCE, _DOCUMENTS_AT_ONCE = 128, 256
-_first_rows: WeakKeyDictionary[Index, np.ndarray] = WeakKeyDictionary()
 _unwritable: set[object] = set()
+
+
+@memoized
+def _first_rows(index: Index) -> np.ndarray:
+    """Where each document's passages start in the file."""
+    return offsets(passage_counts(index.lengths))
 
 
 class Vectors:
@@ -33,9 +38,7 @@ class Vectors:
         self._index, self._encoder, self._size = index, encoder, encoder.dimensions + 4
         self._seed = zlib.crc32(f"{index.facts.get('digest')} {encoder.key}".encode())
         self.path = index.data_folder and index.data_folder / f"encoded-{encoder.key}"
-        if index not in _first_rows:
-            _first_rows[index] = offsets(passage_counts(index.lengths))
-        self._firsts = _first_rows[index]
+        self._firsts = _first_rows(index)
 
     def __len__(self) -> int:
         return int(self._firsts[-1])

@@ -11,16 +11,16 @@ from pqr.formats import limits
 from pqr.formats.limits import check_query
 from pqr.index.reader import Index
 from pqr.query.letters import named_letters
-from pqr.retrieval.formula import Gains
+from pqr.retrieval.ranking import DocumentScores
 
-Weighted = dict[int, float]
+TermWeights = dict[int, float]
 # A quote that follows a letter or a digit opens nothing: it may mean inches.
 _QUOTED = re.compile(r'(?<![A-Za-z0-9])(?:"[^"]*"|[“„＂][^“„"＂”]*[”“＂"])')
 _INDRIS_OPERATOR = re.compile(r"(?i)(?<![a-z])#(?:[a-z]{2,9}\d*|\d+)(?:\[[\w:]+\])?\(|#combine\b")
 _ONE_WORD, _PROSE_WORDS = re.compile(r".[A-Za-z]+[.,]?."), 12
 
 
-class Typed(Weighted):
+class Typed(TermWeights):
     """A query's weights, with how they came about.
 
     placed   the tokens that have terms, each with its own
@@ -45,8 +45,8 @@ class Typed(Weighted):
         self.suggestions: Mapping[str, str] = {}
         self.letters: Collection[Token] = ()
         self.quoted: Sequence[tuple[int, int]] = ()
-        self.bonds: Mapping[int, Gains] = {}
-        self.holders: Gains | None = None
+        self.bonds: Mapping[int, DocumentScores] = {}
+        self.holders: DocumentScores | None = None
 
     @property
     def row(self) -> list[tuple[int, int]]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pqr.index.reader import Index
-from pqr.query.parser import Weighted
+from pqr.query.parser import TermWeights
 from pqr.search.graph import Recorder, Visit, Visited, path_to, query_search, top_queries
 from pqr.search.model import Model
 from pqr.search.need import Need
@@ -19,7 +19,7 @@ class Step(NamedTuple):
     changes: dict[str, float]  # each signal's part in the change of score, largest first
 
 
-def explain(index: Index, model: Model, typed: Weighted) -> list[Step]:
+def explain(index: Index, model: Model, typed: TermWeights) -> list[Step]:
     recorder = Recorder(model.predict, lambda batch: signal_matrix(batch, model.signals))
     need = Need(index, typed, model.settings)
     visited = query_search(need, recorder)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from pqr.index.reader import Index
-from pqr.query.parser import Typed, Weighted
+from pqr.query.parser import TermWeights, Typed
 from pqr.reformulation.explain import Step, explain
 from pqr.retrieval.among import Among, holds_any
 from pqr.retrieval.phrases import phrases_first
@@ -38,7 +38,7 @@ class Outcome(NamedTuple):
 
 
 def search_graph(
-    index: Index, model: Model, query: Weighted, among: Among | None = None
+    index: Index, model: Model, query: TermWeights, among: Among | None = None
 ) -> Outcome:
     need = Need(index, query, model.settings, among)
     visited = query_search(need, model.predict)
@@ -67,7 +67,7 @@ class PQR(Retriever):
     def _parse(self, text: str, label: str) -> Typed:
         return read(self.index, text, self.model.settings, label)
 
-    def _rank(self, query: Weighted, hits: int, among: Among | None = None) -> Ranking:
+    def _rank(self, query: TermWeights, hits: int, among: Among | None = None) -> Ranking:
         model = self.model
         if among:
             depth = max(model.settings.pool_depth, min(hits, len(among)))

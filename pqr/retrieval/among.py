@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,7 +26,7 @@ class Among:
         return np.sort(self._given)
 
     @cached_property
-    def has(self) -> np.ndarray:
+    def mask(self) -> np.ndarray:
         """By document."""
         has = np.zeros(self._total, bool)
         has[self._given] = True
@@ -46,13 +45,10 @@ class Among:
 
 def holds_any(index: Index, terms: Iterable[int], among: Among) -> bool:
     """Whether any of them has any of these terms, in any spelling."""
-    spellings = (each for term in terms for each in (term, *index.other_spellings(term)))
+    spellings = (each for term in terms for each in (term, *index.accent_variants(term)))
     if len(among) > _FEW:
-        return any(among.has.take(index.inverted.row(term)[0]).any() for term in spellings)
+        return any(among.mask.take(index.inverted.row(term)[0]).any() for term in spellings)
     return any(index.inverted.table(np.array([term]), among.ascending).any() for term in spellings)
-
-
-_last: WeakKeyDictionary[Index, tuple[Any, Among, list]] = WeakKeyDictionary()
 
 
 def look_up(index: Index, docnos: Any) -> tuple[Among, list]:
@@ -68,14 +64,15 @@ def look_up(index: Index, docnos: Any) -> tuple[Among, list]:
 
         docnos = [docno for _, docno in ranked(as_run({"": docnos})[""])]
     given = docnos if type(docnos) in (list, tuple, frozenset) else list(docnos)
-    if (last := _last.get(index)) and (last[0] is given or last[0] == given):
+    if (last := index.memo.get(look_up)) and (last[0] is given or last[0] == given):
         return last[1:]
     names = [each if type(each) is str else _name(each) for each in given]
     names = sorted(names) if isinstance(docnos, set | frozenset) else list(dict.fromkeys(names))
     numbers = index.find_documents(names)
     unknown = [name for name, n in zip(names, numbers, strict=True) if n is None]
     among = Among(index, (number for number in numbers if number is not None))
-    _last[index] = given.copy() if type(given) is list else given, among, unknown
+    unchanging = given.copy() if type(given) is list else given
+    index.memo[look_up] = unchanging, among, unknown
     return among, unknown
 
 

@@ -1,50 +1,43 @@
 """What query likelihood and BM25 have in common, so that one engine ranks by both."""
 
-from typing import ClassVar, NamedTuple, Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
 from pqr.index.reader import Index
 
-# Of a term in a document. The last stands for all from 15 on, which a posting may not tell apart.
-COUNTS = np.array([*range(15), 2**32], np.float64)
-
-
-class Gains(NamedTuple):
-    documents: np.ndarray  # ascending, unless the function that gives them says otherwise
-    values: np.ndarray
-
-    def of(self, documents: np.ndarray) -> np.ndarray:
-        """0 for a document that has none."""
-        if not len(self.documents):
-            return np.zeros(len(documents), np.float32)
-        places = np.minimum(self.documents.searchsorted(documents), len(self.documents) - 1)
-        return self.values.take(places) * (self.documents.take(places) == documents)
+# The term frequencies that have an upper bound each. The last stands for all from 15 on, which a
+# packed posting may not tell apart.
+BOUNDED_COUNTS = np.array([*range(15), 2**32], np.float64)
 
 
 class Formula(Protocol):
-    """score(d) = sum over the terms of weight * (background(t) + gain(t, d)), less cost(d).
+    """A ranking function of this form:
 
-    A gain is above 0 where a document holds the term and 0 elsewhere, so only it needs the
-    postings. Gains and costs are float32, as scores in runs are: it halves the memory to read.
+        score(d) = sum over the terms of weight * (collection score(t) + term score(t, d))
+                   - length normalisation(d)
+
+    A term score is above 0 where the document contains the term and 0 elsewhere, so it is the only
+    part that needs the postings. It is float32, as scores in runs are, to halve the memory read.
     """
 
-    highest: ClassVar[float]  # no score reaches it
+    highest: ClassVar[float]  # no document's score reaches it
 
     def __hash__(self) -> int: ...
 
-    def backgrounds(self, index: Index, terms: np.ndarray) -> np.ndarray: ...
+    def collection_scores(self, index: Index, terms: np.ndarray) -> np.ndarray:
+        """The part of each term's score that is the same in every document."""
 
-    def gains(
+    def term_scores(
         self, index: Index, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
     ) -> np.ndarray:
         """For each count of a term in a document. `terms` and `documents` broadcast to `counts`."""
 
-    def highest_gains(self, index: Index, terms: np.ndarray) -> np.ndarray:
-        """Terms by COUNTS: a value that the gain exceeds in no document."""
+    def upper_bounds(self, index: Index, terms: np.ndarray) -> np.ndarray:
+        """Terms by BOUNDED_COUNTS: a value that the term score exceeds in no document."""
 
-    def costs(self, lengths: np.ndarray) -> np.ndarray:
-        """They never fall as the length grows."""
+    def length_normalisation(self, lengths: np.ndarray) -> np.ndarray:
+        """It never falls as the length grows."""
 
     def feedback_weights(self, scores: np.ndarray) -> np.ndarray:
         """How much results with these scores count in a relevance model."""

@@ -6,33 +6,33 @@ import numpy as np
 
 from pqr.index.reader import Index
 from pqr.retrieval.among import Among
-from pqr.retrieval.likelihood import Dirichlet, match_gain
+from pqr.retrieval.likelihood import Dirichlet, dirichlet_term_score
 from pqr.retrieval.ranking import Ranking
-from pqr.retrieval.scoring import rank_by_gains
-from pqr.retrieval.term_scores import other_spellings, term_gains
+from pqr.retrieval.scoring import rank_all
+from pqr.retrieval.term_scores import accent_variants, postings_scores
 from pqr.retrieval.windows import Feature, Window, frequencies
 
 # A mean of means is one weighted mean, so a whole query is its features' shares.
 Structured = dict[Feature, float]
 _UNSEEN_COUNT = 0.5  # the collection frequency of what never occurs
-_LEAST_GAIN = np.float32(1e-30)  # so that a feature of weight 0 still makes a document match
+_LEAST_SCORE = np.float32(1e-30)  # so that a feature of weight 0 still matches
 
 
 def structured_likelihood(
     index: Index, query: Structured, mu: float, hits: int, among: Among | None = None
 ) -> Ranking:
     """The weighted mean of ln((tf + mu * cf / |C|) / (|d| + mu)), for documents with any match."""
-    gains, background = np.zeros(index.document_count, np.float32), 0.0
+    sums, collection_score = np.zeros(index.document_count, np.float32), 0.0
     for feature, weight in query.items():
         documents, counts = frequencies(index, feature)
         prior = mu * (int(counts.sum()) or _UNSEEN_COUNT) / index.token_count
-        by_count = weight * match_gain(np.arange(int(counts.max(initial=0)) + 1), prior)
-        np.add.at(gains, documents, np.maximum(by_count, _LEAST_GAIN).take(counts))
-        background += weight * float(np.log(prior))
+        by_count = weight * dirichlet_term_score(np.arange(int(counts.max(initial=0)) + 1), prior)
+        np.add.at(sums, documents, np.maximum(by_count, _LEAST_SCORE).take(counts))
+        collection_score += weight * float(np.log(prior))
         if isinstance(feature, int):
-            for other, share in other_spellings(index, Dirichlet(mu), feature).items():
-                np.add.at(gains, *term_gains(index, Dirichlet(mu), other, share * weight))
-    return rank_by_gains(index, gains, Dirichlet(mu), hits, background, among)
+            for variant, share in accent_variants(index, Dirichlet(mu), feature).items():
+                np.add.at(sums, *postings_scores(index, Dirichlet(mu), variant, share * weight))
+    return rank_all(index, sums, Dirichlet(mu), hits, collection_score, among)
 
 
 def terms_in(feature: Feature) -> Iterator[int]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.index.reader import Index
-from pqr.query.parser import Weighted
-from pqr.retrieval.formula import COUNTS
+from pqr.query.parser import TermWeights
+from pqr.retrieval.formula import BOUNDED_COUNTS
 from pqr.retrieval.ranking import Ranking, softmax
 from pqr.retrieval.scoring import retrieve
 
@@ -20,8 +20,9 @@ DEFAULT_MU = 1000.0
 class Dirichlet:
     """ln p(term | document), with prior = mu * cf / |C|:
 
-    ln((tf + prior) / (|d| + mu)) = ln(prior) + ln(1 + tf / prior) - ln(|d| + mu)
-                                    background  gain                 cost
+    ln((tf + prior) / (|d| + mu)) = ln(prior)  +  ln(1 + tf / prior)  -  ln(|d| + mu)
+                                    collection    term score             length
+                                    score                                normalisation
     """
 
     mu: float = DEFAULT_MU
@@ -30,33 +31,35 @@ class Dirichlet:
     def __post_init__(self) -> None:
         require(math.isfinite(self.mu) and self.mu > 0, "mu must be a number above 0")
 
-    def backgrounds(self, index: Index, terms: np.ndarray) -> np.ndarray:
+    def collection_scores(self, index: Index, terms: np.ndarray) -> np.ndarray:
         return np.log(self.mu * index.collection_probabilities(terms))
 
-    def gains(
+    def term_scores(
         self, index: Index, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
     ) -> np.ndarray:
         priors = self.mu * index.collection_probabilities(terms)
         if len(terms) == 1:  # few counts differ, and logarithms are slow
-            return match_gain(np.arange(int(counts.max(initial=0)) + 1), priors).take(counts)
-        return match_gain(counts, priors)
+            return dirichlet_term_score(np.arange(int(counts.max(initial=0)) + 1), priors).take(
+                counts
+            )
+        return dirichlet_term_score(counts, priors)
 
-    def highest_gains(self, index: Index, terms: np.ndarray) -> np.ndarray:
+    def upper_bounds(self, index: Index, terms: np.ndarray) -> np.ndarray:
         largest = [[index.inverted.largest_count(term)] for term in terms.tolist()]
         priors = self.mu * index.collection_probabilities(terms[:, None])
-        return match_gain(np.minimum(COUNTS, largest), priors)
+        return dirichlet_term_score(np.minimum(BOUNDED_COUNTS, largest), priors)
 
-    def costs(self, lengths: np.ndarray) -> np.ndarray:
+    def length_normalisation(self, lengths: np.ndarray) -> np.ndarray:
         return np.log(lengths + float(self.mu)).astype(np.float32)
 
     def feedback_weights(self, scores: np.ndarray) -> np.ndarray:
         return softmax(scores)
 
 
-def match_gain(counts: np.ndarray, prior: np.ndarray | float) -> np.ndarray:
+def dirichlet_term_score(counts: np.ndarray, prior: np.ndarray | float) -> np.ndarray:
     return np.log1p(counts / prior).astype(np.float32)
 
 
-def query_likelihood(index: Index, query: Weighted, mu: float, hits: int) -> Ranking:
-    """The weighted mean of ln p(term | document), for documents holding any of the terms."""
+def query_likelihood(index: Index, query: TermWeights, mu: float, hits: int) -> Ranking:
+    """The weighted mean of ln p(term | document), for documents that contain any term."""
     return retrieve(index, query, Dirichlet(mu), hits)

@@ -1,8 +1,9 @@
 """Skipping the documents that cannot reach the top, after Turtle and Flood's MaxScore.
 
-The rare terms are read first, and give each document a ceiling on its gains from them. The most
-promising, scored in full, set a bar. A document can gain no more from the other terms than their
-upper bounds, so once those are below the bar, only the documents still in reach need be scored.
+The rare terms are read first, and give each document an upper bound on its score from them. The
+most promising documents are scored in full, which sets a threshold. The unread terms can add no
+more than the sum of their upper bounds, so only the documents that could then still exceed the
+threshold need be scored.
 """
 
 from itertools import accumulate
@@ -10,29 +11,32 @@ from itertools import accumulate
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.query.parser import Weighted
-from pqr.retrieval.formula import Formula, Gains
-from pqr.retrieval.term_scores import sought
+from pqr.query.parser import TermWeights
+from pqr.retrieval.formula import Formula
+from pqr.retrieval.ranking import DocumentScores
+from pqr.retrieval.term_scores import sum_by_seeking
 
 # As measured on half a million documents.
-_FIRST_REACH = 0.25  # the share of the highest score that is left unread until the bar is set
+_UNREAD_SHARE = 0.25  # of the highest possible score, until the threshold is set
 _MOST_RARE = 0.4  # postings for each document, in the terms that are read first
-_TRIED, _TOO_MANY = 6, 50  # for each hit: documents scored to set the bar, and to set it again
-_SEEK = 30  # what one costs, in postings that could be read instead
-_NONE = Gains(np.zeros(0, np.int64), np.zeros(0, np.float32))
+_TRIED, _TOO_MANY = 6, 50  # documents for each hit: to set the threshold, and to set it again
+_SEEK = 30  # what one normalisations, in postings that could be read instead
+_NONE = DocumentScores(np.zeros(0, np.int64), np.zeros(0, np.float32))
 
 
-def contenders(index: Index, query: Weighted, formula: Formula, hits: int) -> Gains | None:
+def top_candidates(
+    index: Index, query: TermWeights, formula: Formula, hits: int
+) -> DocumentScores | None:
     """Documents in no order, among which are the best `hits` and all that tie with them. None if
     too few can be skipped."""
     search = _MaxScore(index, query, formula, hits)
     if sum(search.sizes[: search.rare]) > _MOST_RARE * index.document_count:
         return None
-    search.raise_bar(search.first_documents())
-    documents = search.in_reach()
+    search.raise_threshold(search.first_documents())
+    documents = search.competitive()
     if len(documents) > _TOO_MANY * hits:
-        search.raise_bar(documents)
-        documents = search.in_reach()
+        search.raise_threshold(documents)
+        documents = search.competitive()
         if _SEEK * len(documents) * len(query) > 2 * sum(search.sizes) + index.document_count:
             return None
     if len(documents):
@@ -41,26 +45,28 @@ def contenders(index: Index, query: Weighted, formula: Formula, hits: int) -> Ga
 
 
 class _MaxScore:
-    """Scores here leave out the background, which all documents share."""
+    """Scores here leave out the collection score, which all documents share."""
 
-    def __init__(self, index: Index, query: Weighted, formula: Formula, hits: int) -> None:
+    def __init__(self, index: Index, query: TermWeights, formula: Formula, hits: int) -> None:
         self.index, self.query, self.formula, self.hits = index, query, formula, hits
         rarest_first = sorted((index.inverted.size(term), term, query[term]) for term in query)
         self.sizes, self.terms, weights = zip(*rarest_first, strict=True)
-        bounds = formula.highest_gains(index, np.array(self.terms)) * np.array(weights)[:, None]
-        # What all but the first n terms can give.
-        self.reach = [*accumulate(bounds[::-1, -1].tolist(), initial=0.0)][::-1]
-        self.rare = sum(reach > _FIRST_REACH * self.reach[0] for reach in self.reach)
-        # A ceiling is one byte, so that all of them stay in the processor's cache.
-        self.unit = self.reach[0] / (255 - len(query))
+        bounds = formula.upper_bounds(index, np.array(self.terms)) * np.array(weights)[:, None]
+        # Entry n is the most that all but the n rarest terms can add to a score.
+        self.remaining_bounds = [*accumulate(bounds[::-1, -1].tolist(), initial=0.0)][::-1]
+        self.rare = sum(
+            bound > _UNREAD_SHARE * self.remaining_bounds[0] for bound in self.remaining_bounds
+        )
+        # A document's bound is one byte, so that all of them stay in the processor's cache.
+        self.unit = self.remaining_bounds[0] / (255 - len(query))
         self.steps = (bounds / self.unit).astype(np.uint8) + 1  # terms by counts, rounded up
-        self.ceilings = np.zeros(index.document_count, np.uint8)
-        self.read: list[np.ndarray] = []  # the documents of each term that is in the ceilings
+        self.document_bounds = np.zeros(index.document_count, np.uint8)
+        self.read: list[np.ndarray] = []  # the documents of each term that has been read
         # For float32's rounding: in sums of another order, and in the ties that it makes.
-        self.margin = 1e-4 + 2e-7 * len(query) * self.reach[0]
-        self.least_cost = float(formula.costs(np.zeros(1))[0])
+        self.margin = 1e-4 + 2e-7 * len(query) * self.remaining_bounds[0]
+        self.least_normalisation = float(formula.length_normalisation(np.zeros(1))[0])
         self.scored = _NONE
-        self.bar = -np.inf  # `hits` documents are known to be above it
+        self.threshold = -np.inf  # `hits` documents are known to be above it
 
     def first_documents(self) -> np.ndarray:
         """Those of the rarest term that has enough of them."""
@@ -68,25 +74,31 @@ class _MaxScore:
             self._read_next()
         return next((each for each in self.read if len(each) >= 3 * self.hits), self.read[-1])
 
-    def raise_bar(self, documents: np.ndarray) -> None:
-        """By scoring in full those with the highest ceilings."""
-        best = self.ceilings.take(documents).argsort(kind="stable")[-_TRIED * self.hits :]
+    def raise_threshold(self, documents: np.ndarray) -> None:
+        """By scoring in full those with the highest bounds."""
+        best = self.document_bounds.take(documents).argsort(kind="stable")[-_TRIED * self.hits :]
         self.score(np.sort(documents.take(best)))
-        documents, gains = self.scored
-        scores = (gains - self.formula.costs(self.index.lengths.take(documents))).compress(gains)
+        documents, sums = self.scored
+        normalisations = self.formula.length_normalisation(self.index.lengths.take(documents))
+        scores = (sums - normalisations)[sums > 0]
         if len(scores) >= self.hits:
             scores.sort()
-            self.bar = scores.item(-self.hits) - self.margin
+            self.threshold = scores.item(-self.hits) - self.margin
 
     def score(self, documents: np.ndarray) -> None:
-        found = Gains(documents, sought(self.index, self.query, self.formula, documents))
+        found = DocumentScores(
+            documents, sum_by_seeking(self.index, self.query, self.formula, documents)
+        )
         if len(self.scored.documents):
-            found = Gains(*map(np.concatenate, zip(self.scored, found, strict=True)))
+            found = DocumentScores(*map(np.concatenate, zip(self.scored, found, strict=True)))
         self.scored = found
 
-    def in_reach(self) -> np.ndarray:
-        """The unscored documents that may clear the bar. Each holds an essential term."""
-        essential = sum(reach - self.least_cost >= self.bar for reach in self.reach[:-1])
+    def competitive(self) -> np.ndarray:
+        """The unscored documents that may exceed the threshold. Each contains an essential term."""
+        essential = sum(
+            bound - self.least_normalisation >= self.threshold
+            for bound in self.remaining_bounds[:-1]
+        )
         while len(self.read) < essential:
             self._read_next()
         documents = self._high_enough(np.concatenate(self.read[:essential]))
@@ -95,21 +107,27 @@ class _MaxScore:
                 break
             self._read_next()
             documents = self._high_enough(documents)
-        if self.least_cost:
-            costs = self.formula.costs(self.index.lengths.take(documents))
-            best = self.ceilings.take(documents) * self.unit + self.reach[len(self.read)] - costs
-            documents = documents.compress(best >= self.bar)
+        if self.least_normalisation:
+            normalisations = self.formula.length_normalisation(self.index.lengths.take(documents))
+            best = (
+                self.document_bounds.take(documents) * self.unit
+                + self.remaining_bounds[len(self.read)]
+                - normalisations
+            )
+            documents = documents.compress(best >= self.threshold)
         return _distinct(documents)
 
     def _high_enough(self, documents: np.ndarray) -> np.ndarray:
-        self.ceilings[self.scored.documents] = 0
-        needed = max(self.bar - self.reach[len(self.read)] + self.least_cost, 0)
-        return documents.compress(self.ceilings.take(documents) > int(needed / self.unit))
+        self.document_bounds[self.scored.documents] = 0
+        needed = max(
+            self.threshold - self.remaining_bounds[len(self.read)] + self.least_normalisation, 0
+        )
+        return documents.compress(self.document_bounds.take(documents) > int(needed / self.unit))
 
     def _read_next(self) -> None:
         at = len(self.read)
         documents, counts = self.index.inverted.capped_row(self.terms[at])
-        np.add.at(self.ceilings, documents, self.steps[at].take(counts, mode="clip"))
+        np.add.at(self.document_bounds, documents, self.steps[at].take(counts, mode="clip"))
         self.read.append(documents)
 
 

@@ -10,12 +10,11 @@ from pqr.formats import limits
 from pqr.formats.limits import check_query
 from pqr.index.reader import Index
 from pqr.query.letters import HYPHENS, named_letters
-from pqr.query.parser import Typed, Weighted, announced, lost_letters, quoted_spans, weigh
+from pqr.query.parser import TermWeights, Typed, announced, lost_letters, quoted_spans, weigh
 from pqr.retrieval.among import Among
-from pqr.retrieval.bm25 import Okapi, idf
-from pqr.retrieval.formula import Gains
-from pqr.retrieval.ranking import Ranking, top_documents
-from pqr.retrieval.term_scores import merged, summed_gains
+from pqr.retrieval.bm25 import BM25Scorer, idf
+from pqr.retrieval.ranking import DocumentScores, Ranking, top_documents
+from pqr.retrieval.term_scores import sum_by_merging, sum_for_all
 from pqr.retrieval.windows import phrase_frequencies
 
 _WORDS_AT_ONCE = 500_000
@@ -40,7 +39,7 @@ def parse_exactly(index: Index, text: str, label: str | None = None) -> Typed:
     return announced(typed, label)
 
 
-def _bonds(index: Index, typed: Typed) -> dict[int, Gains]:
+def _bonds(index: Index, typed: Typed) -> dict[int, DocumentScores]:
     """A letter alone says little: "vitamin D" is not any D. So it also earns BM25's gain for the
     pair that it makes with a neighbour: the one it is hyphenated to, or else most often by."""
     pairs: dict[int, list[tuple[bool, int, int]]] = {}
@@ -59,13 +58,13 @@ def _bonds(index: Index, typed: Typed) -> dict[int, Gains]:
             for is_hyphenated, a, b in sorted(set(choices), reverse=True)[:4]
         )
         _, documents, counts = max(found, key=lambda each: (each[0], len(each[1])))
-        saturated = counts / (counts + Okapi().norms(index, documents))
+        saturated = counts / (counts + BM25Scorer().norms(index, documents))
         gains = saturated * idf(index.corpus_size, np.array(len(documents)))
-        bonds[letter] = Gains(documents, gains.astype(np.float32))
+        bonds[letter] = DocumentScores(documents, gains.astype(np.float32))
     return bonds
 
 
-def _holders(index: Index, typed: Typed) -> Gains | None:
+def _holders(index: Index, typed: Typed) -> DocumentScores | None:
     found, words_left = [], limits.PHRASE_CHECKED_WORDS
     for phrase in dict.fromkeys(typed.text[start:end] for start, end in typed.quoted):
         documents, is_sure = _by_positions(index, phrase)
@@ -79,10 +78,10 @@ def _holders(index: Index, typed: Typed) -> Gains | None:
                 )
             documents = np.concatenate([checked[:0], *_by_text(index, phrase, checked)])
         if len(documents):
-            found.append(Gains(documents, np.ones(len(documents), np.float32)))
+            found.append(DocumentScores(documents, np.ones(len(documents), np.float32)))
         else:
             typed.notices.append(f"found no document with the phrase {phrase[:60]}")
-    return merged(found) if found else None
+    return sum_by_merging(found) if found else None
 
 
 def _by_positions(index: Index, phrase: str) -> tuple[np.ndarray, bool]:
@@ -100,12 +99,12 @@ def _by_positions(index: Index, phrase: str) -> tuple[np.ndarray, bool]:
     return documents, len(placed) == len(tokens)
 
 
-def _likeliest(index: Index, query: Weighted, documents: np.ndarray, words: int) -> np.ndarray:
+def _likeliest(index: Index, query: TermWeights, documents: np.ndarray, words: int) -> np.ndarray:
     """As many of the best of them as have that many words, and none if none are left."""
     lengths = index.lengths.take(documents).astype(np.int64)
     if lengths.sum() <= words:
         return documents
-    order = np.argsort(-summed_gains(index, query, Okapi()).take(documents), kind="stable")
+    order = np.argsort(-sum_for_all(index, query, BM25Scorer()).take(documents), kind="stable")
     return np.sort(documents[order[lengths[order].cumsum() - lengths[order] < words]])
 
 
@@ -120,30 +119,32 @@ def _by_text(index: Index, phrase: str, documents: np.ndarray) -> Iterator[np.nd
         yield batch[_by_positions(whole, phrase)[0]]
 
 
-def extra_gains(typed: Typed, query: Weighted) -> Sequence[Gains]:
+def extra_scores(typed: Typed, query: TermWeights) -> Sequence[DocumentScores]:
     """For a retrieval by BM25: those of the bonds, and enough to put the phrases' holders first."""
     extra = [
-        Gains(documents, query.get(letter, 0) * gains)
+        DocumentScores(documents, query.get(letter, 0) * gains)
         for letter, (documents, gains) in typed.bonds.items()
     ]
     if typed.holders:
-        extra.append(Gains(typed.holders.documents, 4 * Okapi.highest * typed.holders.values))
+        extra.append(
+            DocumentScores(typed.holders.documents, 4 * BM25Scorer.highest * typed.holders.values)
+        )
     return extra
 
 
-def phrase_bonus(holders: Gains, documents: np.ndarray, scores: np.ndarray) -> np.ndarray:
+def phrase_bonus(holders: DocumentScores, documents: np.ndarray, scores: np.ndarray) -> np.ndarray:
     """What to add to these scores, so that each further phrase outweighs all else."""
     return holders.of(documents) * float(np.ceil(np.ptp(scores)) + 1 if len(scores) else 1)
 
 
 def phrases_first(
-    index: Index, typed: Weighted, ranking: Ranking, hits: int, among: Among | None = None
+    index: Index, typed: TermWeights, ranking: Ranking, hits: int, among: Among | None = None
 ) -> Ranking:
     """The holders of quoted phrases come first, even those that the ranking lacks."""
     documents, scores = ranking
     if holders := getattr(typed, "holders", None):
         others = np.setdiff1d(holders.documents, documents)
-        others = others if among is None else others[among.has.take(others)]
+        others = others if among is None else others[among.mask.take(others)]
         documents = np.concatenate([documents, others])
         scores = np.append(scores, np.full(len(others), scores.min(initial=1) - 1))
         scores += phrase_bonus(holders, documents, scores)

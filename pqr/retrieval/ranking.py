@@ -7,6 +7,20 @@ import numpy as np
 from pqr.index.reader import Index
 
 
+class DocumentScores(NamedTuple):
+    """The scores of some documents, not yet ranked."""
+
+    documents: np.ndarray
+    values: np.ndarray
+
+    def of(self, documents: np.ndarray) -> np.ndarray:
+        """The scores of these documents, and 0 for any that has none. Ours must ascend."""
+        if not len(self.documents):
+            return np.zeros(len(documents), np.float32)
+        places = np.minimum(self.documents.searchsorted(documents), len(self.documents) - 1)
+        return np.where(self.documents.take(places) == documents, self.values.take(places), 0)
+
+
 class Ranking(NamedTuple):
     documents: np.ndarray  # best first
     scores: np.ndarray
@@ -35,8 +49,8 @@ def bound_on_smallest(values: np.ndarray, count: int) -> np.ndarray:
 def top_documents(index: Index, documents: np.ndarray, scores: np.ndarray, hits: int) -> Ranking:
     scores = scores.astype(np.float32, copy=False)
     if len(scores) > 4 * hits + 200:
-        contenders = np.flatnonzero(scores >= -bound_on_smallest(-scores, hits))
-        documents, scores = documents.take(contenders), scores.take(contenders)
+        candidates = np.flatnonzero(scores >= -bound_on_smallest(-scores, hits))
+        documents, scores = documents.take(candidates), scores.take(candidates)
     order = np.lexsort((index.docno_ranks.take(documents), scores))[::-1][:hits]
     return Ranking(documents.take(order), scores.take(order).astype(np.float64))
 

@@ -12,10 +12,10 @@ from pqr.errors import log, require, some
 from pqr.formats import limits
 from pqr.index.reader import Index, checked_index
 from pqr.query.indri_syntax import as_indri, parse_indri
-from pqr.query.parser import Weighted, parse
+from pqr.query.parser import TermWeights, parse
 from pqr.retrieval import rm3
 from pqr.retrieval.among import Among, look_up, warn_of_unknown
-from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import Structured, structured_likelihood, terms_in
 from pqr.retrieval.likelihood import DEFAULT_MU, Dirichlet
@@ -167,7 +167,7 @@ class _ByFormula(Retriever):
     @abstractmethod
     def _formula(self) -> Formula: ...
 
-    def _rank(self, query: Weighted, hits: int, among: Among | None = None) -> Ranking:
+    def _rank(self, query: TermWeights, hits: int, among: Among | None = None) -> Ranking:
         return retrieve(self.index, query, self._formula, hits, among=among)
 
 
@@ -187,13 +187,13 @@ class BM25(_ByFormula):
     """BM25, with Anserini's defaults."""
 
     def __init__(self, index: Index, *, k1: float = 0.9, b: float = 0.4) -> None:
-        formula = Okapi(k1, b)
+        formula = BM25Scorer(k1, b)
         super().__init__(index)
         self.k1, self.b = formula.k1, formula.b
 
     @property
     def _formula(self) -> Formula:
-        return Okapi(self.k1, self.b)
+        return BM25Scorer(self.k1, self.b)
 
 
 class _WithFeedback(_ByFormula):
@@ -214,10 +214,10 @@ class _WithFeedback(_ByFormula):
         documents, terms, weight = astuple(parameters.pop("_feedback"))
         return parameters | {"fb_docs": documents, "fb_terms": terms, "original_weight": weight}
 
-    def _expand(self, query: Weighted) -> Weighted:
+    def _expand(self, query: TermWeights) -> TermWeights:
         return rm3.expand(self.index, query, self._formula, self._feedback)
 
-    def _rank(self, query: Weighted, hits: int, among: Among | None = None) -> Ranking:
+    def _rank(self, query: TermWeights, hits: int, among: Among | None = None) -> Ranking:
         return super()._rank(self._expand(query), hits, among)
 
 

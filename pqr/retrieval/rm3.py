@@ -7,7 +7,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.index.arrays import distinct, stable_order
 from pqr.index.reader import Index
-from pqr.query.parser import Weighted
+from pqr.query.parser import TermWeights
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.scoring import retrieve
@@ -44,7 +44,9 @@ def feedback_model(
     return relevance_model(index, results.documents, formula.feedback_weights(results.scores))
 
 
-def mix(query: Weighted, model: tuple[np.ndarray, np.ndarray], feedback: Feedback) -> Weighted:
+def mix(
+    query: TermWeights, model: tuple[np.ndarray, np.ndarray], feedback: Feedback
+) -> TermWeights:
     """The query interpolated with the model's top terms, renormalised."""
     terms, mass = (part[: feedback.terms] for part in model)
     mixed = {term: feedback.original_weight * weight for term, weight in query.items()}
@@ -53,7 +55,7 @@ def mix(query: Weighted, model: tuple[np.ndarray, np.ndarray], feedback: Feedbac
     return {term: weight for term, weight in mixed.items() if weight > 0}
 
 
-def expand(index: Index, query: Weighted, formula: Formula, feedback: Feedback) -> Weighted:
+def expand(index: Index, query: TermWeights, formula: Formula, feedback: Feedback) -> TermWeights:
     """The RM3 query."""
     if not query:
         return {}

@@ -6,82 +6,100 @@ from collections.abc import Sequence
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.query.parser import Weighted
+from pqr.memo import recent
+from pqr.query.parser import TermWeights
 from pqr.retrieval.among import Among
-from pqr.retrieval.formula import Formula, Gains
-from pqr.retrieval.maxscore import contenders
-from pqr.retrieval.ranking import NO_RESULTS, Ranking, bound_on_smallest, top_documents
+from pqr.retrieval.formula import Formula
+from pqr.retrieval.maxscore import top_candidates
+from pqr.retrieval.ranking import (
+    NO_RESULTS,
+    DocumentScores,
+    Ranking,
+    bound_on_smallest,
+    top_documents,
+)
 from pqr.retrieval.term_scores import (
-    cached,
-    in_any_spelling,
-    merged,
-    sought,
-    summed_gains,
-    term_gains,
+    postings_scores,
+    sum_by_merging,
+    sum_by_seeking,
+    sum_for_all,
+    with_accent_variants,
 )
 
 # Where each route is quickest, as measured on half a million documents.
-_SKIPPING_HITS, _SKIPPING_TERMS, _SKIPPING_POSTINGS = 100, 16, 2600  # the last for each hit
+_MAXSCORE_HITS, _MAXSCORE_TERMS, _MAXSCORE_POSTINGS_A_HIT = 100, 16, 2600
 _DOCUMENTS_A_SORTED_POSTING, _POSTINGS_A_SEEK = 20, 8
 
 
 def retrieve(
     index: Index,
-    query: Weighted,
+    query: TermWeights,
     formula: Formula,
     hits: int,
-    extra: Sequence[Gains] = (),
+    boosts: Sequence[DocumentScores] = (),
     among: Among | None = None,
 ) -> Ranking:
-    """The best documents that hold any of the terms, or have `extra` gains."""
+    """The best documents that contain any of the terms, or have one of the `boosts`."""
     if not query:
         return NO_RESULTS
-    backgrounds = formula.backgrounds(index, np.array(list(query)))
-    background = float(np.dot(list(query.values()), backgrounds))
-    query = in_any_spelling(index, query, formula)
+    collection_scores = formula.collection_scores(index, np.array(list(query)))
+    collection_score = float(np.dot(list(query.values()), collection_scores))
+    query = with_accent_variants(index, query, formula)
     postings = sum(map(index.inverted.size, query))
-    can_skip = 1 < len(query) <= _SKIPPING_TERMS and hits <= _SKIPPING_HITS and not extra
-    can_skip &= postings > _SKIPPING_POSTINGS * max(hits, 10)
+    suits_maxscore = (
+        not (boosts or among)
+        and 1 < len(query) <= _MAXSCORE_TERMS
+        and hits <= _MAXSCORE_HITS
+        and postings > _MAXSCORE_POSTINGS_A_HIT * max(hits, 10)
+    )
+
     if among and _POSTINGS_A_SEEK * len(among) * len(query) < postings + index.document_count / 8:
-        found = Gains(among.ascending, sought(index, query, formula, among.ascending))
-        for each in extra:
-            found.values[:] += each.of(found.documents)
-    elif can_skip and not among and (best := contenders(index, query, formula, hits)):
-        found = best
+        documents, sums = among.ascending, sum_by_seeking(index, query, formula, among.ascending)
+        for boost in boosts:
+            sums += boost.of(documents)
+    elif suits_maxscore and (candidates := top_candidates(index, query, formula, hits)):
+        documents, sums = candidates
     elif _DOCUMENTS_A_SORTED_POSTING * postings < index.document_count:
-        found = merged([term_gains(index, formula, *each) for each in query.items()] + [*extra])
+        by_term = [postings_scores(index, formula, term, weight) for term, weight in query.items()]
+        documents, sums = sum_by_merging([*by_term, *boosts])
+        if among:
+            sums = np.where(among.mask.take(documents), sums, 0)
     else:
-        totals = summed_gains(index, query, formula)
-        for each in extra:
-            totals[each.documents] += each.values
-        return rank_by_gains(index, totals, formula, hits, background, among)
-    is_matched = found.values > 0  # a tiny weight rounds to nothing
-    if among and found.documents is not among.ascending:
-        is_matched &= among.has.take(found.documents)
-    documents, gains = (each[is_matched] for each in found)
-    costs = formula.costs(index.lengths.take(documents)) - gains
-    return top_documents(index, documents, background - costs, hits)
+        sums = sum_for_all(index, query, formula)
+        for boost in boosts:
+            sums[boost.documents] += boost.values
+        return rank_all(index, sums, formula, hits, collection_score, among)
+
+    is_match = sums > 0  # a tiny weight rounds to nothing
+    documents, sums = documents[is_match], sums[is_match]
+    negated = formula.length_normalisation(index.lengths.take(documents)) - sums
+    return top_documents(index, documents, collection_score - negated, hits)
 
 
-def rank_by_gains(
+def rank_all(
     index: Index,
-    gains: np.ndarray,
+    sums: np.ndarray,
     formula: Formula,
     hits: int,
-    background: float = 0.0,
+    collection_score: float = 0.0,
     among: Among | None = None,
 ) -> Ranking:
-    """The best matching documents. `gains` is overwritten, to spare the processor's cache."""
+    """The best matching documents, from every document's sum of term scores. `sums` is
+    overwritten, to spare the processor's cache."""
     if among:
-        gains *= among.has
-    is_matched = gains > 0
-    costs = np.subtract(cached(index).costs(formula), gains, out=gains)
-    if np.count_nonzero(is_matched) > 8 * hits:
-        # Listing every match is slow. The best of all documents, matched or not, are quick to
+        sums *= among.mask
+    is_match = sums > 0
+    negated = np.subtract(recent(index, 2, _all_normalisations, formula), sums, out=sums)
+    if np.count_nonzero(is_match) > 8 * hits:
+        # Listing every match is slow. The best of all documents, matching or not, are quick to
         # find, and will do if enough of them match. The margin covers ties made by rounding.
-        bound = bound_on_smallest(costs, hits)
-        documents = np.flatnonzero(is_matched & (costs <= bound + 1e-4))
-        if np.count_nonzero(costs.take(documents) <= bound) >= hits:
-            return top_documents(index, documents, background - costs.take(documents), hits)
-    documents = np.flatnonzero(is_matched)
-    return top_documents(index, documents, background - costs.take(documents), hits)
+        bound = bound_on_smallest(negated, hits)
+        documents = np.flatnonzero(is_match & (negated <= bound + 1e-4))
+        if np.count_nonzero(negated.take(documents) <= bound) >= hits:
+            return top_documents(index, documents, collection_score - negated.take(documents), hits)
+    documents = np.flatnonzero(is_match)
+    return top_documents(index, documents, collection_score - negated.take(documents), hits)
+
+
+def _all_normalisations(index: Index, formula: Formula) -> np.ndarray:
+    return formula.length_normalisation(index.lengths)

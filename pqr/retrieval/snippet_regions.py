@@ -47,7 +47,7 @@ def _roughly_plain(text: str) -> str:
 
 def _spellings(index: Index, term: int) -> list[str]:
     found = []
-    for each in (term, *index.other_spellings(term)):
+    for each in (term, *index.accent_variants(term)):
         words, counts = index.words_of(each, each + 1)
         found += words.take(np.argsort(counts)[::-1][:_MOST_SPELLINGS])
     return [word.removeprefix(LITERAL) for word in found]

@@ -115,7 +115,7 @@ def _without_a_rule(found: re.Match[str]) -> str:
 
 def _matches(index: Index, tokens: Sequence[Token], terms: Sequence[int]) -> list[_Match]:
     analyzer = index.analyzer
-    wanted = {index.terms[t].decode(): term for term in terms for t in index.other_spellings(term)}
+    wanted = {index.terms[t].decode(): term for term in terms for t in index.accent_variants(term)}
     wanted |= {index.terms[term].decode(): term for term in terms}
     term_of = {
         word: wanted[term]

@@ -1,54 +1,62 @@
-"""Three ways to sum a query's gains. Each adds the terms in the order given, in float32, so all
-give the same bits."""
+"""Three ways to sum a query's term scores. Each adds the terms in the order given, in float32, so
+all give the same bits."""
 
 from collections.abc import Sequence
-from functools import lru_cache, reduce
-from typing import Any
-from weakref import WeakKeyDictionary, ref
+from functools import reduce
 
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.query.parser import Weighted
-from pqr.retrieval.formula import Formula, Gains
+from pqr.memo import recent
+from pqr.query.parser import TermWeights
+from pqr.retrieval.formula import Formula
+from pqr.retrieval.ranking import DocumentScores
 
-_CACHE_BYTES = 1 << 27
-_VERY_COMMON = 0.25  # the share of the documents that hold such a term
-_OTHER_SPELLING = 0.5
+# Feedback adds the same very common terms to query after query, so their scores are cached.
+_VERY_COMMON = 0.25  # the share of the documents that contain such a term
+_CACHE_BYTES, _FEWEST_CACHED, _MOST_CACHED = 1 << 27, 32, 128
+_ACCENT_VARIANT_SHARE = 0.5
 
 
-def term_gains(index: Index, formula: Formula, term: int, weight: float = 1.0) -> Gains:
+def postings_scores(
+    index: Index, formula: Formula, term: int, weight: float = 1.0
+) -> DocumentScores:
+    """A term's score in each document that contains it."""
     documents, counts = index.inverted.row(term)
-    gains = formula.gains(index, np.array([term]), counts, documents)
-    gains *= weight
-    return Gains(documents, gains)
+    scores = formula.term_scores(index, np.array([term]), counts, documents)
+    scores *= weight
+    return DocumentScores(documents, scores)
 
 
-def other_spellings(index: Index, formula: Formula, term: int) -> Weighted:
-    """The terms that differ from it by accents, weighted so that an occurrence of one earns at most
-    half of what one of its own would."""
-    if not (others := index.other_spellings(term)):
+def accent_variants(index: Index, formula: Formula, term: int) -> TermWeights:
+    """The terms that differ from it by accents, weighted so that an occurrence of one scores at
+    most half of what one of its own would."""
+    if not (variants := index.accent_variants(term)):
         return {}
-    ones = np.ones(len(others) + 1, np.int64)
-    own, *theirs = formula.gains(index, np.array([term, *others]), ones, 0 * ones).tolist()
-    return {t: _OTHER_SPELLING * min(own / gain, 1) for t, gain in zip(others, theirs, strict=True)}
+    terms = np.array([term, *variants])
+    once, any_document = np.ones_like(terms), np.zeros_like(terms)
+    own, *theirs = formula.term_scores(index, terms, once, any_document).tolist()
+    return {
+        variant: _ACCENT_VARIANT_SHARE * min(own / score, 1)
+        for variant, score in zip(variants, theirs, strict=True)
+    }
 
 
-def in_any_spelling(index: Index, query: Weighted, formula: Formula) -> Weighted:
-    wider = dict(query)
+def with_accent_variants(index: Index, query: TermWeights, formula: Formula) -> TermWeights:
+    expanded = dict(query)
     for term, weight in query.items():
-        for other, share in other_spellings(index, formula, term).items():
-            wider[other] = wider.get(other, 0.0) + share * weight
-    return wider
+        for variant, share in accent_variants(index, formula, term).items():
+            expanded[variant] = expanded.get(variant, 0.0) + share * weight
+    return expanded
 
 
-def merged(parts: Sequence[Gains]) -> Gains:
+def sum_by_merging(parts: Sequence[DocumentScores]) -> DocumentScores:
     """For the documents of a few short lists: by sorting them together."""
     if len(parts) == 1:
         return parts[0]
     keys, values = (np.concatenate(column) for column in zip(*parts, strict=True))
     keys = keys.astype(np.uint64) << 32 | np.arange(len(keys), dtype=np.uint64)
-    keys.sort(kind="stable")  # which merges runs that are already in order
+    keys.sort(kind="stable")  # which is quick on lists that are already in order
     documents = (keys >> 32).view(np.int64)
     is_first = np.ones(len(keys), bool)
     np.not_equal(documents[1:], documents[:-1], out=is_first[1:])
@@ -56,50 +64,36 @@ def merged(parts: Sequence[Gains]) -> Gains:
     values = values.take((keys & 0xFFFFFFFF).view(np.int64))
     sums = values.take(firsts)
     np.add.at(sums, repeats - np.arange(1, len(repeats) + 1), values.take(repeats))
-    return Gains(documents.take(firsts), sums)
+    return DocumentScores(documents.take(firsts), sums)
 
 
-def sought(index: Index, query: Weighted, formula: Formula, documents: np.ndarray) -> np.ndarray:
+def sum_by_seeking(
+    index: Index, query: TermWeights, formula: Formula, documents: np.ndarray
+) -> np.ndarray:
     """For a few documents: by seeking them in the postings."""
     terms = np.array(list(query))
-    gains = formula.gains(index, terms[:, None], index.inverted.table(terms, documents), documents)
-    gains *= np.array(list(query.values()), np.float32)[:, None]
-    return reduce(np.add, gains)  # unlike sum, it adds in order
+    counts = index.inverted.table(terms, documents)
+    scores = formula.term_scores(index, terms[:, None], counts, documents)
+    scores *= np.array(list(query.values()), np.float32)[:, None]
+    return reduce(np.add, scores)  # unlike sum, it adds in order
 
 
-def summed_gains(index: Index, query: Weighted, formula: Formula) -> np.ndarray:
-    """For every document: in an array as long as the collection."""
-    cache, totals = cached(index), np.zeros(index.document_count, np.float32)
+def sum_for_all(index: Index, query: TermWeights, formula: Formula) -> np.ndarray:
+    """For every document: term at a time, into accumulators."""
+    accumulators = np.zeros(index.document_count, np.float32)
+    cached_terms = min(_CACHE_BYTES // accumulators.nbytes, _MOST_CACHED)
     # A short query's terms are the user's own, and unlikely to come again.
-    may_recur = cache.columns >= 32 and len(query) > 4
+    uses_cache = cached_terms >= _FEWEST_CACHED and len(query) > 4
     for term, weight in query.items():
-        if may_recur and index.inverted.size(term) > _VERY_COMMON * index.document_count:
-            totals += weight * cache.column(formula, term)
+        if uses_cache and index.inverted.size(term) > _VERY_COMMON * index.document_count:
+            accumulators += weight * recent(index, cached_terms, _dense_scores, formula, term)
         else:
-            np.add.at(totals, *term_gains(index, formula, term, weight))
-    return totals
+            np.add.at(accumulators, *postings_scores(index, formula, term, weight))
+    return accumulators
 
 
-class _Cache:
-    """Arrays over all documents that queries keep needing, such as the gains of the very common
-    terms that feedback adds to query after query."""
-
-    def __init__(self, index: Index) -> None:
-        self._index: Any = ref(index)  # or the cache would keep the index alive
-        self.columns = min(_CACHE_BYTES // (4 * index.document_count), 128)
-        self.column = lru_cache(self.columns)(self._column)
-        self.costs = lru_cache(2)(lambda formula: formula.costs(self._index().lengths))
-        self.norms = lru_cache(2)(lambda formula: formula.norms(self._index()))
-
-    def _column(self, formula: Formula, term: int) -> np.ndarray:
-        column = np.zeros(self._index().document_count, np.float32)
-        documents, gains = term_gains(self._index(), formula, term)
-        column[documents] = gains
-        return column
-
-
-_caches: WeakKeyDictionary[Index, _Cache] = WeakKeyDictionary()
-
-
-def cached(index: Index) -> _Cache:
-    return _caches.get(index) or _caches.setdefault(index, _Cache(index))
+def _dense_scores(index: Index, formula: Formula, term: int) -> np.ndarray:
+    dense = np.zeros(index.document_count, np.float32)
+    documents, scores = postings_scores(index, formula, term)
+    dense[documents] = scores
+    return dense

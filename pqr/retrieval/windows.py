@@ -67,7 +67,7 @@ def matches(index: Index, feature: Feature) -> Matches:
     if feature is None:
         return _NOTHING
     if isinstance(feature, int):
-        own, *others = map(index.positions.of, (feature, *index.other_spellings(feature)))
+        own, *others = map(index.positions.of, (feature, *index.accent_variants(feature)))
         return Matches(np.sort(np.concatenate([own, *others])) if others else own, None)
     found = {child: matches(index, child) for child in set(feature.children)}
     children = list(found.values())  # only to an ordered window does a repeat matter

@@ -1,8 +1,8 @@
 """One level of the search, retrieved together: what policies and signals are given."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property, wraps
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from pqr.search.nodes import Query
 from pqr.search.result_models import DocumentModels
 from pqr.search.sorting import smallest
 
-Value = TypeVar("Value")
 _USUAL_DEPTH = 30  # some signal will ask for it, and one sort then serves all
 
 
@@ -48,8 +47,8 @@ class Batch:
         depth = min(depth or deepest, deepest)
         if depth > self._depth:
             self._depth = min(max(depth, _USUAL_DEPTH), deepest)
-            positions, costs = smallest(self.keys, self._depth)
-            self._ranking = positions, costs < np.inf, self.need.formula.highest - costs
+            positions, distances = smallest(self.keys, self._depth)
+            self._ranking = positions, distances < np.inf, self.need.formula.highest - distances
         positions, found, scores = (np.ascontiguousarray(each[:, :depth]) for each in self._ranking)
         return positions, found, scores
 
@@ -91,15 +90,3 @@ class Batch:
         shares = softmax(np.where(self.found, self.scores, -1e9)) * self.found
         np.put_along_axis(weights, self.model_rows, shares, axis=1)
         return weights
-
-
-def once_per_batch(function: Callable[[Batch], Value]) -> Callable[[Batch], Value]:
-    """For work that several signals share."""
-
-    @wraps(function)
-    def remembered(batch: Batch) -> Value:
-        if function not in batch.memo:
-            batch.memo[function] = function(batch)
-        return batch.memo[function]
-
-    return remembered

@@ -55,8 +55,8 @@ def choose(need: Need, visited: Visited, count: int) -> list[Visit]:
 
 def ranks_of(pool: Pool, queries: Sequence[Query], depth: int) -> tuple[np.ndarray, np.ndarray]:
     """The documents that any of the queries has within `depth`, and queries by their ranks."""
-    positions, costs = smallest(pool.keys(pool.columns(queries)), depth)
-    is_found = costs < np.inf
+    positions, distances = smallest(pool.keys(pool.columns(queries)), depth)
+    is_found = distances < np.inf
     retrieved, columns = distinct(positions[is_found], len(pool.documents))
     rows, places = np.nonzero(is_found)
     ranks = np.full((len(queries), len(retrieved)), np.inf)

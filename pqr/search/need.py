@@ -1,25 +1,25 @@
 """An information need: the user's query q0, and what all its reformulations share."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property, wraps
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from pqr.errors import log, require, some
 from pqr.formats.limits import check_query
 from pqr.index.reader import Index
-from pqr.query.parser import Typed, Weighted, parse, with_words_replaced
+from pqr.memo import memoized
+from pqr.query.parser import TermWeights, Typed, parse, with_words_replaced
 from pqr.query.wording import Word, typed_words
 from pqr.registry import Registry
 from pqr.retrieval.among import Among
-from pqr.retrieval.phrases import extra_gains, parse_exactly
+from pqr.retrieval.phrases import extra_scores, parse_exactly
 from pqr.retrieval.scoring import retrieve
 from pqr.search.nodes import Query, as_words
 from pqr.search.pool import Pool
 from pqr.search.settings import Settings
 
-Value = TypeVar("Value")
 # (need, queries) -> the numbers of the documents that those queries re-rank.
 PoolRule = Callable[["Need", Sequence[Query]], Iterable[int]]
 POOLS: Registry[PoolRule] = Registry("pool", "document_pool")
@@ -61,7 +61,7 @@ class Need:
     """
 
     def __init__(
-        self, index: Index, typed: Weighted, settings: Settings, among: Among | None = None
+        self, index: Index, typed: TermWeights, settings: Settings, among: Among | None = None
     ) -> None:
         if not isinstance(typed, Typed):
             typed = Typed(dict.fromkeys(typed, 1), index.spell(list(typed)))
@@ -73,7 +73,7 @@ class Need:
         self.memo: dict[Any, Any] = {}
         self._pool: tuple[np.ndarray, Pool] | None = None
 
-    def weights(self, query: Sequence[int]) -> Weighted:
+    def weights(self, query: Sequence[int]) -> TermWeights:
         """What typing the query's words would give. In plain text, a phrase is just its words."""
         words = (term for term in query if term < self.index.first_phrase)
         return Typed({term: self.repeats.get(term, 1) for term in words}, "")
@@ -94,7 +94,7 @@ class Need:
     def results(self, query: Sequence[int]) -> np.ndarray:
         """The numbers of a query's best documents in the whole index, as many as a pool holds."""
         weights, depth = self.weights(query), self.settings.pool_depth
-        extra = extra_gains(self.typed, weights)
+        extra = extra_scores(self.typed, weights)
         return retrieve(self.index, weights, self.formula, depth, extra, self.among).documents
 
     def pool_for(self, queries: Sequence[Query]) -> Pool:
@@ -111,24 +111,12 @@ class Need:
                 and 0 <= documents.min() <= documents.max() < self.index.document_count,
                 f"the pool {name!r} must give the numbers of one document or more",
             )
-            allowed = documents[self.among.has.take(documents)] if self.among else documents
+            allowed = documents[self.among.mask.take(documents)] if self.among else documents
             self._pool = (
                 documents,
                 self.new_pool(allowed if len(allowed) else self.results(self.q0)),
             )
         return self._pool[1]
-
-
-def once_per_need(function: Callable[[Need], Value]) -> Callable[[Need], Value]:
-    """For work that every level of a search shares."""
-
-    @wraps(function)
-    def remembered(need: Need) -> Value:
-        if function not in need.memo:
-            need.memo[function] = function(need)
-        return need.memo[function]
-
-    return remembered
 
 
 @POOLS.register("rerank")
@@ -137,7 +125,7 @@ def results_of_q0(need: Need, _queries: Sequence[Query]) -> np.ndarray:
     return _first_retrieval(need)
 
 
-@once_per_need
+@memoized
 def _first_retrieval(need: Need) -> np.ndarray:
     return need.results(need.q0)
 

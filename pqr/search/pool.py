@@ -17,10 +17,11 @@ import numpy as np
 
 from pqr.index.counts import Excerpt
 from pqr.index.reader import Index
-from pqr.retrieval.formula import Formula, Gains
-from pqr.retrieval.term_scores import other_spellings, term_gains
+from pqr.retrieval.formula import Formula
+from pqr.retrieval.ranking import DocumentScores
+from pqr.retrieval.term_scores import accent_variants, postings_scores
 from pqr.search.query_scope import ScopeSample
-from pqr.search.sorting import relatives, sort_keys
+from pqr.search.sorting import row_blocks, sort_keys
 
 
 def _on_grid(values: np.ndarray) -> np.ndarray:
@@ -42,7 +43,7 @@ class Pool:
         documents: np.ndarray,
         formula: Formula,
         repeats: Mapping[int, int],
-        bonds: Mapping[int, Gains],
+        bonds: Mapping[int, DocumentScores],
     ) -> None:
         self.index, self._formula, self._typed_repeats = index, formula, repeats
         self._bonds = bonds
@@ -50,7 +51,7 @@ class Pool:
         self.documents = union[np.argsort(index.docno_ranks.take(union))[::-1]]
         # Counts come from the documents' vectors, whose size does not grow with the collection.
         self._vectors = Excerpt(index.forward, self.documents)
-        self._costs = formula.costs(index.lengths.take(self.documents)) + np.float64(
+        self._costs = formula.length_normalisation(index.lengths.take(self.documents)) + np.float64(
             formula.highest
         )
         self._columns: dict[int, int] = {}
@@ -76,7 +77,7 @@ class Pool:
         probabilities = self.index.collection_probabilities(terms)
         counts = self._counts_of(new)
         rows, places = np.nonzero(counts)
-        found = self._formula.gains(
+        found = self._formula.term_scores(
             self.index, terms.take(rows), counts[rows, places], self.documents.take(places)
         )
         gains = np.zeros(counts.shape)
@@ -86,19 +87,19 @@ class Pool:
                 gains[row] += _on_grid(extra.of(self.documents))
         self._columns.update({term: column for column, term in enumerate(new, len(self._gains))})
         self._gains = np.concatenate([self._gains, gains])
-        backgrounds = _on_grid(self._formula.backgrounds(self.index, terms))
+        backgrounds = _on_grid(self._formula.collection_scores(self.index, terms))
         self._backgrounds = np.concatenate([self._backgrounds, backgrounds])
         self._repeats = np.append(self._repeats, [self._typed_repeats.get(t, 1) for t in new])
         self.probabilities = np.concatenate([self.probabilities, probabilities])
         self.idfs = np.concatenate([self.idfs, self.index.inverse_document_frequencies(terms)])
         self.sample.add(terms)
 
-    def _extra_gains(self, term: int) -> list[Gains]:
+    def _extra_gains(self, term: int) -> list[DocumentScores]:
         """Those of a word's other spellings, or of a letter beside its word."""
         if term in self._bonds:
             return [self._bonds[term]]
-        others = other_spellings(self.index, self._formula, term).items()
-        return [term_gains(self.index, self._formula, *each) for each in others]
+        others = accent_variants(self.index, self._formula, term).items()
+        return [postings_scores(self.index, self._formula, *each) for each in others]
 
     def _counts_of(self, new: list[int]) -> np.ndarray:
         """These terms, which ascend, by the documents."""
@@ -136,7 +137,7 @@ class Pool:
         lengths = has.sum(axis=1, keepdims=True)
         backgrounds = has @ self._backgrounds[:, None]
         keys = np.empty((len(has), len(self.documents)), np.int32)
-        for rows in relatives(len(has)):
+        for rows in row_blocks(len(has)):
             used = np.flatnonzero(has[rows].any(axis=0))
             costs = has[rows][:, used] @ self._gains[used]
             unmatched = costs == 0

@@ -7,7 +7,7 @@ import numpy as np
 
 from pqr.index.arrays import distinct, offsets, spans
 from pqr.index.reader import Index
-from pqr.search.sorting import relatives, smallest, sort_keys
+from pqr.search.sorting import row_blocks, smallest, sort_keys
 
 
 class Coefficients(NamedTuple):
@@ -46,10 +46,10 @@ class DocumentModels:
         if by_idf:
             mass *= self._index.inverse_document_frequencies(self.vocabulary) + 1e-9
         with np.errstate(divide="ignore"):
-            columns, costs = smallest(sort_keys(1 / mass), count)
+            columns, values = smallest(sort_keys(1 / mass), count)
         return [
-            self.vocabulary[row[cost < np.inf]].tolist()
-            for row, cost in zip(columns, costs, strict=True)
+            self.vocabulary[row[value < np.inf]].tolist()
+            for row, value in zip(columns, values, strict=True)
         ]
 
     def _dense(self, documents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -87,7 +87,7 @@ class DocumentModels:
         """Each row of weights makes a normalised mixture, and has k documents as its results."""
         found = np.empty((3, len(weights)))
         between = np.empty((*results.shape, results.shape[1]), np.float32)
-        for rows in relatives(len(weights)):
+        for rows in row_blocks(len(weights)):
             references, which = np.unique([0, *parents[rows]], return_inverse=True)
             both = np.concatenate([references, np.arange(len(weights))[rows]])
             used, places = distinct(results[both], weights.shape[1])

@@ -9,7 +9,7 @@ from pqr.search.signals import (
     reference_rows,
     result_similarities,
 )
-from pqr.search.sorting import costs_of, with_columns
+from pqr.search.sorting import values_of, with_columns
 
 # What format 1's names mean today.
 FORMAT_1_SIGNALS = {
@@ -38,7 +38,7 @@ def _inner_order(batch: Batch, reference: str) -> np.ndarray:
     """tau-AP of the order among the candidate's top k, wherever the reference ranks them."""
     keys = batch.keys[reference_rows(batch, reference)[:, None], batch.positions]
     ranks = np.where(
-        costs_of(keys) < np.inf, with_columns(keys, batch.positions), np.iinfo(np.int64).max
+        values_of(keys) < np.inf, with_columns(keys, batch.positions), np.iinfo(np.int64).max
     )
     k, found = ranks.shape[1], batch.found
     agrees = (ranks[:, None, :] < ranks[:, :, None]) & np.tri(k, k, -1, bool)

@@ -10,7 +10,7 @@ from typing import Any
 from pqr.errors import PqrError, require
 from pqr.index.reader import Index
 from pqr.registry import registering_modules
-from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.likelihood import Dirichlet
 
@@ -74,7 +74,7 @@ class Settings:
         return self.mu or 2 * index.mean_length
 
     def formula(self, index: Index) -> Formula:
-        return Okapi() if self.scoring == "bm25" else Dirichlet(self.smoothing(index))
+        return BM25Scorer() if self.scoring == "bm25" else Dirichlet(self.smoothing(index))
 
     def __reduce__(self) -> tuple:
         """A worker that was not forked must first load the parts that settings name."""

@@ -7,8 +7,9 @@ from itertools import compress
 import numpy as np
 
 from pqr.errors import PqrError, require
+from pqr.memo import memoized
 from pqr.registry import Registry
-from pqr.search.batch import Batch, once_per_batch
+from pqr.search.batch import Batch
 from pqr.search.pool import Pool
 from pqr.search.result_models import Coefficients
 
@@ -28,14 +29,18 @@ def signal_matrix(batch: Batch, names: Sequence[str]) -> np.ndarray:
     """Rows by signals."""
     matrix = np.empty((len(names), len(batch.queries)))
     for values, name in zip(matrix, names, strict=True):
-        if name not in batch.memo:
-            batch.memo[name] = SIGNALS[name](batch)
-            one_a_query = np.shape(batch.memo[name]) == values.shape
-            require(one_a_query, f"the signal {name!r} must give one number for each query")
-        values[:] = batch.memo[name]
+        values[:] = _values(batch, name)
     for name in compress(names, ~np.isfinite(matrix.sum(axis=1))):
         raise PqrError(f"the signal {name!r} gave a value that is not finite")
     return matrix.T
+
+
+@memoized
+def _values(batch: Batch, name: str) -> np.ndarray:
+    values = SIGNALS[name](batch)
+    is_one_a_query = np.shape(values) == (len(batch.queries),)
+    require(is_one_a_query, f"the signal {name!r} must give one number for each query")
+    return values
 
 
 def reference_rows(batch: Batch, reference: str) -> np.ndarray:
@@ -49,24 +54,24 @@ def term_set_statistics(pool: Pool, columns: np.ndarray) -> np.ndarray:
     """_STATISTICS by sets of terms; all are 0 for the empty set.
 
     simplified clarity = sum of p(t|q) * log2(p(t|q) / p(t|C)), with p(t|q) = 1 / |q|
-    query scope = -ln(the share of the index's documents that hold any of the terms)
+    query scope = -ln(the share of the index's documents that contain any of the terms)
     """
     by_place = np.ascontiguousarray(columns.T)  # NumPy reduces a long axis faster than a short one
     is_term, idfs = by_place > 0, pool.idfs.take(by_place)
     sizes = np.maximum(is_term.sum(axis=0), 1)
     surprise = -np.log2(pool.probabilities).take(by_place).sum(axis=0) / sizes
-    holders = np.maximum(pool.sample.documents_with_any(columns), 1)
+    matching = np.maximum(pool.sample.documents_with_any(columns), 1)
     statistics = [
         idfs.sum(axis=0) / sizes,
         idfs.max(axis=0),
         np.where(is_term, idfs, np.inf).min(axis=0),
         surprise - np.log2(sizes),
-        np.log(pool.index.document_count / holders),
+        np.log(pool.index.document_count / matching),
     ]
     return np.where(is_term.any(axis=0), statistics, 0.0)
 
 
-@once_per_batch
+@memoized
 def _query_signals(batch: Batch) -> np.ndarray:
     """_STATISTICS by _TERM_SETS by rows."""
     own, has = batch.columns, batch.pool.membership(batch.columns)
@@ -82,7 +87,7 @@ def _query_signals(batch: Batch) -> np.ndarray:
 # Result set signals
 
 
-@once_per_batch
+@memoized
 def _coefficients(batch: Batch) -> Coefficients:
     return batch.models.compare(batch.result_weights, batch.parents, batch.model_rows)
 
@@ -134,18 +139,25 @@ def tau_ap(reference_ranks: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     lacks (rank 0) agrees with nothing, so the value is 1 only if the rankings are identical, and
     -1 if they are reversed or have no document in common.
     """
-    ranks, places = (
-        reference_ranks.T.astype(np.uint8, order="C"),
-        np.arange(reference_ranks.shape[1]),
-    )
-    agrees = (
-        ranks[:, None] - 1 < np.maximum(ranks, 1) - 1
-    )  # above by below; a 0 wraps round to last
-    agrees &= (places[:, None] < places)[:, :, None]
-    counts = agrees.view(np.uint8).sum(axis=0, dtype=np.uint8)
-    shares = reduce(np.add, counts / np.maximum(places, 1)[:, None])
-    if_no_pair = np.where(ranks[0] == lengths, 1.0, -1.0)
+    counts = _ranked_above_in_both(reference_ranks)  # C(i), by i and row
+    above = np.maximum(np.arange(len(counts)), 1)[:, None]  # i - 1
+    shares = reduce(np.add, counts / above)
+    if_no_pair = np.where(reference_ranks[:, 0] == lengths, 1.0, -1.0)
     return np.where(lengths > 1, 2 * shares / np.maximum(lengths - 1, 1) - 1, if_no_pair)
+
+
+def _ranked_above_in_both(reference_ranks: np.ndarray) -> np.ndarray:
+    """For each result, how many of those above it the reference also ranks above it.
+
+    All pairs of results are compared at once, in single bytes, which is several times faster.
+    """
+    ranks = reference_ranks.T.astype(np.uint8, order="C")
+    # A result that the reference lacks must be neither above nor below any other.
+    as_upper = np.where(ranks == 0, np.uint8(255), ranks)
+    agrees = as_upper[:, None] < ranks  # upper result by lower result by row
+    places = np.arange(len(ranks))
+    agrees &= (places[:, None] < places)[:, :, None]
+    return agrees.view(np.uint8).sum(axis=0, dtype=np.uint8)
 
 
 def ranking_similarity(batch: Batch, reference: str) -> np.ndarray:

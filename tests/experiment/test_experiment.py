@@ -16,7 +16,7 @@ from pqr.experiment import tuning
 from pqr.experiment.results import LABELS, PAPER_TABLE
 from pqr.experiment.tables import Table
 from pqr.learn.judged import judged_topics
-from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.likelihood import Dirichlet
 from tests.helpers import files_in, python
 
@@ -212,7 +212,7 @@ def test_a_collections_own_split_is_used(cli, synthetic, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("formula", "method"), [(Dirichlet(300), pqr.RM3), (Okapi(1.5, 0.5), pqr.BM25RM3)]
+    ("formula", "method"), [(Dirichlet(300), pqr.RM3), (BM25Scorer(1.5, 0.5), pqr.BM25RM3)]
 )
 def test_shared_work_tunes_rm3_as_running_each_setting_would(inputs, formula, method):
     index, topics, qrels = inputs

@@ -8,10 +8,17 @@ import pytest
 import pqr
 from pqr.query.parser import parse
 from pqr.retrieval import maxscore, scoring
-from pqr.retrieval.bm25 import Okapi
+from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.likelihood import Dirichlet
 
-FORMULAS = [Okapi(), Okapi(0.9, 0.4), Okapi(0, 0), Okapi(3, 1), Dirichlet(5), Dirichlet(1000)]
+FORMULAS = [
+    BM25Scorer(),
+    BM25Scorer(0.9, 0.4),
+    BM25Scorer(0, 0),
+    BM25Scorer(3, 1),
+    Dirichlet(5),
+    Dirichlet(1000),
+]
 WORDS = [f"w{n}" for n in range(80)]
 
 
@@ -30,9 +37,16 @@ def exhaustive(index, query, formula):
     totals = np.zeros(index.document_count, np.float32)
     for term, weight in query.items():
         documents, counts = index.inverted.row(term)
-        totals[documents] += weight * formula.gains(index, np.array([term]), counts, documents)
-    background = float(np.dot([*query.values()], formula.backgrounds(index, np.array([*query]))))
-    scores, matched = background - (formula.costs(index.lengths) - totals), np.flatnonzero(totals)
+        totals[documents] += weight * formula.term_scores(
+            index, np.array([term]), counts, documents
+        )
+    background = float(
+        np.dot([*query.values()], formula.collection_scores(index, np.array([*query])))
+    )
+    scores, matched = (
+        background - (formula.length_normalisation(index.lengths) - totals),
+        np.flatnonzero(totals),
+    )
     return sorted(zip(scores[matched].tolist(), index.docnos.take(matched), strict=True))[::-1]
 
 
@@ -44,19 +58,19 @@ def retrieved(index, query, formula, hits):
 @pytest.mark.parametrize("seed", range(12))
 def test_skipping_gives_the_exhaustive_ranking_ties_included(tied, seed, monkeypatch):
     rng, cut_in_a_tie, skipped = random.Random(seed), 0, 0
-    monkeypatch.setattr(scoring, "_SKIPPING_POSTINGS", 0)
+    monkeypatch.setattr(scoring, "_MAXSCORE_POSTINGS_A_HIT", 0)
     monkeypatch.setattr(maxscore, "_MOST_RARE", 3)
     for _ in range(40):
         for name in ("_TRIED", "_TOO_MANY", "_SEEK"):
             monkeypatch.setattr(maxscore, name, rng.choice([1, 1, 6, 100]))
-        monkeypatch.setattr(maxscore, "_FIRST_REACH", rng.choice([0, 0.3, 0.9]))
+        monkeypatch.setattr(maxscore, "_UNREAD_SHARE", rng.choice([0, 0.3, 0.9]))
         terms = tied.term_numbers(" ".join(rng.sample(WORDS, rng.randint(2, 12))))
         query = {term: rng.choice([1, 1, 1, 2, 1e-7, 1e-60]) / len(terms) for term in terms}
         formula, hits = rng.choice(FORMULAS), rng.choice([1, 3, 10, 100])
         full = exhaustive(tied, query, formula)
         assert retrieved(tied, query, formula, hits) == full[:hits]
         cut_in_a_tie += len(full) > hits and full[hits - 1][0] == full[hits][0]
-        found = maxscore.contenders(tied, query, formula, hits)
+        found = maxscore.top_candidates(tied, query, formula, hits)
         skipped += found is not None and 2 * len(found.documents) < len(full)
     assert cut_in_a_tie > 10 and skipped > 10
 
@@ -71,9 +85,9 @@ def test_so_do_the_other_routes(tied, documents_a_posting, monkeypatch):
         assert retrieved(tied, query, formula, hits) == exhaustive(tied, query, formula)[:hits]
 
 
-@pytest.mark.parametrize("formula", [Okapi(), Dirichlet()], ids=str)
+@pytest.mark.parametrize("formula", [BM25Scorer(), Dirichlet()], ids=str)
 def test_skipping_on_real_topics(vaswani, formula, monkeypatch):
     index, topics, _ = vaswani
-    monkeypatch.setattr(scoring, "_SKIPPING_POSTINGS", 0)
+    monkeypatch.setattr(scoring, "_MAXSCORE_POSTINGS_A_HIT", 0)
     for query in (parse(index, text) for text in topics.values()):
         assert retrieved(index, query, formula, 10) == exhaustive(index, query, formula)[:10]
