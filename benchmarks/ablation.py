@@ -20,25 +20,25 @@ from pqr.evaluation.names import parse_measure
 from pqr.experiment.tables import Table
 from pqr.extended import candidates
 from pqr.extended.consensus import evidence_matrix, shortlist_for
-from pqr.extended.evidence import FEEDBACK, FIRST_STAGE
 from pqr.extended.fitting import Example, fit_consensus, fit_weights
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.variants import shuffled
 from pqr.parallel import Workers
+from pqr.reformulation.retriever import request_for
 from pqr.retrieval.ranking import top_documents
-from pqr.search.need import read
 
 NDCG = parse_measure("nDCG@30")
-SHIPPED = (*FIRST_STAGE, *FEEDBACK)
+FIRST_STAGE, SHIPPED = map(list, pqr.Model.default().settings.learned.values())
 USERS_TOPICS = 50
 Observed = tuple[np.ndarray, np.ndarray] | None  # a shortlist's documents, and their evidence
 
 
 def observe(model: pqr.Model, topic: JudgedTopic) -> Observed:
-    if not (typed := read(topic.index, topic.text, model.settings)):
+    request = request_for(topic.index, topic.text, model.settings)
+    if not request.query:
         return None
     shortlist, first = (
-        shortlist_for(topic.index, typed, 1000)[0],
+        shortlist_for(request, 1000)[0],
         model.settings.learned["first_stage"],
     )
     shortlist.first_scores = evidence_matrix(shortlist, [*first]) @ [*first.values()]

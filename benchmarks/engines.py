@@ -27,7 +27,8 @@ from pqr.formats.documents.collection import Selection, documents_in
 from pqr.formats.judged.runs import format_topic
 from pqr.formats.records import Notes
 from pqr.parallel import Workers
-from pqr.retrieval.retrievers import BASELINES, results_by_topic
+from pqr.retrieval.baselines import BASELINES
+from pqr.retrieval.retrievers import results_by_topic
 from pqr.retrieval.scoring import retrieve
 
 Timed = tuple[float, str]

@@ -11,7 +11,7 @@ from pathlib import Path
 import pqr
 from benchmarks.effectiveness import collections
 from pqr.experiment.tables import Table
-from pqr.search.need import MENDERS
+from pqr.query.spelling import CORRECTORS
 
 WORDS, SAMPLE = Path("/usr/share/dict/american-english-large"), 4000
 
@@ -34,7 +34,7 @@ def slips(index: pqr.Index) -> dict[str, str]:
 
 
 def shares(index: pqr.Index, mender: str) -> list[float]:
-    mend, right, wrong = MENDERS[mender], lacking(index, WORDS.read_text().split()), slips(index)
+    mend, right, wrong = CORRECTORS[mender], lacking(index, WORDS.read_text().split()), slips(index)
     replaced = sum(word in mend(index, [word]) for word in right)
     mended = offered = 0
     for slip, word in wrong.items():

@@ -33,8 +33,10 @@ if TYPE_CHECKING:
     from pqr.formats.judged.runs import read_run, write_run
     from pqr.formats.judged.topics import read_topics
     from pqr.index.reader import Index
-    from pqr.reformulation.retriever import PQR, Reformulation
-    from pqr.retrieval.retrievers import BM25, BM25RM3, QL, RM3, SDM, Hit, Indri
+    from pqr.reformulation.display import Reformulation
+    from pqr.reformulation.retriever import PQR
+    from pqr.retrieval.baselines import BM25, BM25RM3, QL, RM3, SDM, Indri
+    from pqr.retrieval.retrievers import Hit
     from pqr.search.batch import Batch
     from pqr.search.model import Model
     from pqr.search.need import Need
@@ -48,13 +50,15 @@ _PLAIN_HOMES = {
     "formats.judged.runs": "read_run write_run",
     "formats.judged.topics": "read_topics",
     "index.reader": "Index",
-    "retrieval.retrievers": "BM25 BM25RM3 QL RM3 SDM Hit Indri",
+    "retrieval.retrievers": "Hit",
+    "retrieval.baselines": "BM25 BM25RM3 QL RM3 SDM Indri",
 }
 _HOMES = _PLAIN_HOMES | {
     "search.batch": "Batch",
     "search.model": "Model",
     "search.need": "Need",
-    "reformulation.retriever": "PQR Reformulation",
+    "reformulation.retriever": "PQR",
+    "reformulation.display": "Reformulation",
     "extended.retriever": "Consensus",
     "extended.shortlist": "Shortlist",
     "service.fts5": "FTS5",

@@ -26,10 +26,11 @@ from pqr.learn.judged import training_and_validation
 from pqr.learn.variants import TrainingOptions, train_model
 from pqr.learn.verdict import loss
 from pqr.parallel import Workers
+from pqr.query.spelling import CORRECTORS, Corrector
 from pqr.search.candidates import GENERATORS, Generator
 from pqr.search.merge import FUSION_RULES, SELECTIONS, FusionRule, Selection
 from pqr.search.model import Model
-from pqr.search.need import MENDERS, POOLS, Mender, PoolRule
+from pqr.search.need import POOLS, PoolRule
 from pqr.search.settings import UNSAVED_ENCODER, savable
 from pqr.search.signals import SIGNALS, Signal
 
@@ -254,9 +255,9 @@ def evidence(name: str) -> Callable[[Evidence], Evidence]:
     return add
 
 
-def word_mender(name: str) -> Callable[[Mender], Mender]:
+def word_mender(name: str) -> Callable[[Corrector], Corrector]:
     """Register f(index, words) -> {word: what to search for instead}. Use: mender=name."""
-    return MENDERS.register(name)
+    return CORRECTORS.register(name)
 
 
 def candidate_generator(name: str) -> Callable[[Generator], Generator]:

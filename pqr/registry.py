@@ -7,13 +7,17 @@ from typing import Generic, TypeVar
 from pqr.errors import PqrError, require
 
 Part = TypeVar("Part")
-_homes: set[str] = set()
+_modules: set[str] = set()  # that have registered a part
+_by_setting: dict[str, "Registry"] = {}
 
 
 class Registry(Generic[Part]):
-    def __init__(self, kind: str, decorator: str | None = None) -> None:
+    def __init__(self, kind: str, decorator: str | None = None, setting: str = "") -> None:
+        """`decorator` is how users add to it, and `setting` is the one that names its parts."""
         self._kind, self._decorator = kind, decorator
         self._parts: dict[str, Part] = {}
+        if setting:
+            _by_setting[setting] = self
 
     def register(self, name: str) -> Callable[[Part], Part]:
         """A decorator that makes a function available to models under `name`."""
@@ -21,34 +25,40 @@ class Registry(Generic[Part]):
 
         def add(part: Part) -> Part:
             # Redefining one's own, as a notebook does, is fine; ours would change saved models.
-            is_ours = _home(self._parts.get(name)).startswith("pqr.")
+            is_ours = _module_of(self._parts.get(name)).startswith("pqr.")
             require(not is_ours, f"{name!r} is a built-in {self._kind}; choose another name")
             self._parts[name] = part
-            _homes.add(_home(part))
+            _modules.add(_module_of(part))
             return part
 
         return add
 
     def __getitem__(self, name: str) -> Part:
         if name not in self._parts:
-            mend = (
+            remedy = (
                 f"import the file that registers it with @pqr.{self._decorator} "
                 "(on the command line: --plugin FILE)"
                 if self._decorator
                 else f"there are: {', '.join(self) or 'none'}"
             )
-            raise PqrError(f"the {self._kind} {name!r} is not defined; {mend}")
+            raise PqrError(f"the {self._kind} {name!r} is not defined; {remedy}")
         return self._parts[name]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._parts)
 
 
-def _home(part: object) -> str:
+def check_named_parts(settings: object) -> None:
+    """Fail now, and not in the middle of a search, if a setting names an unknown part."""
+    for setting, registry in _by_setting.items():
+        registry[getattr(settings, setting)]
+
+
+def _module_of(part: object) -> str:
     return getattr(part, "__module__", None) or ""
 
 
 def registering_modules() -> list[str]:
     """What a fresh process must import to have the parts that this one has. Those of a script
     count as __main__'s."""
-    return sorted({name if name in sys.modules else "__main__" for name in _homes})
+    return sorted({name if name in sys.modules else "__main__" for name in _modules})

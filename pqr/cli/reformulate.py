@@ -18,9 +18,12 @@ from pqr.extended.retriever import Reason, describe, reasons
 from pqr.files import check_output, write_text
 from pqr.formats.text import printable
 from pqr.index.reader import Index
-from pqr.query.parser import Typed
-from pqr.reformulation.explain import explain, search_tree
-from pqr.reformulation.retriever import PQR, search_graph
+from pqr.reformulation.display import reformulations, search_tree
+from pqr.reformulation.explain import explain
+from pqr.reformulation.retriever import PQR
+from pqr.retrieval.request import Request
+from pqr.search.method import search_graph
+from pqr.search.model import Model
 
 _SHOWN_SIGNALS, _SHOWN_DOCUMENTS = 3, 5
 
@@ -37,16 +40,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_settings(parser)
 
 
-def _reformulate(method: PQR, explained: bool, query: Typed) -> dict:
-    outcome = search_graph(method.index, method.model, query) if query else None
-    found = outcome.reformulations() if outcome else []
+def _reformulate(model: Model, explained: bool, request: Request) -> dict:
+    query = request.query
+    outcome = search_graph(request, model) if query else None
+    found = reformulations(outcome) if outcome else []
     answer: dict = {"reformulations": [each._asdict() for each in found]}
-    if query.mended:
-        answer["mended"] = query.mended
+    if query.corrections:
+        answer["mended"] = dict(query.corrections)
     if query.suggestions:
-        answer["suggestions"] = query.suggestions
+        answer["suggestions"] = dict(query.suggestions)
     if explained:
-        steps = explain(method.index, method.model, query) if query else []
+        steps = explain(request, model) if query else []
         answer["path"] = [step._asdict() for step in steps]
         best = islice(reasons(outcome.need).values(), _SHOWN_DOCUMENTS) if outcome else ()
         answer["documents"] = [reason._asdict() for reason in best]
@@ -73,19 +77,22 @@ def run(arguments: Namespace) -> None:
     settings = options.settings(arguments)
     method = PQR(index, options.model(arguments), **settings)
     topics = options.topics(arguments) if typed is None else {"query": typed}
-    queries = [
-        method._parse(text, f"topic {key}" if typed is None else key)
+    requests = [
+        method._request(text, f"topic {key}" if typed is None else key)
         for key, text in topics.items()
     ]
     if arguments.html:
         require(
-            typed is not None and queries[0], "--html draws one QUERY that has words in the index"
+            typed is not None and requests[0].query,
+            "--html draws one QUERY that has words in the index",
         )
         check_output(arguments.html)
-        tree = draw_tree(search_tree(*search_graph(index, method.model, queries[0])))
+        tree = draw_tree(search_tree(search_graph(requests[0], method.model)))
         write_text(arguments.html, page(f"Search tree: {typed}", TREE_LEGEND + tree))
     with options.workers(arguments) as workers:
-        answers = workers.map_small(partial(_reformulate, method, arguments.explain), queries)
+        answers = workers.map_small(
+            partial(_reformulate, method.model, arguments.explain), requests
+        )
         for (topic, text), answer in zip(topics.items(), answers, strict=True):
             if arguments.json:
                 print(json.dumps({"id": topic, "query": text} | answer))

@@ -20,8 +20,9 @@ from pqr.errors import PqrError, log, require
 from pqr.files import check_output, replacing
 from pqr.formats.text import printable
 from pqr.index.reader import Index
-from pqr.query.parser import Typed
-from pqr.retrieval.retrievers import BASELINES, BM25RM3, RM3, Retriever, results_by_topic
+from pqr.retrieval.baselines import BASELINES, BM25RM3, RM3
+from pqr.retrieval.request import Request
+from pqr.retrieval.retrievers import Retriever, results_by_topic
 from pqr.retrieval.snippets import Piece, best_passage, marked
 
 # What a typed query to a baseline does not need is imported where it is used, for a quick start.
@@ -41,7 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--method",
         choices=(*_BASELINES, "consensus", "pqr"),
         default="pqr",
-        help="default: pqr; consensus is its guide, and not PQR",
+        help="default: pqr; consensus is the re-ranker that it follows, and not PQR",
     )
     add("--hits", type=options.positive, metavar="N", help="default: 1000, or 10 for a QUERY")
     add("--rerank", metavar="RUN", help="order this run's documents, and no others")
@@ -83,14 +84,14 @@ def _learned(index: Index, arguments: Namespace, **settings: Any) -> Retriever:
     return method
 
 
-def _explainer(retriever: Retriever, query: Typed) -> Callable[[str], str]:
+def _explainer(retriever: Retriever, request: Request) -> Callable[[str], str]:
     from pqr.extended.retriever import describe, reasons
     from pqr.search.need import Need
 
     fault = "--explain needs --method pqr or consensus, with a model that has learned a consensus"
     if not (model := getattr(retriever, "model", None)):
         raise PqrError(fault)
-    found = reasons(Need(retriever.index, query, model.settings))
+    found = reasons(Need(retriever.index, request, model.settings))
     require(found, f"{fault}; for other models, see `pqr reformulate --explain`")
     return partial(describe, found)
 
@@ -107,18 +108,20 @@ def _with_title(index: Index, docno: str, terms: list[int]) -> list[Piece]:
             for (text, is_match), end in zip(passage, ends, strict=True)
             if end > len(title)
         ]
-    gap = " |" + " " * (not passage[0].text.startswith(" ")) if passage else ""
+    gap = ""
+    if passage:
+        gap = " |" if passage[0].text.startswith(" ") else " | "
     return [*marked(index, title, terms), Piece(gap, False), *passage]
 
 
 def _show_results(retriever: Retriever, text: str, hits: int, explained: bool) -> None:
-    query = retriever._parse(text, "query")
-    docnos, scores = retriever._results(hits, query)
-    why = _explainer(retriever, query) if explained and query else None
+    request = retriever._request(text)
+    docnos, scores = retriever._results(hits, request)
+    why = _explainer(retriever, request) if explained and request.query else None
     width = max(map(len, docnos), default=0)
     is_marked = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     for rank, (docno, score) in enumerate(zip(docnos, scores, strict=True), 1):
-        passage = _with_title(retriever.index, docno, retriever._terms(query))
+        passage = _with_title(retriever.index, docno, request.query.distinct_terms)
         shown = "".join(
             f"\x1b[1m{printable(piece)}\x1b[0m" if is_match and is_marked else printable(piece)
             for piece, is_match in passage
@@ -132,7 +135,8 @@ def _expansions(retriever: Retriever, topics: dict[str, str]) -> Iterator[str]:
     require(isinstance(retriever, RM3 | BM25RM3), "--expansion needs --method rm3 or bm25-rm3")
     assert isinstance(retriever, RM3 | BM25RM3)
     for topic, text in topics.items():
-        yield f"{topic}\t" * bool(topic) + retriever.indri_query(text) + "\n"
+        expansion = retriever.indri_query(text)
+        yield f"{topic}\t{expansion}\n" if topic else f"{expansion}\n"
 
 
 def run(arguments: Namespace) -> None:

@@ -27,7 +27,7 @@ from pqr.learn.training import PARTS
 from pqr.learn.variants import VARIANTS, TrainingOptions
 from pqr.parallel import Workers, progress_bar
 from pqr.retrieval.likelihood import Dirichlet
-from pqr.search.model import Model, prepare
+from pqr.search.model import Model
 from pqr.search.settings import savable
 from pqr.version import __version__
 
@@ -73,11 +73,7 @@ def run_experiment(
     shown: bool = False,
 ) -> Results:
     """`qrels` is (training, validation, test); with no training qrels, the test's are split."""
-    prepare(
-        design.training.variant,
-        index,
-        design.training.recipe(design.training.variant, None).settings,
-    )
+    design.training.prepare(index)
     training, validation, test = (aligned(part, topics) for part in qrels)
     require(training or not validation, "dev qrels need train qrels too")
     judged = judged_topics(index, topics, training | validation | test)

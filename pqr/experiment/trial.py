@@ -11,9 +11,8 @@ from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.simulator import simulate
 from pqr.learn.training import topic_rng
-from pqr.query.parser import TermWeights, parse
-from pqr.reformulation.explain import search_tree
-from pqr.reformulation.retriever import Outcome, search_graph
+from pqr.reformulation.display import reformulations, search_tree
+from pqr.reformulation.retriever import request_for
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import structured_likelihood
@@ -24,9 +23,9 @@ from pqr.retrieval.scoring import retrieve
 from pqr.retrieval.sdm import Dependence
 from pqr.search.batch import Batch
 from pqr.search.graph import Policy, Visited, query_search, random_policy, top_queries
-from pqr.search.merge import merge
+from pqr.search.method import Outcome, search_graph
 from pqr.search.model import Model
-from pqr.search.need import Need, read
+from pqr.search.need import Need
 from pqr.search.settings import Settings
 
 # Of a visited query's true performance minus q0's. The middle bin is centred on 0.
@@ -79,7 +78,7 @@ class _Trial:
         self.time("bm25", lambda: self.baseline(baselines.bm25))
         self.time("bm25-rm3", lambda: self.baseline(baselines.bm25, baselines.bm25_rm3))
         if self.index.has_positions:
-            query = Dependence().query(parse(self.index, self.topic.text))
+            query = Dependence().query(self.topic.query)
             self.time(
                 "sdm", lambda: structured_likelihood(self.index, query, baselines.ql.mu, HITS)
             )
@@ -94,9 +93,9 @@ class _Trial:
 
         for name in (name for name in self.outcomes if "random" not in name):
             outcome = self.outcomes[name]
-            self.record["reformulations"][name] = [list(each) for each in outcome.reformulations()]
+            self.record["reformulations"][name] = [list(each) for each in reformulations(outcome)]
             if name != "oracle":
-                self.record["trees"][name] = search_tree(*outcome)
+                self.record["trees"][name] = search_tree(outcome)
         need = self.outcomes["pqr"].need
         self.record["centred"] = {
             "oracle": _centred(need, query_search(need, oracle), oracle),
@@ -114,7 +113,7 @@ class _Trial:
         ]
 
     def baseline(self, formula: Formula, feedback: Feedback | None = None) -> Ranking:
-        query: TermWeights = self.topic.query
+        query = self.topic.query.weights
         query = expand(self.index, query, formula, feedback) if feedback else query
         return retrieve(self.index, query, formula, HITS)
 
@@ -130,12 +129,12 @@ class _Trial:
         return self.merged(name, Outcome(need, visited, top_queries(visited, settings.merged)))
 
     def learned(self, name: str, model: Model) -> Ranking:
-        typed = read(self.index, self.topic.text, model.settings)
-        return self.merged(name, search_graph(self.index, model, typed))
+        request = request_for(self.index, self.topic.text, model.settings)
+        return self.merged(name, search_graph(request, model))
 
     def merged(self, name: str, outcome: Outcome) -> Ranking:
         self.outcomes[name] = outcome
-        return merge(outcome.need, outcome.chosen, HITS)
+        return outcome.ranking(HITS)
 
     def best_query_alone(self, name: str) -> Ranking:
         need, _, chosen = self.outcomes[name]

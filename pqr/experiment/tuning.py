@@ -55,7 +55,7 @@ class Tuner:
 
 def _over_bm25_grid(measure: Measure, topic: JudgedTopic) -> np.ndarray:
     hits = measure.depth or HITS
-    rankings = (retrieve(topic.index, topic.query, formula, hits) for formula in BM25_GRID)
+    rankings = (retrieve(topic.index, topic.query.weights, formula, hits) for formula in BM25_GRID)
     return np.array([topic.performance(measure, ranking) for ranking in rankings])
 
 
@@ -69,8 +69,8 @@ def over_grid(measure: Measure, formula: Formula, topic: JudgedTopic) -> np.ndar
     if not topic.query:
         return np.zeros(len(GRID))
     index, hits = topic.index, measure.depth or HITS
-    first = retrieve(index, topic.query, formula, max(DOCUMENTS_GRID))
-    original = sum_for_all(index, topic.query, formula)
+    first = retrieve(index, topic.query.weights, formula, max(DOCUMENTS_GRID))
+    original = sum_for_all(index, topic.query.weights, formula)
     ranked = np.full((len(GRID), min(hits, index.document_count)), -1)
     rows = iter(ranked)
     for documents in DOCUMENTS_GRID:

@@ -1,11 +1,11 @@
 """All that is ours and not the paper's. It reaches the search only through its registries, and
 importing it fills them. Read in this order:
 
-consensus.py   a learned guess at the relevant documents, which guides the search
-shortlist.py   the documents that it orders; word_forms.py widens the query that finds them
-evidence.py    what it knows of each
+consensus.py   a learned re-ranker, whose ranking serves the search as pseudo-judgments
+shortlist.py   the documents that it orders; word_forms.py expands the query that finds them
+evidence.py    its features of each document
 fitting.py     how its weights are learned
-candidates.py  edges that lead towards it; slips.py mends the query first, with spelling.py
+candidates.py  edges that lead towards it
 signals.py     how well a query agrees with it
 merge.py       choosing and fusing queries that together come nearest to it
 variant.py     those parts as one recipe, and the model that ships
@@ -16,4 +16,3 @@ retired.py keeps the fixed consensus that models of format 1 use.
 """
 
 from pqr.extended import candidates, evidence, merge, signals, variant  # noqa: F401
-from pqr.query import spelling  # noqa: F401

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pqr.extended.consensus import consensus_of, worth
+from pqr.extended.consensus import consensus_of, pseudo_gain
 from pqr.extended.shortlist import adjacent_terms
 from pqr.index.arrays import among
 from pqr.index.reader import Index
@@ -12,8 +12,7 @@ from pqr.memo import memoized
 from pqr.query.wording import fixed_terms
 from pqr.search.batch import Batch
 from pqr.search.candidates import GENERATORS, single_edits
-from pqr.search.need import Need
-from pqr.search.nodes import Query
+from pqr.search.need import Need, Query
 from pqr.search.result_models import DocumentModels
 
 SOURCE_DOCUMENTS = 30  # the top of the consensus, from which additions are drawn
@@ -28,30 +27,34 @@ _DIGEST_LENGTHS = (2, 3, 4, 6, 8, 12)
 def readable(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
     """Additions are well-supported words of the consensus's documents that the query underrates.
     Two of the user's words can become a phrase, and the n weakest can go, though never the last."""
-    need, n = batch.need, batch.need.settings.additions
+    need = batch.need
     terms, values = _well_supported(need)
+    q0 = set(need.q0)
     for row, mass in zip(rows, _underrated(batch, rows) @ values, strict=True):
         query = batch.queries[row]
         phrases = {phrase: pair for phrase, pair in _phrases(need).items() if pair <= {*query}}
-        bound = _fixed(need).union(*(phrases[phrase] for phrase in phrases if phrase in query))
-        typed = [term for term in query if term in need.typed]
-        deletable = _weakest(need, [term for term in typed if term not in bound and len(typed) > 1])
-        best = np.argsort(-mass, kind="stable")[: np.count_nonzero(mass)]
-        has_room = len(query) - len(typed) < MOST_ADDED
+        kept = _fixed(need).union(*(phrases[phrase] for phrase in phrases if phrase in query))
+        typed = [term for term in query if term in q0]
+
+        deletable, addable = [], []
+        if len(typed) > 1:
+            deletable = _weakest(need, [term for term in typed if term not in kept])
+        if len(query) - len(typed) < MOST_ADDED:
+            addable = terms[np.argsort(-mass, kind="stable")[: np.count_nonzero(mass)]].tolist()
         quoted = [(*query, phrase) for phrase in phrases if phrase not in query]
-        yield single_edits(query, deletable, terms[best].tolist() * has_room, n) + quoted
+        yield single_edits(query, deletable, addable, need.settings.additions) + quoted
 
 
 @memoized
 def _fixed(need: Need) -> set[int]:
-    return fixed_terms(need.index, need.typed)
+    return fixed_terms(need.index, need.request.query)
 
 
 @memoized
 def _phrases(need: Need) -> dict[int, set[int]]:
     """Words typed side by side that also stand so in the best documents, with their terms."""
     index, best = need.index, consensus_of(need).ranking[:_SUPPORTERS]
-    apart = adjacent_terms(need.typed)
+    apart = adjacent_terms(need.request.query)
     pairs = [pair for pair in apart if apart[pair] == 1 and _fixed(need).isdisjoint(pair)]
     support = {
         pair: np.count_nonzero(index.positions.phrase_counts(*pair, best))
@@ -68,9 +71,9 @@ def _well_supported(need: Need) -> tuple[np.ndarray, np.ndarray]:
     picks out one document; and the source documents by their values of tf / |d| * IDF."""
     index, sources = need.index, consensus_of(need).ranking[:SOURCE_DOCUMENTS]
     terms, counts, sizes = index.forward.rows(sources)
-    vocabulary, holders = np.unique(terms[: sizes[:_SUPPORTERS].sum()], return_counts=True)
-    respelt = [other for term in need.typed for other in index.accent_variants(term)]
-    vocabulary = vocabulary[(holders >= _SUPPORT) & ~np.isin(vocabulary, respelt)]
+    vocabulary, df = np.unique(terms[: sizes[:_SUPPORTERS].sum()], return_counts=True)
+    variants = [other for term in need.q0 for other in index.accent_variants(term)]
+    vocabulary = vocabulary[(df >= _SUPPORT) & ~np.isin(vocabulary, variants)]
     is_word = [_is_word(index, term) for term in index.terms.take(vocabulary)]
     vocabulary = vocabulary[np.array(is_word, bool)]
     entries, columns = among(terms, vocabulary)
@@ -81,10 +84,10 @@ def _well_supported(need: Need) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _is_word(index: Index, term: str) -> bool:
-    """Where there are no spaces, a pair is one if its characters are seldom apart."""
+    """A CJK bigram is one if its characters are seldom apart."""
     if not index.analyzer.is_cjk(term):
         return len(term) >= _SHORTEST_WORD and term.isalpha()
-    terms = np.array(index.term_numbers(term))  # a character, the pair, and the other character
+    terms = np.array(index.term_numbers(term))  # a unigram, the bigram, and the other unigram
     shares = index.collection_probabilities(terms)
     return len(terms) == 3 and shares[1] >= _COHESION * shares[::2].min()
 
@@ -96,25 +99,27 @@ def _weakest(need: Need, query: Sequence[int]) -> list[int]:
 
 def _underrated(batch: Batch, rows: Sequence[int]) -> np.ndarray:
     """Rows by the top of the consensus: for the ten documents that each query ranks furthest
-    below their due, by how much."""
+    below the consensus's rank, by how much."""
     sources = consensus_of(batch.need).ranking[:SOURCE_DOCUMENTS]
     positions, found, _ = (part[list(rows)] for part in batch.ranking(SOURCE_DOCUMENTS))
     is_source = batch.pool.documents[positions][:, :, None] == sources
-    given = (is_source * (found * worth(np.arange(1, found.shape[1] + 1)))[:, :, None]).sum(axis=1)
-    shortfalls = np.maximum(worth(np.arange(1, len(sources) + 1)) - 0.7 * given, 0)
+    given = (is_source * (found * pseudo_gain(np.arange(1, found.shape[1] + 1)))[:, :, None]).sum(
+        axis=1
+    )
+    shortfalls = np.maximum(pseudo_gain(np.arange(1, len(sources) + 1)) - 0.7 * given, 0)
     return shortfalls * (shortfalls >= np.sort(shortfalls, axis=1)[:, -10:][:, :1])
 
 
 @GENERATORS.register("consensus")
 def unrestricted(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
-    """That of format 1's models. Any term can be added, and q0 also leads to digests: the few most
-    telling terms of its expansion."""
+    """That of format 1's models. Any term can be added, and q0 also leads to digests: the top few
+    terms of its expansion."""
     need, n = batch.need, batch.need.settings.additions
-    (models, telling), queries = _sources(need), [batch.queries[row] for row in rows]
+    (models, top_terms), queries = _sources(need), [batch.queries[row] for row in rows]
     count = n + max(map(len, queries))
     best_terms = models.likeliest_terms(_underrated(batch, rows), count, by_idf=True)
     for query, addable in zip(queries, best_terms, strict=True):
-        digests = [telling[:length] for length in _DIGEST_LENGTHS if query == need.q0]
+        digests = [top_terms[:length] for length in _DIGEST_LENGTHS if query == need.q0]
         yield single_edits(query, _weakest(need, query), addable, n) + digests
 
 
@@ -124,5 +129,5 @@ def _sources(need: Need) -> tuple[DocumentModels, Query]:
     consensus = consensus_of(need)
     terms = np.array(list(consensus.query))
     values = need.index.inverse_document_frequencies(terms) * list(consensus.query.values())
-    telling = tuple(terms[np.argsort(-values, kind="stable")].tolist())
-    return DocumentModels(need.index, consensus.ranking[:SOURCE_DOCUMENTS]), telling
+    top_terms = tuple(terms[np.argsort(-values, kind="stable")].tolist())
+    return DocumentModels(need.index, consensus.ranking[:SOURCE_DOCUMENTS]), top_terms

@@ -1,4 +1,4 @@
-"""What the consensus knows of each document. Each function gives a value for all of a shortlist.
+"""The consensus's features, which pqr calls evidence. Each gives a value for all of a shortlist.
 
 Evidence about the query's words is on BM25's scale, so that it counts for little when it hardly
 tells the documents apart. Feedback reads the first stage's scores, and is standardised.
@@ -8,22 +8,14 @@ import numpy as np
 
 from pqr.extended.shortlist import EVIDENCE, Shortlist, adjacent_terms, standardised
 from pqr.index.reader import Index
-from pqr.query.parser import TermWeights
+from pqr.query.parsed import TermWeights
 from pqr.retrieval.bm25 import BM25Scorer, idf
 from pqr.search.sorting import smallest, sort_keys
 
-FIRST_STAGE = (
-    *("terms.bm25", "terms.topical", "terms.coverage"),
-    *("positions.early", "positions.phrases"),
-)
-FEEDBACK = (
-    *("feedback.expansion", "feedback.neighbours"),
-    *("latent.top_documents", "latent.neighbours"),
-)
 FEEDBACK_DOCUMENTS = 10
 _EXPANSION_TERMS, _NEIGHBOURS, _TOP_DOCUMENTS = 30, 10, 3
 _FOCUSED_LENGTH = 1000  # words, at which feedback counts half
-_TRUST_IN_PIECES = 1 / 3
+_TRUST_IN_NGRAMS = 1 / 3
 
 
 def _on_bm25s_scale(shortlist: Shortlist, values: np.ndarray) -> np.ndarray:
@@ -55,7 +47,7 @@ def topical(shortlist: Shortlist) -> np.ndarray:
 
 @EVIDENCE.register("terms.coverage")
 def coverage(shortlist: Shortlist) -> np.ndarray:
-    """Whether it holds nearly all of the query, by IDF."""
+    """Whether it contains nearly all of the query, by IDF."""
     weights = shortlist.form_weights
     return _on_bm25s_scale(shortlist, ((shortlist.form_counts > 0) @ weights / weights.sum()) ** 4)
 
@@ -77,8 +69,8 @@ def phrases(shortlist: Shortlist) -> np.ndarray:
     index, size = shortlist.index, len(shortlist.documents)
     if not index.has_positions:
         return np.zeros(size)
-    column_of = {term: column for column, term in enumerate(shortlist.typed)}
-    pairs = adjacent_terms(shortlist.typed)
+    column_of = {term: column for column, term in enumerate(shortlist.terms.tolist())}
+    pairs = adjacent_terms(shortlist.parsed)
     columns, rows, places = shortlist.occurrences
     bounds, keys = columns.searchsorted(np.arange(len(column_of) + 1)), (rows << 32) + places
     counts = np.zeros((size, len(pairs)))
@@ -90,32 +82,32 @@ def phrases(shortlist: Shortlist) -> np.ndarray:
         counts[:, at] = np.bincount(firsts[is_followed] >> 32, minlength=size)
     idfs = np.log1p(size / (np.count_nonzero(counts, axis=0) + 1))
     return _on_bm25s_scale(
-        shortlist, shortlist.saturated(counts) @ idfs / sum(shortlist.typed.counts.values())
+        shortlist, shortlist.saturated(counts) @ idfs / len(shortlist.parsed.terms)
     )
 
 
 def expansion_terms(index: Index, documents: np.ndarray) -> TermWeights:
-    """The terms that two of these results or more hold, by tf / |d| / rank times IDF."""
+    """The terms that two of these results or more contain, by tf / |d| / rank times IDF."""
     terms, counts, sizes = index.forward.rows(documents)
-    vocabulary, columns, holders = np.unique(terms, return_inverse=True, return_counts=True)
+    vocabulary, columns, df = np.unique(terms, return_inverse=True, return_counts=True)
     weights = 1 / np.arange(1, len(documents) + 1) / index.lengths.take(documents)
     mass = np.bincount(columns, counts * np.repeat(weights, sizes)) * _idfs(index, vocabulary)
-    mass *= holders >= min(2, len(documents))
+    mass *= df >= min(2, len(documents))
     best = np.argsort(-mass, kind="stable")[: min(_EXPANSION_TERMS, np.count_nonzero(mass))]
     return dict(
         zip(vocabulary[best].tolist(), (mass[best] / mass[best].sum()).tolist(), strict=True)
     )
 
 
-def _leaders(shortlist: Shortlist, count: int) -> np.ndarray:
+def _best_rows(shortlist: Shortlist, count: int) -> np.ndarray:
     return np.argsort(-shortlist.first_scores, kind="stable")[:count]
 
 
 def focus(shortlist: Shortlist, scores: np.ndarray) -> float:
     """Long documents are about many things, so that two are alike says less of either. So does
-    likeness in pieces of text without spaces, many of which straddle two words."""
+    similarity in CJK bigrams, many of which straddle two words."""
     is_cjk = shortlist.index.analyzer.is_cjk
-    trust = _TRUST_IN_PIECES if any(is_cjk(t.word) for t, _ in shortlist.typed.placed) else 1
+    trust = _TRUST_IN_NGRAMS if any(is_cjk(t.word) for t in shortlist.parsed.tokens) else 1
     best = np.argsort(-scores, kind="stable")[:10]
     return trust / (1 + shortlist.lengths[best].mean() / _FOCUSED_LENGTH)
 
@@ -123,8 +115,8 @@ def focus(shortlist: Shortlist, scores: np.ndarray) -> float:
 @EVIDENCE.register("feedback.expansion")
 def expansion(shortlist: Shortlist) -> np.ndarray:
     """BM25 of the terms that the first stage's best documents share and the query lacks."""
-    index, leaders = shortlist.index, shortlist.documents[_leaders(shortlist, FEEDBACK_DOCUMENTS)]
-    found = expansion_terms(index, leaders)
+    index, best = shortlist.index, shortlist.documents[_best_rows(shortlist, FEEDBACK_DOCUMENTS)]
+    found = expansion_terms(index, best)
     terms = np.setdiff1d(
         np.array(list(found), np.int64),
         np.concatenate([shortlist.terms, *shortlist.forms.values()]),
@@ -135,7 +127,7 @@ def expansion(shortlist: Shortlist) -> np.ndarray:
 
 def neighbours_scores(shortlist: Shortlist, similarities: np.ndarray) -> np.ndarray:
     """The logarithm of the mean of exp(score) over each document's nearest others. Similarities
-    are centred first, since all of a shortlist is alike in holding the query."""
+    are centred first, since all of a shortlist is alike in containing the query."""
     means = similarities.mean(axis=0)
     centred = similarities - means - means[:, None] + means.mean()
     norms = np.sqrt(np.maximum(np.diag(centred), 1e-6))
@@ -156,14 +148,14 @@ def neighbours(shortlist: Shortlist) -> np.ndarray:
 
 @EVIDENCE.register("latent.neighbours")
 def latent_neighbours(shortlist: Shortlist) -> np.ndarray:
-    """The same, with neighbours in the latent space."""
-    return neighbours_scores(shortlist, shortlist.latent_similarities)
+    """The same, with neighbours in LSA space."""
+    return neighbours_scores(shortlist, shortlist.lsa_similarities)
 
 
 @EVIDENCE.register("latent.top_documents")
 def top_documents(shortlist: Shortlist) -> np.ndarray:
-    """Its similarity in the latent space to the first stage's best three."""
-    similarities = shortlist.latent_similarities[_leaders(shortlist, _TOP_DOCUMENTS)]
+    """Its similarity in LSA space to the first stage's best three."""
+    similarities = shortlist.lsa_similarities[_best_rows(shortlist, _TOP_DOCUMENTS)]
     return focus(shortlist, shortlist.first_scores) * standardised(
         similarities.mean(axis=0, dtype=np.float64)
     )

@@ -20,11 +20,11 @@ from pqr.extended.consensus import Weights, evidence_matrix, shortlist_for
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.newton import minimise
 from pqr.parallel import Workers
-from pqr.search.need import read
+from pqr.reformulation.retriever import request_for
 from pqr.search.settings import Settings
 
 _PENALTY = 0.1  # that keeps a weight near 0, where there is no prior
-_PRIOR_TOPICS = 100.0  # the shipped weights hold as firmly as about this many topics would
+_PRIOR_TOPICS = 100.0  # the shipped weights weigh as much as about this many topics
 
 
 class Example(NamedTuple):
@@ -59,29 +59,32 @@ def fit_consensus(
     in `settings`, if it has any, unless the topics say otherwise."""
     learned: dict[str, dict[str, float]] = {}
     for stage in ("first_stage", "consensus"):
-        task = partial(example_of, names[stage], learned.get("first_stage", {}), settings)
-        examples = list(workers.map_small(task, topics))
+        task = partial(examples_of, names[stage], [learned.get("first_stage", {})], settings)
+        examples = [example for (example,) in workers.map_small(task, topics)]
         learned[stage] = fit_weights(
             topics, examples, names[stage], settings.learned.get(stage, {})
         )
     return learned
 
 
-def example_of(
-    names: Sequence[str], first_stage: Weights, settings: Settings, topic: JudgedTopic
-) -> Example | None:
-    """None if its shortlist holds no relevant document."""
-    if not (typed := read(topic.index, topic.text, settings)):
-        return None
-    shortlist, _, _ = shortlist_for(topic.index, typed, settings.pool_depth, settings.encoder)
+def examples_of(
+    names: Sequence[str], first_stages: Sequence[Weights], settings: Settings, topic: JudgedTopic
+) -> list[Example | None]:
+    """The topic's example under each of these first stages, which share one shortlist. They are
+    None if that has no relevant document."""
+    request = request_for(topic.index, topic.text, settings)
+    if not request.query:
+        return [None] * len(first_stages)
+    shortlist, _, _ = shortlist_for(request, settings.pool_depth, settings.encoder)
     grades = np.maximum(topic.grade(shortlist.documents), 0)
     if not grades.any():
-        return None
-    if first_stage:
-        shortlist.first_scores = evidence_matrix(shortlist, [*first_stage]) @ [
-            *first_stage.values()
-        ]
-    return Example(evidence_matrix(shortlist, names), grades / grades.sum())
+        return [None] * len(first_stages)
+    examples: list[Example | None] = []
+    for weights in first_stages:
+        if weights:
+            shortlist.first_scores = evidence_matrix(shortlist, [*weights]) @ [*weights.values()]
+        examples.append(Example(evidence_matrix(shortlist, names), grades / grades.sum()))
+    return examples
 
 
 def fit_weights(

@@ -6,8 +6,7 @@ import numpy as np
 
 from pqr.extended.consensus import consensus_ranks
 from pqr.search.merge import FUSION_RULES, SELECTIONS, ranks_of
-from pqr.search.need import Need
-from pqr.search.nodes import Query
+from pqr.search.need import Need, Query
 
 _RRF_CONSTANT = 3
 _SHORTLIST, _DIVERSE_DEPTH = 200, 100
@@ -31,7 +30,7 @@ def _points(ranks: np.ndarray) -> np.ndarray:
     return np.maximum(1 / (_RRF_CONSTANT + ranks) - 1 / (_RRF_CONSTANT + _DIVERSE_DEPTH + 1), 0)
 
 
-def likeness(ranks: np.ndarray, wanted_ranks: np.ndarray) -> np.ndarray:
+def similarity(ranks: np.ndarray, wanted_ranks: np.ndarray) -> np.ndarray:
     """The cosine of each row's ranking with the wanted one."""
     rows, wanted = _points(ranks), _points(wanted_ranks)
     return rows @ wanted / (np.linalg.norm(rows, axis=1) * np.linalg.norm(wanted) + 1e-12)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pqr.extended.word_forms import forms_of, widened
+from pqr.extended.word_forms import forms_of, with_forms
 from pqr.index.arrays import distinct
 from pqr.index.reader import Index
-from pqr.query.parser import TermWeights
+from pqr.query.parsed import TermWeights
 from pqr.retrieval.bm25 import bm25
 from pqr.retrieval.ranking import Ranking, top_documents
 from pqr.retrieval.rm3 import Feedback, mix, relevance_model
@@ -17,11 +17,13 @@ _SMOOTHED_DOCUMENTS, _NEIGHBOURS, _NEIGHBOUR_SHARE = 200, 10, 0.5
 
 
 class FixedConsensus:
-    def __init__(self, index: Index, typed: TermWeights, depth: int) -> None:
-        wide = widened(index, typed, {term: forms_of(index, term) for term in typed})
-        first = bm25(index, wide, _K1, _B, _FEEDBACK_DOCUMENTS).documents
+    def __init__(self, index: Index, query: TermWeights, depth: int) -> None:
+        with_other_forms = with_forms(index, query, {term: forms_of(index, term) for term in query})
+        first = bm25(index, with_other_forms, _K1, _B, _FEEDBACK_DOCUMENTS).documents
         # A long query says more about the need than its results do.
-        self.query = expanded(index, wide, first, 0.3 + 0.4 * len(typed) / (len(typed) + 8))
+        self.query = expanded(
+            index, with_other_forms, first, 0.3 + 0.4 * len(query) / (len(query) + 8)
+        )
         results = bm25(index, self.query, _K1, _B, depth)
         self.pool = results.documents
         self.ranking = anchored(smoothed(index, results.cut(_SMOOTHED_DOCUMENTS)), first[0])

@@ -7,14 +7,15 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.extended.consensus import LearnedConsensus, consensus_of
+from pqr.extended.variant import default_model
 from pqr.index.reader import Index
-from pqr.query.parser import Typed
-from pqr.retrieval.among import Among, holds_any
-from pqr.retrieval.phrases import phrases_first
-from pqr.retrieval.ranking import NO_RESULTS, Ranking
-from pqr.retrieval.retrievers import Retriever, check_hits
-from pqr.search.model import Model, checked_model, prepare
-from pqr.search.need import Need, read
+from pqr.reformulation.explain import largest_first
+from pqr.reformulation.retriever import LearnedRetriever
+from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.request import Request
+from pqr.retrieval.retrievers import check_hits
+from pqr.search.model import Model, checked_model
+from pqr.search.need import Need
 
 NOT_PQR = "the consensus is not PQR: it scores documents directly, and merges no keyword queries"
 
@@ -25,37 +26,29 @@ class Reason(NamedTuple):
     evidence: dict[str, float]  # each kind's part of the score, largest first
 
 
-class Consensus(Retriever):
-    """The learned ranking that guides the extended variant's search. It is not PQR."""
+class Consensus(LearnedRetriever):
+    """CONSENSUSDOC"""
 
     def __init__(self, index: Index, model: Model | None = None, *, encoder: Any = None) -> None:
-        super().__init__(index)
-        self.model = checked_model(model).with_encoder(encoder)
+        model = checked_model(model).with_encoder(encoder)
         require(
-            "consensus" in self.model.settings.learned,
+            "consensus" in model.settings.learned,
             "this model has no learned consensus; train one with --variant extended",
         )
-        prepare(self.model.variant, index, self.model.settings)
+        super().__init__(index, model)
 
     def explain(self, query: str, hits: int = 10) -> list[Reason]:
         """The best documents, each with the evidence that put it where it is."""
         check_hits(hits)
-        typed = self._parse(query, "query")
-        return (
-            [*reasons(Need(self.index, typed, self.model.settings)).values()][:hits]
-            if typed
-            else []
-        )
+        request = self._request(query)
+        if not request.query:
+            return []
+        return list(reasons(Need(self.index, request, self.model.settings)).values())[:hits]
 
-    def _parse(self, text: str, label: str) -> Typed:
-        return read(self.index, text, self.model.settings, label)
-
-    def _rank(self, query: Typed, hits: int, among: Among | None = None) -> Ranking:
+    def _rank(self, request: Request, hits: int) -> Ranking:
         """The shortlist, and below it the expanded query's other results in their own order."""
-        if among and not holds_any(self.index, query, among):
-            return phrases_first(self.index, query, NO_RESULTS, hits, among)
         settings = self.model.settings
-        found = LearnedConsensus(self.index, query, max(hits, settings.pool_depth), settings, among)
+        found = LearnedConsensus(request, max(hits, settings.pool_depth), settings)
         steps = np.arange(1, len(found.pool) - len(found.ranking) + 1) / 16
         scores = np.concatenate([found.scores, (found.scores[-1] - steps).astype(np.float32)])
         return Ranking(found.pool, scores).cut(hits)
@@ -67,27 +60,24 @@ def reasons(need: Need) -> dict[str, Reason]:
         return {}
     found = consensus_of(need)
     assert isinstance(found, LearnedConsensus)
-    docnos = need.index.docnos.take(found.ranking)
-    return {
-        docno: Reason(
-            docno,
-            score,
-            dict(sorted(zip(found.names, parts, strict=True), key=lambda pair: -abs(pair[1]))),
-        )
-        for docno, score, parts in zip(
-            docnos, found.scores.tolist(), found.parts.tolist(), strict=True
-        )
-    }
+    docnos, by_docno = need.index.docnos.take(found.ranking), {}
+    for docno, score, parts in zip(
+        docnos, found.scores.tolist(), found.parts.tolist(), strict=True
+    ):
+        evidence = dict(zip(found.names, parts, strict=True))
+        by_docno[docno] = Reason(docno, score, largest_first(evidence))
+    return by_docno
 
 
 def describe(found: Mapping[str, Reason], docno: str, most: int = 4) -> str:
-    """A document's place in the consensus and its heaviest evidence and an encoder's."""
+    """A document's rank in the consensus, with its heaviest evidence. Evidence beyond the default
+    model's, such as an encoder's or the user's own, is always shown."""
     if docno not in found:
         return "not in the consensus's shortlist"
-    evidence = enumerate(found[docno].evidence.items())
-    parts = (
+    usual = default_model().settings.learned["consensus"]
+    parts = [
         f"{name} {part:+.2f}"
-        for at, (name, part) in evidence
-        if at < most or name.endswith(".cosine")
-    )
+        for place, (name, part) in enumerate(found[docno].evidence.items())
+        if place < most or name not in usual
+    ]
     return f"consensus rank {list(found).index(docno) + 1}: {', '.join(parts)}"

@@ -11,14 +11,14 @@ from pqr.errors import require
 from pqr.extended.word_forms import Forms
 from pqr.index.arrays import among, distinct, largest_by_row
 from pqr.index.reader import Index
-from pqr.query.parser import Typed
+from pqr.query.parsed import ParsedQuery
 from pqr.registry import Registry
 from pqr.retrieval.bm25 import BM25Scorer, idf
 
 Evidence = Callable[["Shortlist"], np.ndarray]
 EVIDENCE: Registry[Evidence] = Registry("evidence", "evidence")
-_FORM_WORTH = 0.5  # of an occurrence of another form of a word
-_TELLING_TERMS = 48  # that stand for a document when it is compared with others
+_FORM_WEIGHT = 0.5  # of an occurrence of another form of a word
+_TOP_TERMS = 48  # that stand for a document when it is compared with others
 
 
 class Shortlist:
@@ -28,10 +28,13 @@ class Shortlist:
     docnos  the documents' ids
     """
 
-    def __init__(self, index: Index, typed: Typed, forms: Forms, documents: np.ndarray) -> None:
-        self.index, self.query, self.documents = index, typed.text, documents
-        self.terms, self.shares = np.array(list(typed)), np.array(list(typed.values()))
-        self.typed, self.forms = typed, forms
+    def __init__(
+        self, index: Index, query: ParsedQuery, forms: Forms, documents: np.ndarray
+    ) -> None:
+        self.index, self.query, self.documents = index, query.text, documents
+        weights = query.weights
+        self.terms, self.shares = np.array(list(weights)), np.array(list(weights.values()))
+        self.parsed, self.forms = query, forms
         self.lengths = index.lengths.take(documents).astype(np.float64)
         self._terms, self._counts, self._sizes = index.forward.rows(documents)
         self._rows = np.repeat(np.arange(len(documents)), self._sizes)
@@ -49,7 +52,7 @@ class Shortlist:
         entries, places = among(self._terms, wanted)
         counts = np.zeros((len(self.documents), len(wanted)))
         counts[self._rows.take(entries), places] = self._counts.take(entries)
-        if len(letters := wanted[wanted >= self.index.term_count]):  # which no vector holds
+        if len(letters := wanted[wanted >= self.index.term_count]):  # which no vector contains
             counts[:, -len(letters) :] = self.index.inverted.table(letters, self.documents).T
         return counts[:, columns]
 
@@ -78,15 +81,15 @@ class Shortlist:
     @cached_property
     def form_counts(self) -> np.ndarray:
         """The same, with a word's other forms counting too."""
-        return self.exact_counts + _FORM_WORTH * self._own_and_other_counts[1]
+        return self.exact_counts + _FORM_WEIGHT * self._own_and_other_counts[1]
 
     @cached_property
     def form_weights(self) -> np.ndarray:
         """Each term's share of the query, times the IDF of all its forms together."""
         index = self.index
         others = index.document_frequencies(np.concatenate([*self.forms.values()])) @ self._owners
-        holders = index.document_frequencies(self.terms) + _FORM_WORTH * others
-        return self.shares * idf(index.corpus_size, np.minimum(holders, index.corpus_size))
+        df = index.document_frequencies(self.terms) + _FORM_WEIGHT * others
+        return self.shares * idf(index.corpus_size, np.minimum(df, index.corpus_size))
 
     @cached_property
     def bm25(self) -> np.ndarray:
@@ -102,25 +105,24 @@ class Shortlist:
         for column, (term, forms) in enumerate(self.forms.items()):
             for each in (term, *forms.tolist()):
                 found, rows = positions.within(each, self.documents)
-                parts.append(
-                    (column * size + rows << 32) + found - starts.take(rows).astype(np.int64)
-                )
+                places = found - starts.take(rows).astype(np.int64)
+                parts.append(((column * size + rows) << 32) + places)  # one key, for one sort
         keys = np.sort(np.concatenate(parts))
         return *np.divmod(keys >> 32, size), keys & 0xFFFFFFFF
 
     @cached_property
-    def telling_terms(self) -> tuple[np.ndarray, np.ndarray]:
+    def top_terms(self) -> tuple[np.ndarray, np.ndarray]:
         """For each document, its terms with the highest tf-idf, and those values; 0 pads them."""
         idfs = self.index.inverse_document_frequencies(self._terms)
         values = (np.log1p(self._counts) * np.maximum(idfs, 0)).astype(np.float32)
-        entries = largest_by_row(values, self._rows, len(self.documents), _TELLING_TERMS)
-        is_term = np.arange(_TELLING_TERMS) < self._sizes[:, None]
+        entries = largest_by_row(values, self._rows, len(self.documents), _TOP_TERMS)
+        is_term = np.arange(_TOP_TERMS) < self._sizes[:, None]
         return self._terms.take(entries), values.take(entries) * is_term
 
     @cached_property
     def similarities(self) -> np.ndarray:
-        """Documents by documents: the cosine of their telling terms."""
-        terms, values = self.telling_terms
+        """Documents by documents: the cosine of their top tf-idf terms."""
+        terms, values = self.top_terms
         values = unit(values)
         rows, places = np.nonzero(values)
         _, columns = distinct(terms[rows, places], self.index.term_count)
@@ -132,18 +134,21 @@ class Shortlist:
         return similarities
 
     @cached_property
-    def latent_similarities(self) -> np.ndarray:
-        """The same in the index's latent space, if it has one."""
-        if self.index.latent is None:
+    def lsa_similarities(self) -> np.ndarray:
+        """The same in the index's LSA space, if it has one."""
+        if self.index.lsa is None:
             return self.similarities
-        vectors = unit(self.index.latent.project(*self.telling_terms))
+        vectors = unit(self.index.lsa.project(*self.top_terms))
         return vectors @ vectors.T
 
 
-def adjacent_terms(typed: Typed) -> dict[tuple[int, int], int]:
+def adjacent_terms(query: ParsedQuery) -> dict[tuple[int, int], int]:
     """Each two different terms that were typed in a row, and how many words apart: stop words can
     lie between them."""
-    return {(a, b): later - place for (place, a), (later, b) in pairwise(typed.row) if a != b}
+    neighbours = pairwise(query.by_position.values())
+    return {
+        (a, b): right.position - left.position for (left, a), (right, b) in neighbours if a != b
+    }
 
 
 def checked(name: str, evidence: Evidence) -> Evidence:

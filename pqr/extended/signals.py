@@ -3,7 +3,7 @@
 import numpy as np
 
 from pqr.extended.candidates import SOURCE_DOCUMENTS
-from pqr.extended.consensus import consensus_of, consensus_ranks, worth
+from pqr.extended.consensus import consensus_of, consensus_ranks, pseudo_gain
 from pqr.extended.shortlist import unit
 from pqr.memo import memoized
 from pqr.search.batch import Batch
@@ -14,7 +14,7 @@ from pqr.search.sorting import values_of
 @memoized
 def _gains(batch: Batch) -> np.ndarray:
     positions, found, _ = batch.ranking(SOURCE_DOCUMENTS)
-    return found * worth(consensus_ranks(batch.need, batch.pool.documents)).take(positions)
+    return found * pseudo_gain(consensus_ranks(batch.need, batch.pool.documents)).take(positions)
 
 
 def agreement(batch: Batch, depth: int) -> np.ndarray:
@@ -22,7 +22,7 @@ def agreement(batch: Batch, depth: int) -> np.ndarray:
     gains = _gains(batch)[:, :depth]
     ranks = np.arange(1, gains.shape[1] + 1)
     discounts = 1 / np.log2(ranks + 1)
-    return (gains * discounts).sum(axis=1) / (worth(ranks) @ discounts)
+    return (gains * discounts).sum(axis=1) / (pseudo_gain(ranks) @ discounts)
 
 
 SIGNALS.register("consensus.agreement_30")(lambda batch: agreement(batch, 30))

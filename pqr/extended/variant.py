@@ -19,7 +19,7 @@ SETTINGS = Settings(
     as_typed=True,
     exact=True,
 )
-# A query's predicted performance is its likeness to the consensus, less a price for straying from
+# A query's predicted performance is its similarity to the consensus, less a price for straying from
 # the user's. These weights were set on the transfer test; what is learned is the consensus.
 PREDICTOR = {
     "consensus.agreement_30": 1.0,

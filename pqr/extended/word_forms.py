@@ -4,7 +4,7 @@ that serve the same need."""
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.query.parser import TermWeights
+from pqr.query.parsed import TermWeights
 
 _MOST_FORMS, _FORMS_WEIGHT, _SHORTEST_ROOT = 5, 0.5, 5
 Forms = dict[int, np.ndarray]  # by the query's terms
@@ -28,7 +28,7 @@ def _with_the_same_start(index: Index, term: int) -> np.ndarray:
     return forms[np.argsort(-index.collection_probabilities(forms), kind="stable")[:_MOST_FORMS]]
 
 
-def widened(index: Index, query: TermWeights, forms: Forms) -> TermWeights:
+def with_forms(index: Index, query: TermWeights, forms: Forms) -> TermWeights:
     """The query with those forms at a lower weight, shared by their frequency."""
     weights = dict(query)
     for term, weight in query.items():

@@ -55,8 +55,8 @@ def find_tags(data: bytes, page_ends: np.ndarray) -> tuple[Tags, list[int]]:
     before = raw.take(marks[:-1] - 1)
     may_open = (signs[:-1] < ord("<")) & ((before == ord("=")) | (before <= ord(" ")))
     unclosed = marks[:-1][may_open & (signs[:-1] != signs[1:])]
-    holders = starts.searchsorted(unclosed) - 1
-    is_odd[holders[unclosed < rights.take(holders)]] = True
+    enclosing = starts.searchsorted(unclosed) - 1
+    is_odd[enclosing[unclosed < rights.take(enclosing)]] = True
     return _with_odd_ones_read(data, page_ends, tags, np.flatnonzero(is_odd))
 
 

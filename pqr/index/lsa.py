@@ -1,4 +1,4 @@
-"""Latent semantics: a vector for each term, such that terms of the same documents lie close.
+"""Latent semantic analysis: a vector for each term, so that terms that occur together lie close.
 
 They are the leading right singular vectors of the tf-idf matrix of a sample of the documents,
 found by Halko, Martinsson and Tropp's randomised method.
@@ -22,25 +22,25 @@ _ROWS_AT_ONCE = 24  # whose vectors fit in the processor's cache
 
 def _sample(open_arrays: Callable[[], Arrays]) -> tuple[np.ndarray, ...]:
     """Evenly spaced documents' vectors. Reading one maps its neighbours too, so a large index is
-    mapped afresh for each stretch of them."""
+    mapped afresh for each part of them."""
     arrays = open_arrays()
     total, entries = len(arrays["lengths"]), len(arrays["vectors.entries"])
     affordable = _MOST_ENTRIES * total // max(entries, 1)
     size = min(total, _MOST_DOCUMENTS, max(affordable, _FEWEST_DOCUMENTS))
-    stretches = np.array_split(np.arange(size) * total // size, entries // _MAPPED_ENTRIES + 1)
+    groups = np.array_split(np.arange(size) * total // size, entries // _MAPPED_ENTRIES + 1)
     terms = len(arrays["term_counts"])
-    parts = [Counts(open_arrays(), "vectors", terms).rows(each) for each in stretches]
+    parts = [Counts(open_arrays(), "vectors", terms).rows(each) for each in groups]
     return tuple(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def fit_latent(open_arrays: Callable[[], Arrays]) -> dict[str, np.ndarray]:
+def fit_lsa(open_arrays: Callable[[], Arrays]) -> dict[str, np.ndarray]:
     """The arrays to add to an index that has all its others; none if it is too small."""
     from scipy import sparse
 
     arrays, (terms, counts, sizes) = open_arrays(), _sample(open_arrays)
     total, size = len(arrays["lengths"]), len(sizes)
-    vocabulary, columns, holders = np.unique(terms, return_inverse=True, return_counts=True)
-    is_shared = holders > 1
+    vocabulary, columns, df = np.unique(terms, return_inverse=True, return_counts=True)
+    is_shared = df > 1
     if min(size, int(is_shared.sum())) < _FEWEST_DOCUMENTS:
         return {}
     rows = np.repeat(np.arange(size), sizes)
@@ -56,12 +56,10 @@ def fit_latent(open_arrays: Callable[[], Arrays]) -> dict[str, np.ndarray]:
     vectors = _orthonormal(matrix.T @ basis)[:, :DIMENSIONS]
 
     scales = np.abs(vectors).max(axis=1) / np.float32(127) + np.float32(1e-30)
+    quantised = np.round(vectors / scales[:, None]).astype(np.int8)
     return {
         "latent.terms": vocabulary[is_shared],
-        "latent.vectors": np.round(vectors / scales[:, None])
-        .astype(np.int8)
-        .view(np.uint8)
-        .ravel(),
+        "latent.vectors": quantised.view(np.uint8).ravel(),
         "latent.scales": scales.view(np.uint32),
     }
 
@@ -74,7 +72,7 @@ def _orthonormal(matrix: np.ndarray) -> np.ndarray:
     return matrix @ directions[:, ::-1].astype(np.float32)
 
 
-class Latent:
+class LSA:
     def __init__(self, arrays: Arrays) -> None:
         self._terms, self._scales = arrays["latent.terms"], arrays["latent.scales"].view("<f4")
         self._vectors = arrays["latent.vectors"].view(np.int8).reshape(len(self._terms), -1)

@@ -20,7 +20,7 @@ from pqr.formats.limits import check_query
 from pqr.index.accent_table import AccentTable
 from pqr.index.arrays import Arrays
 from pqr.index.counts import Counts
-from pqr.index.lsa import Latent
+from pqr.index.lsa import LSA
 from pqr.index.positions import Positions
 from pqr.index.store import Stored
 from pqr.index.strings import Strings
@@ -57,7 +57,7 @@ class Index:
         self.inverted = Counts(arrays, "postings", self.document_count)
         self.forward = Counts(arrays, "vectors", len(self.terms))
         self.has_positions, self.has_text = "positions.entries" in arrays, "texts.data" in arrays
-        self.latent = Latent(arrays) if "latent.terms" in arrays else None
+        self.lsa = LSA(arrays) if "latent.terms" in arrays else None
         self._find_term = lru_cache(_REMEMBERED_TERMS)(self.terms.find)
         self._sought = 0
         self.memo: dict[Any, Any] = {}  # what searches work out once for the index
@@ -224,6 +224,9 @@ class Index:
         first, end = (bisect_left(self._arrays["word_terms"].data, term) for term in (first, end))
         words = Strings.stored(self._arrays, "words").between(first, end)
         return words, self._arrays["word_counts"][first:end]
+
+    def is_literal(self, term: int) -> bool:
+        return self.term_count <= term < self.first_phrase
 
     def phrase(self, first: int, second: int) -> int:
         """A number beyond the terms' for two of them side by side. It can stand in a query."""

@@ -89,9 +89,9 @@ class Strings:
     def distinct(self) -> tuple["Strings", np.ndarray]:
         """The distinct strings in order, and where each of ours stands among them."""
         ranks = self.ranks()
-        holders = np.full(len(self), -1)
-        holders[ranks] = np.arange(len(self))
-        return self.select(holders[holders >= 0]), (np.cumsum(holders >= 0) - 1)[ranks]
+        df = np.full(len(self), -1)
+        df[ranks] = np.arange(len(self))
+        return self.select(df[df >= 0]), (np.cumsum(df >= 0) - 1)[ranks]
 
 
 def joined(parts: Sequence[Strings]) -> Strings:

@@ -1,100 +1,80 @@
-"""Validation searches each topic's graph with model after model, and they mostly take the same
-edges. The paper's signals depend on the edge alone, so they need be worked out only once. Nothing
-here is needed to follow the algorithm: `search` gives what `query_search` does."""
+"""A cache behind the search, which makes validation quick and changes no result.
 
-from collections.abc import Iterable, Sequence
-from itertools import chain, groupby
+Validation searches each topic's graph with model after model, and they mostly take the same edges.
+The paper's signals depend on the edge alone, so each edge's are worked out only once.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from pqr.search.batch import Batch
-from pqr.search.candidates import GENERATORS
-from pqr.search.graph import Visit, Visited, query_search
+from pqr.search.graph import Visited, level_batch, neighbours_of, query_search, search
 from pqr.search.model import Model
-from pqr.search.need import Need
-from pqr.search.nodes import Query
+from pqr.search.need import Need, Query
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS, signal_matrix
 
 Edge = tuple[Query, Query]  # a query and its parent; q0 is its own
 
 
-class Explored:
+class GraphCache:
     """What the last searches of one graph met."""
 
     def __init__(self) -> None:
-        self._neighbours: dict[Query, list[Query]] = {}
-        self._rows: dict[Edge, int] = {}
-        self._signals = np.zeros((0, 0))
+        self.neighbours: dict[Query, list[Query]] = {}
+        self.rows: dict[Edge, int] = {}
+        self.signals = np.zeros((0, 0))  # by those rows
 
     def search(self, need: Need, models: Sequence[Model]) -> list[Visited]:
-        """The models have the same signals."""
-        names, settings, paper = models[0].signals, need.settings, Settings()
-        is_papers = (settings.candidates, settings.pool) == (paper.candidates, paper.pool)
-        if not (is_papers and set(names) <= set(PAPER_SIGNALS)):  # others may read the whole batch
+        """What `query_search` gives for each of these models, which have the same signals."""
+        if not _is_cacheable(need.settings, models[0].signals):
             return [query_search(need, model.predict) for model in models]
-
-        searches: list[Visited] = [{} for _ in models]
-        levels, used = [{need.q0: need.q0} for _ in models], list[Edge]()
-        for depth in range(settings.depth + 1):
-            edges = list(dict.fromkeys(chain.from_iterable(level.items() for level in levels)))
-            self._add_signals(need, names, [edge for edge in edges if edge not in self._rows])
-            used += edges
-            frontiers = [
-                self._visit(*each, settings.breadth)
-                for each in zip(models, levels, searches, strict=True)
-            ]
-            if depth < settings.depth:
-                self._add_neighbours(need, chain.from_iterable(frontiers))
-                levels = [self._next(*each) for each in zip(frontiers, searches, strict=True)]
-        self._keep_only(used)
+        searches = [search(_CachedGraph(need, model, self)) for model in models]
+        self._keep_only(searches)
         return searches
 
-    def _visit(
-        self, model: Model, level: dict[Query, Query], visited: Visited, breadth: int
-    ) -> list[Query]:
-        """Score a level, and give the best of each family."""
-        signals = self._signals[[self._rows[edge] for edge in level.items()]]
-        scores = model.contributions(signals).sum(axis=1).tolist()
-        parents: Iterable[Query | None] = level.values() if visited else [None]
-        visits = list(map(Visit, level, parents, scores))
-        visited.update(zip(level, visits, strict=True))
-        return [
-            visit.query
-            for _, family in groupby(visits, lambda visit: visit.parent)
-            for visit in sorted(family, key=lambda visit: -visit.score)[:breadth]
-        ]
-
-    def _next(self, frontier: list[Query], visited: Visited) -> dict[Query, Query]:
-        level: dict[Query, Query] = {}
-        for parent in frontier:
-            for query in self._neighbours[parent]:
-                if query not in visited:
-                    level.setdefault(query, parent)
-        return level
-
-    def _add_neighbours(self, need: Need, queries: Iterable[Query]) -> None:
-        if new := [query for query in dict.fromkeys(queries) if query not in self._neighbours]:
-            batch = Batch(need, new, [0] * len(new), first_candidate=0)
-            found = GENERATORS[need.settings.candidates](batch, range(len(new)))
-            for query, neighbours in zip(new, found, strict=True):
-                self._neighbours[query] = [tuple(sorted(each)) for each in neighbours if each]
-
-    def _add_signals(self, need: Need, names: Sequence[str], edges: list[Edge]) -> None:
-        if not edges:
-            return
-        references = list(dict.fromkeys([need.q0, *(parent for _, parent in edges)]))
-        row_of, first = {query: row for row, query in enumerate(references)}, len(references)
-        parents = [0] * first + [row_of[parent] for _, parent in edges]
-        batch = Batch(need, references + [query for query, _ in edges], parents, first)
-        self._rows.update({edge: row for row, edge in enumerate(edges, len(self._rows))})
-        known = self._signals.reshape(-1, len(names))
-        self._signals = np.concatenate([known, signal_matrix(batch, names)[first:]])
-
-    def _keep_only(self, edges: list[Edge]) -> None:
-        """It travels to a worker and back, and must stay small."""
-        edges = list(dict.fromkeys(edges))
-        self._signals = self._signals[[self._rows[edge] for edge in edges]]
-        self._rows = {edge: row for row, edge in enumerate(edges)}
+    def _keep_only(self, searches: list[Visited]) -> None:
+        """The cache travels to a worker and back, and must stay small."""
+        visits = (visit for visited in searches for visit in visited.values())
+        edges = dict.fromkeys((query, parent or query) for query, parent, _ in visits)
+        self.signals = self.signals[[self.rows[edge] for edge in edges]]
+        self.rows = {edge: row for row, edge in enumerate(edges)}
         parents = {parent for _, parent in edges}
-        self._neighbours = {q: each for q, each in self._neighbours.items() if q in parents}
+        self.neighbours = {q: each for q, each in self.neighbours.items() if q in parents}
+
+
+def _is_cacheable(settings: Settings, signals: Sequence[str]) -> bool:
+    """Parts other than the paper's may depend on the whole batch."""
+    paper = Settings()
+    has_papers_parts = (settings.candidates, settings.pool) == (paper.candidates, paper.pool)
+    return has_papers_parts and set(signals) <= set(PAPER_SIGNALS)
+
+
+class _CachedGraph:
+    def __init__(self, need: Need, model: Model, cache: GraphCache) -> None:
+        self.need, self._model, self._cache = need, model, cache
+
+    def neighbours(self, frontier: list[Query]) -> list[list[Query]]:
+        known = self._cache.neighbours
+        if new := [query for query in frontier if query not in known]:
+            batch = Batch(self.need, new, [0] * len(new), first_candidate=0)
+            known.update(zip(new, neighbours_of(batch, range(len(new))), strict=True))
+        return [known[query] for query in frontier]
+
+    def scores(self, frontier: list[Query], parent_of: dict[Query, Query]) -> list[float]:
+        cache = self._cache
+        if new := [edge for edge in parent_of.items() if edge not in cache.rows]:
+            self._add_signals(new)
+        signals = cache.signals[[cache.rows[edge] for edge in parent_of.items()]]
+        return self._model.contributions(signals).sum(axis=1).tolist()
+
+    def score_q0(self) -> float:
+        return self.scores([], {self.need.q0: self.need.q0})[0]
+
+    def _add_signals(self, edges: list[Edge]) -> None:
+        cache, names = self._cache, self._model.signals
+        batch = level_batch(self.need, list(dict.fromkeys(parent for _, parent in edges)), edges)
+        new = signal_matrix(batch, names)[batch.first_candidate :]
+        cache.rows.update({edge: row for row, edge in enumerate(edges, len(cache.rows))})
+        cache.signals = np.concatenate([cache.signals.reshape(-1, len(names)), new])

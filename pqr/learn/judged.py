@@ -11,11 +11,12 @@ from pqr.evaluation.scoring import Judgments
 from pqr.formats.judged.topic_ids import aligned, warn_of_mismatch
 from pqr.index.reader import Index
 from pqr.memo import memoized
-from pqr.query.parser import Typed, parse
+from pqr.query.parsed import ParsedQuery
+from pqr.query.parser import parse
 from pqr.retrieval.ranking import Ranking
 from pqr.search.batch import Batch
 from pqr.search.graph import Policy
-from pqr.search.nodes import Query
+from pqr.search.need import Query
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +24,14 @@ class JudgedTopic:
     id: str
     text: str
     index: Index
-    query: Typed
+    query: ParsedQuery
     documents: np.ndarray  # the judged documents that the index has, ascending
     grades: np.ndarray  # theirs
     judgments: np.ndarray  # all the topic's grades, which the ideal ranking needs
 
     @property
     def q0(self) -> Query:
-        return tuple(sorted(self.query))
+        return tuple(sorted(self.query.distinct_terms))
 
     def grade(self, documents: np.ndarray) -> np.ndarray:
         places = self.documents.searchsorted(documents)

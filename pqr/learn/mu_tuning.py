@@ -22,5 +22,5 @@ def tune_mu(topics: Sequence[JudgedTopic], measure: Measure, workers: Workers) -
 
 def _over_grid(measure: Measure, topic: JudgedTopic) -> list[float]:
     hits = measure.depth or HITS
-    rankings = (query_likelihood(topic.index, topic.query, mu, hits) for mu in MU_GRID)
+    rankings = (query_likelihood(topic.index, topic.query.weights, mu, hits) for mu in MU_GRID)
     return [topic.performance(measure, ranking) for ranking in rankings]

@@ -1,31 +1,37 @@
 """Deforming a training query, so that later passes meet new queries (the paper's section 6)."""
 
+from collections import Counter
+
 import numpy as np
 
 from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
-from pqr.query.parser import Typed
+from pqr.query.parsed import ParsedQuery
 from pqr.retrieval.likelihood import query_likelihood
 from pqr.retrieval.rm3 import relevance_model
-from pqr.search.nodes import Query
+from pqr.search.need import Query
 
 MOST_OVERLAP = 0.5
 LEAST_PERFORMANCE = 0.75
 _TRIES = 40  # the paper sets no bound, but some topics have no such query
 
 
-def perturb(topic: JudgedTopic, measure: Measure, mu: float, rng: np.random.Generator) -> Typed:
+def perturb(
+    topic: JudgedTopic, measure: Measure, mu: float, rng: np.random.Generator
+) -> ParsedQuery:
     """A query with other top results than q0 and nearly its performance; q0 if none is found.
 
     Each try adds a term from the true relevance model or drops one, with equal chance. An edit
     that costs too much performance is taken back.
     """
 
-    def typed(query: Query) -> Typed:
-        return Typed({term: topic.query.counts.get(term, 1) for term in query}, "")
+    def typed(query: Query) -> ParsedQuery:
+        counts = Counter({term: topic.query.counts.get(term, 1) for term in query})
+        return ParsedQuery("", tuple(counts.elements()))
 
     def retrieve(query: Query) -> tuple[set[int], float]:
-        ranking = query_likelihood(topic.index, typed(query), mu, max(measure.depth or 1000, 10))
+        hits = max(measure.depth or 1000, 10)
+        ranking = query_likelihood(topic.index, typed(query).weights, mu, hits)
         return set(ranking.documents[:10].tolist()), topic.performance(measure, ranking)
 
     relevant = topic.documents[topic.grades > 0]

@@ -1,4 +1,4 @@
-"""The iterated training of the paper's section 6."""
+"""The training of the paper's section 6, which is DAgger (Ross, Gordon and Bagnell 2011)."""
 
 import zlib
 from collections.abc import Callable, Sequence
@@ -12,14 +12,15 @@ import numpy as np
 from pqr.errors import require
 from pqr.evaluation.measures import Measure
 from pqr.learn import ranksvm
-from pqr.learn.graph_cache import Explored
+from pqr.learn.graph_cache import GraphCache
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.perturb import perturb
 from pqr.parallel import Workers
+from pqr.retrieval.ranking import DocumentScores
 from pqr.search.batch import Batch
 from pqr.search.graph import Recorder, query_search
-from pqr.search.merge import choose, fused, ranks_of
+from pqr.search.merge import choose, fuse, ranks_of
 from pqr.search.model import Model
 from pqr.search.need import Need
 from pqr.search.settings import Settings
@@ -180,7 +181,7 @@ class Validation:
 
     def __init__(self, topics: Sequence[JudgedTopic], recipe: Recipe, workers: Workers) -> None:
         self._topics, self._recipe, self._workers = topics, recipe, workers
-        self._explored = [Explored() for _ in topics]
+        self._caches = [GraphCache() for _ in topics]
 
     def tune(self, models: list[Model]) -> tuple[Model, float, float]:
         """The best C, sharpness and m, and their performance."""
@@ -201,8 +202,8 @@ class Validation:
     def _table(self, models: Sequence[Model], merges: Sequence[tuple[float, int]]) -> np.ndarray:
         """Models by pairs of sharpness and m: the mean performance of the merged ranking."""
         task = partial(_performances, models, merges, self._recipe)
-        graphs = list(zip(self._topics, self._explored, strict=True))
-        tables, self._explored[:] = zip(*self._workers.map_small(task, graphs), strict=True)
+        graphs = list(zip(self._topics, self._caches, strict=True))
+        tables, self._caches[:] = zip(*self._workers.map_small(task, graphs), strict=True)
         return np.mean(tables, axis=0)
 
 
@@ -210,18 +211,21 @@ def _performances(
     models: Sequence[Model],
     merges: Sequence[tuple[float, int]],
     recipe: Recipe,
-    graph: tuple[JudgedTopic, Explored],
-) -> tuple[list[list[float]], Explored]:
-    topic, explored = graph
+    graph: tuple[JudgedTopic, GraphCache],
+) -> tuple[list[list[float]], GraphCache]:
+    topic, cache = graph
     need, hits = Need(topic.index, topic.query, recipe.settings), recipe.measure.depth or HITS
     table = []
-    for visited in explored.search(need, models):
+    for visited in cache.search(need, models):
         best = choose(need, visited, max(count for _, count in merges))
         queries, scores = [visit.query for visit in best], np.array([v.score for v in best])
         documents, ranks = ranks_of(need.pool_for(queries), queries, need.settings.pool_depth)
-        rankings = (
-            fused(need, documents, ranks[:count], sharpness * scores[:count], hits)
-            for sharpness, count in merges
-        )
-        table.append([topic.performance(recipe.measure, ranking) for ranking in rankings])
-    return table, explored
+        row = []
+        for sharpness, count in merges:
+            is_retrieved = ranks[:count].min(axis=0) < np.inf
+            predicted = (sharpness * scores[:count]).tolist()
+            fused = fuse(need.settings.fusion, ranks[:count, is_retrieved], predicted)
+            ranking = need.request.rank(DocumentScores(documents[is_retrieved], fused), hits)
+            row.append(topic.performance(recipe.measure, ranking))
+        table.append(row)
+    return table, cache

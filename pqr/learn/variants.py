@@ -8,6 +8,7 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.evaluation.names import parse_measure
+from pqr.index.reader import Index
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.training import MERGED_GRID, PARTS, Recipe, train
@@ -48,6 +49,10 @@ class TrainingOptions:
             "evidence needs the extended variant",
         )
         self.recipe(self.variant, None)  # fails now, not after the baselines have been tuned
+
+    def prepare(self, index: Index | None) -> None:
+        """Fetch or check what the variant needs, before any worker starts."""
+        prepare(self.variant, index, self.recipe(self.variant, None).settings)
 
     def recipe(self, variant: str, mu: float | None) -> Recipe:
         """What the user adds or overrides applies to the variant they chose. Beside it, the
@@ -94,11 +99,7 @@ def train_model(
     shown: bool = False,
 ) -> Model:
     """Hold out validation topics if there are none, tune mu unless it is given, and train."""
-    prepare(
-        options.variant,
-        training[0].index if training else None,
-        options.recipe(options.variant, None).settings,
-    )
+    options.prepare(training[0].index if training else None)
     if not validation:
         training, validation = hold_out(training, options.seed)
     training, validation = shuffled(training, options.seed), shuffled(validation, options.seed)

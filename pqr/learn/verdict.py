@@ -9,14 +9,13 @@ from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.parallel import Workers
-from pqr.reformulation.retriever import search_graph
+from pqr.reformulation.retriever import request_for
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.likelihood import Dirichlet
 from pqr.retrieval.scoring import retrieve
-from pqr.search.merge import merge
+from pqr.search.method import search_graph
 from pqr.search.model import MODELS, Model
-from pqr.search.need import read
 
 NEW = "the new model"
 
@@ -42,12 +41,13 @@ def _performances(
 ) -> list[float]:
     def performance(system: Model | Formula) -> float:
         hits = measure.depth or HITS
-        if isinstance(system, Model):
-            if not (typed := read(topic.index, topic.text, system.settings)):
-                return 0.0
-            need, _, chosen = search_graph(topic.index, system, typed)
-            return topic.performance(measure, merge(need, chosen, hits))
-        return topic.performance(measure, retrieve(topic.index, topic.query, system, hits))
+        if not isinstance(system, Model):
+            ranking = retrieve(topic.index, topic.query.weights, system, hits)
+            return topic.performance(measure, ranking)
+        request = request_for(topic.index, topic.text, system.settings)
+        if not request.query:
+            return 0.0
+        return topic.performance(measure, search_graph(request, system).ranking(hits))
 
     return [performance(system) for system in systems]
 

@@ -24,7 +24,7 @@ def _cosines(shortlist: Shortlist) -> tuple[np.ndarray, np.ndarray]:
 
 @EVIDENCE.register("neural.cosine")
 def cosine(shortlist: Shortlist) -> np.ndarray:
-    """Its likeness to the query. That counts for less where the words alone make one document
+    """Its similarity to the query. That counts for less where the words alone make one document
     stand out, and where a passage is but a small part of a document."""
     doubt = _USUAL_LEAD / max(standardised(shortlist.bm25).max(), _USUAL_LEAD / 2)
     trust = doubt * np.sqrt(focus(shortlist, shortlist.bm25))

@@ -1,33 +1,11 @@
-"""The nearest word in the index's own vocabulary, and the bold mender of models of format 2."""
-
-from collections.abc import Sequence
+"""The nearest word in the index's own vocabulary, by Damerau-Levenshtein distance."""
 
 import numpy as np
 
 from pqr.analysis.stemmers import is_english
 from pqr.index.reader import Index
-from pqr.search.need import MENDERS
 
-_SHORTEST, _SHORTEST_FOR_TWO_EDITS, _LONGEST = 5, 9, 30
-_HARDLY, _TIMES_COMMONER = 2, 30  # occurrences of a doubtful word, and how many more its mend has
-_SURELY_A_WORD = 10  # occurrences; a rarer one may be another's name, or a slip too
-MOST_MENDED = 16  # words of one query
-
-
-@MENDERS.register("vocabulary")
-def mend(index: Index, words: Sequence[str]) -> dict[str, str]:
-    """A word that the index lacks is replaced. One that it hardly has may be right, such as a
-    name, and so is kept beside its mend. An English word is never taken for a slip."""
-    eligible = (word for word in words if _SHORTEST <= len(word) <= _LONGEST and word.isalpha())
-    terms = {w: index.find_word(w) for w in eligible if len(index.analyze(w)) == 1}
-    counts = {w: 0 if term is None else int(index.term_counts[term]) for w, term in terms.items()}
-    mended = {}
-    doubtful = [word for word, count in counts.items() if count <= _HARDLY and not is_english(word)]
-    for word in doubtful[:MOST_MENDED]:
-        edits = 2 if len(word) >= _SHORTEST_FOR_TWO_EDITS and not counts[word] else 1
-        if near := nearest_word(index, word, edits, max(1, _TIMES_COMMONER * counts[word])):
-            mended[word] = f"{word} {near}" if counts[word] else near
-    return mended
+_SURELY_A_WORD = 10  # occurrences; a rarer one may be someone's name, or a typo too
 
 
 def nearest_word(index: Index, word: str, most_edits: int, least_count: int) -> str | None:

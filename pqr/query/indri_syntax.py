@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import NoReturn
 
-from pqr.errors import PqrError, log, some
+from pqr.errors import PqrError, some
 from pqr.formats import limits
 from pqr.formats.limits import check_query
 from pqr.index.reader import Index
+from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import parse
-from pqr.retrieval.indri import Structured, terms_in
-from pqr.retrieval.windows import Feature, Window
+from pqr.query.structured import Feature, Structured, Window, terms_in
 
 _TOKEN = re.compile(r'#[^\s()]*(?:\s*\()?|"[^"]*"|[()]|[^\s()#]+')
 _WINDOW = re.compile(r"#(od|uw|)([1-9]\d{0,9})\(|#uw\(|#syn\(")
@@ -22,19 +22,16 @@ _SYNTAX = re.compile(r'["<>{}\[\]*:,]|^[-+.]')
 _STOP = -1  # among a window's children, a stop word
 
 
-def parse_indri(index: Index, text: str, label: str) -> Structured:
-    """Each feature's share of the query. Several parts at the top stand in a #combine. With a
-    `label`, what matches nothing gets a notice."""
-    check_query(text, label or "query")
-    parser = _Parser(index, text, label or "query")
-    query = parser.mean(None, 0) if text.strip() else {}
-    if label and parser.unknown:
-        log.warning(f"{label}: stop words and unknown words match nothing: {some(parser.unknown)}")
-    if all(next(terms_in(feature), None) is None for feature in query):
-        if label:
-            log.warning(f"{label}: no results, since it has no word that is in the index")
-        return {}
-    return query
+def parse_indri(index: Index, text: str, label: str = "query") -> ParsedQuery:
+    """Several parts at the top of the query stand in a #combine."""
+    check_query(text, label)
+    parser = _Parser(index, text, label)
+    weights = parser.mean(None, 0) if text.strip() else {}
+    terms = tuple(term for feature in weights for term in terms_in(feature))
+    notices = []
+    if parser.unknown:
+        notices.append(f"stop words and unknown words match nothing: {some(parser.unknown)}")
+    return ParsedQuery(text, terms, features=tuple(weights.items()), notices=tuple(notices))
 
 
 def as_indri(weights: Mapping[str, float]) -> str:
@@ -72,11 +69,11 @@ class _Parser:
         return {feature: share / total for feature, share in shares.items()}
 
     def _scored(self, token: re.Match[str], depth: int) -> Structured:
-        """Outside a window, text without spaces is as many words as it is to query likelihood."""
+        """Outside a window, CJK text is as many words as it is to query likelihood."""
         analyzer, text = self._index.analyzer, token[0]
         if len(text) <= 2 or text[0] in '#"' or not any(map(analyzer.is_cjk, analyzer.words(text))):
             return {self._feature(token, depth): 1.0}
-        return dict(parse(self._index, text).items()) or {self._known(text, None): 1.0}
+        return dict(parse(self._index, text).weights.items()) or {self._known(text, None): 1.0}
 
     def _feature(self, token: re.Match[str], depth: int) -> Feature:
         if not token[0].startswith("#"):
@@ -103,8 +100,9 @@ class _Parser:
         if kind := {"#sy": "synonyms", "#uw": "unordered"}.get(operator[:3]):
             is_one_word = len(kept) == 1 and not isinstance(kept[0], Window)
             return kept[0] if is_one_word else Window(kind, kept, width)
-        if sum(is_stop for is_stop, _ in groupby(children, _is_stop)) > limits.QUERY_NESTING:
-            self._refuse(token, f"over the limit of {limits.QUERY_NESTING} runs of stop words")
+        stop_word_groups = sum(is_stop for is_stop, _ in groupby(children, _is_stop))
+        if stop_word_groups > limits.QUERY_NESTING:
+            self._refuse(token, f"over the limit of {limits.QUERY_NESTING} groups of stop words")
         return _ordered(children, width or 1)
 
     def _words_of(self, token: re.Match[str]) -> list[Feature]:
@@ -156,8 +154,8 @@ def _is_stop(child: Feature) -> bool:
 
 
 def _ordered(children: Sequence[Feature], width: int) -> Feature:
-    """As in Indri, stop words at the ends are dropped, and k of them inside part the window in two,
-    k + 1 times as far apart."""
+    """As in Indri, stop words at the ends are dropped, and k of them inside split the window in
+    two, k + 1 times as far apart."""
     kept = [at for at, child in enumerate(children) if child != _STOP]
     for before, after in pairwise(kept):
         if after > before + 1:

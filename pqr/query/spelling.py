@@ -1,63 +1,121 @@
-"""Telling a slip of the keys from a word that the index merely lacks.
+"""Spelling correction. In pqr's flags and API, a spelling corrector is called a mender.
 
-Many a right word is an edit or two from another: hypokalemia, australia. So a word is replaced only
-for the kinds of edit that seldom part two real words. Any other mend is only offered.
+Many a correct word is an edit or two from another: hypokalemia, australia. So a word is replaced
+only for the kinds of edit that seldom separate two real words. Any other correction is only
+suggested.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from os.path import commonprefix
 from string import ascii_lowercase
 
 from pqr.analysis.stemmers import is_english
 from pqr.index.reader import Index
-from pqr.query.edit_distance import MOST_MENDED, nearest_word
-from pqr.search.need import MENDERS, Mends
+from pqr.query.edit_distance import nearest_word
+from pqr.registry import Registry
 
-_SHORTEST, _SHORTEST_REPLACED, _LONG, _LONGEST = 4, 5, 8, 30
-_HARDLY, _TIMES_COMMONER = 2, 30  # occurrences of a doubtful word, and how many more its mend has
+# (index, words) -> for those of the typed words that need it, what to search for in their place.
+Corrector = Callable[[Index, Sequence[str]], Mapping[str, str]]
+CORRECTORS: Registry[Corrector] = Registry("mender", "word_mender", setting="mender")
+
+_SHORTEST, _SHORTEST_REPLACED, _LONG, _LONGEST = 4, 5, 8, 30  # letters in a word
+_RARE = 2  # occurrences, up to which a word of the index may itself be a typo
+_TIMES_COMMONER = 30  # how much more often its correction must then occur
 _PREFIX = 2  # letters in which one edit can turn the sense: macro and micro, absorb and adsorb
+_MOST_CORRECTED = 16  # words of one query
 
 
-@MENDERS.register("careful")
-def mend(index: Index, words: Sequence[str]) -> Mends:
-    mends = Mends()
-    doubtful = [(word, count) for word in words if (count := _doubt(index, word)) is not None]
-    for word, count in doubtful[:MOST_MENDED]:
-        least = max(1, _TIMES_COMMONER * count)
-        near = nearest_word(index, word, 2 if len(word) >= _LONG - 1 and not count else 1, least)
-        if near and not count and is_slip(word, near) and not is_english(word):
-            mends[word] = near
-        elif near := near or (None if count else _with_another_start(index, word)):
-            mends.suggestions[word] = near
-    return mends
+class Corrections(dict[str, str]):
+    """What a corrector may give: beside its corrections, those that it only suggests."""
+
+    def __init__(self) -> None:
+        self.suggestions: dict[str, str] = {}
 
 
-def _doubt(index: Index, word: str) -> int | None:
-    """How often the index has a word that may be a slip; None for any other."""
+def check_spelling(
+    index: Index, text: str, corrector: str
+) -> tuple[Mapping[str, str], Mapping[str, str]]:
+    """The corrections to apply, and those to suggest."""
+    if corrector == "none":
+        return {}, {}
+    found = CORRECTORS[corrector](index, list(dict.fromkeys(index.analyzer.words(text))))
+    return found, getattr(found, "suggestions", {})
+
+
+CORRECTORS.register("none")(lambda _index, _words: {})
+
+
+@CORRECTORS.register("careful")
+def correct_carefully(index: Index, words: Sequence[str]) -> Corrections:
+    counts = {word: _count_if_doubtful(index, word) for word in words}
+    doubtful = [(word, count) for word, count in counts.items() if count is not None]
+    corrections = Corrections()
+    for word, count in doubtful[:_MOST_CORRECTED]:
+        is_unknown = count == 0
+        most_edits = 2 if is_unknown and len(word) >= _LONG - 1 else 1
+        near = nearest_word(index, word, most_edits, max(1, _TIMES_COMMONER * count))
+        if near and is_unknown and is_typo(word, near) and not is_english(word):
+            corrections[word] = near
+            continue
+        if not near and is_unknown:
+            near = _with_another_start(index, word)
+        if near:
+            corrections.suggestions[word] = near
+    return corrections
+
+
+def _count_if_doubtful(index: Index, word: str) -> int | None:
+    """How often the index has a word that may be a typo; None for any other word."""
     if not (_SHORTEST <= len(word) <= _LONGEST and word.isalpha()) or index.analyzer.is_cjk(word):
         return None
     if (term := index.find_word(word)) is None:
         return 0 if index.analyzer.term(word) else None
     count = int(index.term_counts[term])
-    return count if count <= _HARDLY and not is_english(word) else None
+    return count if count <= _RARE and not is_english(word) else None
 
 
-def is_slip(typed: str, meant: str) -> bool:
+def is_typo(typed: str, meant: str) -> bool:
     """Two letters swapped, a letter doubled or not, or one edit well inside a long word."""
+    if len(typed) < _SHORTEST_REPLACED:
+        return False
+    # What is left of each between the start and the end that they share.
     start = len(commonprefix([typed, meant]))
     end = len(commonprefix([typed[start:][::-1], meant[start:][::-1]]))
     ours, theirs = typed[start : len(typed) - end], meant[start : len(meant) - end]
-    if len(typed) < _SHORTEST_REPLACED:
-        return False
-    if len(ours) == 2 and ours == theirs[::-1] or ours + theirs == typed[start - 1 : start]:
+
+    is_swap = len(ours) == 2 and ours == theirs[::-1]
+    is_doubling = ours + theirs == typed[start - 1 : start]
+    if is_swap or is_doubling:
         return True
-    is_inside = start >= _PREFIX + (len(ours) == len(theirs)) and end >= 1
+    is_substitution = len(ours) == len(theirs)
+    earliest = _PREFIX + 1 if is_substitution else _PREFIX
+    is_inside = start >= earliest and end >= 1
     return max(len(ours), len(theirs)) == 1 and is_inside and len(typed) >= _LONG
 
 
 def _with_another_start(index: Index, word: str) -> str | None:
-    """`nearest_word` keeps the first letter."""
+    """`nearest_word` keeps the first letter, so these edits are tried apart."""
     near = [word[1:], word[1] + word[0] + word[2:]]
-    near += [letter + word[cut:] for letter in ascii_lowercase for cut in (0, 1)]
+    near += [letter + rest for letter in ascii_lowercase for rest in (word, word[1:])]
     known = {each: term for each in near if is_english(each) and (term := index.find_word(each))}
     return max(known, key=lambda each: index.term_counts[known[each]], default=None)
+
+
+@CORRECTORS.register("vocabulary")
+def correct_boldly(index: Index, words: Sequence[str]) -> dict[str, str]:
+    """That of models of format 2. A word that the index lacks is replaced. One that is rare there
+    may be right, such as a name, and so is kept beside its correction."""
+    doubtful = []
+    for word in words:
+        is_eligible = _SHORTEST_REPLACED <= len(word) <= _LONGEST and word.isalpha()
+        if is_eligible and len(index.analyze(word)) == 1 and not is_english(word):
+            term = index.find_word(word)
+            count = 0 if term is None else int(index.term_counts[term])
+            if count <= _RARE:
+                doubtful.append((word, count))
+    corrections = {}
+    for word, count in doubtful[:_MOST_CORRECTED]:
+        most_edits = 2 if len(word) > _LONG and not count else 1
+        if near := nearest_word(index, word, most_edits, max(1, _TIMES_COMMONER * count)):
+            corrections[word] = f"{word} {near}" if count else near
+    return corrections

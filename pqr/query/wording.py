@@ -1,12 +1,14 @@
-"""The user's words, as a reformulation shows them."""
+"""A set of terms as words that could be typed again, using the user's own where it can."""
 
 from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from pqr.analysis.stopwords import LUCENE_STOP_WORDS
 from pqr.index.reader import Index
 from pqr.query.letters import HYPHENS
-from pqr.query.parser import Typed
+from pqr.query.parsed import ParsedQuery
 
 
 class Word(NamedTuple):
@@ -16,53 +18,117 @@ class Word(NamedTuple):
     terms: tuple[int, ...]  # none if the index lacks it
 
 
-def typed_words(index: Index, typed: Typed, is_exact: bool) -> list[Word]:
+def as_text(index: Index, terms: Sequence[int], typed: Sequence[Word]) -> str:
+    """The typed words come first, in their order. A phrase term puts its two words in quotes."""
+    phrases = [term for term in terms if term >= index.first_phrase]
+    groups: list[list[Word]] = []
+    for word in _words_for(index, terms, typed):
+        pair = (*groups[-1][-1].terms, *word.terms) if groups else ()
+        if len(pair) == 2 and index.phrase(*pair) in phrases:
+            phrases.remove(index.phrase(*pair))
+            groups[-1].append(word)
+        else:
+            groups.append([word])
+
+    texts = []
+    for is_single, neighbours in groupby(groups, _is_single_term):
+        shown = [_in_quotes(group) for group in neighbours]
+        texts += index.analyzer.join_ngrams(shown) if is_single else shown
+    texts += map(index.spelling, phrases)  # those whose words did not stand side by side
+    return " ".join(texts)
+
+
+def _words_for(index: Index, terms: Sequence[int], typed: Sequence[Word]) -> list[Word]:
+    """The typed words that are whole in the query, then a word for each of its other terms."""
+    whole = [word for word in typed if set(word.terms) <= set(terms)]
+    shown = {term for word in whole for term in word.terms}
+    in_typed_order = [term for word in typed for term in word.terms if term in terms]
+    others = [term for term in dict.fromkeys([*in_typed_order, *terms]) if term not in shown]
+    return whole + spelled_words(index, [term for term in others if term < index.first_phrase])
+
+
+def _is_single_term(group: Sequence[Word]) -> bool:
+    return len(group) == 1 and len(group[0].terms) == 1
+
+
+def _in_quotes(group: Sequence[Word]) -> str:
+    text = " ".join(word.text for word in group)
+    return text if len(group) == 1 else f'"{text}"'
+
+
+def as_edit(index: Index, parent: Sequence[int], query: Sequence[int]) -> str:
+    """The step between two queries: "+wing", "-flow", or "= wing lift" for more than one edit."""
+    edited = set(parent) ^ set(query)
+    if len(edited) > 1:
+        return f"= {index.spell(query)}"
+    return "".join(("+" if term in query else "-") + index.spelling(term) for term in edited)
+
+
+def spelled_words(index: Index, terms: Sequence[int]) -> list[Word]:
+    """Each term's commonest spelling in the collection."""
+    return [Word(index.spelling(term), (term,)) for term in terms]
+
+
+class _Kept(NamedTuple):
+    word: Word
+    phrase: tuple[int, int] | None  # the quotes that it stands in
+    is_hyphenated: bool  # to the word before it, as in k-means
+
+
+def typed_words(index: Index, query: ParsedQuery) -> list[Word]:
     """In lower case and without stop words, but for letters and what stands in quotes."""
-    inner = _inner_stop_words(index, typed) if is_exact else set()
-    text, starts = typed.text, [token.start for token, _ in typed.placed]
-    letters, quoted = {token.start for token in typed.letters}, list(typed.quoted)[::-1]
     words: list[Word] = []
-    last_start, last_end, is_open = 0, 0, False
-    for start, end, word in index.analyzer.word_spans(text):
-        while quoted and quoted[-1][1] <= start:
-            quoted.pop()
-            is_open = False
-        is_quoted, between = bool(quoted) and quoted[-1][0] < start, text[last_end:start]
-        is_hyphenated = between in HYPHENS and bool({start, last_start} & letters)
-        is_kept = is_quoted or is_hyphenated or start in letters or start in inner
-        if not (is_kept or index.analyzer.term(word[:255])):
-            continue
-        placed = typed.placed[bisect_left(starts, start) : bisect_left(starts, end)]
-        shown = text[start:end] if start in letters else word
-        terms = tuple(term for _, term in placed)
-        if words and (is_open or is_hyphenated):
+    last_phrase = None
+    for (text, terms), phrase, is_hyphenated in _kept_words(index, query):
+        continues_phrase = phrase is not None and phrase == last_phrase
+        if words and (continues_phrase or is_hyphenated):
             before = words.pop()
-            shown = before.text.removesuffix('"') + ("-" if is_hyphenated else " ") + shown
+            text = before.text.removesuffix('"') + ("-" if is_hyphenated else " ") + text
             terms = before.terms + terms
-        words.append(Word('"' * (is_quoted and not is_open) + shown + '"' * is_quoted, terms))
-        last_start, last_end, is_open = start, end, is_quoted
+        if phrase:
+            text = f'{text}"' if continues_phrase else f'"{text}"'
+        words.append(Word(text, terms))
+        last_phrase = phrase
     return words
 
 
-def _inner_stop_words(index: Index, typed: Typed) -> set[int]:
-    """Where those start that may belong to a name, as in "initial value problem". SMART's list has
-    many such, which a reader would miss and another engine can use."""
-    taken = {token.position for token, _ in typed.placed}
+def _kept_words(index: Index, query: ParsedQuery) -> Iterator[_Kept]:
+    text, token_starts = query.text, [token.start for token in query.tokens]
+    literal_starts = {token.start for token in query.literals}
+    kept_starts = literal_starts | _inner_stop_words(index, query)
+    last_start, last_end = 0, 0
+    for start, end, word in index.analyzer.word_spans(text):
+        phrase = next((span for span in query.phrases if span[0] < start < span[1]), None)
+        is_by_a_literal = start in literal_starts or last_start in literal_starts
+        is_hyphenated = is_by_a_literal and text[last_end:start] in HYPHENS
+        if phrase or is_hyphenated or start in kept_starts or index.analyzer.term(word[:255]):
+            terms = query.terms[bisect_left(token_starts, start) : bisect_left(token_starts, end)]
+            shown = text[start:end] if start in literal_starts else word
+            yield _Kept(Word(shown, terms), phrase, is_hyphenated)
+            last_start, last_end = start, end
+
+
+def _inner_stop_words(index: Index, query: ParsedQuery) -> set[int]:
+    """Where the stop words start that may belong to a name, as in "initial value problem". SMART's
+    list has many such, which a reader would miss and another engine can use."""
+    if not query.is_exact:
+        return set()
+    known = {token.position for token in query.tokens}
     return {
         start
-        for word, position, start, _ in index.analyzer.tokens(typed.text)
-        if {position - 1, position + 1} <= taken and len(word) > 3 and word not in LUCENE_STOP_WORDS
+        for word, position, start, _ in index.analyzer.tokens(query.text)
+        if {position - 1, position + 1} <= known and len(word) > 3 and word not in LUCENE_STOP_WORDS
     }
 
 
-def fixed_terms(index: Index, typed: Typed) -> set[int]:
+def fixed_terms(index: Index, query: ParsedQuery) -> set[int]:
     """Those that a reformulation cannot drop without spoiling a word: letters and their
-    neighbours, what stands in quotes, and the pieces of a run."""
-    beside = {token.position + step for token in typed.letters for step in (-1, 0, 1)}
+    neighbours, what stands in quotes, and CJK n-grams."""
+    by_a_literal = {token.position + step for token in query.literals for step in (-1, 0, 1)}
     return {
         term
-        for token, term in typed.placed
-        if token.position in beside
+        for token, term in query.placed_terms
+        if token.position in by_a_literal
         or index.analyzer.is_cjk(token.word)
-        or any(start < token.start < end for start, end in typed.quoted)
+        or any(start < token.start < end for start, end in query.phrases)
     }

@@ -1,14 +1,13 @@
-"""Why the search went where it did: the path to the best query, and the tree around it."""
+"""Why the search went where it did: the path to the best query."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from pqr.index.reader import Index
-from pqr.query.parser import TermWeights
-from pqr.search.graph import Recorder, Visit, Visited, path_to, query_search, top_queries
+from pqr.query.wording import as_edit
+from pqr.reformulation.display import words_of
+from pqr.retrieval.request import Request
+from pqr.search.graph import Recorder, path_to, query_search, top_queries
 from pqr.search.model import Model
 from pqr.search.need import Need
-from pqr.search.nodes import as_edit
 from pqr.search.signals import signal_matrix
 
 
@@ -19,38 +18,23 @@ class Step(NamedTuple):
     changes: dict[str, float]  # each signal's part in the change of score, largest first
 
 
-def explain(index: Index, model: Model, typed: TermWeights) -> list[Step]:
+def explain(request: Request, model: Model) -> list[Step]:
+    need = Need(request.index, request, model.settings)
     recorder = Recorder(model.predict, lambda batch: signal_matrix(batch, model.signals))
-    need = Need(index, typed, model.settings)
     visited = query_search(need, recorder)
-    parts = dict(zip(visited, model.contributions(recorder.observations()), strict=True))
+    contributions = dict(zip(visited, model.contributions(recorder.observations()), strict=True))
+    (best,) = top_queries(visited, 1)
+
     steps = []
-    for query, parent, score in path_to(visited, top_queries(visited, 1)[0].query):
-        moved = zip(model.signals, (parts[query] - parts[parent or query]).tolist(), strict=True)
-        changes = dict(sorted(moved, key=lambda item: -abs(item[1]))) if parent else {}
-        edit = as_edit(index, parent or query, query)
-        steps.append(Step(edit, need.words(query), score, changes))
+    for query, parent, score in path_to(visited, best.query):
+        edit, changes = "", {}
+        if parent:
+            edit = as_edit(need.index, parent, query)
+            differences = (contributions[query] - contributions[parent]).tolist()
+            changes = largest_first(dict(zip(model.signals, differences, strict=True)))
+        steps.append(Step(edit, words_of(need, query), score, changes))
     return steps
 
 
-def search_tree(need: Need, visited: Visited, chosen: Sequence[Visit]) -> dict:
-    """The queries that were expanded or merged, as nested plain data."""
-    merged, parents = (
-        {visit.query for visit in chosen},
-        {visit.parent for visit in visited.values()},
-    )
-    nodes: dict[tuple, dict] = {}
-    for query, parent, score in visited.values():
-        if parent is None or query in merged or query in parents:
-            label = as_edit(need.index, parent, query) if parent else need.words(query)
-            nodes[query] = {
-                "label": label,
-                "query": need.words(query),
-                "score": score,
-                "merged": query in merged,
-                "children": [],
-            }
-            nodes[query]["best"] = query == chosen[0].query
-            if parent:
-                nodes[parent]["children"].append(nodes[query])
-    return next(iter(nodes.values()))
+def largest_first(parts: dict[str, float]) -> dict[str, float]:
+    return dict(sorted(parts.items(), key=lambda item: -abs(item[1])))

@@ -1,81 +1,69 @@
-"""Pseudo-query reformulation as a whole: search the graph, select queries, merge their results."""
+"""The PQR retriever."""
 
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from pqr.index.reader import Index
-from pqr.query.parser import TermWeights, Typed
+from pqr.query.parsed import ParsedQuery
+from pqr.query.parser import parse
+from pqr.reformulation.display import Reformulation, reformulations
 from pqr.reformulation.explain import Step, explain
-from pqr.retrieval.among import Among, holds_any
-from pqr.retrieval.phrases import phrases_first
-from pqr.retrieval.ranking import NO_RESULTS, Ranking
+from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever
-from pqr.search.graph import Visit, Visited, query_search
-from pqr.search.merge import choose, merge
+from pqr.search.method import search_graph
 from pqr.search.model import Model, checked_model, prepare
-from pqr.search.need import Need, read
+from pqr.search.settings import Settings
 
 
-class Reformulation(NamedTuple):
-    query: str  # words that, typed in again, give the same terms
-    score: float  # predicted performance
+def request_for(index: Index, text: str, settings: Settings) -> Request:
+    """The query as a model with these settings reads it. The user is told nothing."""
+    return Request(index, _parse(index, text, "query", settings))
 
 
-class Outcome(NamedTuple):
-    """One search of the graph."""
-
-    need: Need
-    visited: Visited
-    chosen: list[Visit]  # the queries to merge, the best first; one that counts twice is here twice
-
-    def reformulations(self) -> list[Reformulation]:
-        return [
-            Reformulation(self.need.words(query), score)
-            for query, _, score in sorted(
-                dict.fromkeys(self.chosen), key=lambda visit: -visit.score
-            )
-        ]
+def _parse(index: Index, text: str, label: str, settings: Settings) -> ParsedQuery:
+    return parse(index, text, label, exact=settings.exact, mender=settings.mender)
 
 
-def search_graph(
-    index: Index, model: Model, query: TermWeights, among: Among | None = None
-) -> Outcome:
-    need = Need(index, query, model.settings, among)
-    visited = query_search(need, model.predict)
-    return Outcome(need, visited, choose(need, visited, model.settings.merged))
+class LearnedRetriever(Retriever):
+    """A method that has a model, which also says how a query is read."""
+
+    def __init__(self, index: Index, model: Model) -> None:
+        super().__init__(index)
+        self.model = model
+        prepare(model.variant, index, model.settings)
+
+    def _parse(self, text: str, label: str) -> ParsedQuery:
+        return _parse(self.index, text, label, self.model.settings)
+
+    def _can_rank(self, request: Request) -> bool:
+        """It starts from the query's results, so there must be one."""
+        if request.among:
+            return request.among.contain_any(self.index, request.query.distinct_terms)
+        return bool(request.query)
 
 
-class PQR(Retriever):
-    """Pseudo-query reformulation. Keywords override the model's `Settings`."""
+class PQR(LearnedRetriever):
+    """PQRDOC"""
 
     def __init__(self, index: Index, model: Model | None = None, **settings: Any) -> None:
-        super().__init__(index)
-        model = checked_model(model)
-        self.model = replace(model, settings=model.settings.changed(**settings))
-        prepare(model.variant, index, self.model.settings)
+        super().__init__(index, checked_model(model).with_settings(**settings))
 
     def reformulate(self, query: str) -> list[Reformulation]:
         """The queries whose results `search` merges, best first."""
-        terms = self._parse(query, "query")
-        return search_graph(self.index, self.model, terms).reformulations() if terms else []
+        request = self._request(query)
+        return reformulations(search_graph(request, self.model)) if request.query else []
 
     def explain(self, query: str) -> list[Step]:
         """The path from the query to its best reformulation."""
-        terms = self._parse(query, "query")
-        return explain(self.index, self.model, terms) if terms else []
+        request = self._request(query)
+        return explain(request, self.model) if request.query else []
 
-    def _parse(self, text: str, label: str) -> Typed:
-        return read(self.index, text, self.model.settings, label)
-
-    def _rank(self, query: TermWeights, hits: int, among: Among | None = None) -> Ranking:
+    def _rank(self, request: Request, hits: int) -> Ranking:
         model = self.model
-        if among:
-            depth = max(model.settings.pool_depth, min(hits, len(among)))
-            model = replace(model, settings=replace(model.settings, pool_depth=depth))
-            if not holds_any(self.index, query, among):
-                return phrases_first(self.index, query, NO_RESULTS, hits, among)
-        need, _, chosen = search_graph(self.index, model, query, among)
-        return merge(need, chosen, hits)
+        if request.among:  # the pool grows to the number of documents that must be ranked
+            depth = max(model.settings.pool_depth, min(hits, len(request.among)))
+            model = model.with_settings(pool_depth=int(depth))
+        return search_graph(request, model).ranking(hits)
 
     def _parameters(self) -> dict[str, Any]:
         return {"model": self.model, **vars(self.model.settings)}

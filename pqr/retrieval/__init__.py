@@ -1,15 +1,15 @@
-"""One query to one ranking. Read in this order:
+"""A ParsedQuery to a ranking, and its snippets. Read in this order:
 
-query.py       from typed text to weighted terms
-exact.py       the same with letters.py and quoted phrases; wording.py turns them back into text
+retrievers.py  the class that every method shares; baselines.py has QL, BM25, RM3 and SDM
+request.py     a query with its filter (among.py), quoted phrases (phrases.py) and proximity.py
 likelihood.py  query likelihood
 bm25.py        BM25
 rm3.py         relevance models, and feedback with them
-windows.py     where words occur together
-indri.py       scoring those; indri_syntax.py reads Indri's language, and sdm.py writes one query
-among.py       searching only given documents
-retrievers.py  the classes that users call
+windows.py     where words occur together; indri.py scores those, and sdm.py writes one such query
+reranking.py   term scores in a fixed set of documents, for PQR's candidates
+snippets.py    what to show of a result; snippet_regions.py finds where to look
+index.py       the public Index, which adds snippets to the reader
 
-The rest make those fast. scoring.py ranks by any formula.py: gains.py sums it over postings,
-skipping.py spares those that cannot matter, and ranking.py picks the best.
+The rest make those fast. scoring.py ranks by any formula.py: term_scores.py sums it over postings,
+maxscore.py skips the documents that cannot matter, and ranking.py picks the best.
 """

@@ -11,10 +11,12 @@ from pqr.formats.fields import as_id
 from pqr.index.reader import Index
 from pqr.retrieval.ranking import Ranking
 
-_FEW = 10_000  # documents, which are quicker sought in a term's postings than those are read
+_FEW = 10_000  # documents; seeking so many in a term's postings is quicker than reading those
 
 
 class Among:
+    """A filter, or in Indri's terms a working set. It remembers the order it was given in."""
+
     def __init__(self, index: Index, documents: Iterable[int]) -> None:
         self._given, self._total = np.fromiter(documents, np.int64), index.document_count
 
@@ -27,28 +29,30 @@ class Among:
 
     @cached_property
     def mask(self) -> np.ndarray:
-        """By document."""
-        has = np.zeros(self._total, bool)
-        has[self._given] = True
-        return has
+        """For every document of the index, whether it is one of these."""
+        mask = np.zeros(self._total, bool)
+        mask[self._given] = True
+        return mask
 
     def completed(self, ranking: Ranking, hits: int) -> Ranking:
-        """With those that it lacks at its end, in the order given."""
+        """The ranking, and after it the documents that it lacks, in the order given."""
         documents, scores = ranking.cut(hits)
-        if (room := min(hits, len(self)) - len(documents)) <= 0:
+        room = min(hits, len(self)) - len(documents)
+        if room <= 0:
             return Ranking(documents, scores)
-        first = self._given[: min(hits, len(self))]
+        first = self._given[:hits]
         others = first[~np.isin(first, documents, assume_unique=True, kind="sort")][:room]
-        lower = np.floor(scores.min(initial=np.inf) if len(scores) else 1) - np.arange(1, room + 1)
+        lowest = np.floor(scores.min()) if len(scores) else 1.0
+        lower = lowest - np.arange(1, room + 1)
         return Ranking(np.append(documents, others), np.append(scores, lower))
 
-
-def holds_any(index: Index, terms: Iterable[int], among: Among) -> bool:
-    """Whether any of them has any of these terms, in any spelling."""
-    spellings = (each for term in terms for each in (term, *index.accent_variants(term)))
-    if len(among) > _FEW:
-        return any(among.mask.take(index.inverted.row(term)[0]).any() for term in spellings)
-    return any(index.inverted.table(np.array([term]), among.ascending).any() for term in spellings)
+    def contain_any(self, index: Index, terms: Iterable[int]) -> bool:
+        """Whether any of the documents contains any of these terms, with any accents."""
+        variants = (each for term in terms for each in (term, *index.accent_variants(term)))
+        if len(self) > _FEW:
+            return any(self.mask.take(index.inverted.row(term)[0]).any() for term in variants)
+        tables = (index.inverted.table(np.array([term]), self.ascending) for term in variants)
+        return any(table.any() for table in tables)
 
 
 def look_up(index: Index, docnos: Any) -> tuple[Among, list]:

@@ -1,19 +1,16 @@
-"""Scoring words and windows as Indri does. indri_syntax.py reads its query language."""
-
-from collections.abc import Iterator
+"""Scoring words and windows as Indri does. query/indri_syntax.py reads its query language."""
 
 import numpy as np
 
 from pqr.index.reader import Index
+from pqr.query.structured import Structured
 from pqr.retrieval.among import Among
 from pqr.retrieval.likelihood import Dirichlet, dirichlet_term_score
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.scoring import rank_all
 from pqr.retrieval.term_scores import accent_variants, postings_scores
-from pqr.retrieval.windows import Feature, Window, frequencies
+from pqr.retrieval.windows import frequencies
 
-# A mean of means is one weighted mean, so a whole query is its features' shares.
-Structured = dict[Feature, float]
 _UNSEEN_COUNT = 0.5  # the collection frequency of what never occurs
 _LEAST_SCORE = np.float32(1e-30)  # so that a feature of weight 0 still matches
 
@@ -33,11 +30,3 @@ def structured_likelihood(
             for variant, share in accent_variants(index, Dirichlet(mu), feature).items():
                 np.add.at(sums, *postings_scores(index, Dirichlet(mu), variant, share * weight))
     return rank_all(index, sums, Dirichlet(mu), hits, collection_score, among)
-
-
-def terms_in(feature: Feature) -> Iterator[int]:
-    if isinstance(feature, Window):
-        for child in feature.children:
-            yield from terms_in(child)
-    elif feature is not None:
-        yield feature

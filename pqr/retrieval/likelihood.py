@@ -8,7 +8,7 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.index.reader import Index
-from pqr.query.parser import TermWeights
+from pqr.query.parsed import TermWeights
 from pqr.retrieval.formula import BOUNDED_COUNTS
 from pqr.retrieval.ranking import Ranking, softmax
 from pqr.retrieval.scoring import retrieve

@@ -11,7 +11,7 @@ from itertools import accumulate
 import numpy as np
 
 from pqr.index.reader import Index
-from pqr.query.parser import TermWeights
+from pqr.query.parsed import TermWeights
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.ranking import DocumentScores
 from pqr.retrieval.term_scores import sum_by_seeking

@@ -29,6 +29,7 @@ class Ranking(NamedTuple):
         return Ranking(self.documents[:hits], self.scores[:hits])
 
 
+NO_SCORES = DocumentScores(np.zeros(0, np.int64), np.zeros(0))
 NO_RESULTS = Ranking(np.zeros(0, np.int64), np.zeros(0))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.index.arrays import distinct, stable_order
 from pqr.index.reader import Index
-from pqr.query.parser import TermWeights
+from pqr.query.parsed import TermWeights
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.scoring import retrieve

@@ -7,7 +7,7 @@ import numpy as np
 
 from pqr.index.reader import Index
 from pqr.memo import recent
-from pqr.query.parser import TermWeights
+from pqr.query.parsed import TermWeights
 from pqr.retrieval.among import Among
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.maxscore import top_candidates

@@ -6,9 +6,8 @@ from dataclasses import astuple, dataclass
 from itertools import pairwise
 
 from pqr.errors import require
-from pqr.query.parser import Typed
-from pqr.retrieval.indri import Structured
-from pqr.retrieval.windows import Feature, Window
+from pqr.query.parsed import ParsedQuery
+from pqr.query.structured import Feature, Structured, Window
 
 _UNORDERED_WIDTH = 8
 
@@ -26,13 +25,13 @@ class Dependence:
         is_valid = all(0 <= weight < float("inf") for weight in weights) and any(weights)
         require(is_valid, "SDM's weights must be 0 or more, and not all 0")
 
-    def query(self, typed: Typed) -> Structured:
+    def query(self, parsed: ParsedQuery) -> Structured:
         """#weight( t #combine(words) o #combine(#1 of each pair) u #combine(#uw8 of each) )"""
-        pairs = list(pairwise(term for _, term in typed.row))
+        pairs = list(pairwise(term for _, term in parsed.by_position.values()))
         if not pairs:
-            return dict(typed.items())
+            return dict(parsed.weights.items())
         groups: list[Sequence[Feature]] = [
-            [term for _, term in typed.placed],
+            parsed.terms,
             [Window("ordered", pair, 1) for pair in pairs],
             [Window("unordered", pair, _UNORDERED_WIDTH) for pair in pairs],
         ]

@@ -8,7 +8,7 @@ import numpy as np
 
 from pqr.index.reader import Index
 from pqr.memo import recent
-from pqr.query.parser import TermWeights
+from pqr.query.parsed import TermWeights
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.ranking import DocumentScores
 

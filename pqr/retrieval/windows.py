@@ -7,15 +7,7 @@ import numpy as np
 
 from pqr.index.arrays import spans
 from pqr.index.reader import Index
-
-
-class Window(NamedTuple):
-    kind: str  # ordered, unordered or synonyms
-    children: tuple["Feature", ...]
-    width: int | None = None
-
-
-Feature = int | Window | None  # a term's number; None is a word that the index lacks
+from pqr.query.structured import Feature
 
 
 class Matches(NamedTuple):
@@ -39,7 +31,7 @@ _ALL = slice(None)
 
 
 def frequencies(index: Index, feature: Feature) -> tuple[np.ndarray, np.ndarray]:
-    """The documents that hold it, and how often each does."""
+    """The documents that contain it, and how often each does."""
     if isinstance(feature, int):
         return index.inverted.row(feature)
     begins, ends = matches(index, feature).select(_ALL)
@@ -78,8 +70,8 @@ def matches(index: Index, feature: Feature) -> Matches:
     width = min(feature.width or index.token_count, index.token_count)
     if feature.kind == "ordered":
         if all(child.ends is None for child in children):
-            reach = min((len(feature.children) - 1) * width, index.token_count)
-            found = dict(zip(found, _near_the_rarest(children, reach), strict=True))
+            distance = min((len(feature.children) - 1) * width, index.token_count)
+            found = dict(zip(found, _near_the_rarest(children, distance), strict=True))
         begins, ends = ordered([found[child] for child in feature.children], width)
     else:
         begins, ends = unordered(children, width)
@@ -103,7 +95,7 @@ def ordered(children: Sequence[Matches], width: int) -> Matches:
 
 
 def unordered(children: Sequence[Matches], width: int) -> Matches:
-    """From each match of any child, the shortest span that holds every child, if it is at most
+    """From each match of any child, the shortest span that contains every child, if it is at most
     `width` long."""
     children = [child.select(_ALL) for child in _near_the_rarest(children, width)]
     # Once past a child's match, a span must reach the soonest end of that child's later ones.
@@ -113,23 +105,26 @@ def unordered(children: Sequence[Matches], width: int) -> Matches:
         passed.append(np.append(-1, child.begins))
         needed.append(np.minimum.accumulate(np.append(child.ends, 1 << 62)[::-1])[::-1])
     starts, order = _in_order(children), np.argsort(places := np.concatenate(passed), kind="stable")
-    reaches = np.maximum.accumulate(np.concatenate(needed)[order])
+    furthest = np.maximum.accumulate(np.concatenate(needed)[order])
     assert starts.ends is not None
-    ends = np.maximum(starts.ends, reaches[places[order].searchsorted(starts.begins) - 1])
+    ends = np.maximum(starts.ends, furthest[places[order].searchsorted(starts.begins) - 1])
     return _in_order([Matches(starts.begins, ends).select(ends - starts.begins <= width)])
 
 
-def _near_the_rarest(children: Sequence[Matches], reach: int) -> list[Matches]:
-    """Each child's matches that begin within `reach` of a place where all the children are that
+def _near_the_rarest(children: Sequence[Matches], distance: int) -> list[Matches]:
+    """Each child's matches that begin within `distance` of a place where all the children are that
     near. No others can be part of a window, and a common word has very many others."""
     by_size = sorted(children, key=lambda child: len(child.begins))
     centres = by_size[0].begins.astype(np.int64)
     for child in by_size[1:]:
-        nearest = child.begins.take(child.first_from(centres - reach), mode="clip")
-        centres = centres[np.abs(nearest.astype(np.int64) - centres) <= reach]
+        nearest = child.begins.take(child.first_from(centres - distance), mode="clip")
+        centres = centres[np.abs(nearest.astype(np.int64) - centres) <= distance]
     narrowed = []
     for child in children:
-        firsts, ends = child.first_from(centres - reach), child.first_from(centres + reach + 1)
+        firsts, ends = (
+            child.first_from(centres - distance),
+            child.first_from(centres + distance + 1),
+        )
         firsts[1:] = np.maximum(firsts[1:], ends[:-1])
         narrowed.append(child.select(spans(firsts, ends - firsts)))
     return narrowed

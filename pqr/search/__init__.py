@@ -2,8 +2,7 @@
 
 Read in this order:
 
-reformulator.py   the whole method: search, select, merge
-nodes.py          a query
+method.py         the whole method: search, select, merge
 need.py, pool.py  the user's query q0, and the documents that every candidate re-ranks
 batch.py          some queries with their results
 candidates.py     5.1: a query's neighbours
@@ -12,7 +11,6 @@ model.py          5.2.2: the prediction
 graph.py          5.3: QuerySearch
 merge.py          5.3: the best queries' results become one ranking
 
-settings.py has the parameters, registry.py lets others add parts, and explain.py reports on a
-search. result_models.py, query_scope.py and sorting.py are array work behind the signals, and
-retired.py keeps two signals for models of format 1.
+settings.py has the parameters. result_models.py, query_scope.py and sorting.py are array work
+behind the signals, and retired.py keeps two signals for models of format 1.
 """

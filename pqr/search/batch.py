@@ -8,8 +8,7 @@ import numpy as np
 
 from pqr.index.arrays import distinct
 from pqr.retrieval.ranking import softmax
-from pqr.search.need import Need
-from pqr.search.nodes import Query
+from pqr.search.need import Need, Query
 from pqr.search.result_models import DocumentModels
 from pqr.search.sorting import smallest
 

@@ -6,11 +6,13 @@ import numpy as np
 
 from pqr.registry import Registry
 from pqr.search.batch import Batch
-from pqr.search.nodes import Query
+from pqr.search.need import Query
 
 # Given some rows of a batch, a generator gives the neighbours of each, as term numbers.
 Generator = Callable[[Batch, Sequence[int]], Iterable[Iterable[Iterable[int]]]]
-GENERATORS: Registry[Generator] = Registry("candidate generator", "candidate_generator")
+GENERATORS: Registry[Generator] = Registry(
+    "candidate generator", "candidate_generator", setting="candidates"
+)
 
 _MOST_DELETIONS = 64
 

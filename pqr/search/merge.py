@@ -7,23 +7,21 @@ import numpy as np
 from pqr.errors import require
 from pqr.index.arrays import distinct
 from pqr.registry import Registry
-from pqr.retrieval.phrases import phrases_first
-from pqr.retrieval.ranking import Ranking, softmax
+from pqr.retrieval.ranking import DocumentScores, softmax
 from pqr.search.graph import Visit, Visited, top_queries
-from pqr.search.need import Need
-from pqr.search.nodes import Query
+from pqr.search.need import Need, Query
 from pqr.search.pool import Pool
 from pqr.search.sorting import smallest
 
 # (ranks, predicted) -> a score for each document. `ranks` is queries by documents, from 1, and
 # infinite where a query does not retrieve the document; `predicted` is each query's score.
 FusionRule = Callable[[np.ndarray, np.ndarray], np.ndarray]
-FUSION_RULES: Registry[FusionRule] = Registry("fusion rule", "fusion_rule")
+FUSION_RULES: Registry[FusionRule] = Registry("fusion rule", "fusion_rule", setting="fusion")
 
 # (need, queries, predicted, m) -> the positions of the queries to merge. The queries come best
 # first. Those chosen for a smaller m must be the first of those for a larger one.
 Selection = Callable[[Need, Sequence[Query], np.ndarray, int], Iterable[int]]
-SELECTIONS: Registry[Selection] = Registry("selection", "query_selection")
+SELECTIONS: Registry[Selection] = Registry("selection", "query_selection", setting="selection")
 
 
 @FUSION_RULES.register("borda")
@@ -64,20 +62,12 @@ def ranks_of(pool: Pool, queries: Sequence[Query], depth: int) -> tuple[np.ndarr
     return pool.documents[retrieved], ranks
 
 
-def merge(need: Need, chosen: Sequence[Visit], hits: int) -> Ranking:
-    """The chosen queries' rankings of their pool, as one."""
+def merge(need: Need, chosen: Sequence[Visit]) -> DocumentScores:
+    """The chosen queries' rankings of their pool, as one score for each document."""
     queries = [visit.query for visit in chosen]
     documents, ranks = ranks_of(need.pool_for(queries), queries, need.settings.pool_depth)
-    return fused(need, documents, ranks, np.array([visit.score for visit in chosen]), hits)
-
-
-def fused(
-    need: Need, documents: np.ndarray, ranks: np.ndarray, predicted: np.ndarray, hits: int
-) -> Ranking:
-    if not (is_retrieved := ranks.min(axis=0) < np.inf).all():
-        documents, ranks = documents[is_retrieved], ranks[:, is_retrieved]
-    ranking = Ranking(documents, fuse(need.settings.fusion, ranks, predicted.tolist()))
-    return phrases_first(need.index, need.typed, ranking, hits, need.among)
+    predicted = [visit.score for visit in chosen]
+    return DocumentScores(documents, fuse(need.settings.fusion, ranks, predicted))
 
 
 def fuse(rule: str, ranks: np.ndarray, predicted: Sequence[float]) -> np.ndarray:

@@ -11,11 +11,9 @@ import numpy as np
 from pqr.errors import PqrError, require
 from pqr.files import PathLike, read_json, write_json
 from pqr.index.reader import Index
-from pqr.registry import Registry
+from pqr.registry import Registry, check_named_parts
+from pqr.search import candidates, merge  # noqa: F401  (they register the paper's parts)
 from pqr.search.batch import Batch
-from pqr.search.candidates import GENERATORS
-from pqr.search.merge import FUSION_RULES, SELECTIONS
-from pqr.search.need import MENDERS, POOLS
 from pqr.search.retired import FORMAT_1_SIGNALS
 from pqr.search.settings import Settings
 from pqr.search.signals import SIGNALS, signal_matrix
@@ -48,13 +46,9 @@ class Model:
         )
         for name in self.signals:
             SIGNALS[name]
-        GENERATORS[self.settings.candidates]
-        POOLS[self.settings.pool]
-        MENDERS[self.settings.mender]
+        check_named_parts(self.settings)
         for name, table in self.settings.learned.items():
             LEARNED[name](table)
-        SELECTIONS[self.settings.selection]
-        FUSION_RULES[self.settings.fusion]
 
     def contributions(self, values: np.ndarray) -> np.ndarray:
         """Rows by signals: each signal's part of the score."""
@@ -64,12 +58,12 @@ class Model:
         """The learned policy."""
         return self.contributions(signal_matrix(batch, self.signals)).sum(axis=1)
 
+    def with_settings(self, **changes: Any) -> "Model":
+        return replace(self, settings=self.settings.changed(**changes))
+
     def with_encoder(self, encoder: Any) -> "Model":
-        return (
-            self
-            if encoder is None
-            else replace(self, settings=self.settings.changed(encoder=encoder))
-        )
+        """None keeps its own."""
+        return self if encoder is None else self.with_settings(encoder=encoder)
 
     def save(self, path: PathLike) -> None:
         """Write the model as JSON, atomically."""

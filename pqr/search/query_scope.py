@@ -1,4 +1,4 @@
-"""How many documents hold any of a set of terms, at a cost that ignores the collection's size.
+"""How many documents contain any of a set of terms, at a cost that ignores the collection's size.
 
 Counting exactly would read every posting of every candidate. Instead, each term has a bitmap over
 a fixed sample of the documents. The terms' overlap in the sample, applied to their true document
@@ -11,7 +11,7 @@ from pqr.index.arrays import spans
 from pqr.index.reader import Index
 
 EXACT_UP_TO = 1 << 14  # documents
-_RUNS, _RUN = 32, 192  # a larger collection's sample: evenly spread runs of documents
+_BLOCKS, _BLOCK = 32, 192  # a larger collection's sample: evenly spread blocks of documents
 _SETS_AT_ONCE = 256  # whose bitmaps fit in the processor's cache
 
 
@@ -19,9 +19,13 @@ class ScopeSample:
     def __init__(self, index: Index) -> None:
         self._index = index
         total = index.document_count
-        runs, self._run = (_RUNS, _RUN) if total > EXACT_UP_TO else (1, -(-total // 64) * 64)
-        self._firsts = np.arange(runs) * (total // runs)
-        self._bitmaps = np.zeros((1, runs * self._run // 64), np.uint64)  # by the pool's columns
+        blocks, self._block = (
+            (_BLOCKS, _BLOCK) if total > EXACT_UP_TO else (1, -(-total // 64) * 64)
+        )
+        self._firsts = np.arange(blocks) * (total // blocks)
+        self._bitmaps = np.zeros(
+            (1, blocks * self._block // 64), np.uint64
+        )  # by the pool's columns
         self._frequencies = np.zeros(1, np.int64)
         self._waiting: list[int] = []
 
@@ -31,17 +35,20 @@ class ScopeSample:
 
     def _make_bitmaps(self) -> None:
         terms, self._waiting = np.array(self._waiting), []
-        postings, runs = self._index.inverted, len(self._firsts)
+        postings, blocks = self._index.inverted, len(self._firsts)
         edges = np.minimum(
-            [self._firsts, self._firsts + self._run], self._index.document_count
+            [self._firsts, self._firsts + self._block], self._index.document_count
         ).ravel()
         bounds = np.array([postings.seek(term, edges) for term in terms.tolist()])
-        firsts, sizes = bounds[:, :runs].ravel(), (bounds[:, runs:] - bounds[:, :runs]).ravel()
+        firsts, sizes = (
+            bounds[:, :blocks].ravel(),
+            (bounds[:, blocks:] - bounds[:, :blocks]).ravel(),
+        )
         documents, _ = postings.unpack(spans(firsts, sizes))
-        shifts = np.arange(len(sizes)) * self._run - np.tile(self._firsts, len(terms))
-        holds = np.zeros((len(terms), runs * self._run), bool)
-        holds.ravel()[documents + np.repeat(shifts, sizes)] = True
-        self._bitmaps = np.concatenate([self._bitmaps, np.packbits(holds, axis=1).view(np.uint64)])
+        shifts = np.arange(len(sizes)) * self._block - np.tile(self._firsts, len(terms))
+        is_in = np.zeros((len(terms), blocks * self._block), bool)
+        is_in.ravel()[documents + np.repeat(shifts, sizes)] = True
+        self._bitmaps = np.concatenate([self._bitmaps, np.packbits(is_in, axis=1).view(np.uint64)])
         self._frequencies = np.concatenate([self._frequencies, postings.sizes(terms)])
 
     def documents_with_any(self, columns: np.ndarray) -> np.ndarray:

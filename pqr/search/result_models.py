@@ -20,7 +20,7 @@ class Coefficients(NamedTuple):
 
 
 class DocumentModels:
-    """p(term | document) = tf / |d|, over the terms that these documents hold."""
+    """p(term | document) = tf / |d|, over the terms that these documents contain."""
 
     def __init__(self, index: Index, documents: np.ndarray) -> None:
         self._index = index

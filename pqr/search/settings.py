@@ -19,26 +19,32 @@ UNSAVED_ENCODER = "(an object)"
 
 @dataclass(frozen=True)
 class Settings:
-    """How the graph is searched. The defaults are the paper's, as models of format 1 have them."""
+    """How the graph is searched. The defaults are the paper's method, as models of format 1 have
+    it. docs/COMMANDS.md gives each variant's values."""
 
+    # The paper's parameters (section 7.3).
     additions: int = 10  # n: the terms tried as additions to each query
     breadth: int = 3  # b: the neighbours of each query that are searched in turn
     depth: int = 4  # d_max: the most edits between q0 and a reformulation
     merged: int = 10  # m: the best queries, whose results are merged
-    pool_depth: int = 1000
-    pool: str = "rerank"  # this and the other strings name registered parts
-    top_documents: int = 10  # k: the results that signals and additions are drawn from
     mu: float | None = None  # None: twice the collection's mean document length
+
+    # Numbers that the paper needs and does not give.
+    pool_depth: int = 1000  # the documents that candidates re-rank
+    top_documents: int = 10  # k: the result set, from which signals and additions are drawn
+
+    # The steps of the method, by their registered names. The defaults are the paper's.
+    pool: str = "rerank"
     candidates: str = "relevance_model"
     selection: str = "top"
     fusion: str = "borda"
-    mender: str = "none"
     scoring: str = "ql"  # of every candidate; or bm25
+
+    # Not in the paper.
     as_typed: bool = False  # candidates keep the user's spellings, repeats and unknown words
-    learned: dict[str, dict[str, float]] = field(
-        default_factory=dict
-    )  # by parts, under their names
     exact: bool = False  # letters and symbols are words, and quotes make phrases
+    mender: str = "none"  # the spelling corrector
+    learned: dict[str, dict[str, float]] = field(default_factory=dict)  # parts' own weights
     encoder: Any = None  # for parts that use one: a name, a folder or an object; None is theirs
 
     def __post_init__(self) -> None:

@@ -13,19 +13,22 @@ import numpy as np
 from pqr.analysis.words import split_words
 from pqr.errors import log, require, some
 from pqr.extended.consensus import consensus_ranks
-from pqr.extended.merge import diverse, likeness
+from pqr.extended.merge import diverse, similarity
 from pqr.formats.fields import as_document
 from pqr.formats.judged.runs import ranked
 from pqr.formats.limits import check_query
 from pqr.formats.records import Notes, Wanted
 from pqr.index.reader import Index, checked_index
-from pqr.query.parser import Typed, with_words_replaced
-from pqr.reformulation.retriever import Reformulation, search_graph
+from pqr.query.parser import with_words_replaced
+from pqr.reformulation.display import Reformulation, words_of
+from pqr.reformulation.retriever import request_for
+from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Hit, check_hits
 from pqr.search.graph import top_queries
 from pqr.search.merge import choose, fuse
+from pqr.search.method import search_graph
 from pqr.search.model import Model, checked_model, prepare
-from pqr.search.need import Need, read
+from pqr.search.need import Need
 from pqr.service.seen import SeenIndex, Statistics
 
 Reply = list[tuple[str, str]]  # docno and text, best first
@@ -110,9 +113,9 @@ class _Dialogue:
 
     def run(self) -> ServiceResult:
         self.ask(self.query)
-        self.mend()
+        self.correct_spelling()
         # A service that wants every word may have nothing; the longest words are the likeliest
-        # to be the telling ones.
+        # to be the informative ones.
         for word in sorted(split_words(self.query), key=len, reverse=True):
             if not self.texts and self.owner._statistics.analyzer.term(word):
                 self.ask(word)
@@ -121,21 +124,22 @@ class _Dialogue:
                 self.ask_the_best(-(-self.calls_left // rounds_left))
         return self.merge()
 
-    def mend(self) -> None:
+    def correct_spelling(self) -> None:
         """From the background's words, or else from those of the first reply."""
         known = self.owner._statistics.background
         index = known or (SeenIndex(self.texts, self.owner._statistics) if self.texts else None)
         if index is None:
             return
-        found = read(index, self.query, self.model.settings).mended
+        found = request_for(index, self.query, self.model.settings).query.corrections
         # In a few documents most words are rare, so there only one that is absent counts.
-        if mended := {word: new for word, new in found.items() if known or " " not in new}:
-            log.warning(f"query: mended {some(f'{word} -> {new}' for word, new in mended.items())}")
-            self.query = with_words_replaced(index, self.query, mended)
+        if corrections := {typo: word for typo, word in found if known or " " not in word}:
+            listed = some(f"{typo} -> {word}" for typo, word in corrections.items())
+            log.warning(f"query: corrected the spelling of {listed}")
+            self.query = with_words_replaced(index, self.query, corrections)
             self.ask(self.query)
 
-    def typed(self, index: Index) -> Typed:
-        return read(index, self.query, self.model.settings.changed(mender="none"))
+    def request(self, index: Index) -> Request:
+        return request_for(index, self.query, self.model.settings.changed(mender="none"))
 
     def ask(self, words: str) -> bool:
         """False if it was asked before, in any order or spelling, or no calls are left."""
@@ -168,11 +172,12 @@ class _Dialogue:
 
     def ask_the_best(self, count: int) -> None:
         index = SeenIndex(self.texts, self.owner._statistics)
-        if typed := self.typed(index):
-            need, visited, _ = search_graph(index, self.model, typed)
+        request = self.request(index)
+        if request.query:
+            need, visited, _ = search_graph(request, self.model)
             self.predicted[self.query] = visited[need.q0].score
             for visit in choose(need, visited, 2 * count) + top_queries(visited, len(visited)):
-                words = need.words(visit.query).replace('"', "")  # to an engine they are syntax
+                words = words_of(need, visit.query).replace('"', "")  # to an engine they are syntax
                 if self.ask(words):
                     self.predicted[words], count = visit.score, count - 1
                 if not (count and self.calls_left):
@@ -203,9 +208,9 @@ class _Dialogue:
         """The rows to merge, and every row's score. Now that the service's own rankings are
         known, the extended variant judges those instead of its predictions."""
         settings, index = self.model.settings, SeenIndex(self.texts, self.owner._statistics)
-        if settings.selection == "diverse" and (typed := self.typed(index)):
-            wanted = consensus_ranks(Need(index, typed, settings), np.arange(len(self.texts)))
-            scores = likeness(ranks, wanted)
+        if settings.selection == "diverse" and (request := self.request(index)).query:
+            wanted = consensus_ranks(Need(index, request, settings), np.arange(len(self.texts)))
+            scores = similarity(ranks, wanted)
             order = np.argsort(-scores, kind="stable")
             return order[diverse(ranks[order], wanted, settings.merged)].tolist(), scores
         return np.argsort(-scores, kind="stable")[: settings.merged].tolist(), scores

@@ -27,7 +27,7 @@ class Statistics:
         self._terms = lru_cache(1 << 18)(self._terms_of)
         self._in_background = lru_cache(1 << 18)(self._look_up)
         self._docnos: set[str] = set()
-        self._holders: Counter[str] = Counter()
+        self._df: Counter[str] = Counter()
         self._occurrences: Counter[str] = Counter()
         self._tokens = 0
 
@@ -40,7 +40,7 @@ class Statistics:
             tokens = list(self.analyzer.tokens(text))
             terms = [term for token in tokens for term in self._terms(token.word)]
             self._docnos.add(docno)
-            self._holders.update(set(terms))
+            self._df.update(set(terms))
             self._occurrences.update(terms)
             self._tokens += tokens[-1].position + 1 if tokens else 0
 
@@ -55,12 +55,12 @@ class Statistics:
 
     def estimate(self, terms: list[str]) -> tuple[int, np.ndarray, np.ndarray]:
         """The number of documents, and each term's document frequency and probability."""
-        seen = np.array([(self._holders[term], self._occurrences[term]) for term in terms])
+        seen = np.array([(self._df[term], self._occurrences[term]) for term in terms])
         if self.background:
             known = np.array([self._in_background(term) for term in terms])
             documents = max(self.background.document_count, len(self._docnos))
-            holders, occurrences = np.where(known > 0, known, seen).T
-            return documents, holders, occurrences / max(self.background.token_count, self._tokens)
+            df, occurrences = np.where(known > 0, known, seen).T
+            return documents, df, occurrences / max(self.background.token_count, self._tokens)
         documents = len(self._docnos) + _UNSEEN_DOCUMENTS
         return documents, seen[:, 0], seen[:, 1] / (self._tokens * documents / len(self._docnos))
 
@@ -73,13 +73,13 @@ class SeenIndex(Index):
         self._texts, self.has_text = list(texts.values()), True
         if len(self.terms):
             estimates = statistics.estimate(self.terms.take(np.arange(len(self.terms))))
-            self.corpus_size, self._holders, self._probabilities = estimates
+            self.corpus_size, self._df, self._probabilities = estimates
 
     def texts(self, documents: np.ndarray) -> Iterator[str]:
         return (self._texts[document] for document in documents.tolist())
 
     def document_frequencies(self, terms: np.ndarray) -> np.ndarray:
-        return np.maximum(self._holders.take(terms), 1)
+        return np.maximum(self._df.take(terms), 1)
 
     def collection_probabilities(self, terms: np.ndarray) -> np.ndarray:
         return np.maximum(self._probabilities.take(terms), 1e-12)

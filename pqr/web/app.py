@@ -11,6 +11,7 @@ from pqr.evaluation.scoring import Judgments
 from pqr.formats.judged.plain import as_qrels, as_topics
 from pqr.index.reader import Index, checked_index
 from pqr.learn.judged import judged_topics
+from pqr.reformulation.display import reformulations
 from pqr.search.model import Model, checked_model, prepare
 from pqr.web import pages
 from pqr.web.engine import Engine
@@ -66,8 +67,8 @@ def create_app(
 
 def _refusal(environ: Mapping[str, Any], names: set[str]) -> Response | None:
     if not _is_ours(environ.get("HTTP_HOST", "localhost"), names):
-        mend = "This server does not answer to that host name; see `pqr serve --allow-host`.\n"
-        return Response("403 Forbidden", "text/plain", mend)
+        message = "This server does not answer to that host name; see `pqr serve --allow-host`.\n"
+        return Response("403 Forbidden", "text/plain", message)
     if environ["REQUEST_METHOD"] not in ("GET", "HEAD"):
         return Response("405 Method Not Allowed", "text/plain", "Only GET and HEAD are served.\n")
     return None
@@ -116,15 +117,20 @@ def _respond(engine: Engine, environ: Mapping[str, Any]) -> Response:
 def _search(engine: Engine, state: State) -> dict[str, Any]:
     require(state.q.strip(), "give a query, as in /api/search?q=ocean+tides")
     answer = engine.answer(state, state.method)
+    query, terms = answer.query, answer.query.distinct_terms
     hits = [
         {"docno": docno, "score": score, "snippet": "".join(piece.text for piece in passage)}
         | ({"title": title} if title else {})
-        for _, docno, score, passage, title in engine.results(answer.ranking, answer.terms, state)
+        for _, docno, score, passage, title in engine.results(answer.ranking, terms, state)
     ]
-    found = answer.graph.outcome.reformulations() if answer.graph else []
+    found = reformulations(answer.graph.outcome) if answer.graph else []
     notes = engine.notes(answer)
     content = {"hits": hits, "reformulations": [each._asdict() for each in found]}
-    about = {"notes": notes, "mended": answer.typed.mended, "suggestions": answer.typed.suggestions}
+    about = {
+        "notes": notes,
+        "mended": dict(query.corrections),
+        "suggestions": dict(query.suggestions),
+    }
     return content | {key: value for key, value in about.items() if value}
 
 

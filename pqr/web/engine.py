@@ -9,16 +9,16 @@ from pqr.errors import require, some
 from pqr.extended.retriever import NOT_PQR, Consensus, Reason, reasons
 from pqr.index.reader import Index
 from pqr.learn.judged import JudgedTopic
-from pqr.query.parser import Typed, parse
-from pqr.retrieval.indri import terms_in
-from pqr.retrieval.phrases import phrases_first
-from pqr.retrieval.ranking import NO_RESULTS, Ranking
-from pqr.retrieval.retrievers import BASELINES
+from pqr.query.parsed import ParsedQuery
+from pqr.query.structured import Feature, Window, terms_in
+from pqr.reformulation.retriever import PQR
+from pqr.retrieval.baselines import BASELINES
+from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.request import Request
+from pqr.retrieval.retrievers import Retriever
 from pqr.retrieval.snippets import Piece, best_passage
-from pqr.retrieval.windows import Feature, Window
-from pqr.search.merge import merge
 from pqr.search.model import Model
-from pqr.search.need import Need, read
+from pqr.search.need import Need
 from pqr.web.graph import Graph, check_size
 from pqr.web.state import RANGES, State, check_length
 
@@ -39,9 +39,12 @@ _MOST_OCCURRENCES = 5_000_000  # of the words in one of Indri's windows
 class Answer(NamedTuple):
     method: str
     ranking: Ranking
-    terms: list[int]  # to mark
-    typed: Typed
+    request: Request
     graph: Graph | None = None
+
+    @property
+    def query(self) -> ParsedQuery:
+        return self.request.query
 
 
 class Result(NamedTuple):
@@ -87,20 +90,19 @@ class Engine:
             model = Model.default()
         changes = {"breadth": state.breadth, "depth": state.depth}
         given = {name: value for name, value in changes.items() if value is not None}
-        mending = {} if state.mend else {"mender": "none"}
-        return replace(model, settings=model.settings.changed(**given, **mending))
+        spelling = {} if state.mend else {"mender": "none"}
+        return model.with_settings(**given, **spelling)
 
-    def read(self, state: State, method: str) -> tuple[object, list[int], Typed]:
-        """The query as the method ranks by it, its terms, and what became of its words."""
+    def retriever(self, state: State, method: str) -> Retriever:
         if method in BASELINES:
-            retriever = BASELINES[method](self.index)
-            query = retriever._parse(state.q, "")
-            for window in query if method == "indri" else ():
-                self._check_window(window)
-            typed = Typed({}, state.q) if method == "indri" else parse(self.index, state.q)
-            return query, retriever._terms(query), typed
-        typed = read(self.index, state.q, self.model(state, method).settings)
-        return typed, list(typed), typed
+            return BASELINES[method](self.index)
+        return (Consensus if method == "consensus" else PQR)(self.index, self.model(state, method))
+
+    def parse(self, state: State, method: str) -> ParsedQuery:
+        query = self.retriever(state, method)._parse(state.q, "query")
+        for feature, _ in query.features:
+            self._check_window(feature)
+        return query
 
     def _check_window(self, feature: Feature) -> None:
         terms = list(terms_in(feature)) if isinstance(feature, Window) else []
@@ -110,19 +112,15 @@ class Engine:
         )
 
     def answer(self, state: State, method: str) -> Answer:
-        query, terms, typed = self.read(state, method)
-        if not query:
-            return Answer(method, phrases_first(self.index, typed, NO_RESULTS, DEPTH), terms, typed)
-        if method in BASELINES:
-            return Answer(method, BASELINES[method](self.index)._rank(query, DEPTH), terms, typed)
+        request = Request(self.index, self.parse(state, method))
+        if method != "pqr" or not request.query:
+            return Answer(method, self.retriever(state, method)._ranking(request, DEPTH), request)
         model = self.model(state, method)
-        if method == "consensus":
-            return Answer(method, Consensus(self.index, model)._rank(typed, DEPTH), terms, typed)
-        need = Need(self.index, typed, model.settings)
+        need = Need(self.index, request, model.settings)
         own = self.models[model.variant].settings
         check_size(need, need.settings.breadth > own.breadth or need.settings.depth > own.depth)
         graph = Graph(need, model, self.judged(state))
-        return Answer(method, merge(need, graph.outcome.chosen, DEPTH), terms, typed, graph)
+        return Answer(method, graph.outcome.ranking(DEPTH), request, graph)
 
     def results(self, ranking: Ranking, terms: list[int], state: State) -> list[Result]:
         """One page of them."""
@@ -135,23 +133,25 @@ class Engine:
     def reasons(self, state: State, answer: Answer) -> dict[str, Reason]:
         """The evidence about each document, if an encoder has a part in it."""
         model = self.model(state, answer.method)
-        if model.variant != "neural" or answer.method in BASELINES or not answer.typed:
+        if model.variant != "neural" or answer.method in BASELINES or not answer.query:
             return {}
         return reasons(
-            answer.graph.need if answer.graph else Need(self.index, answer.typed, model.settings)
+            answer.graph.need if answer.graph else Need(self.index, answer.request, model.settings)
         )
 
     def notes(self, answer: Answer) -> list[str]:
         """What the user should know of how the query was taken."""
-        typed, notes = answer.typed, []
-        if typed.mended:
-            listed = ", ".join(f"{word} → {new}" for word, new in typed.mended.items())
-            notes.append(f"Mended words that the index lacks or hardly has: {listed}.")
-        if typed.dropped:
-            notes.append(f"Dropped words that are not in the index: {some(typed.dropped, 12)}.")
-        notes += [f"{notice[0].upper()}{notice[1:]}." for notice in typed.notices]
-        words = self.index.analyzer.words(typed.text)
-        if not (answer.terms or typed.holders or all(map(self.index.analyze, words))):
+        query, notes = answer.query, []
+        if query.corrections:
+            listed = ", ".join(f"{typo} → {word}" for typo, word in query.corrections)
+            notes.append(f"Corrected the spelling of unknown or rare words: {listed}.")
+        if query.unknown_words:
+            notes.append(
+                f"Dropped words that are not in the index: {some(query.unknown_words, 12)}."
+            )
+        notes += [f"{notice[0].upper()}{notice[1:]}." for notice in answer.request.notices]
+        words = self.index.analyzer.words(query.text)
+        if answer.request.is_empty and not all(map(self.index.analyze, words)):
             notes.append("Stop words are not indexed.")
         if answer.method == "consensus":
             notes.append(f"{NOT_PQR[0].upper()}{NOT_PQR[1:]}.")

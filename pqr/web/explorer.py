@@ -1,9 +1,10 @@
 """The search graph on the page: the reformulations, the tree, and one node opened."""
 
 from pqr.experiment.page import TREE_LEGEND, draw_tree
-from pqr.reformulation.explain import search_tree
+from pqr.query.wording import as_edit
+from pqr.reformulation.display import reformulations, search_tree, words_of
 from pqr.search.graph import Visit, path_to
-from pqr.search.nodes import Query, as_edit
+from pqr.search.need import Query
 from pqr.web.engine import Engine
 from pqr.web.graph import NDCG, Graph
 from pqr.web.markup import Content, Html, choice, form, joined, table, tag
@@ -18,10 +19,10 @@ def search_link(state: State, words: str, text: str) -> Content:
     return tag("a", text, href=state.url(q=words, node=""), dir="auto") if fits else text
 
 
-def reformulations(state: State, graph: Graph) -> Html:
+def reformulations_section(state: State, graph: Graph) -> Html:
     items = [
         tag("li", search_link(state, words, words), " ", tag("small", f"{score:.2f}"))
-        for words, score in graph.outcome.reformulations()
+        for words, score in reformulations(graph.outcome)
     ]
     first, rest = items[:_SHOWN_REFORMULATIONS], items[_SHOWN_REFORMULATIONS:]
     more = tag("details", tag("summary", f"{len(rest)} more"), tag("ul", rest)) if rest else None
@@ -42,12 +43,12 @@ def tree_section(engine: Engine, state: State, graph: Graph) -> Html:
         )
 
     count = f"{len(graph.visited):,} queries were scored. Open one to see its signals and results."
-    truths = f" The second figure is its true {NDCG}." * bool(engine.judged(state))
+    truths = f" The second figure is its true {NDCG}." if engine.judged(state) else None
     return tag(
         "section.graph",
         tag("h2", "The search graph"),
         _controls(engine, state, graph),
-        Html(draw_tree(search_tree(*graph.outcome), box)),
+        Html(draw_tree(search_tree(graph.outcome), box)),
         tag("p.note", count, truths),
         Html(TREE_LEGEND),
         id="graph",
@@ -79,12 +80,12 @@ def node_section(engine: Engine, state: State, graph: Graph, query: Query) -> Ht
         "section.opened",
         tag("p", tag("a", "← Back to the merged results", href=state.url(node=""))),
         tag("h2", state.node, dir="auto"),
-        tag("p.note", [(" → " * bool(at), link) for at, link in enumerate(path)]),
+        tag("p.note", [(" → " if at else None, link) for at, link in enumerate(path)]),
         tag(
             "p",
             f"Predicted score {visit.score:.3f}. ",
             None if truth is None else f"True {NDCG} {truth:.3f}. ",
-            search_link(state, need.words(query), "Search for these words"),
+            search_link(state, words_of(need, query), "Search for these words"),
         ),
         table(header, signals[:_SHOWN_SIGNALS]),
         _folded("more signals", header, signals[_SHOWN_SIGNALS:]),
@@ -95,7 +96,7 @@ def node_section(engine: Engine, state: State, graph: Graph, query: Query) -> Ht
 
 
 def _node_link(state: State, graph: Graph, visit: Visit) -> Html:
-    words = graph.need.words(visit.query)
+    words = words_of(graph.need, visit.query)
     label = as_edit(graph.need.index, visit.parent, visit.query) if visit.parent else words
     return tag("a", label, href=state.url(node=words))
 
@@ -110,7 +111,7 @@ def _neighbours(state: State, graph: Graph, query: Query) -> Html | None:
         (_node_link(state, graph, v), f"{v.score:.3f}", f"{graph.truth(v.query) or 0:.3f}")
         for v in visits
     ]
-    header = ("edit", "predicted", f"true {NDCG}")[: 2 + is_judged]
+    header = ("edit", "predicted", f"true {NDCG}") if is_judged else ("edit", "predicted")
     return _folded("neighbours", header, [row[: len(header)] for row in rows])
 
 

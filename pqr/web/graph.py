@@ -8,14 +8,14 @@ import numpy as np
 from pqr.errors import require
 from pqr.evaluation.names import parse_measure
 from pqr.learn.judged import JudgedTopic
-from pqr.reformulation.retriever import Outcome
+from pqr.reformulation.display import words_of
 from pqr.retrieval.ranking import Ranking
 from pqr.search.batch import Batch
 from pqr.search.graph import Recorder, query_search
 from pqr.search.merge import choose
+from pqr.search.method import Outcome
 from pqr.search.model import Model
-from pqr.search.need import Need
-from pqr.search.nodes import Query
+from pqr.search.need import Need, Query
 from pqr.search.signals import signal_matrix
 
 NDCG = "nDCG@30"
@@ -44,7 +44,7 @@ class Graph:
 
     @cached_property
     def _by_words(self) -> dict[str, Query]:
-        return {self.need.words(query): query for query in reversed(self.visited)}
+        return {words_of(self.need, query): query for query in reversed(self.visited)}
 
     def find(self, words: str) -> Query | None:
         return self._by_words.get(words)

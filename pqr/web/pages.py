@@ -33,7 +33,10 @@ def search_page(engine: Engine, state: State) -> str:
         rankings = [ranking_section(engine, state, *p) for p in zip(answers, others, strict=True)]
     aside = []
     if graph:
-        aside = [explorer.reformulations(state, graph), explorer.tree_section(engine, state, graph)]
+        aside = [
+            explorer.reformulations_section(state, graph),
+            explorer.tree_section(engine, state, graph),
+        ]
     layout = "pair" if len(rankings) == 2 else "beside" if graph else "alone"
     body = notes, tag(f"div.{layout}", rankings, aside)
     return _page(engine, state, f"{state.q} - pqr", body)
@@ -44,7 +47,7 @@ def document_page(engine: Engine, state: State, document: int) -> str:
 
 
 def error_page(engine: Engine, state: State, message: str) -> str:
-    """It keeps the query, to be mended."""
+    """It keeps the query, so that the user can correct it."""
     kept = State(q=state.q, method=state.method if state.method in engine.methods else "pqr")
     return _page(engine, kept, "pqr", tag("p.notice", message, role="alert"))
 
@@ -53,11 +56,12 @@ def _notes(engine: Engine, state: State, answers: list[Answer], is_node_lost: bo
     lines: list[Content] = []
     for answer in answers:
         if notes := engine.notes(answer):
-            whose = f"{LABELS[answer.method]}: " * (len(answers) > 1)
-            undo = tag("a", "Search without mending", href=state.url(mend=0, node=""))
-            lines.append((whose, " ".join(notes), " ", undo if answer.typed.mended else None))
-    for typed in [answer.typed for answer in answers if answer.typed.suggestions][:1]:
-        meant = with_words_replaced(engine.index, typed.text, typed.suggestions)
+            whose = f"{LABELS[answer.method]}: " if len(answers) > 1 else None
+            undo = tag("a", "Search for the words as typed", href=state.url(mend=0, node=""))
+            lines.append((whose, " ".join(notes), " ", undo if answer.query.corrections else None))
+    query = next((answer.query for answer in answers if answer.query.suggestions), None)
+    if query is not None:
+        meant = with_words_replaced(engine.index, query.text, dict(query.suggestions))
         lines.append(("Did you mean ", explorer.search_link(state, meant, meant), "?"))
     if is_node_lost:
         lines.append("This search did not reach the query that the address names.")

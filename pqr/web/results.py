@@ -21,7 +21,12 @@ def ranking_section(engine: Engine, state: State, answer: Answer, other: Answer 
     truth = f"{NDCG} {topic.performance(MEASURE, answer.ranking):.3f}" if topic else None
     heading = tag("h2", LABELS[answer.method], " ", tag("small", truth))
     listed = result_list(
-        engine, state, answer.ranking, answer.terms, other, engine.reasons(state, answer)
+        engine,
+        state,
+        answer.ranking,
+        answer.query.distinct_terms,
+        other,
+        engine.reasons(state, answer),
     )
     return tag("section.ranking", heading, listed)
 
@@ -58,8 +63,11 @@ def result_list(
 
 def _pages(state: State, total: int) -> Html | None:
     before, after = max(min(state.start, total) - state.hits, 0), state.start + state.hits
-    links = [tag("a", "← Previous", href=state.url(start=before), rel="prev")] * (state.start > 0)
-    links += [tag("a", "Next →", href=state.url(start=after), rel="next")] * (after < total)
+    links = []
+    if state.start > 0:
+        links.append(tag("a", "← Previous", href=state.url(start=before), rel="prev"))
+    if after < total:
+        links.append(tag("a", "Next →", href=state.url(start=after), rel="next"))
     return tag("nav.pages", links, aria_label="Pages") if links else None
 
 
@@ -84,13 +92,17 @@ def document_section(engine: Engine, state: State, document: int) -> Html:
     index, docno = engine.index, state.doc
     text = index.text(docno) if index.has_text else index.preview(docno)
     text = text.strip()
-    terms, start = engine.read(state, state.method)[1], text[:_MARKED_CHARACTERS]
+    terms, start = engine.parse(state, state.method).distinct_terms, text[:_MARKED_CHARACTERS]
     lacking = "This index stores only the start of each text; rebuild it, without --lean, for all."
     return tag(
         "article",
         tag("p", tag("a", "← Back to the results", href=state.url(doc=""))) if state.q else None,
         tag("h2.title", title, dir="auto") if (title := index.title(docno)) else None,
         tag("h2", tag("bdi", docno), " ", _judgment(engine.judged(state), document)),
-        tag("p.note", f"{index.document_length(docno):,} words. ", lacking * (not index.has_text)),
+        tag(
+            "p.note",
+            f"{index.document_length(docno):,} words. ",
+            None if index.has_text else lacking,
+        ),
         tag("div.text", with_marks(marked(index, start, terms)), text[len(start) :], dir="auto"),
     )

@@ -16,9 +16,12 @@ from pqr.analysis.words import split_words
 from pqr.extended import fitting
 from pqr.extended.consensus import shortlist_for
 from pqr.extended.shortlist import EVIDENCE
-from pqr.query import edit_distance as spelling
+from pqr.query import edit_distance
 from pqr.query.parser import parse
-from pqr.reformulation.retriever import search_graph
+from pqr.query.spelling import correct_boldly
+from pqr.reformulation.display import words_of
+from pqr.retrieval.request import Request
+from pqr.search.method import search_graph
 from tests.helpers import ROOT, random_collection
 
 
@@ -92,7 +95,7 @@ class SlowEvidence:
 @pytest.mark.parametrize("query", ["t1w0 t1w1 c1", "c5 the t2w3 c9 c5", "t4w4"])
 def test_the_evidence_equals_plain_loops(synthetic, query):
     index = synthetic[1]
-    shortlist, _, _ = shortlist_for(index, parse(index, query), 40)
+    shortlist, _, _ = shortlist_for(Request(index, parse(index, query)), 40)
     slow = SlowEvidence(index, random_collection(1)[0], query, shortlist.docnos)
     for name, expected in slow.all().items():
         assert EVIDENCE[name](shortlist) == pytest.approx(expected, abs=1e-5), name
@@ -127,7 +130,7 @@ def test_the_latent_space_is_nearly_that_of_an_exact_svd(cranfield):
         row[terms] = np.log1p(counts) * index.inverse_document_frequencies(terms)
     matrix /= np.linalg.norm(matrix, axis=1, keepdims=True) + 1e-12
     terms = np.arange(index.term_count)
-    vectors = index.latent.project(terms[:, None], np.ones((len(terms), 1)))
+    vectors = index.lsa.project(terms[:, None], np.ones((len(terms), 1)))
     assert vectors.T @ vectors == pytest.approx(np.eye(128), abs=0.01)
     matrix *= index.document_frequencies(terms) > 1
     exact = np.linalg.eigvalsh(matrix @ matrix.T)[-128:].sum()
@@ -231,10 +234,13 @@ def test_reformulations_read_like_queries(cranfield):
 
 def test_the_ranking_is_a_merge_of_keyword_queries_and_their_phrases_alone(cranfield):
     index, text = cranfield[0], "heat transfer in the laminar boundary layer , heat of a cone"
-    outcome, expected = search_graph(index, pqr.Model.default(), parse(index, text)), Counter()
+    outcome, expected = (
+        search_graph(Request(index, parse(index, text)), pqr.Model.default()),
+        Counter(),
+    )
     pool = index.docnos.take(outcome.need.pool_for([]).documents)
     terms = {docno: [*map(index.analyzer.term, split_words(index.text(docno)))] for docno in pool}
-    queries = [outcome.need.words(visit.query) for visit in outcome.chosen]
+    queries = [words_of(outcome.need, visit.query) for visit in outcome.chosen]
     for query in queries:
         runs = [index.analyze(run) for run in re.findall(r'"(.*?)"', query)]
         units = [(word,) for word in split_words(query)]
@@ -274,7 +280,7 @@ def test_a_misspelt_word_is_mended_with_a_notice(cli, tmp_path):
         "dibetes": "diabetes",
         "diabeetees": "diabetes",
     }
-    assert spelling.mend(index, words) == expected
+    assert correct_boldly(index, words) == expected
     assert is_english("asparagus") and not is_english("asparagos")
     assert pqr.Consensus(index).search("diabetis") and not pqr.PQR(index, mender="none").search(
         "diabetis"
@@ -299,7 +305,9 @@ def test_edit_distances_equal_the_recurrence(seed):
     rng = random.Random(seed)
     word, *others = (bytes(rng.choices(b"abc", k=rng.randint(1, 5))) for _ in range(60))
     letters = np.array([list(other.ljust(5, b"a")) for other in others]).T
-    found = spelling.edit_distances(np.array(list(word)), letters, np.array([*map(len, others)]))
+    found = edit_distance.edit_distances(
+        np.array(list(word)), letters, np.array([*map(len, others)])
+    )
     assert list(found) == [slow(word, other) for other in others]
 
 

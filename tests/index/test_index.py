@@ -110,7 +110,7 @@ def test_the_latent_space_is_the_same_when_its_sample_is_read_in_stretches(tmp_p
     documents = {n: " ".join(f"w{rng.randrange(900)}" for _ in range(20)) for n in range(600)}
     at_once = pqr.build_index(documents, tmp_path / "one", jobs=1)
     monkeypatch.setattr(lsa, "_MAPPED_ENTRIES", 1000)
-    assert at_once.latent is not None
+    assert at_once.lsa is not None
     assert contents(pqr.build_index(documents, tmp_path / "many", jobs=1)) == contents(at_once)
 
 

@@ -8,7 +8,7 @@ import pqr
 from pqr import textbook
 from pqr.evaluation.names import parse_measure
 from pqr.learn import ranksvm
-from pqr.learn.graph_cache import Explored
+from pqr.learn.graph_cache import GraphCache
 from pqr.learn.judged import judged_topics
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.perturb import perturb
@@ -61,7 +61,7 @@ def test_perturbed_queries_differ_in_results_and_keep_their_performance(syntheti
     _, index, topics, qrels = synthetic
     ql, changed = pqr.QL(index, mu=200), 0
     for topic in judged_topics(index, topics, qrels):
-        query = tuple(sorted(perturb(topic, NDCG, 200, np.random.default_rng(0))))
+        query = tuple(sorted(perturb(topic, NDCG, 200, np.random.default_rng(0)).weights))
         if query != topic.q0:
             changed += 1
             runs = [ql.run({topic.id: text}) for text in (topic.text, index.spell(query))]
@@ -163,12 +163,12 @@ def test_on_unseen_cranfield_topics_pqr_beats_tuned_ql_and_the_oracle_is_far_abo
 
 @pytest.mark.parametrize("changes", [{}, {"depth": 0}, {"additions": 0}, {"breadth": 1}], ids=str)
 def test_remembering_a_graph_changes_no_search(synthetic, changes):
-    index, explored = synthetic[1], Explored()
+    index, cache = synthetic[1], GraphCache()
     settings = Settings(depth=3).changed(**changes)
     need = Need(index, parse(index, "t2w0 t2w1 c3"), settings)
     for seeds in ([0, 1, 2], [2, 3], [3], [0]):
         models = [random_model(seed) for seed in seeds]
-        for model, found in zip(models, explored.search(need, models), strict=True):
+        for model, found in zip(models, cache.search(need, models), strict=True):
             expected = query_search(need, model.predict).values()
             assert [visit[:2] for visit in found.values()] == [visit[:2] for visit in expected]
             scores = [visit.score for visit in expected]

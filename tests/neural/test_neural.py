@@ -18,7 +18,9 @@ from pqr.neural.encoder import encoder_for
 from pqr.neural.passages import best_passages, passages_of
 from pqr.neural.vectors import Vectors
 from pqr.query.parser import parse
-from pqr.reformulation.retriever import search_graph
+from pqr.reformulation.display import words_of
+from pqr.retrieval.request import Request
+from pqr.search.method import search_graph
 from pqr.web import create_app
 from tests.helpers import EXAMPLES, ROOT, python, read_documents
 from tests.product.test_crashes import FAULTY
@@ -77,7 +79,7 @@ def test_a_long_document_is_judged_by_its_best_passage(tmp_path):
     index = pqr.build_index(texts, tmp_path, jobs=1)
     for query, first in (("bank finance credit", "money"), ("bank riverside water", "river")):
         assert neural(index).search(query)[0].docno == first
-    shortlist = shortlist_for(index, parse(index, "muddy"), 10)[0]
+    shortlist = shortlist_for(Request(index, parse(index, "muddy")), 10)[0]
     row = shortlist.docnos.index("river")
     passages = [*passages_of(index, shortlist.documents)][row]
     assert " ".join(passages).replace(". ", ".") == texts["river"].replace(". ", ".")
@@ -88,11 +90,11 @@ def test_a_long_document_is_judged_by_its_best_passage(tmp_path):
 
 def test_the_ranking_merges_keyword_queries_and_nothing_else(index):
     model = pqr.Model.default("neural")
-    need, _, chosen = search_graph(index, model, parse(index, "moon power"))
+    need, _, chosen = search_graph(Request(index, parse(index, "moon power")), model)
     keywords, pool = pqr.BM25(index, k1=1.2, b=0.75), index.docnos.take(need.pool_for([]).documents)
     expected = dict.fromkeys(pool, 0.0)
     for visit in chosen:
-        for rank, hit in enumerate(keywords.search(need.words(visit.query)), 1):
+        for rank, hit in enumerate(keywords.search(words_of(need, visit.query)), 1):
             expected[hit.docno] = expected.get(hit.docno, 0) + 1 / (3 + rank)
     found = dict(pqr.PQR(index, model).search("moon power"))
     assert found == pytest.approx({docno: expected[docno] for docno in found}) and len(found) > 3

@@ -6,8 +6,9 @@ import pqr
 from tests.helpers import EXAMPLES, ROOT, python
 
 # A module may import only from those before it, and from its own package.
-LAYERS = """version errors files parallel formats evaluation index textbook retrieval search learn
-extended neural parts service experiment api pyterrier web cli""".split()
+LAYERS = """version errors files memo registry allocator parallel formats evaluation analysis index
+textbook query retrieval search reformulation learn extended neural parts service experiment api
+pyterrier web cli""".split()
 SOURCES = [path for path in (ROOT / "pqr").rglob("*.py") if not path.name.startswith("__")]
 
 
@@ -19,7 +20,7 @@ def imports(path):
             yield from (alias.name for alias in node.names)
 
 
-def room(path):
+def package_of(path):
     return path.relative_to(ROOT / "pqr").parts[0].removesuffix(".py")
 
 
@@ -27,7 +28,7 @@ def test_imports_run_one_way():
     assert len(SOURCES) > 50
     for path in SOURCES:
         for used in {name.split(".")[1] for name in imports(path) if name.startswith("pqr.")}:
-            assert LAYERS.index(used) <= LAYERS.index(room(path)), f"{path} imports {used}"
+            assert LAYERS.index(used) <= LAYERS.index(package_of(path)), f"{path} imports {used}"
 
 
 def test_no_module_imports_the_package_itself():
@@ -59,13 +60,15 @@ def test_the_papers_variant_trains_and_searches_with_the_extension_deleted(toy, 
 
 
 def test_the_papers_packages_do_not_know_of_the_consensus():
-    for path in (path for path in SOURCES if room(path) in ("retrieval", "search", "learn")):
+    for path in (path for path in SOURCES if package_of(path) in ("retrieval", "search", "learn")):
         assert "consensus" not in path.read_text("utf-8").lower(), path
 
 
 def test_retrieval_never_sees_a_judgment():
     for path in (
-        path for path in SOURCES if room(path) in ("index", "retrieval", "search", "service")
+        path
+        for path in SOURCES
+        if package_of(path) in ("index", "query", "retrieval", "search", "reformulation", "service")
     ):
         assert not any(
             re.match(r"pqr\.(evaluation|formats\.judged\.qrels)", name) for name in imports(path)
@@ -103,4 +106,4 @@ def test_a_typed_query_imports_only_what_it_needs(toy):
 
 def test_the_textbook_shares_only_the_readers_and_the_analyser():
     used = [name for name in imports(ROOT / "pqr" / "textbook.py") if name.startswith("pqr.")]
-    assert all(re.match(r"pqr\.(errors|formats|index\.analysis)\.", name) for name in used)
+    assert all(re.match(r"pqr\.(errors|formats|analysis)\.", name) for name in used)

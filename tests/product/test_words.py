@@ -10,7 +10,7 @@ import pytest
 import pqr
 from pqr.analysis.words import split_words
 from pqr.index import reader
-from pqr.retrieval.retrievers import BASELINES
+from pqr.retrieval.baselines import BASELINES
 from pqr.retrieval.snippets import best_passage
 from tests.helpers import ROOT, random_model
 

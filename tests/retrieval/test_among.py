@@ -5,7 +5,7 @@ import random
 import pytest
 
 import pqr
-from pqr.retrieval.retrievers import BASELINES
+from pqr.retrieval.baselines import BASELINES
 from tests.helpers import EXAMPLES, random_model
 
 LEARNED = [pqr.PQR, pqr.Consensus, lambda index: pqr.PQR(index, random_model(0, depth=2))]

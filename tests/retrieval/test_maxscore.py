@@ -80,7 +80,7 @@ def test_so_do_the_other_routes(tied, documents_a_posting, monkeypatch):
     monkeypatch.setattr(scoring, "_DOCUMENTS_A_SORTED_POSTING", documents_a_posting)
     rng = random.Random(0)
     for _ in range(60):
-        query = parse(tied, " ".join(rng.choices(WORDS, k=rng.randint(1, 20))))
+        query = parse(tied, " ".join(rng.choices(WORDS, k=rng.randint(1, 20)))).weights
         formula, hits = rng.choice(FORMULAS), rng.choice([1, 10, 1000])
         assert retrieved(tied, query, formula, hits) == exhaustive(tied, query, formula)[:hits]
 
@@ -89,5 +89,5 @@ def test_so_do_the_other_routes(tied, documents_a_posting, monkeypatch):
 def test_skipping_on_real_topics(vaswani, formula, monkeypatch):
     index, topics, _ = vaswani
     monkeypatch.setattr(scoring, "_MAXSCORE_POSTINGS_A_HIT", 0)
-    for query in (parse(index, text) for text in topics.values()):
+    for query in (parse(index, text).weights for text in topics.values()):
         assert retrieved(index, query, formula, 10) == exhaustive(index, query, formula)[:10]

@@ -45,7 +45,7 @@ def test_rm3_gives_indris_scores_unless_a_cut_off_is_tied(vaswani, shared):
     differing = [topic for topic in topics if worst_difference(run[topic], reference[topic]) > 1e-4]
     assert len(differing) <= 22
     for topic in differing:
-        first = query_likelihood(index, parse(index, topics[topic]), 1000, 11)
+        first = query_likelihood(index, parse(index, topics[topic]).weights, 1000, 11)
         _, mass = feedback_model(index, first.cut(10), Dirichlet())
         assert mass[24] == pytest.approx(mass[25]) or first.scores[9] == first.scores[10], topic
 
@@ -115,7 +115,7 @@ def test_scope_from_a_sample_is_close_to_the_true_count(vaswani, monkeypatch):
     monkeypatch.setattr(query_scope, "EXACT_UP_TO", 10_000)
     errors = []
     for text in topics.values():
-        terms, sample = np.array(list(parse(index, text))), query_scope.ScopeSample(index)
+        terms, sample = np.array(parse(index, text).distinct_terms), query_scope.ScopeSample(index)
         sample.add(terms)
         true = len({doc for term in terms for doc in index.inverted.row(term)[0]})
         estimate = sample.documents_with_any(np.arange(1, len(terms) + 1)[None])[0]

@@ -84,7 +84,7 @@ def test_counts_and_scores_equal_the_slow_twin(tmp_path, seed):
         node = random_node(rng, 2 + seed % 2)
         counts = {key: twin_count(node, words) for key, words in texts.items()}
         query = f"#weight( 3 {written(node)} 1 #combine( d1 absent ) )"
-        documents, found = frequencies(index, next(iter(parse_indri(index, query, "query"))))
+        documents, found = frequencies(index, parse_indri(index, query).features[0][0])
         expected = {key: count for key, count in counts.items() if count}
         assert dict(zip(index.docnos.take(documents), found, strict=True)) == expected, query
 

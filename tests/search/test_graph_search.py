@@ -11,9 +11,11 @@ from pqr import textbook
 from pqr.extended.merge import diverse
 from pqr.learn.variants import VARIANTS
 from pqr.query.parser import parse
+from pqr.reformulation.retriever import request_for
+from pqr.retrieval.request import Request
 from pqr.search.graph import Recorder, query_search
 from pqr.search.model import PAPER_MODEL
-from pqr.search.need import Need, read
+from pqr.search.need import Need
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS, signal_matrix, tau_ap
 from tests.helpers import random_model, slow_need
@@ -46,7 +48,7 @@ def test_tau_ap_sees_a_top_ten_that_came_from_the_bottom(tmp_path):
     texts = {f"d{n:04}": "tide " + "the " * n + "moon " * 50 * (n >= 990) for n in range(1000)}
     index = pqr.build_index(texts, tmp_path, jobs=1)
     need = Need(index, parse(index, "tide"), Settings(mu=1000))
-    batch = pqr.Batch(need, [need.q0, tuple(sorted(parse(index, "tide moon")))], [0, 0], 1)
+    batch = pqr.Batch(need, [need.q0, tuple(sorted(parse(index, "tide moon").weights))], [0, 0], 1)
     assert index.docnos.take(batch.documents[1]) == list(texts)[990:]
     values = signal_matrix(batch, ["q0.tau_ap", "parent.tau_ap", "format1.q0.tau_ap"])
     assert list(values[0]) == [1, 1, 1]
@@ -127,11 +129,11 @@ def test_a_printed_reformulation_analyses_to_the_same_terms(cranfield, model):
     index, topics, _ = cranfield
     for text in list(topics.values())[:25]:
         model = model or pqr.Model.default()
-        typed = read(index, text, model.settings)
+        typed = request_for(index, text, model.settings)
         visited = query_search(Need(index, typed, model.settings), model.predict)
         for words, score in pqr.PQR(index, model).reformulate(text):
             if '"' not in words:
-                assert visited[tuple(sorted(parse(index, words)))].score == score
+                assert visited[tuple(sorted(parse(index, words).weights))].score == score
 
 
 def test_every_term_is_spelled_by_a_word_that_gives_it_back(vaswani):
@@ -152,13 +154,13 @@ def test_an_explanation_accounts_for_each_change_of_score(synthetic):
 
 
 def test_the_extended_ranking_is_a_merge_of_its_keyword_queries_alone(synthetic):
-    from pqr.reformulation.retriever import search_graph
+    from pqr.search.method import search_graph
 
     _, index, topics, _ = synthetic
     method = pqr.PQR(index, pool="index", mu=200)
     assert method.model.variant == "extended"
     expected = {}
-    for visit in search_graph(index, method.model, parse(index, topics["3"])).chosen:
+    for visit in search_graph(Request(index, parse(index, topics["3"])), method.model).chosen:
         for rank, hit in enumerate(pqr.QL(index, mu=200).search(index.spell(visit.query)), 1):
             expected[hit.docno] = expected.get(hit.docno, 0) + 1 / (3 + rank)
     assert dict(method.search(topics["3"])) == pytest.approx(expected)

@@ -32,7 +32,7 @@ from pqr.index.building.parts import Part
 from pqr.index.building.removal import without
 from pqr.index.building.segment import forget_words
 from pqr.index.building.tasks import Finished, Inverter, Task, is_finished, plan
-from pqr.index.lsa import fit_latent
+from pqr.index.lsa import fit_lsa
 from pqr.index.reader import Index
 from pqr.index.store import Stored
 from pqr.parallel import Workers, progress_bar
@@ -171,7 +171,7 @@ class _Build:
         sizes = merge.write(writer, order, self.work)
         writer.extend(accent_table(writer.written(), self.analyzer))
         if not self.lean:
-            writer.extend(fit_latent(writer.written))
+            writer.extend(fit_lsa(writer.written))
         self.notes.absorb(task.notes for task in finished)
         report.warn_of(self.notes, int(np.diff(merge.first_documents)[bool(self.base) :].sum()))
         if self.base:

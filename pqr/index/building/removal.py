@@ -22,7 +22,7 @@ def without(folder: Path, removed: np.ndarray, ledger: Path) -> Part:
     index, stored = Index.open(folder), Stored(folder)
     is_kept = np.ones(index.document_count, bool)
     is_kept[removed] = False
-    holders, occurrences = _lost(index, removed, is_kept)
+    df, occurrences = _lost(index, removed, is_kept)
     term_counts = index.term_counts.astype(np.int64) - occurrences
     arrays = {
         "numbers": np.where(is_kept, np.cumsum(is_kept) - 1, -1),
@@ -30,7 +30,7 @@ def without(folder: Path, removed: np.ndarray, ledger: Path) -> Part:
         "term_counts": term_counts,
         "word_counts": _word_counts(index, stored, removed, term_counts),
         "positions.starts": offsets(term_counts),
-        "postings.starts": offsets(np.diff(index.inverted.starts.astype(np.int64)) - holders),
+        "postings.starts": offsets(np.diff(index.inverted.starts.astype(np.int64)) - df),
         "vectors.starts": offsets(np.diff(index.forward.starts.astype(np.int64)) * is_kept),
     }
     ledger.mkdir(exist_ok=True)

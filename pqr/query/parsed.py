@@ -1,0 +1,65 @@
+"""A query, once it has been read."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from pqr.analysis.analyzer import Token
+from pqr.query.structured import Feature
+
+TermWeights = dict[int, float]  # by term number
+
+
+@dataclass(frozen=True)
+class ParsedQuery:
+    """It is false if it has no term that the index knows."""
+
+    text: str  # after any spelling corrections
+    terms: tuple[int, ...]  # in the order typed, with repeats
+    tokens: tuple[Token, ...] = ()  # where each of those terms is in the text
+    features: tuple[tuple[Feature, float], ...] = ()  # only of a query in Indri's language
+
+    # An exact query has letters and symbols as words, and its quotes make phrases.
+    is_exact: bool = False
+    literals: frozenset[Token] = frozenset()
+    phrases: tuple[tuple[int, int], ...] = ()  # the start and end of each in the text
+
+    # What the user should be told.
+    corrections: tuple[tuple[str, str], ...] = ()  # a typo, and what was searched for instead
+    suggestions: tuple[tuple[str, str], ...] = ()  # the same, but only offered
+    unknown_words: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    @property
+    def counts(self) -> Counter[int]:
+        return Counter(self.terms)
+
+    @property
+    def distinct_terms(self) -> list[int]:
+        return list(dict.fromkeys(self.terms))
+
+    @property
+    def weights(self) -> TermWeights:
+        """Each term's share of the query."""
+        return shares(self.counts)
+
+    @property
+    def placed_terms(self) -> list[tuple[Token, int]]:
+        """Each token with its term. It is empty for a query that was not typed as plain text."""
+        return list(zip(self.tokens, self.terms, strict=False))
+
+    @property
+    def by_position(self) -> dict[int, tuple[Token, int]]:
+        """The first token and term at each position, which leaves out CJK bigrams."""
+        first: dict[int, tuple[Token, int]] = {}
+        for token, term in self.placed_terms:
+            first.setdefault(token.position, (token, term))
+        return first
+
+
+def shares(counts: Mapping[int, int]) -> TermWeights:
+    total = sum(counts.values())
+    return {term: count / total for term, count in counts.items()}

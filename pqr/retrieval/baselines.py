@@ -1,0 +1,168 @@
+"""The baselines: query likelihood, BM25, RM3, SDM and Indri's language."""
+
+from abc import abstractmethod
+from dataclasses import astuple
+from typing import Any
+
+from pqr.errors import require
+from pqr.formats import limits
+from pqr.index.reader import Index
+from pqr.query.indri_syntax import as_indri, parse_indri
+from pqr.query.parsed import ParsedQuery, TermWeights
+from pqr.query.parser import parse
+from pqr.query.structured import Structured
+from pqr.retrieval import rm3
+from pqr.retrieval.bm25 import BM25Scorer
+from pqr.retrieval.formula import Formula
+from pqr.retrieval.indri import structured_likelihood
+from pqr.retrieval.likelihood import DEFAULT_MU, Dirichlet
+from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.request import Request
+from pqr.retrieval.retrievers import Retriever
+from pqr.retrieval.sdm import Dependence
+
+
+class _ByFormula(Retriever):
+    @property
+    @abstractmethod
+    def _formula(self) -> Formula: ...
+
+    def _rank(self, request: Request, hits: int) -> Ranking:
+        return request.retrieve(request.query.weights, self._formula, hits)
+
+
+class QL(_ByFormula):
+    """Query likelihood with Dirichlet smoothing."""
+
+    def __init__(self, index: Index, *, mu: float = DEFAULT_MU) -> None:
+        super().__init__(index)
+        self.mu = Dirichlet(mu).mu
+
+    @property
+    def _formula(self) -> Formula:
+        return Dirichlet(self.mu)
+
+
+class BM25(_ByFormula):
+    """BM25, with Anserini's defaults."""
+
+    def __init__(self, index: Index, *, k1: float = 0.9, b: float = 0.4) -> None:
+        formula = BM25Scorer(k1, b)
+        super().__init__(index)
+        self.k1, self.b = formula.k1, formula.b
+
+    @property
+    def _formula(self) -> Formula:
+        return BM25Scorer(self.k1, self.b)
+
+
+class _WithFeedback(_ByFormula):
+    _feedback: rm3.Feedback
+
+    def expansion(self, query: str) -> dict[str, float]:
+        """The expanded query's words and their weights, heaviest first."""
+        weights = self._expand(self._request(query).query)
+        heaviest_first = sorted(weights.items(), key=lambda item: -item[1])
+        return {self.index.spelling(term): weight for term, weight in heaviest_first}
+
+    def indri_query(self, query: str) -> str:
+        """The expanded query in Indri's language."""
+        return as_indri(self.expansion(query))
+
+    def _parameters(self) -> dict[str, Any]:
+        parameters = super()._parameters()
+        documents, terms, weight = astuple(parameters.pop("_feedback"))
+        return parameters | {"fb_docs": documents, "fb_terms": terms, "original_weight": weight}
+
+    def _expand(self, query: ParsedQuery) -> TermWeights:
+        return rm3.expand(self.index, query.weights, self._formula, self._feedback)
+
+    def _rank(self, request: Request, hits: int) -> Ranking:
+        return request.retrieve(self._expand(request.query), self._formula, hits)
+
+
+class RM3(_WithFeedback, QL):
+    """Query likelihood of the query mixed with the relevance model of its top documents."""
+
+    def __init__(
+        self,
+        index: Index,
+        *,
+        mu: float = DEFAULT_MU,
+        fb_docs: int = 10,
+        fb_terms: int = 10,
+        original_weight: float = 0.5,
+    ) -> None:
+        super().__init__(index, mu=mu)
+        self._feedback = rm3.Feedback(fb_docs, fb_terms, original_weight)
+
+
+class BM25RM3(_WithFeedback, BM25):
+    """RM3 with BM25 for both retrievals. A document's score is its weight in the feedback."""
+
+    def __init__(
+        self,
+        index: Index,
+        *,
+        k1: float = 0.9,
+        b: float = 0.4,
+        fb_docs: int = 10,
+        fb_terms: int = 10,
+        original_weight: float = 0.5,
+    ) -> None:
+        super().__init__(index, k1=k1, b=b)
+        self._feedback = rm3.Feedback(fb_docs, fb_terms, original_weight)
+
+
+class Indri(Retriever):
+    """Queries in Indri's language, with its scores."""
+
+    def __init__(self, index: Index, *, mu: float = DEFAULT_MU) -> None:
+        super().__init__(index)
+        self.mu = Dirichlet(mu).mu
+
+    def _parse(self, text: str, label: str) -> ParsedQuery:
+        return parse_indri(self.index, text, label)
+
+    def _structured(self, query: ParsedQuery) -> Structured:
+        return dict(query.features)
+
+    def _rank(self, request: Request, hits: int) -> Ranking:
+        query = self._structured(request.query)
+        return structured_likelihood(self.index, query, self.mu, hits, request.among)
+
+
+class SDM(Indri):
+    """The sequential dependence model, for plain text."""
+
+    def __init__(
+        self,
+        index: Index,
+        *,
+        mu: float = DEFAULT_MU,
+        term_weight: float = 0.85,
+        ordered_weight: float = 0.1,
+        unordered_weight: float = 0.05,
+    ) -> None:
+        super().__init__(index, mu=mu)
+        weights = astuple(Dependence(term_weight, ordered_weight, unordered_weight))
+        self.term_weight, self.ordered_weight, self.unordered_weight = weights
+        _ = index.positions  # an index without them fails now
+
+    def _parse(self, text: str, label: str) -> ParsedQuery:
+        query, most = parse(self.index, text, label), limits.QUERY_WORDS
+        require(len(query.terms) <= most, f"{label}: over the limit of {most:,} words; shorten it")
+        return query
+
+    def _structured(self, query: ParsedQuery) -> Structured:
+        return Dependence(self.term_weight, self.ordered_weight, self.unordered_weight).query(query)
+
+
+BASELINES: dict[str, type[Retriever]] = {
+    "ql": QL,
+    "rm3": RM3,
+    "bm25": BM25,
+    "bm25-rm3": BM25RM3,
+    "sdm": SDM,
+    "indri": Indri,
+}

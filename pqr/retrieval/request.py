@@ -1,0 +1,89 @@
+"""A parsed query as an index will answer it. Its filter and its quoted phrases are applied here,
+for every method."""
+
+import numpy as np
+
+from pqr.errors import log, some
+from pqr.index.reader import Index
+from pqr.query.parsed import ParsedQuery, TermWeights
+from pqr.retrieval.among import Among
+from pqr.retrieval.bm25 import BM25Scorer
+from pqr.retrieval.formula import Formula
+from pqr.retrieval.phrases import match_phrases
+from pqr.retrieval.proximity import proximity_boosts
+from pqr.retrieval.ranking import DocumentScores, Ranking, top_documents
+from pqr.retrieval.scoring import retrieve
+
+_PHRASE_BOOST = 4 * BM25Scorer.highest  # more than any query's terms can score
+
+
+class Request:
+    """
+    query           what was typed
+    among           the filter: if there is one, no other document is returned
+    phrase_matches  the documents that contain quoted phrases, and how many of them each does
+    boosts          by a letter's term, what documents earn that have it beside the same word
+    """
+
+    def __init__(self, index: Index, query: ParsedQuery, among: Among | None = None) -> None:
+        self.index, self.query, self.among = index, query, among
+        self.boosts = proximity_boosts(index, query)
+        self.phrase_matches, phrase_notices = match_phrases(index, query)
+        self.notices = [*query.notices, *phrase_notices]
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether nothing can match. A phrase of stop words has no terms, and yet can."""
+        return not (self.query or self.phrase_matches)
+
+    def retrieve(self, weights: TermWeights, formula: Formula, hits: int) -> Ranking:
+        """The best documents for these terms, which may be a reformulation of the query."""
+        boosts = [
+            DocumentScores(documents, weights.get(letter, 0) * scores)
+            for letter, (documents, scores) in self.boosts.items()
+        ]
+        if matches := self.phrase_matches:
+            boosts.append(DocumentScores(matches.documents, _PHRASE_BOOST * matches.values))
+        return retrieve(self.index, weights, formula, hits, boosts, self.among)
+
+    def rank(self, scored: DocumentScores, hits: int) -> Ranking:
+        """The best of some scored documents. Those that contain quoted phrases come first, even if
+        they were not scored."""
+        documents, scores = scored
+        if self.phrase_matches:
+            unscored = self.allowed(np.setdiff1d(self.phrase_matches.documents, documents))
+            documents = np.concatenate([documents, unscored])
+            scores = np.append(scores, np.full(len(unscored), scores.min(initial=1) - 1))
+            scores += self.phrase_bonus(DocumentScores(documents, scores))
+        return top_documents(self.index, documents, scores, hits)
+
+    def phrase_bonus(self, scored: DocumentScores) -> np.ndarray:
+        """What to add to these scores, so that each further phrase outweighs all else."""
+        assert self.phrase_matches
+        spread = np.ptp(scored.values) if len(scored.values) else 0
+        return self.phrase_matches.of(scored.documents) * float(np.ceil(spread) + 1)
+
+    def allowed(self, documents: np.ndarray) -> np.ndarray:
+        """Those that pass the filter."""
+        return documents if self.among is None else documents[self.among.mask.take(documents)]
+
+    def working_set(self, most: int) -> np.ndarray | None:
+        """The filter's documents, if they are so few that all can be scored."""
+        return self.among.ascending if self.among and len(self.among) <= most else None
+
+    def announce(self, label: str) -> None:
+        """Tell the user what became of the query."""
+        query, lines = self.query, []
+        if query.corrections:
+            listed = some(f"{typo} -> {word}" for typo, word in query.corrections)
+            lines.append(f"corrected the spelling of unknown or rare words: {listed}")
+        lines += self.notices
+        if query.unknown_words:
+            lines.append(f"dropped words that are not in the index: {some(query.unknown_words)}")
+        if self.is_empty:
+            lines.append("no results, since it is empty or has only stop words and unknown words")
+        if query.suggestions:
+            listed = some(f"{word} for {typo}" for typo, word in query.suggestions)
+            lines.append(f"did you mean {listed}?")
+        for line in lines:
+            log.warning(f"{label}: {line}")
