@@ -32,10 +32,10 @@ if TYPE_CHECKING:
     from pqr.formats.judged.qrels import read_qrels, write_qrels
     from pqr.formats.judged.runs import read_run, write_run
     from pqr.formats.judged.topics import read_topics
-    from pqr.index.reader import Index
     from pqr.reformulation.display import Reformulation
     from pqr.reformulation.retriever import PQR
     from pqr.retrieval.baselines import BM25, BM25RM3, QL, RM3, SDM, Indri
+    from pqr.retrieval.index import Index
     from pqr.retrieval.retrievers import Hit
     from pqr.search.batch import Batch
     from pqr.search.model import Model

@@ -21,12 +21,13 @@ from pqr.formats.fields import as_id
 from pqr.formats.judged.plain import as_qrels, as_run, as_topics, own_keys
 from pqr.index.building import build
 from pqr.index.building.options import IndexOptions, parse_size
-from pqr.index.reader import Index, checked_index
+from pqr.index.reader import checked_index
 from pqr.learn.judged import training_and_validation
 from pqr.learn.variants import TrainingOptions, train_model
 from pqr.learn.verdict import loss
 from pqr.parallel import Workers
 from pqr.query.spelling import CORRECTORS, Corrector
+from pqr.retrieval.index import Index
 from pqr.search.candidates import GENERATORS, Generator
 from pqr.search.merge import FUSION_RULES, SELECTIONS, FusionRule, Selection
 from pqr.search.model import Model
@@ -105,12 +106,10 @@ def build_index(
     first = list(islice(items, 1))
     with Workers(jobs, executor) as workers:
         if first and isinstance(first[0], str | os.PathLike):
-            index = build.build(
-                [*map(as_path, chain(first, items))], Path(folder), options, workers
-            )
+            build.build([*map(as_path, chain(first, items))], Path(folder), options, workers)
         else:
-            index = build.build_from_documents(chain(first, items), Path(folder), options, workers)
-    return index
+            build.build_from_documents(chain(first, items), Path(folder), options, workers)
+    return Index.open(folder)
 
 
 def remove_documents(
@@ -125,7 +124,8 @@ def remove_documents(
     names = _names([as_id(docno) for docno in (docnos if is_many else [docnos])], "docnos")
     options = IndexOptions(memory=None if memory is None else parse_size(memory))
     with Workers(jobs) as workers:
-        return build.remove(names, Path(folder), options, workers)
+        build.remove(names, Path(folder), options, workers)
+    return Index.open(folder)
 
 
 def open_index(folder: PathLike) -> Index:

@@ -17,6 +17,7 @@ from numbers import Integral
 from types import ModuleType, SimpleNamespace
 from typing import Any, TypeVar
 
+from pqr.allocator import keep_large_blocks
 from pqr.errors import PqrError, extra, log, require
 
 Task = TypeVar("Task")
@@ -128,6 +129,7 @@ def _start_worker(parent: int) -> None:
             time.sleep(0.2)
         os._exit(1)
 
+    keep_large_blocks()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker without a traceback
     threading.Thread(target=exit_with_parent, daemon=True).start()
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":  # the command line has already set it

@@ -14,10 +14,11 @@ except ImportError as error:
 from pqr.api import build_index
 from pqr.errors import require, some
 from pqr.files import PathLike
-from pqr.index.reader import Index, checked_index
+from pqr.index.reader import checked_index
 from pqr.reformulation.retriever import PQR
 from pqr.retrieval import retrievers
 from pqr.retrieval.among import look_up
+from pqr.retrieval.index import Index
 
 __all__ = ["Indexer", "Retriever", "Rewriter", "TextLoader"]
 

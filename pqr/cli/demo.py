@@ -13,6 +13,7 @@ from pqr.experiment.scipy_collection import save_scipy_collection
 from pqr.index.building.build import build
 from pqr.index.building.options import IndexOptions
 from pqr.learn.variants import TrainingOptions
+from pqr.retrieval.index import Index
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -34,9 +35,8 @@ def run(arguments: Namespace) -> None:
     index_folder, output = folder / "index", folder / "experiment"
     design = Design(TrainingOptions("extended", passes=1), splits=1)
     with options.workers(arguments) as workers:
-        index = build(
-            [folder / "documents.jsonl"], index_folder, IndexOptions(overwrite=True), workers
-        )
+        build([folder / "documents.jsonl"], index_folder, IndexOptions(overwrite=True), workers)
+        index = Index.open(index_folder)
         results = run_experiment(
             index, topics, ({}, {}, qrels), output, design, workers, shown=True
         )

@@ -21,6 +21,7 @@ from pqr.formats.documents.presets import PRESETS
 from pqr.formats.records import EMPTY
 from pqr.index.building.build import build, remove
 from pqr.index.building.options import DUPLICATES, IndexOptions, parse_size
+from pqr.retrieval.index import Index
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -80,9 +81,10 @@ def run(arguments: Namespace) -> None:
     with options.workers(arguments) as workers:
         if arguments.remove:
             docnos = filter(None, map(str.strip, read_text(arguments.remove).splitlines()))
-            index = remove(docnos, arguments.index, chosen, workers)
+            remove(docnos, arguments.index, chosen, workers)
         else:
-            index = build(arguments.inputs, arguments.index, chosen, workers)
+            build(arguments.inputs, arguments.index, chosen, workers)
+    index = Index.open(arguments.index)
     print(summary(index))
     if any(kind != EMPTY for kind, _, _ in index.notes()["problems"]):
         print(

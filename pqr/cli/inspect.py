@@ -14,7 +14,7 @@ from typing import Any
 from pqr.cli import options
 from pqr.errors import require, some
 from pqr.formats.text import printable
-from pqr.index.reader import Index
+from pqr.retrieval.index import Index
 
 _SHOWN = 20
 

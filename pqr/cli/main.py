@@ -15,6 +15,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
+from pqr.allocator import keep_large_blocks
 from pqr.errors import PqrError, log
 from pqr.formats.text import printable
 from pqr.version import __version__
@@ -69,7 +70,7 @@ def _run(arguments: argparse.Namespace) -> None:
     except (IndexError, ValueError, OverflowError):
         # Opening an index does not read it, so damage first shows as nonsense; name the cause.
         if arguments.command != "index" and hasattr(arguments, "index"):
-            from pqr.index.reader import Index
+            from pqr.retrieval.index import Index
 
             Index.open(arguments.index).verify()
         raise
@@ -80,6 +81,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # whatever --jobs is.
     for library in ("OPENBLAS_NUM", "OMP_NUM", "MKL_NUM", "VECLIB_MAXIMUM"):
         os.environ[f"{library}_THREADS"] = "1"
+    keep_large_blocks()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     argv = sys.argv[1:] if argv is None else argv
@@ -107,7 +109,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         log.error("out of memory; try fewer --jobs, or a lower --memory")
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        log.error(f"{place}{error.strerror or error}; mend that and run the command again")
+        log.error(f"{place}{error.strerror or error}; fix that and run the command again")
     finally:
         log.removeHandler(handler)
     return 1

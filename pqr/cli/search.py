@@ -19,8 +19,8 @@ from pqr.cli import options
 from pqr.errors import PqrError, log, require
 from pqr.files import check_output, replacing
 from pqr.formats.text import printable
-from pqr.index.reader import Index
 from pqr.retrieval.baselines import BASELINES, BM25RM3, RM3
+from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever, results_by_topic
 from pqr.retrieval.snippets import Piece, best_passage, marked

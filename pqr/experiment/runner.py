@@ -19,7 +19,7 @@ from pqr.experiment.trial import Baselines, Systems
 from pqr.experiment.tuning import Tuner
 from pqr.files import read_json, sole_writer, write_json, write_text
 from pqr.formats.judged.topic_ids import aligned
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.index.store import digest
 from pqr.learn.judged import JudgedTopic, judged_topics
 from pqr.learn.mu_tuning import tune_mu
@@ -64,7 +64,7 @@ class Design:
 
 
 def run_experiment(
-    index: Index,
+    index: IndexReader,
     topics: Mapping[str, str],
     qrels: Sequence[Judgments],
     output: Path,

@@ -7,7 +7,7 @@ import numpy as np
 from pqr.extended.consensus import consensus_of, pseudo_gain
 from pqr.extended.shortlist import adjacent_terms
 from pqr.index.arrays import among
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.memo import memoized
 from pqr.query.wording import fixed_terms
 from pqr.search.batch import Batch
@@ -83,7 +83,7 @@ def _well_supported(need: Need) -> tuple[np.ndarray, np.ndarray]:
     return vocabulary, values * index.inverse_document_frequencies(vocabulary)
 
 
-def _is_word(index: Index, term: str) -> bool:
+def _is_word(index: IndexReader, term: str) -> bool:
     """A CJK bigram is one if its characters are seldom apart."""
     if not index.analyzer.is_cjk(term):
         return len(term) >= _SHORTEST_WORD and term.isalpha()

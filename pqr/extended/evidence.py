@@ -7,7 +7,7 @@ tells the documents apart. Feedback reads the first stage's scores, and is stand
 import numpy as np
 
 from pqr.extended.shortlist import EVIDENCE, Shortlist, adjacent_terms, standardised
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.bm25 import BM25Scorer, idf
 from pqr.search.sorting import smallest, sort_keys
@@ -22,7 +22,7 @@ def _on_bm25s_scale(shortlist: Shortlist, values: np.ndarray) -> np.ndarray:
     return (values - values.mean()) / (shortlist.bm25.std() + 0.01 * shortlist.bm25.mean())
 
 
-def _idfs(index: Index, terms: np.ndarray) -> np.ndarray:
+def _idfs(index: IndexReader, terms: np.ndarray) -> np.ndarray:
     return idf(index.corpus_size, index.document_frequencies(terms))
 
 
@@ -86,7 +86,7 @@ def phrases(shortlist: Shortlist) -> np.ndarray:
     )
 
 
-def expansion_terms(index: Index, documents: np.ndarray) -> TermWeights:
+def expansion_terms(index: IndexReader, documents: np.ndarray) -> TermWeights:
     """The terms that two of these results or more contain, by tf / |d| / rank times IDF."""
     terms, counts, sizes = index.forward.rows(documents)
     vocabulary, columns, df = np.unique(terms, return_inverse=True, return_counts=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from pqr.extended.word_forms import forms_of, with_forms
 from pqr.index.arrays import distinct
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.bm25 import bm25
 from pqr.retrieval.ranking import Ranking, top_documents
@@ -17,7 +17,7 @@ _SMOOTHED_DOCUMENTS, _NEIGHBOURS, _NEIGHBOUR_SHARE = 200, 10, 0.5
 
 
 class FixedConsensus:
-    def __init__(self, index: Index, query: TermWeights, depth: int) -> None:
+    def __init__(self, index: IndexReader, query: TermWeights, depth: int) -> None:
         with_other_forms = with_forms(index, query, {term: forms_of(index, term) for term in query})
         first = bm25(index, with_other_forms, _K1, _B, _FEEDBACK_DOCUMENTS).documents
         # A long query says more about the need than its results do.
@@ -30,7 +30,9 @@ class FixedConsensus:
         self.scores = -np.arange(len(self.ranking), dtype=np.float64)
 
 
-def expanded(index: Index, query: TermWeights, documents: np.ndarray, weight: float) -> TermWeights:
+def expanded(
+    index: IndexReader, query: TermWeights, documents: np.ndarray, weight: float
+) -> TermWeights:
     """RM3, with documents weighted by 1 / rank and terms by their IDF too."""
     terms, mass = relevance_model(index, documents, 1 / np.arange(1, len(documents) + 1))
     mass = mass * (index.inverse_document_frequencies(terms) + 1e-9)
@@ -40,7 +42,7 @@ def expanded(index: Index, query: TermWeights, documents: np.ndarray, weight: fl
     )
 
 
-def smoothed(index: Index, results: Ranking) -> np.ndarray:
+def smoothed(index: IndexReader, results: Ranking) -> np.ndarray:
     """Each score mixed with those of the most similar results, by the cosine of tf-idf."""
     count = len(results.documents)
     terms, counts, sizes = index.forward.rows(results.documents)

@@ -8,7 +8,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.extended.consensus import LearnedConsensus, consensus_of
 from pqr.extended.variant import default_model
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.reformulation.explain import largest_first
 from pqr.reformulation.retriever import LearnedRetriever
 from pqr.retrieval.ranking import Ranking
@@ -29,7 +29,9 @@ class Reason(NamedTuple):
 class Consensus(LearnedRetriever):
     """CONSENSUSDOC"""
 
-    def __init__(self, index: Index, model: Model | None = None, *, encoder: Any = None) -> None:
+    def __init__(
+        self, index: IndexReader, model: Model | None = None, *, encoder: Any = None
+    ) -> None:
         model = checked_model(model).with_encoder(encoder)
         require(
             "consensus" in model.settings.learned,

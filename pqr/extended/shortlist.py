@@ -10,7 +10,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.extended.word_forms import Forms
 from pqr.index.arrays import among, distinct, largest_by_row
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
 from pqr.registry import Registry
 from pqr.retrieval.bm25 import BM25Scorer, idf
@@ -29,7 +29,7 @@ class Shortlist:
     """
 
     def __init__(
-        self, index: Index, query: ParsedQuery, forms: Forms, documents: np.ndarray
+        self, index: IndexReader, query: ParsedQuery, forms: Forms, documents: np.ndarray
     ) -> None:
         self.index, self.query, self.documents = index, query.text, documents
         weights = query.weights

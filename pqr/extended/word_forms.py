@@ -3,21 +3,21 @@ that serve the same need."""
 
 import numpy as np
 
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
 
 _MOST_FORMS, _FORMS_WEIGHT, _SHORTEST_ROOT = 5, 0.5, 5
 Forms = dict[int, np.ndarray]  # by the query's terms
 
 
-def forms_of(index: Index, term: int) -> np.ndarray:
+def forms_of(index: IndexReader, term: int) -> np.ndarray:
     """Its other spellings, and the commonest other terms that start as it does."""
     forms = _with_the_same_start(index, term)
     others = index.accent_variants(term)
     return np.union1d(forms, others) if others else forms
 
 
-def _with_the_same_start(index: Index, term: int) -> np.ndarray:
+def _with_the_same_start(index: IndexReader, term: int) -> np.ndarray:
     stem = index.terms[term]
     if len(stem) < _SHORTEST_ROOT or not stem.isalpha():
         return np.zeros(0, np.int64)
@@ -28,7 +28,7 @@ def _with_the_same_start(index: Index, term: int) -> np.ndarray:
     return forms[np.argsort(-index.collection_probabilities(forms), kind="stable")[:_MOST_FORMS]]
 
 
-def with_forms(index: Index, query: TermWeights, forms: Forms) -> TermWeights:
+def with_forms(index: IndexReader, query: TermWeights, forms: Forms) -> TermWeights:
     """The query with those forms at a lower weight, shared by their frequency."""
     weights = dict(query)
     for term, weight in query.items():

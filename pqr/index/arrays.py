@@ -6,10 +6,6 @@ import numpy as np
 
 Arrays = Mapping[str, np.ndarray]
 
-# glibc hands large blocks back to the system at once, so every large temporary array pays for its
-# pages afresh. Freeing one larger block, never touched, raises that threshold: twice the speed.
-np.empty(31 << 20, np.uint8)
-
 
 def offsets(sizes: np.ndarray | Sequence[int]) -> np.ndarray:
     """Where each of these consecutive pieces starts, and where the last one ends."""

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from pqr.analysis.versions import stored_analyzer
 from pqr.errors import PqrError, log, require
 from pqr.files import PathLike
 from pqr.formats.fields import as_id
-from pqr.formats.limits import check_query
 from pqr.index.accent_table import AccentTable
 from pqr.index.arrays import Arrays
 from pqr.index.counts import Counts
@@ -26,8 +25,10 @@ from pqr.index.store import Stored
 from pqr.index.strings import Strings
 from pqr.index.texts import Texts, preview_of
 
-_ROWS_A_SEARCH, _LARGEST_TABLE = 60, 3_000_000  # rows made in the time of a search; and in all
+# A table of all the ids pays once many are sought: 60 of its rows cost about one binary search.
+_ROWS_A_SEARCH, _LARGEST_TABLE = 60, 3_000_000
 _REMEMBERED_TERMS = 1 << 14  # finding its terms takes a tenth of a quick query
+Reader = TypeVar("Reader", bound="IndexReader")
 
 
 class TermStatistics(NamedTuple):
@@ -36,12 +37,13 @@ class TermStatistics(NamedTuple):
     collection_frequency: int
 
 
-class Index:
-    """Documents and terms are numbered from 0; terms in the order of their UTF-8 bytes. The
-    literals of analysis.py come last, from `term_count` on, and after them the numbers of phrases.
+class IndexReader:
+    """Documents and terms are numbered from 0, and terms in the order of their UTF-8 bytes. The
+    analyser's literals come last, from `term_count` on, and after them the numbers of phrases.
 
-    The methods that take words and docnos are for users. The engine works on numbers, through
-    `inverted` (terms by documents), `forward` (documents by terms) and the arrays beside them.
+    The methods that take words and docnos are for users, who meet this class as `pqr.Index`. The
+    engine works on numbers, through `inverted` (terms by documents), `forward` (documents by
+    terms) and the arrays beside them.
     """
 
     def __init__(self, arrays: Arrays, facts: Mapping[str, Any]) -> None:
@@ -64,7 +66,7 @@ class Index:
         self._accents = AccentTable(arrays, self.analyzer)
 
     @classmethod
-    def open(cls, folder: PathLike) -> "Index":
+    def open(cls: type["Reader"], folder: PathLike) -> "Reader":
         """Open the index in a folder."""
         try:
             index = cls._map(Path(folder))
@@ -79,7 +81,7 @@ class Index:
         return index
 
     @classmethod
-    def _map(cls, folder: Path) -> "Index":
+    def _map(cls: type["Reader"], folder: Path) -> "Reader":
         stored = Stored(folder)
         dict(stored)  # maps every array, so that the index outlives its own replacement
         stored.folder = folder.absolute()
@@ -88,8 +90,8 @@ class Index:
     def __reduce__(self) -> tuple:
         """Workers get the path, not the arrays."""
         if isinstance(self._arrays, Stored):
-            return _reopen, (self._arrays.folder, self.facts["digest"])
-        return Index, (self._arrays, self.facts)
+            return _reopen, (type(self), self._arrays.folder, self.facts["digest"])
+        return IndexReader, (self._arrays, self.facts)
 
     def __repr__(self) -> str:
         return f"<Index of {self.document_count:,} documents and {self.term_count:,} terms>"
@@ -107,7 +109,7 @@ class Index:
         return TermStatistics(term, int(frequency), int(self.term_counts[number]))
 
     def postings(self, word: str) -> dict[str, int]:
-        """How often a word's term occurs in each document that holds it."""
+        """How often a word's term occurs in each document that contains it."""
         _, number = self._look_up(word)
         return {} if number is None else _named(self.docnos, *self.inverted.row(number))
 
@@ -133,15 +135,6 @@ class Index:
         if "text_titles.text" not in self._arrays:
             return ""
         return Strings.stored(self._arrays, "text_titles")[document].decode(errors="replace")
-
-    def passage(self, docno: str, query: str) -> str:
-        """The few lines of a document that best match a query."""
-        from pqr.retrieval.snippets import best_passage  # which needs this module
-
-        check_query(query, "query")
-        letters = map(self.find_literal, set(self.analyzer.words(query)) - {"a", "i"})
-        terms = dict.fromkeys([*self.term_numbers(query), *sorted(filter(None, letters))])
-        return "".join(piece.text for piece in best_passage(self, docno, list(terms)))
 
     def text(self, docno: str) -> str:
         """A document's whole text, as the reader gave it."""
@@ -287,8 +280,8 @@ class Index:
         return number
 
 
-def checked_index(index: object) -> Index:
-    if not isinstance(index, Index):
+def checked_index(index: Reader) -> Reader:
+    if not isinstance(index, IndexReader):
         raise PqrError(f"expected an Index, not a {type(index).__name__}; use pqr.open_index")
     return index
 
@@ -297,21 +290,21 @@ def _named(names: Strings, ids: np.ndarray, counts: np.ndarray) -> dict[str, int
     return dict(zip(names.take(ids), counts.tolist(), strict=True))
 
 
-def _reopen(folder: Path, digest: str) -> Index:
+def _reopen(kind: type[IndexReader], folder: Path, digest: str) -> IndexReader:
     try:
-        return _same_index(folder, digest)
+        return _same_index(kind, folder, digest)
     except PqrError:
         return _Gone(folder)
 
 
 @lru_cache(maxsize=32)
-def _same_index(folder: Path, digest: str) -> Index:
-    index = Index._map(folder)
+def _same_index(kind: type[IndexReader], folder: Path, digest: str) -> IndexReader:
+    index = kind._map(folder)
     require(index.facts["digest"] == digest, "it is another")
     return index
 
 
-class _Gone(Index):
+class _Gone(IndexReader):
     """It fails when it is used: an error while a task is being unpacked would kill the worker."""
 
     def __init__(self, folder: Path) -> None:

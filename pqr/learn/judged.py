@@ -9,7 +9,7 @@ from pqr.errors import log, require, some
 from pqr.evaluation.measures import UNJUDGED, Judged, Measure
 from pqr.evaluation.scoring import Judgments
 from pqr.formats.judged.topic_ids import aligned, warn_of_mismatch
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.memo import memoized
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import parse
@@ -23,7 +23,7 @@ from pqr.search.need import Query
 class JudgedTopic:
     id: str
     text: str
-    index: Index
+    index: IndexReader
     query: ParsedQuery
     documents: np.ndarray  # the judged documents that the index has, ascending
     grades: np.ndarray  # theirs
@@ -60,7 +60,9 @@ def _true_performance(batch: Batch, topic: JudgedTopic, measure: Measure) -> np.
     return topic.measure_all(measure, grades, found)
 
 
-def judged_topics(index: Index, topics: Mapping[str, str], qrels: Judgments) -> list[JudgedTopic]:
+def judged_topics(
+    index: IndexReader, topics: Mapping[str, str], qrels: Judgments
+) -> list[JudgedTopic]:
     """The topics that have judgments, with a warning for each way the three do not fit."""
     qrels = aligned(qrels, topics)
     common = [topic for topic in topics if qrels.get(topic)]
@@ -99,7 +101,7 @@ def judged_topics(index: Index, topics: Mapping[str, str], qrels: Judgments) -> 
 
 
 def training_and_validation(
-    index: Index, topics: Mapping[str, str], qrels: Judgments, dev_qrels: Judgments
+    index: IndexReader, topics: Mapping[str, str], qrels: Judgments, dev_qrels: Judgments
 ) -> tuple[list[JudgedTopic], list[JudgedTopic]]:
     training, validation = aligned(qrels, topics), aligned(dev_qrels, topics)
     shared = sorted(training.keys() & validation.keys())
@@ -108,7 +110,7 @@ def training_and_validation(
     return [t for t in judged if t.id in training], [t for t in judged if t.id in validation]
 
 
-def without_absent(qrels: Judgments, index: Index) -> dict[str, dict[str, int]]:
+def without_absent(qrels: Judgments, index: IndexReader) -> dict[str, dict[str, int]]:
     """Judgments for a part of a collection, such as the news of disks 1 and 2."""
     docnos = {docno for grades in qrels.values() for docno in grades}
     present = {docno for docno in docnos if index.find_document(docno) is not None}

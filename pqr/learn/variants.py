@@ -8,7 +8,7 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.evaluation.names import parse_measure
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.training import MERGED_GRID, PARTS, Recipe, train
@@ -50,7 +50,7 @@ class TrainingOptions:
         )
         self.recipe(self.variant, None)  # fails now, not after the baselines have been tuned
 
-    def prepare(self, index: Index | None) -> None:
+    def prepare(self, index: IndexReader | None) -> None:
         """Fetch or check what the variant needs, before any worker starts."""
         prepare(self.variant, index, self.recipe(self.variant, None).settings)
 

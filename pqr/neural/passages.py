@@ -11,7 +11,7 @@ import numpy as np
 
 from pqr.extended.shortlist import Shortlist
 from pqr.index.arrays import offsets
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 
 _WORDS = 150
 
@@ -20,7 +20,7 @@ def passage_counts(lengths: np.ndarray) -> np.ndarray:
     return np.maximum((lengths.astype(np.int64) + _WORDS // 2) // _WORDS, 1)
 
 
-def passages_of(index: Index, documents: np.ndarray) -> Iterator[list[str]]:
+def passages_of(index: IndexReader, documents: np.ndarray) -> Iterator[list[str]]:
     lengths = index.lengths.take(documents)
     sizes = zip(lengths.tolist(), passage_counts(lengths).tolist(), strict=True)
     for text, (length, count) in zip(index.texts(documents), sizes, strict=True):

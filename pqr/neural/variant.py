@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from pqr.extended import variant as extended
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.neural.encoder import encoder_for
 from pqr.search.model import MODELS, PREPARATIONS, Model
 from pqr.search.settings import Settings
@@ -21,7 +21,7 @@ def neural_model() -> Model:
 
 
 @PREPARATIONS.register("neural")
-def prepare(index: Index | None, settings: Settings) -> None:
+def prepare(index: IndexReader | None, settings: Settings) -> None:
     if index:
         index.require_text()
     encoder_for(settings.encoder)

@@ -16,7 +16,7 @@ import numpy as np
 
 from pqr.errors import log
 from pqr.index.arrays import offsets
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.memo import memoized
 from pqr.neural.encoder import Encoder
 from pqr.neural.passages import passage_counts, passages_of
@@ -27,13 +27,13 @@ _unwritable: set[object] = set()
 
 
 @memoized
-def _first_rows(index: Index) -> np.ndarray:
+def _first_rows(index: IndexReader) -> np.ndarray:
     """Where each document's passages start in the file."""
     return offsets(passage_counts(index.lengths))
 
 
 class Vectors:
-    def __init__(self, index: Index, encoder: Encoder) -> None:
+    def __init__(self, index: IndexReader, encoder: Encoder) -> None:
         index.require_text()
         self._index, self._encoder, self._size = index, encoder, encoder.dimensions + 4
         self._seed = zlib.crc32(f"{index.facts.get('digest')} {encoder.key}".encode())

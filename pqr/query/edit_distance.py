@@ -3,12 +3,12 @@
 import numpy as np
 
 from pqr.analysis.stemmers import is_english
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 
 _SURELY_A_WORD = 10  # occurrences; a rarer one may be someone's name, or a typo too
 
 
-def nearest_word(index: Index, word: str, most_edits: int, least_count: int) -> str | None:
+def nearest_word(index: IndexReader, word: str, most_edits: int, least_count: int) -> str | None:
     """Among the words with its first letter, the commonest of those that are fewest edits away."""
     vocabulary, counts = index.spellings(word[0].encode())
     sizes, typed = np.diff(vocabulary.starts) - 1, np.frombuffer(word.encode(), np.uint8)

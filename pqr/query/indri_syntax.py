@@ -9,7 +9,7 @@ from typing import NoReturn
 from pqr.errors import PqrError, some
 from pqr.formats import limits
 from pqr.formats.limits import check_query
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import parse
 from pqr.query.structured import Feature, Structured, Window, terms_in
@@ -22,7 +22,7 @@ _SYNTAX = re.compile(r'["<>{}\[\]*:,]|^[-+.]')
 _STOP = -1  # among a window's children, a stop word
 
 
-def parse_indri(index: Index, text: str, label: str = "query") -> ParsedQuery:
+def parse_indri(index: IndexReader, text: str, label: str = "query") -> ParsedQuery:
     """Several parts at the top of the query stand in a #combine."""
     check_query(text, label)
     parser = _Parser(index, text, label)
@@ -41,7 +41,7 @@ def as_indri(weights: Mapping[str, float]) -> str:
 
 
 class _Parser:
-    def __init__(self, index: Index, text: str, label: str) -> None:
+    def __init__(self, index: IndexReader, text: str, label: str) -> None:
         self._index, self._label = index, label
         self._tokens = [*_TOKEN.finditer(text)][::-1]
         self._words = 0

@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 
 from pqr.analysis.analyzer import Token
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 
 HYPHENS = ("-", "‐", "‑", "–")
 _SYMBOLS = re.compile(r"(?:\+\+|#)(?![a-z])")
 _SAMPLE, _LETTERED_SHARE = 64, 0.05  # of a word's occurrences
 
 
-def named_letters(index: Index, text: str, tokens: Sequence[Token]) -> list[Token]:
+def named_letters(index: IndexReader, text: str, tokens: Sequence[Token]) -> list[Token]:
     """Every letter and every word with symbols, but for "a" and "I" as English words."""
     letters = []
     for at, token in enumerate(tokens):
@@ -23,7 +23,7 @@ def named_letters(index: Index, text: str, tokens: Sequence[Token]) -> list[Toke
     return letters
 
 
-def ignored_letters(index: Index, text: str, letters: Sequence[Token]) -> list[str]:
+def ignored_letters(index: IndexReader, text: str, letters: Sequence[Token]) -> list[str]:
     """Those that no ordinary term stands for, as they were typed."""
     ignored = []
     for word, _, start, end in letters:
@@ -33,7 +33,7 @@ def ignored_letters(index: Index, text: str, letters: Sequence[Token]) -> list[s
     return list(dict.fromkeys(ignored))
 
 
-def _is_name(index: Index, text: str, tokens: Sequence[Token], at: int) -> bool:
+def _is_name(index: IndexReader, text: str, tokens: Sequence[Token], at: int) -> bool:
     """Whether this "a" or "I" is a name, and not the article or the pronoun."""
     token, term = tokens[at], index.analyzer.term
     following = tokens[at + 1] if at + 1 < len(tokens) else None
@@ -53,7 +53,7 @@ def _is_name(index: Index, text: str, tokens: Sequence[Token], at: int) -> bool:
     return _takes_letters(index, previous.word)
 
 
-def _takes_letters(index: Index, word: str) -> bool:
+def _takes_letters(index: IndexReader, word: str) -> bool:
     """Whether b, c or d often follow it in the collection, as they do "vitamin"."""
     if not index.has_positions or (term := index.find_word(word)) is None:
         return False

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from pqr.analysis.analyzer import Token
 from pqr.errors import require, some
 from pqr.formats import limits
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.letters import ignored_letters, named_letters
 from pqr.query.parsed import ParsedQuery
 from pqr.query.spelling import check_spelling
@@ -19,7 +19,12 @@ _INDRI_OPERATOR = re.compile(r"(?i)(?<![a-z])#(?:[a-z]{2,9}\d*|\d+)(?:\[[\w:]+\]
 
 
 def parse(
-    index: Index, text: str, label: str = "query", *, exact: bool = False, mender: str = "none"
+    index: IndexReader,
+    text: str,
+    label: str = "query",
+    *,
+    exact: bool = False,
+    mender: str = "none",
 ) -> ParsedQuery:
     """Read a query as Indri and the paper do: as a bag of terms.
 
@@ -60,7 +65,7 @@ def parse(
 
 
 def _look_up(
-    index: Index, tokens: Sequence[Token], literals: Collection[Token]
+    index: IndexReader, tokens: Sequence[Token], literals: Collection[Token]
 ) -> tuple[list[Token], list[int], list[str]]:
     """The tokens that the index has, their terms, and the words that it lacks.
 
@@ -105,7 +110,7 @@ def quoted_spans(text: str) -> list[tuple[int, int]]:
     return [found.span() for found in quoted]
 
 
-def with_words_replaced(index: Index, text: str, new_words: Mapping[str, str]) -> str:
+def with_words_replaced(index: IndexReader, text: str, new_words: Mapping[str, str]) -> str:
     """All else in the text stays as it was typed."""
     if not new_words:
         return text

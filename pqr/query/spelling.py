@@ -10,12 +10,12 @@ from os.path import commonprefix
 from string import ascii_lowercase
 
 from pqr.analysis.stemmers import is_english
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.edit_distance import nearest_word
 from pqr.registry import Registry
 
 # (index, words) -> for those of the typed words that need it, what to search for in their place.
-Corrector = Callable[[Index, Sequence[str]], Mapping[str, str]]
+Corrector = Callable[[IndexReader, Sequence[str]], Mapping[str, str]]
 CORRECTORS: Registry[Corrector] = Registry("mender", "word_mender", setting="mender")
 
 _SHORTEST, _SHORTEST_REPLACED, _LONG, _LONGEST = 4, 5, 8, 30  # letters in a word
@@ -33,7 +33,7 @@ class Corrections(dict[str, str]):
 
 
 def check_spelling(
-    index: Index, text: str, corrector: str
+    index: IndexReader, text: str, corrector: str
 ) -> tuple[Mapping[str, str], Mapping[str, str]]:
     """The corrections to apply, and those to suggest."""
     if corrector == "none":
@@ -46,7 +46,7 @@ CORRECTORS.register("none")(lambda _index, _words: {})
 
 
 @CORRECTORS.register("careful")
-def correct_carefully(index: Index, words: Sequence[str]) -> Corrections:
+def correct_carefully(index: IndexReader, words: Sequence[str]) -> Corrections:
     counts = {word: _count_if_doubtful(index, word) for word in words}
     doubtful = [(word, count) for word, count in counts.items() if count is not None]
     corrections = Corrections()
@@ -64,7 +64,7 @@ def correct_carefully(index: Index, words: Sequence[str]) -> Corrections:
     return corrections
 
 
-def _count_if_doubtful(index: Index, word: str) -> int | None:
+def _count_if_doubtful(index: IndexReader, word: str) -> int | None:
     """How often the index has a word that may be a typo; None for any other word."""
     if not (_SHORTEST <= len(word) <= _LONGEST and word.isalpha()) or index.analyzer.is_cjk(word):
         return None
@@ -93,7 +93,7 @@ def is_typo(typed: str, meant: str) -> bool:
     return max(len(ours), len(theirs)) == 1 and is_inside and len(typed) >= _LONG
 
 
-def _with_another_start(index: Index, word: str) -> str | None:
+def _with_another_start(index: IndexReader, word: str) -> str | None:
     """`nearest_word` keeps the first letter, so these edits are tried apart."""
     near = [word[1:], word[1] + word[0] + word[2:]]
     near += [letter + rest for letter in ascii_lowercase for rest in (word, word[1:])]
@@ -102,7 +102,7 @@ def _with_another_start(index: Index, word: str) -> str | None:
 
 
 @CORRECTORS.register("vocabulary")
-def correct_boldly(index: Index, words: Sequence[str]) -> dict[str, str]:
+def correct_boldly(index: IndexReader, words: Sequence[str]) -> dict[str, str]:
     """That of models of format 2. A word that the index lacks is replaced. One that is rare there
     may be right, such as a name, and so is kept beside its correction."""
     doubtful = []

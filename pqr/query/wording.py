@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from pqr.analysis.stopwords import LUCENE_STOP_WORDS
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.letters import HYPHENS
 from pqr.query.parsed import ParsedQuery
 
@@ -18,7 +18,7 @@ class Word(NamedTuple):
     terms: tuple[int, ...]  # none if the index lacks it
 
 
-def as_text(index: Index, terms: Sequence[int], typed: Sequence[Word]) -> str:
+def as_text(index: IndexReader, terms: Sequence[int], typed: Sequence[Word]) -> str:
     """The typed words come first, in their order. A phrase term puts its two words in quotes."""
     phrases = [term for term in terms if term >= index.first_phrase]
     groups: list[list[Word]] = []
@@ -38,7 +38,7 @@ def as_text(index: Index, terms: Sequence[int], typed: Sequence[Word]) -> str:
     return " ".join(texts)
 
 
-def _words_for(index: Index, terms: Sequence[int], typed: Sequence[Word]) -> list[Word]:
+def _words_for(index: IndexReader, terms: Sequence[int], typed: Sequence[Word]) -> list[Word]:
     """The typed words that are whole in the query, then a word for each of its other terms."""
     whole = [word for word in typed if set(word.terms) <= set(terms)]
     shown = {term for word in whole for term in word.terms}
@@ -56,7 +56,7 @@ def _in_quotes(group: Sequence[Word]) -> str:
     return text if len(group) == 1 else f'"{text}"'
 
 
-def as_edit(index: Index, parent: Sequence[int], query: Sequence[int]) -> str:
+def as_edit(index: IndexReader, parent: Sequence[int], query: Sequence[int]) -> str:
     """The step between two queries: "+wing", "-flow", or "= wing lift" for more than one edit."""
     edited = set(parent) ^ set(query)
     if len(edited) > 1:
@@ -64,7 +64,7 @@ def as_edit(index: Index, parent: Sequence[int], query: Sequence[int]) -> str:
     return "".join(("+" if term in query else "-") + index.spelling(term) for term in edited)
 
 
-def spelled_words(index: Index, terms: Sequence[int]) -> list[Word]:
+def spelled_words(index: IndexReader, terms: Sequence[int]) -> list[Word]:
     """Each term's commonest spelling in the collection."""
     return [Word(index.spelling(term), (term,)) for term in terms]
 
@@ -75,7 +75,7 @@ class _Kept(NamedTuple):
     is_hyphenated: bool  # to the word before it, as in k-means
 
 
-def typed_words(index: Index, query: ParsedQuery) -> list[Word]:
+def typed_words(index: IndexReader, query: ParsedQuery) -> list[Word]:
     """In lower case and without stop words, but for letters and what stands in quotes."""
     words: list[Word] = []
     last_phrase = None
@@ -92,7 +92,7 @@ def typed_words(index: Index, query: ParsedQuery) -> list[Word]:
     return words
 
 
-def _kept_words(index: Index, query: ParsedQuery) -> Iterator[_Kept]:
+def _kept_words(index: IndexReader, query: ParsedQuery) -> Iterator[_Kept]:
     text, token_starts = query.text, [token.start for token in query.tokens]
     literal_starts = {token.start for token in query.literals}
     kept_starts = literal_starts | _inner_stop_words(index, query)
@@ -108,7 +108,7 @@ def _kept_words(index: Index, query: ParsedQuery) -> Iterator[_Kept]:
             last_start, last_end = start, end
 
 
-def _inner_stop_words(index: Index, query: ParsedQuery) -> set[int]:
+def _inner_stop_words(index: IndexReader, query: ParsedQuery) -> set[int]:
     """Where the stop words start that may belong to a name, as in "initial value problem". SMART's
     list has many such, which a reader would miss and another engine can use."""
     if not query.is_exact:
@@ -121,7 +121,7 @@ def _inner_stop_words(index: Index, query: ParsedQuery) -> set[int]:
     }
 
 
-def fixed_terms(index: Index, query: ParsedQuery) -> set[int]:
+def fixed_terms(index: IndexReader, query: ParsedQuery) -> set[int]:
     """Those that a reformulation cannot drop without spoiling a word: letters and their
     neighbours, what stands in quotes, and CJK n-grams."""
     by_a_literal = {token.position + step for token in query.literals for step in (-1, 0, 1)}

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import parse
 from pqr.reformulation.display import Reformulation, reformulations
@@ -15,19 +15,19 @@ from pqr.search.model import Model, checked_model, prepare
 from pqr.search.settings import Settings
 
 
-def request_for(index: Index, text: str, settings: Settings) -> Request:
+def request_for(index: IndexReader, text: str, settings: Settings) -> Request:
     """The query as a model with these settings reads it. The user is told nothing."""
     return Request(index, _parse(index, text, "query", settings))
 
 
-def _parse(index: Index, text: str, label: str, settings: Settings) -> ParsedQuery:
+def _parse(index: IndexReader, text: str, label: str, settings: Settings) -> ParsedQuery:
     return parse(index, text, label, exact=settings.exact, mender=settings.mender)
 
 
 class LearnedRetriever(Retriever):
     """A method that has a model, which also says how a query is read."""
 
-    def __init__(self, index: Index, model: Model) -> None:
+    def __init__(self, index: IndexReader, model: Model) -> None:
         super().__init__(index)
         self.model = model
         prepare(model.variant, index, model.settings)
@@ -45,7 +45,7 @@ class LearnedRetriever(Retriever):
 class PQR(LearnedRetriever):
     """PQRDOC"""
 
-    def __init__(self, index: Index, model: Model | None = None, **settings: Any) -> None:
+    def __init__(self, index: IndexReader, model: Model | None = None, **settings: Any) -> None:
         super().__init__(index, checked_model(model).with_settings(**settings))
 
     def reformulate(self, query: str) -> list[Reformulation]:

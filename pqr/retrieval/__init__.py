@@ -8,7 +8,7 @@ rm3.py         relevance models, and feedback with them
 windows.py     where words occur together; indri.py scores those, and sdm.py writes one such query
 reranking.py   term scores in a fixed set of documents, for PQR's candidates
 snippets.py    what to show of a result; snippet_regions.py finds where to look
-index.py       the public Index, which adds snippets to the reader
+index.py       the public IndexReader, which adds snippets to the reader
 
 The rest make those fast. scoring.py ranks by any formula.py: term_scores.py sums it over postings,
 maxscore.py skips the documents that cannot matter, and ranking.py picks the best.

@@ -8,7 +8,7 @@ import numpy as np
 
 from pqr.errors import log, require, some
 from pqr.formats.fields import as_id
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.retrieval.ranking import Ranking
 
 _FEW = 10_000  # documents; seeking so many in a term's postings is quicker than reading those
@@ -17,7 +17,7 @@ _FEW = 10_000  # documents; seeking so many in a term's postings is quicker than
 class Among:
     """A filter, or in Indri's terms a working set. It remembers the order it was given in."""
 
-    def __init__(self, index: Index, documents: Iterable[int]) -> None:
+    def __init__(self, index: IndexReader, documents: Iterable[int]) -> None:
         self._given, self._total = np.fromiter(documents, np.int64), index.document_count
 
     def __len__(self) -> int:
@@ -46,7 +46,7 @@ class Among:
         lower = lowest - np.arange(1, room + 1)
         return Ranking(np.append(documents, others), np.append(scores, lower))
 
-    def contain_any(self, index: Index, terms: Iterable[int]) -> bool:
+    def contain_any(self, index: IndexReader, terms: Iterable[int]) -> bool:
         """Whether any of the documents contains any of these terms, with any accents."""
         variants = (each for term in terms for each in (term, *index.accent_variants(term)))
         if len(self) > _FEW:
@@ -55,7 +55,7 @@ class Among:
         return any(table.any() for table in tables)
 
 
-def look_up(index: Index, docnos: Any) -> tuple[Among, list]:
+def look_up(index: IndexReader, docnos: Any) -> tuple[Among, list]:
     """Those that the index has, and the ids of the others. A mapping's are in the order of its
     scores. The last answer is remembered, since a filter serves query after query."""
     require(

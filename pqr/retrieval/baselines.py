@@ -6,7 +6,7 @@ from typing import Any
 
 from pqr.errors import require
 from pqr.formats import limits
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.indri_syntax import as_indri, parse_indri
 from pqr.query.parsed import ParsedQuery, TermWeights
 from pqr.query.parser import parse
@@ -34,7 +34,7 @@ class _ByFormula(Retriever):
 class QL(_ByFormula):
     """Query likelihood with Dirichlet smoothing."""
 
-    def __init__(self, index: Index, *, mu: float = DEFAULT_MU) -> None:
+    def __init__(self, index: IndexReader, *, mu: float = DEFAULT_MU) -> None:
         super().__init__(index)
         self.mu = Dirichlet(mu).mu
 
@@ -46,7 +46,7 @@ class QL(_ByFormula):
 class BM25(_ByFormula):
     """BM25, with Anserini's defaults."""
 
-    def __init__(self, index: Index, *, k1: float = 0.9, b: float = 0.4) -> None:
+    def __init__(self, index: IndexReader, *, k1: float = 0.9, b: float = 0.4) -> None:
         formula = BM25Scorer(k1, b)
         super().__init__(index)
         self.k1, self.b = formula.k1, formula.b
@@ -86,7 +86,7 @@ class RM3(_WithFeedback, QL):
 
     def __init__(
         self,
-        index: Index,
+        index: IndexReader,
         *,
         mu: float = DEFAULT_MU,
         fb_docs: int = 10,
@@ -102,7 +102,7 @@ class BM25RM3(_WithFeedback, BM25):
 
     def __init__(
         self,
-        index: Index,
+        index: IndexReader,
         *,
         k1: float = 0.9,
         b: float = 0.4,
@@ -117,7 +117,7 @@ class BM25RM3(_WithFeedback, BM25):
 class Indri(Retriever):
     """Queries in Indri's language, with its scores."""
 
-    def __init__(self, index: Index, *, mu: float = DEFAULT_MU) -> None:
+    def __init__(self, index: IndexReader, *, mu: float = DEFAULT_MU) -> None:
         super().__init__(index)
         self.mu = Dirichlet(mu).mu
 
@@ -137,7 +137,7 @@ class SDM(Indri):
 
     def __init__(
         self,
-        index: Index,
+        index: IndexReader,
         *,
         mu: float = DEFAULT_MU,
         term_weight: float = 0.85,

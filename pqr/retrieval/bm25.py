@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from pqr.errors import require
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.memo import recent
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.formula import BOUNDED_COUNTS
@@ -27,11 +27,11 @@ class BM25Scorer:
     def __post_init__(self) -> None:
         require(0 <= self.k1 < np.inf and 0 <= self.b <= 1, "BM25 needs k1 >= 0, and b from 0 to 1")
 
-    def collection_scores(self, index: Index, terms: np.ndarray) -> np.ndarray:
+    def collection_scores(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:
         return np.zeros(len(terms))
 
     def term_scores(
-        self, index: Index, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
+        self, index: IndexReader, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
     ) -> np.ndarray:
         tf = counts.astype(np.float32)
         idfs = idf(index.corpus_size, index.document_frequencies(terms))
@@ -43,12 +43,12 @@ class BM25Scorer:
         tf *= idfs.astype(np.float32)
         return np.divide(tf, divisors, out=tf)
 
-    def upper_bounds(self, index: Index, terms: np.ndarray) -> np.ndarray:
+    def upper_bounds(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:
         least_norm = self.k1 * (1 - self.b) + _TINY  # that of an empty document
         shares = BOUNDED_COUNTS / (BOUNDED_COUNTS + least_norm)
         return idf(index.corpus_size, index.document_frequencies(terms))[:, None] * shares
 
-    def norms(self, index: Index, documents: np.ndarray | slice = slice(None)) -> np.ndarray:
+    def norms(self, index: IndexReader, documents: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The count at which a term earns half its IDF in each document."""
         norms = 1 - self.b + self.b / index.mean_length * index.lengths[documents]
         return (self.k1 * norms + _TINY).astype(np.float32)
@@ -60,7 +60,7 @@ class BM25Scorer:
         return scores / scores.sum()
 
 
-def _all_norms(index: Index, scorer: BM25Scorer) -> np.ndarray:
+def _all_norms(index: IndexReader, scorer: BM25Scorer) -> np.ndarray:
     return scorer.norms(index)
 
 
@@ -69,6 +69,6 @@ def idf(N: int, df: np.ndarray) -> np.ndarray:
     return np.log1p((N - df + 0.5) / (df + 0.5))
 
 
-def bm25(index: Index, query: TermWeights, k1: float, b: float, hits: int) -> Ranking:
+def bm25(index: IndexReader, query: TermWeights, k1: float, b: float, hits: int) -> Ranking:
     """The weighted mean of the terms' BM25 scores."""
     return retrieve(index, query, BM25Scorer(k1, b), hits)

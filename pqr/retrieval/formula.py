@@ -4,7 +4,7 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 
 # The term frequencies that have an upper bound each. The last stands for all from 15 on, which a
 # packed posting may not tell apart.
@@ -25,15 +25,15 @@ class Formula(Protocol):
 
     def __hash__(self) -> int: ...
 
-    def collection_scores(self, index: Index, terms: np.ndarray) -> np.ndarray:
+    def collection_scores(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:
         """The part of each term's score that is the same in every document."""
 
     def term_scores(
-        self, index: Index, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
+        self, index: IndexReader, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
     ) -> np.ndarray:
         """For each count of a term in a document. `terms` and `documents` broadcast to `counts`."""
 
-    def upper_bounds(self, index: Index, terms: np.ndarray) -> np.ndarray:
+    def upper_bounds(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:
         """Terms by BOUNDED_COUNTS: a value that the term score exceeds in no document."""
 
     def length_normalisation(self, lengths: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.structured import Structured
 from pqr.retrieval.among import Among
 from pqr.retrieval.likelihood import Dirichlet, dirichlet_term_score
@@ -16,7 +16,7 @@ _LEAST_SCORE = np.float32(1e-30)  # so that a feature of weight 0 still matches
 
 
 def structured_likelihood(
-    index: Index, query: Structured, mu: float, hits: int, among: Among | None = None
+    index: IndexReader, query: Structured, mu: float, hits: int, among: Among | None = None
 ) -> Ranking:
     """The weighted mean of ln((tf + mu * cf / |C|) / (|d| + mu)), for documents with any match."""
     sums, collection_score = np.zeros(index.document_count, np.float32), 0.0

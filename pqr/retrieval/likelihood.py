@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from pqr.errors import require
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.formula import BOUNDED_COUNTS
 from pqr.retrieval.ranking import Ranking, softmax
@@ -31,11 +31,11 @@ class Dirichlet:
     def __post_init__(self) -> None:
         require(math.isfinite(self.mu) and self.mu > 0, "mu must be a number above 0")
 
-    def collection_scores(self, index: Index, terms: np.ndarray) -> np.ndarray:
+    def collection_scores(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:
         return np.log(self.mu * index.collection_probabilities(terms))
 
     def term_scores(
-        self, index: Index, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
+        self, index: IndexReader, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
     ) -> np.ndarray:
         priors = self.mu * index.collection_probabilities(terms)
         if len(terms) == 1:  # few counts differ, and logarithms are slow
@@ -44,7 +44,7 @@ class Dirichlet:
             )
         return dirichlet_term_score(counts, priors)
 
-    def upper_bounds(self, index: Index, terms: np.ndarray) -> np.ndarray:
+    def upper_bounds(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:
         largest = [[index.inverted.largest_count(term)] for term in terms.tolist()]
         priors = self.mu * index.collection_probabilities(terms[:, None])
         return dirichlet_term_score(np.minimum(BOUNDED_COUNTS, largest), priors)
@@ -60,6 +60,6 @@ def dirichlet_term_score(counts: np.ndarray, prior: np.ndarray | float) -> np.nd
     return np.log1p(counts / prior).astype(np.float32)
 
 
-def query_likelihood(index: Index, query: TermWeights, mu: float, hits: int) -> Ranking:
+def query_likelihood(index: IndexReader, query: TermWeights, mu: float, hits: int) -> Ranking:
     """The weighted mean of ln p(term | document), for documents that contain any term."""
     return retrieve(index, query, Dirichlet(mu), hits)

@@ -10,7 +10,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.ranking import DocumentScores
@@ -25,7 +25,7 @@ _NONE = DocumentScores(np.zeros(0, np.int64), np.zeros(0, np.float32))
 
 
 def top_candidates(
-    index: Index, query: TermWeights, formula: Formula, hits: int
+    index: IndexReader, query: TermWeights, formula: Formula, hits: int
 ) -> DocumentScores | None:
     """Documents in no order, among which are the best `hits` and all that tie with them. None if
     too few can be skipped."""
@@ -47,7 +47,7 @@ def top_candidates(
 class _MaxScore:
     """Scores here leave out the collection score, which all documents share."""
 
-    def __init__(self, index: Index, query: TermWeights, formula: Formula, hits: int) -> None:
+    def __init__(self, index: IndexReader, query: TermWeights, formula: Formula, hits: int) -> None:
         self.index, self.query, self.formula, self.hits = index, query, formula, hits
         rarest_first = sorted((index.inverted.size(term), term, query[term]) for term in query)
         self.sizes, self.terms, weights = zip(*rarest_first, strict=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pqr.formats import limits
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.ranking import DocumentScores
@@ -15,7 +15,9 @@ from pqr.retrieval.windows import phrase_frequencies
 _WORDS_AT_ONCE = 500_000
 
 
-def match_phrases(index: Index, query: ParsedQuery) -> tuple[DocumentScores | None, list[str]]:
+def match_phrases(
+    index: IndexReader, query: ParsedQuery
+) -> tuple[DocumentScores | None, list[str]]:
     """How many of the phrases each matching document contains, and notices for the user."""
     matches, notices, words_left = [], [], limits.PHRASE_CHECKED_WORDS
     for phrase in dict.fromkeys(query.text[start:end] for start, end in query.phrases):
@@ -36,7 +38,7 @@ def match_phrases(index: Index, query: ParsedQuery) -> tuple[DocumentScores | No
     return (sum_by_merging(matches) if matches else None), notices
 
 
-def _by_positions(index: Index, phrase: str) -> tuple[np.ndarray, bool]:
+def _by_positions(index: IndexReader, phrase: str) -> tuple[np.ndarray, bool]:
     """The documents that have its terms at the right distances, and whether it has stop words,
     which positions cannot check."""
     tokens, placed = list(index.analyzer.tokens(phrase)), []
@@ -51,7 +53,9 @@ def _by_positions(index: Index, phrase: str) -> tuple[np.ndarray, bool]:
     return documents, len(placed) < len(tokens)
 
 
-def _best_within(index: Index, query: ParsedQuery, documents: np.ndarray, words: int) -> np.ndarray:
+def _best_within(
+    index: IndexReader, query: ParsedQuery, documents: np.ndarray, words: int
+) -> np.ndarray:
     """The best of these documents by BM25, until their lengths add up to that many words."""
     lengths = index.lengths.take(documents).astype(np.int64)
     if lengths.sum() <= words:
@@ -62,7 +66,7 @@ def _best_within(index: Index, query: ParsedQuery, documents: np.ndarray, words:
     return np.sort(documents[order[words_before < words]])
 
 
-def _by_text(index: Index, phrase: str, documents: np.ndarray) -> np.ndarray:
+def _by_text(index: IndexReader, phrase: str, documents: np.ndarray) -> np.ndarray:
     """Stop words have no positions, so these documents are indexed again, with theirs."""
     from pqr.index.building.segment import in_memory  # which needs SciPy, and so is slow to import
 
@@ -71,6 +75,6 @@ def _by_text(index: Index, phrase: str, documents: np.ndarray) -> np.ndarray:
     matches = [np.zeros(0, np.int64)]
     for number in np.unique(batches):
         batch = documents[batches == number]
-        with_stop_words = Index(*in_memory(analyzer, index.texts(batch)))
+        with_stop_words = IndexReader(*in_memory(analyzer, index.texts(batch)))
         matches.append(batch[_by_positions(with_stop_words, phrase)[0]])
     return np.concatenate(matches)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.letters import HYPHENS
 from pqr.query.parsed import ParsedQuery
 from pqr.retrieval.bm25 import BM25Scorer, idf
@@ -26,14 +26,14 @@ class _Pair(NamedTuple):
     second: int
 
 
-def proximity_boosts(index: Index, query: ParsedQuery) -> dict[int, DocumentScores]:
+def proximity_boosts(index: IndexReader, query: ParsedQuery) -> dict[int, DocumentScores]:
     """By the letter's term."""
     if not (query.literals and index.has_positions):
         return {}
     return {letter: _boost(index, pairs) for letter, pairs in _pairs(index, query).items()}
 
 
-def _pairs(index: Index, query: ParsedQuery) -> dict[int, set[_Pair]]:
+def _pairs(index: IndexReader, query: ParsedQuery) -> dict[int, set[_Pair]]:
     """For each letter, the pairs that it makes with the words typed beside it."""
     most_occurrences = max(_COMMON, index.document_count // 50)
     by_position, pairs = query.by_position, defaultdict(set)
@@ -49,7 +49,7 @@ def _pairs(index: Index, query: ParsedQuery) -> dict[int, set[_Pair]]:
     return pairs
 
 
-def _boost(index: Index, pairs: set[_Pair]) -> DocumentScores:
+def _boost(index: IndexReader, pairs: set[_Pair]) -> DocumentScores:
     """That of the hyphenated pair if there is one, or else of the commonest."""
     postings = {
         pair: phrase_frequencies(index, [(0, pair.first), (1, pair.second)], 2)

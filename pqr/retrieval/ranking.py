@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 
 
 class DocumentScores(NamedTuple):
@@ -47,7 +47,9 @@ def bound_on_smallest(values: np.ndarray, count: int) -> np.ndarray:
     return np.partition(minima, count - 1, axis=-1)[..., count - 1 : count]
 
 
-def top_documents(index: Index, documents: np.ndarray, scores: np.ndarray, hits: int) -> Ranking:
+def top_documents(
+    index: IndexReader, documents: np.ndarray, scores: np.ndarray, hits: int
+) -> Ranking:
     scores = scores.astype(np.float32, copy=False)
     if len(scores) > 4 * hits + 200:
         candidates = np.flatnonzero(scores >= -bound_on_smallest(-scores, hits))

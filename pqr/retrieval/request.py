@@ -4,7 +4,7 @@ for every method."""
 import numpy as np
 
 from pqr.errors import log, some
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery, TermWeights
 from pqr.retrieval.among import Among
 from pqr.retrieval.bm25 import BM25Scorer
@@ -25,7 +25,7 @@ class Request:
     boosts          by a letter's term, what documents earn that have it beside the same word
     """
 
-    def __init__(self, index: Index, query: ParsedQuery, among: Among | None = None) -> None:
+    def __init__(self, index: IndexReader, query: ParsedQuery, among: Among | None = None) -> None:
         self.index, self.query, self.among = index, query, among
         self.boosts = proximity_boosts(index, query)
         self.phrase_matches, phrase_notices = match_phrases(index, query)

@@ -8,7 +8,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pqr.errors import log, require, some
-from pqr.index.reader import Index, checked_index
+from pqr.index.reader import IndexReader, checked_index
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import parse
 from pqr.retrieval.among import Among, look_up, warn_of_unknown
@@ -27,7 +27,7 @@ class Hit(NamedTuple):
 class Retriever(ABC):
     """A method says how to rank a request, and may say how to parse its text."""
 
-    def __init__(self, index: Index) -> None:
+    def __init__(self, index: IndexReader) -> None:
         self.index = checked_index(index)
 
     def search(
@@ -103,7 +103,7 @@ def check_hits(hits: int) -> None:
     require(isinstance(hits, Integral) and hits >= 1, "hits must be a whole number, at least 1")
 
 
-def _filter(index: Index, query: str, docnos: Any) -> tuple[Among | None, list[str]]:
+def _filter(index: IndexReader, query: str, docnos: Any) -> tuple[Among | None, list[str]]:
     """The filter, and the ids that the index lacks. A query from one of Indri's parameter files
     can bring its own documents."""
     if own := getattr(query, "working_set", None):

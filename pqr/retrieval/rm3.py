@@ -6,7 +6,7 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.index.arrays import distinct, stable_order
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.ranking import Ranking
@@ -27,7 +27,7 @@ class Feedback:
 
 
 def relevance_model(
-    index: Index, documents: np.ndarray, weights: np.ndarray
+    index: IndexReader, documents: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Terms, likeliest first, each with the sum over the documents of weight * tf / |d|."""
     terms, counts, sizes = index.forward.rows(documents)
@@ -39,7 +39,7 @@ def relevance_model(
 
 
 def feedback_model(
-    index: Index, results: Ranking, formula: Formula
+    index: IndexReader, results: Ranking, formula: Formula
 ) -> tuple[np.ndarray, np.ndarray]:
     return relevance_model(index, results.documents, formula.feedback_weights(results.scores))
 
@@ -55,7 +55,9 @@ def mix(
     return {term: weight for term, weight in mixed.items() if weight > 0}
 
 
-def expand(index: Index, query: TermWeights, formula: Formula, feedback: Feedback) -> TermWeights:
+def expand(
+    index: IndexReader, query: TermWeights, formula: Formula, feedback: Feedback
+) -> TermWeights:
     """The RM3 query."""
     if not query:
         return {}

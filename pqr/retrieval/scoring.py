@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.memo import recent
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.among import Among
@@ -32,7 +32,7 @@ _DOCUMENTS_A_SORTED_POSTING, _POSTINGS_A_SEEK = 20, 8
 
 
 def retrieve(
-    index: Index,
+    index: IndexReader,
     query: TermWeights,
     formula: Formula,
     hits: int,
@@ -77,7 +77,7 @@ def retrieve(
 
 
 def rank_all(
-    index: Index,
+    index: IndexReader,
     sums: np.ndarray,
     formula: Formula,
     hits: int,
@@ -101,5 +101,5 @@ def rank_all(
     return top_documents(index, documents, collection_score - negated.take(documents), hits)
 
 
-def _all_normalisations(index: Index, formula: Formula) -> np.ndarray:
+def _all_normalisations(index: IndexReader, formula: Formula) -> np.ndarray:
     return formula.length_normalisation(index.lengths)

@@ -8,31 +8,34 @@ from itertools import pairwise
 import numpy as np
 
 from pqr.analysis.analyzer import LITERAL
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 
-_STRETCH, _MARGIN = 2000, 400  # characters
-_MOST_STRETCHES, _MOST_TERMS, _MOST_SPELLINGS = 8, 16, 12
+_REGION, _MARGIN = 2000, 400  # characters
+_MOST_REGIONS, _MOST_TERMS, _MOST_SPELLINGS = 8, 16, 12
 _SPACE = re.compile(r"\s")
 
 
-def stretches(index: Index, text: str, idfs: Mapping[int, float]) -> list[tuple[int, int]]:
-    """The starts and ends of a few that hold most of the terms, in order; all of a short text."""
-    if len(text) <= _STRETCH * _MOST_STRETCHES:
+def regions(index: IndexReader, text: str, idfs: Mapping[int, float]) -> list[tuple[int, int]]:
+    """The starts and ends of a few that contain most of the terms, in order; all of a short text."""
+    if len(text) <= _REGION * _MOST_REGIONS:
         return [(0, len(text))]
     rarest = set(sorted(idfs, key=lambda term: -idfs[term])[:_MOST_TERMS])
-    starts = range(0, len(text), _STRETCH)
-    parts = [_roughly_plain(text[start : start + _STRETCH + _MARGIN // 4]) for start in starts]
+    starts = range(0, len(text), _REGION)
+    parts = [_roughly_plain(text[start : start + _REGION + _MARGIN // 4]) for start in starts]
     spellings = {term: _spellings(index, term) for term in idfs if term in rarest}
-    held = {term: _holding(parts, words, "") for term, words in spellings.items()}
-    worth = sum((idfs[term] * held[term] for term in held), np.zeros(len(parts)))
-    for a, b in pairwise(held):
-        both, second = np.flatnonzero(held[a] & held[b]), "|".join(map(re.escape, spellings[b]))
+    contained = {term: _containing(parts, words, "") for term, words in spellings.items()}
+    score = sum((idfs[term] * contained[term] for term in contained), np.zeros(len(parts)))
+    for a, b in pairwise(contained):
+        both, second = (
+            np.flatnonzero(contained[a] & contained[b]),
+            "|".join(map(re.escape, spellings[b])),
+        )
         for gap in (r"\W*", r"\W+(?:\w+\W+){0,2}"):
-            is_near = _holding([parts[n] for n in both], spellings[a], f"(?={gap}(?:{second}))")
-            worth[both] += is_near * min(idfs[a], idfs[b]) / 2
-    best = np.argsort(-worth, kind="stable")[: np.clip(np.count_nonzero(worth), 1, _MOST_STRETCHES)]
+            is_near = _containing([parts[n] for n in both], spellings[a], f"(?={gap}(?:{second}))")
+            score[both] += is_near * min(idfs[a], idfs[b]) / 2
+    best = np.argsort(-score, kind="stable")[: np.clip(np.count_nonzero(score), 1, _MOST_REGIONS)]
     return [
-        (_at_a_space(text, starts[n] - _MARGIN), _at_a_space(text, starts[n] + _STRETCH + _MARGIN))
+        (_at_a_space(text, starts[n] - _MARGIN), _at_a_space(text, starts[n] + _REGION + _MARGIN))
         for n in sorted(best)
     ]
 
@@ -45,7 +48,7 @@ def _roughly_plain(text: str) -> str:
     return text + "\n" + text.replace("'", "").replace(".", "")
 
 
-def _spellings(index: Index, term: int) -> list[str]:
+def _spellings(index: IndexReader, term: int) -> list[str]:
     found = []
     for each in (term, *index.accent_variants(term)):
         words, counts = index.words_of(each, each + 1)
@@ -53,14 +56,14 @@ def _spellings(index: Index, term: int) -> list[str]:
     return [word.removeprefix(LITERAL) for word in found]
 
 
-def _holding(parts: list[str], words: list[str], then: str) -> np.ndarray:
+def _containing(parts: list[str], words: list[str], then: str) -> np.ndarray:
     """A pattern that starts with the word itself is many times quicker to search for."""
-    is_held = np.zeros(len(parts), bool)
+    is_found = np.zeros(len(parts), bool)
     for word in words:
-        alone = f"(?<![a-z0-9]{re.escape(word)})(?![a-z0-9])" * word.isascii()
+        alone = f"(?<![a-z0-9]{re.escape(word)})(?![a-z0-9])" if word.isascii() else ""
         search = re.compile(re.escape(word) + alone + then).search
-        is_held |= np.array([word in part and bool(search(part)) for part in parts], bool)
-    return is_held
+        is_found |= np.array([word in part and bool(search(part)) for part in parts], bool)
+    return is_found
 
 
 def _at_a_space(text: str, place: int) -> int:

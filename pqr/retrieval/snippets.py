@@ -3,16 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from pqr.analysis.analyzer import Token
-from pqr.index.reader import Index
-from pqr.retrieval.snippet_regions import stretches
+from pqr.index.reader import IndexReader
+from pqr.retrieval.snippet_regions import regions
 
-_REPEAT_WORTH = 0.1  # of a term's second occurrence in a passage, beside its first
+_REPEAT_WEIGHT = 0.1  # of a term's second occurrence in a passage, beside its first
 _NEAR = 3  # words, within which two terms count as side by side
 _LONGEST_GAP, _LONGEST_WORD = 12, 40  # characters; more are left out
 _MORE = "..."
@@ -31,32 +32,35 @@ class _Match(NamedTuple):
 class _Text:
     """Some text, with its words and those that match."""
 
-    def __init__(self, index: Index, text: str, terms: Sequence[int]) -> None:
+    def __init__(self, index: IndexReader, text: str, terms: Sequence[int]) -> None:
         self.text, tokens = text, list(index.analyzer.tokens(text))
-        self.words = [*{token.position: token for token in reversed(tokens)}.values()][::-1]
+        # The first token at each position, which leaves out CJK bigrams.
+        self.words = [next(same) for _, same in groupby(tokens, attrgetter("position"))]
         self.matches = _matches(index, tokens, terms)
-        # Where each word starts, in words; a character of a run is half of one.
+        # Where each word starts, in words; a character of a CJK span is half of one.
         halves = (0.5 if index.analyzer.is_cjk(token.word) else 1 for token in self.words)
         self.places = np.array([0, *accumulate(halves)])
 
     def best_window(self, idfs: dict[int, float], words: int) -> tuple[float, int, int]:
-        """Its worth, and the positions of its first match and its last."""
-        best, first, held = (0.0, 0, 0), 0, Counter[int]()
+        """Its score, and the positions of its first match and its last."""
+        best, first, contained = (0.0, 0, 0), 0, Counter[int]()
         places = self.places[[match.token.position for match in self.matches]].tolist()
         bonuses, neighbours = [0.0], set(pairwise(idfs))
         for a, b in pairwise(self.matches):
             apart = max(b.token.position - a.token.position, 1)
             is_near = (a.term, b.term) in neighbours and apart <= _NEAR
-            bonuses.append(is_near * min(idfs[a.term], idfs[b.term]) / apart)
+            bonuses.append(min(idfs[a.term], idfs[b.term]) / apart if is_near else 0.0)
         for last, match in enumerate(self.matches):
-            held[match.term] += 1
+            contained[match.term] += 1
             while places[first] <= places[last] - words:
-                held -= Counter([self.matches[first].term])
+                contained -= Counter([self.matches[first].term])
                 first += 1
-            worth = sum(idfs[t] * (1 + _REPEAT_WORTH * (min(n, 3) - 1)) for t, n in held.items())
-            worth += sum(bonuses[first + 1 : last + 1])
-            if worth > best[0]:
-                best = (worth, self.matches[first].token.position, match.token.position)
+            score = sum(
+                idfs[t] * (1 + _REPEAT_WEIGHT * (min(n, 3) - 1)) for t, n in contained.items()
+            )
+            score += sum(bonuses[first + 1 : last + 1])
+            if score > best[0]:
+                best = (score, self.matches[first].token.position, match.token.position)
         return best
 
     def window_around(self, first: int, last: int, words: int) -> list[Token]:
@@ -79,13 +83,15 @@ class _Text:
         yield Piece(self.text[at:stop], False)
 
 
-def best_passage(index: Index, docno: str, terms: Sequence[int], words: int = 32) -> list[Piece]:
-    """The `words` in a row that hold most of the terms, by IDF, best of all side by side in the
+def best_passage(
+    index: IndexReader, docno: str, terms: Sequence[int], words: int = 32
+) -> list[Piece]:
+    """The `words` in a row that contain most of the terms, by IDF, best of all side by side in the
     order given. If the index has no text, they are from the document's preview."""
     whole = (index.text(docno) if index.has_text else index.preview(docno)).strip()
     weights = index.inverse_document_frequencies(np.array(terms, np.int64)) + 0.1
     idfs = dict(zip(terms, weights.tolist(), strict=True))
-    texts = ((at, _Text(index, whole[at:end], terms)) for at, end in stretches(index, whole, idfs))
+    texts = ((at, _Text(index, whole[at:end], terms)) for at, end in regions(index, whole, idfs))
     found = ((text.best_window(idfs, words), at, text) for at, text in texts if text.words)
     if not (best := max(found, key=lambda each: each[0][0], default=None)):
         return []
@@ -94,11 +100,14 @@ def best_passage(index: Index, docno: str, terms: Sequence[int], words: int = 32
     start = shown[0].start if shown[0] is not text.words[0] else 0
     stop = shown[-1].end if shown[-1] is not text.words[-1] else len(text.text)
     pieces = [Piece(_tidied(piece), is_match) for piece, is_match in text.pieces(start, stop)]
-    before = [Piece(f"{_MORE} ", False)] * (at + start > 0)
-    return before + pieces + [Piece(f" {_MORE}", False)] * (at + stop < len(whole))
+    if at + start > 0:
+        pieces.insert(0, Piece(f"{_MORE} ", False))
+    if at + stop < len(whole):
+        pieces.append(Piece(f" {_MORE}", False))
+    return pieces
 
 
-def marked(index: Index, text: str, terms: Sequence[int]) -> list[Piece]:
+def marked(index: IndexReader, text: str, terms: Sequence[int]) -> list[Piece]:
     """A whole text, with the terms' words told apart."""
     return list(_Text(index, text, terms).pieces(0, len(text)))
 
@@ -113,7 +122,7 @@ def _without_a_rule(found: re.Match[str]) -> str:
     return f"{found[1]}{_MORE}{found[2]}"
 
 
-def _matches(index: Index, tokens: Sequence[Token], terms: Sequence[int]) -> list[_Match]:
+def _matches(index: IndexReader, tokens: Sequence[Token], terms: Sequence[int]) -> list[_Match]:
     analyzer = index.analyzer
     wanted = {index.terms[t].decode(): term for term in terms for t in index.accent_variants(term)}
     wanted |= {index.terms[term].decode(): term for term in terms}
@@ -124,7 +133,7 @@ def _matches(index: Index, tokens: Sequence[Token], terms: Sequence[int]) -> lis
         if term in wanted
     }
     found = [_Match(token, term_of[token.word]) for token in tokens if token.word in term_of]
-    # An "a", or a character that was typed in a run, says nothing where it stands alone.
+    # An "a", or a character that was typed in a CJK span, says nothing where it stands alone.
     weak = {"a", "i"} | {c for word in term_of if analyzer.is_cjk(word) and word[1:] for c in word}
     strong = {match.token.position for match in found if match.token.word not in weak}
     return [

@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.memo import recent
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.formula import Formula
@@ -19,7 +19,7 @@ _ACCENT_VARIANT_SHARE = 0.5
 
 
 def postings_scores(
-    index: Index, formula: Formula, term: int, weight: float = 1.0
+    index: IndexReader, formula: Formula, term: int, weight: float = 1.0
 ) -> DocumentScores:
     """A term's score in each document that contains it."""
     documents, counts = index.inverted.row(term)
@@ -28,7 +28,7 @@ def postings_scores(
     return DocumentScores(documents, scores)
 
 
-def accent_variants(index: Index, formula: Formula, term: int) -> TermWeights:
+def accent_variants(index: IndexReader, formula: Formula, term: int) -> TermWeights:
     """The terms that differ from it by accents, weighted so that an occurrence of one scores at
     most half of what one of its own would."""
     if not (variants := index.accent_variants(term)):
@@ -42,7 +42,7 @@ def accent_variants(index: Index, formula: Formula, term: int) -> TermWeights:
     }
 
 
-def with_accent_variants(index: Index, query: TermWeights, formula: Formula) -> TermWeights:
+def with_accent_variants(index: IndexReader, query: TermWeights, formula: Formula) -> TermWeights:
     expanded = dict(query)
     for term, weight in query.items():
         for variant, share in accent_variants(index, formula, term).items():
@@ -68,7 +68,7 @@ def sum_by_merging(parts: Sequence[DocumentScores]) -> DocumentScores:
 
 
 def sum_by_seeking(
-    index: Index, query: TermWeights, formula: Formula, documents: np.ndarray
+    index: IndexReader, query: TermWeights, formula: Formula, documents: np.ndarray
 ) -> np.ndarray:
     """For a few documents: by seeking them in the postings."""
     terms = np.array(list(query))
@@ -78,7 +78,7 @@ def sum_by_seeking(
     return reduce(np.add, scores)  # unlike sum, it adds in order
 
 
-def sum_for_all(index: Index, query: TermWeights, formula: Formula) -> np.ndarray:
+def sum_for_all(index: IndexReader, query: TermWeights, formula: Formula) -> np.ndarray:
     """For every document: term at a time, into accumulators."""
     accumulators = np.zeros(index.document_count, np.float32)
     cached_terms = min(_CACHE_BYTES // accumulators.nbytes, _MOST_CACHED)
@@ -92,7 +92,7 @@ def sum_for_all(index: Index, query: TermWeights, formula: Formula) -> np.ndarra
     return accumulators
 
 
-def _dense_scores(index: Index, formula: Formula, term: int) -> np.ndarray:
+def _dense_scores(index: IndexReader, formula: Formula, term: int) -> np.ndarray:
     dense = np.zeros(index.document_count, np.float32)
     documents, scores = postings_scores(index, formula, term)
     dense[documents] = scores

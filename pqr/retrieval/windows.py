@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pqr.index.arrays import spans
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.query.structured import Feature
 
 
@@ -30,7 +30,7 @@ _NOTHING = Matches(np.zeros(0, np.int64), np.zeros(0, np.int64))
 _ALL = slice(None)
 
 
-def frequencies(index: Index, feature: Feature) -> tuple[np.ndarray, np.ndarray]:
+def frequencies(index: IndexReader, feature: Feature) -> tuple[np.ndarray, np.ndarray]:
     """The documents that contain it, and how often each does."""
     if isinstance(feature, int):
         return index.inverted.row(feature)
@@ -41,7 +41,7 @@ def frequencies(index: Index, feature: Feature) -> tuple[np.ndarray, np.ndarray]
 
 
 def phrase_frequencies(
-    index: Index, placed: Sequence[tuple[int, int | None]], length: int
+    index: IndexReader, placed: Sequence[tuple[int, int | None]], length: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The same for a phrase of that length, with each of these terms at just that place in it."""
     found = [(place, matches(index, term)) for place, term in dict.fromkeys(placed)]
@@ -55,7 +55,7 @@ def phrase_frequencies(
     return np.unique(documents[is_inside], return_counts=True)
 
 
-def matches(index: Index, feature: Feature) -> Matches:
+def matches(index: IndexReader, feature: Feature) -> Matches:
     if feature is None:
         return _NOTHING
     if isinstance(feature, int):

@@ -10,7 +10,7 @@ import numpy as np
 
 from pqr.errors import PqrError, require
 from pqr.files import PathLike, read_json, write_json
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.registry import Registry, check_named_parts
 from pqr.search import candidates, merge  # noqa: F401  (they register the paper's parts)
 from pqr.search.batch import Batch
@@ -23,7 +23,7 @@ MODELS: Registry[Callable[[], "Model"]] = Registry("shipped model")
 # For each table that a part keeps in a model, a function that raises PqrError if it is unusable.
 LEARNED: Registry[Callable[[dict[str, float]], None]] = Registry("learned table")
 # By variant: what must be fetched or checked before any search, and before workers start.
-PREPARATIONS: Registry[Callable[[Index | None, Settings], None]] = Registry("preparation")
+PREPARATIONS: Registry[Callable[[IndexReader | None, Settings], None]] = Registry("preparation")
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ PAPER_MODEL = Path(__file__).with_name("paper_model.json")
 MODELS.register("paper")(cache(lambda: Model.load(PAPER_MODEL)))
 
 
-def prepare(variant: str, index: Index | None, settings: Settings) -> None:
+def prepare(variant: str, index: IndexReader | None, settings: Settings) -> None:
     if variant in PREPARATIONS:
         PREPARATIONS[variant](index, settings)
     else:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pqr.errors import require
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.memo import memoized
 from pqr.query.parsed import ParsedQuery, TermWeights, shares
 from pqr.registry import Registry
@@ -26,7 +26,7 @@ class Need:
     """NEED"""
 
     def __init__(
-        self, index: Index, typed: Request | ParsedQuery | Iterable[int], settings: Settings
+        self, index: IndexReader, typed: Request | ParsedQuery | Iterable[int], settings: Settings
     ) -> None:
         self.index, self.settings, self.request = index, settings, _as_request(index, typed)
         self.q0 = tuple(sorted(self.request.query.distinct_terms))
@@ -68,7 +68,7 @@ class Need:
         return Pool(self.request, allowed, self.formula, self._repeats)
 
 
-def _as_request(index: Index, typed: Request | ParsedQuery | Iterable[int]) -> Request:
+def _as_request(index: IndexReader, typed: Request | ParsedQuery | Iterable[int]) -> Request:
     if isinstance(typed, Request):
         return typed
     if not isinstance(typed, ParsedQuery):

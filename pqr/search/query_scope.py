@@ -8,7 +8,7 @@ frequencies, gives the count: exact for one term, and for a small collection, wh
 import numpy as np
 
 from pqr.index.arrays import spans
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 
 EXACT_UP_TO = 1 << 14  # documents
 _BLOCKS, _BLOCK = 32, 192  # a larger collection's sample: evenly spread blocks of documents
@@ -16,7 +16,7 @@ _SETS_AT_ONCE = 256  # whose bitmaps fit in the processor's cache
 
 
 class ScopeSample:
-    def __init__(self, index: Index) -> None:
+    def __init__(self, index: IndexReader) -> None:
         self._index = index
         total = index.document_count
         blocks, self._block = (

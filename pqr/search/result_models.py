@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pqr.index.arrays import distinct, offsets, spans
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.search.sorting import row_blocks, smallest, sort_keys
 
 
@@ -22,7 +22,7 @@ class Coefficients(NamedTuple):
 class DocumentModels:
     """p(term | document) = tf / |d|, over the terms that these documents contain."""
 
-    def __init__(self, index: Index, documents: np.ndarray) -> None:
+    def __init__(self, index: IndexReader, documents: np.ndarray) -> None:
         self._index = index
         terms, counts, self._sizes = index.forward.rows(documents)
         self._starts = offsets(self._sizes)

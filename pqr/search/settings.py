@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from pqr.errors import PqrError, require
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.registry import registering_modules
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
@@ -76,10 +76,10 @@ class Settings:
     def as_json(self) -> dict[str, Any]:
         return savable(vars(self))
 
-    def smoothing(self, index: Index) -> float:
+    def smoothing(self, index: IndexReader) -> float:
         return self.mu or 2 * index.mean_length
 
-    def formula(self, index: Index) -> Formula:
+    def formula(self, index: IndexReader) -> Formula:
         return BM25Scorer() if self.scoring == "bm25" else Dirichlet(self.smoothing(index))
 
     def __reduce__(self) -> tuple:

@@ -18,10 +18,11 @@ from pqr.formats.fields import as_document
 from pqr.formats.judged.runs import ranked
 from pqr.formats.limits import check_query
 from pqr.formats.records import Notes, Wanted
-from pqr.index.reader import Index, checked_index
+from pqr.index.reader import checked_index
 from pqr.query.parser import with_words_replaced
 from pqr.reformulation.display import Reformulation, words_of
 from pqr.reformulation.retriever import request_for
+from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Hit, check_hits
 from pqr.search.graph import top_queries

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 from pqr.errors import PqrError, require
 from pqr.evaluation.scoring import Judgments
 from pqr.formats.judged.plain import as_qrels, as_topics
-from pqr.index.reader import Index, checked_index
+from pqr.index.reader import checked_index
 from pqr.learn.judged import judged_topics
 from pqr.reformulation.display import reformulations
+from pqr.retrieval.index import Index
 from pqr.search.model import Model, checked_model, prepare
 from pqr.web import pages
 from pqr.web.engine import Engine

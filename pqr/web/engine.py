@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pqr.errors import require, some
 from pqr.extended.retriever import NOT_PQR, Consensus, Reason, reasons
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
 from pqr.query.parsed import ParsedQuery
 from pqr.query.structured import Feature, Window, terms_in
@@ -57,7 +57,11 @@ class Result(NamedTuple):
 
 class Engine:
     def __init__(
-        self, index: Index, model: Model, topics: Mapping[str, str], judged: Iterable[JudgedTopic]
+        self,
+        index: IndexReader,
+        model: Model,
+        topics: Mapping[str, str],
+        judged: Iterable[JudgedTopic],
     ) -> None:
         """`model` takes the place of the shipped one of its variant."""
         self.index, self.topics, self.variant = index, topics, model.variant

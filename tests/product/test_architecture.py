@@ -39,7 +39,7 @@ PAPER_ALONE = """
 from pathlib import Path
 from pqr.formats.judged.qrels import read_qrels
 from pqr.formats.judged.topics import read_topics
-from pqr.index.reader import Index
+from pqr.retrieval.index import Index
 from pqr.learn import judged, variants
 from pqr.parallel import Workers
 from pqr.reformulation.retriever import PQR

@@ -33,7 +33,7 @@ from pqr.index.building.removal import without
 from pqr.index.building.segment import forget_words
 from pqr.index.building.tasks import Finished, Inverter, Task, is_finished, plan
 from pqr.index.lsa import fit_lsa
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.index.store import Stored
 from pqr.parallel import Workers, progress_bar
 
@@ -42,20 +42,20 @@ _SMALLEST_TASK = MEGABYTE
 _FEWEST_ROUNDS = 10  # of tasks for each worker, which keeps a middling collection's segments small
 
 
-def build(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: Workers) -> Index:
+def build(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: Workers) -> None:
     notes = Notes(options.strict)
     selection = Selection(
         fields=options.fields, id_field=options.id_field, encoding=options.encoding
     )
-    return _build(list_files(inputs, notes, selection), notes, folder, options, workers)
+    _build(list_files(inputs, notes, selection), notes, folder, options, workers)
 
 
-def remove(docnos: Iterable[str], folder: Path, options: IndexOptions, workers: Workers) -> Index:
+def remove(docnos: Iterable[str], folder: Path, options: IndexOptions, workers: Workers) -> None:
     """An append of nothing, which leaves these out."""
     if not (listed := tuple(dict.fromkeys(docnos))):
         log.warning(f"{folder}: no ids were given, so nothing was removed")
-        return Index.open(folder)
-    return _build([], Notes(), folder, replace(options, append=True, remove=listed), workers)
+        return
+    _build([], Notes(), folder, replace(options, append=True, remove=listed), workers)
 
 
 def _remove_unless_in_use(folder: Path) -> None:
@@ -68,7 +68,7 @@ def _remove_unless_in_use(folder: Path) -> None:
 
 def build_from_documents(
     documents: Iterable[Any], folder: Path, options: IndexOptions, workers: Workers
-) -> Index:
+) -> None:
     """An iterable can be read only once, and only here; so it goes to a file first."""
     folder.absolute().parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".pqr-", dir=folder.absolute().parent) as scratch:
@@ -76,17 +76,15 @@ def build_from_documents(
         with open(path, "w", encoding="ascii") as file:
             write_documents(documents, file, Wanted(options.id_field, options.fields), notes)
         files = [InputFile(path, "documents", "", path.stat().st_size, among_records=True)]
-        return _build(
-            files, notes, folder, replace(options, format="jsonl", encoding=None), workers
-        )
+        _build(files, notes, folder, replace(options, format="jsonl", encoding=None), workers)
 
 
 def _build(
     files: Sequence[InputFile], notes: Notes, folder: Path, options: IndexOptions, workers: Workers
-) -> Index:
+) -> None:
     require(
         store.is_index_folder(folder),
-        f"{folder}: holds something other than a pqr index, and was left alone; name a new folder",
+        f"{folder}: contains something other than a pqr index, and was left alone; name a new folder",
     )
     if options.append:
         Stored(folder)  # fails here, before the lock would create the folder
@@ -95,7 +93,7 @@ def _build(
         with sole_writer(folder):
             _Build(files, notes, folder, options, workers).run()
             store.tidy(folder)
-            index = Index.open(folder)
+            documents = Stored(folder).manifest["documents"]
     except BaseException as error:
         if isinstance(error, OSError):
             error.filename = error.filename or str(folder)  # a full disk names no file
@@ -104,8 +102,7 @@ def _build(
         raise
     finally:
         forget_words()
-    report.compare_with_preset(index.document_count, options)
-    return index
+    report.compare_with_preset(documents, options)
 
 
 class _Build:
@@ -120,7 +117,7 @@ class _Build:
         self.files, self.notes, self.folder = files, notes, folder
         self.options, self.workers = options, workers
         self.work = folder.absolute() / store.PARTIAL
-        self.base = Index.open(folder) if options.append else None
+        self.base = IndexReader.open(folder) if options.append else None
         self.analyzer = choose_analyzer(options, self.base)
         self.lean, self.removed = is_lean(options, self.base), self._to_remove()
         old_fields = self.base.facts["fields"] if self.base else None

@@ -11,7 +11,7 @@ from pqr.errors import PqrError, require
 from pqr.formats.documents.collection import FORMATS
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.limits import MEGABYTE
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 
 DUPLICATES = ("error", "first", "last")
 _LEAST_MEMORY = 256 * MEGABYTE
@@ -59,7 +59,7 @@ class IndexOptions:
             raise PqrError(f"no encoding {self.encoding!r}; name one such as cp1251") from None
 
 
-def choose_analyzer(options: IndexOptions, base: Index | None) -> Analyzer:
+def choose_analyzer(options: IndexOptions, base: IndexReader | None) -> Analyzer:
     is_english = options.stemmer in (None, "krovetz", "none", "porter", "english")
     usual = Analyzer("krovetz", smart_stop_list() if is_english else frozenset())
     usual = base.analyzer if base else usual
@@ -73,7 +73,7 @@ def choose_analyzer(options: IndexOptions, base: Index | None) -> Analyzer:
     return analyzer
 
 
-def is_lean(options: IndexOptions, base: Index | None) -> bool:
+def is_lean(options: IndexOptions, base: IndexReader | None) -> bool:
     require(
         not (options.lean and base and base.has_positions),
         "--append keeps the index's positions and text; leave --lean out",

@@ -10,7 +10,7 @@ import numpy as np
 from pqr.index.arrays import offsets, sum_by
 from pqr.index.building.parts import REMOVED, Part
 from pqr.index.building.tokens import Tokenizer
-from pqr.index.reader import Index
+from pqr.index.reader import IndexReader
 from pqr.index.store import Stored
 from pqr.index.strings import Strings
 
@@ -19,7 +19,7 @@ _AT_ONCE = 200_000  # words, or postings
 
 def without(folder: Path, removed: np.ndarray, ledger: Path) -> Part:
     """The index in `folder` as a part of a merge. `removed` ascends."""
-    index, stored = Index.open(folder), Stored(folder)
+    index, stored = IndexReader.open(folder), Stored(folder)
     is_kept = np.ones(index.document_count, bool)
     is_kept[removed] = False
     df, occurrences = _lost(index, removed, is_kept)
@@ -40,12 +40,12 @@ def without(folder: Path, removed: np.ndarray, ledger: Path) -> Part:
     return Part(folder, ledger)
 
 
-def _batches(index: Index, documents: np.ndarray) -> Iterator[np.ndarray]:
+def _batches(index: IndexReader, documents: np.ndarray) -> Iterator[np.ndarray]:
     numbers = np.cumsum(index.lengths.take(documents), dtype=np.int64) // _AT_ONCE
     return iter(np.split(documents, np.flatnonzero(np.diff(numbers)) + 1))
 
 
-def _lost(index: Index, removed: np.ndarray, is_kept: np.ndarray) -> np.ndarray:
+def _lost(index: IndexReader, removed: np.ndarray, is_kept: np.ndarray) -> np.ndarray:
     """For each term, how many of these documents hold it, and how often."""
     lost = np.zeros((2, len(index.terms)), np.int64)
 
@@ -64,7 +64,7 @@ def _lost(index: Index, removed: np.ndarray, is_kept: np.ndarray) -> np.ndarray:
 
 
 def _word_counts(
-    index: Index, stored: Stored, removed: np.ndarray, term_counts: np.ndarray
+    index: IndexReader, stored: Stored, removed: np.ndarray, term_counts: np.ndarray
 ) -> np.ndarray:
     """How often each spelling is left. With no text to tell, a term's shrink in proportion."""
     terms, counts = stored["word_terms"].astype(np.int64), stored["word_counts"].astype(np.int64)
