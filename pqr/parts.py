@@ -5,6 +5,7 @@ from pathlib import Path
 
 
 def load(training: bool = False, neural: bool = True) -> None:
-    for package in ("extended", "neural")[: 1 + neural]:
+    packages = ["extended", "neural"] if neural else ["extended"]
+    for package in packages:
         if Path(__file__).with_name(package).is_dir():
-            import_module(f"pqr.{package}" + ".training" * training)
+            import_module(f"pqr.{package}.training" if training else f"pqr.{package}")

@@ -14,7 +14,7 @@ except ImportError as error:
 from pqr.api import build_index
 from pqr.errors import require, some
 from pqr.files import PathLike
-from pqr.index.reader import checked_index
+from pqr.index.reader import IndexReader, checked_index
 from pqr.reformulation.retriever import PQR
 from pqr.retrieval import retrievers
 from pqr.retrieval.among import look_up
@@ -129,7 +129,7 @@ class Rewriter(_Tunable):
 class TextLoader(pt.Transformer):
     """Adds each document's stored text to a frame, as a re-ranker needs it."""
 
-    def __init__(self, index: Index) -> None:
+    def __init__(self, index: IndexReader) -> None:
         self._index = checked_index(index)
 
     def transform(self, results: Any) -> Any:

@@ -74,7 +74,9 @@ def run(arguments: Namespace) -> None:
         text = _aligned(content)
     elif (word := arguments.term) is not None:
         content = index.term_statistics(word)._asdict() | {"postings": index.postings(word)}
-        text = _aligned(content) + "\n(a stop word)" * (not index.analyze(word))
+        text = _aligned(content)
+        if not index.analyze(word):
+            text += "\n(a stop word)"
     elif arguments.problems:
         problems = index.notes()["problems"]
         content = {

@@ -19,6 +19,7 @@ from pqr.cli import options
 from pqr.errors import PqrError, log, require
 from pqr.files import check_output, replacing
 from pqr.formats.text import printable
+from pqr.index.reader import IndexReader
 from pqr.retrieval.baselines import BASELINES, BM25RM3, RM3
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
@@ -96,7 +97,7 @@ def _explainer(retriever: Retriever, request: Request) -> Callable[[str], str]:
     return partial(describe, found)
 
 
-def _with_title(index: Index, docno: str, terms: list[int]) -> list[Piece]:
+def _with_title(index: IndexReader, docno: str, terms: list[int]) -> list[Piece]:
     """A passage that opens with the title does not repeat it."""
     passage = best_passage(index, docno, terms, _PASSAGE_WORDS)
     if not (title := index.title(docno)):

@@ -83,7 +83,8 @@ def _figure(name: str, svg: bytes) -> str:
 
 
 def _heading(results: Results, topic: str, gain: float) -> str:
-    badge = f'<span class="gain{" loss" * (gain < 0)}">{gain:+.3f}</span>'
+    classes = "gain loss" if gain < 0 else "gain"
+    badge = f'<span class="{classes}">{gain:+.3f}</span>'
     return f"{badge} <b>{escape(topic)}</b> {escape(results.records[topic]['query'])}"
 
 
@@ -99,7 +100,7 @@ def _trees(results: Results, gains: dict[str, float]) -> str:
         for topic in topics:
             heading = _heading(results, topic, gains[topic])
             tree = draw_tree(results.records[topic]["trees"][results.featured])
-            shown = " open" * (topic == topics[0])
+            shown = " open" if topic == topics[0] else ""
             parts.append(f"<details{shown}><summary>{heading}</summary>{tree}</details>")
     return "\n".join(parts)
 

@@ -64,7 +64,8 @@ class Results:
     @property
     def systems(self) -> list[str]:
         absent = [] if self.variants[1:] else ["extended", "extended-single"]
-        absent += ["sdm"] * (not self.settings["index"]["positions"])
+        if not self.settings["index"]["positions"]:
+            absent.append("sdm")
         return [name for name in LABELS if name not in absent]
 
     @property
@@ -135,7 +136,7 @@ class Results:
         ]
         note = (
             "The paper's section 3: a simulated user follows one path to one query, by chance or "
-            "by the judgments. The oracle shows what the graph holds, and is no method."
+            "by the judgments. The oracle shows how good a query can be, and is not a method."
         )
         return Table("The upper bound", ["", self.measure, "times QL"], rows, note)
 

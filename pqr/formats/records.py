@@ -63,7 +63,7 @@ class Notes:
 
     def add(self, kind: str, place: str, detail: str) -> None:
         if self.strict and kind in (DAMAGED, TRUNCATED):
-            raise PqrError(f"{place}: {detail}; mend it, or drop --strict to go on without it")
+            raise PqrError(f"{place}: {detail}; fix it, or drop --strict to go on without it")
         self.problems.append(Problem(kind, place, detail))
 
     def damaged(self, source: str, line: int, detail: str) -> None:

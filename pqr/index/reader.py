@@ -298,7 +298,7 @@ def _reopen(kind: type[IndexReader], folder: Path, digest: str) -> IndexReader:
 
 
 @lru_cache(maxsize=32)
-def _same_index(kind: type[IndexReader], folder: Path, digest: str) -> IndexReader:
+def _same_index(kind: Any, folder: Path, digest: str) -> IndexReader:
     index = kind._map(folder)
     require(index.facts["digest"] == digest, "it is another")
     return index

@@ -178,8 +178,9 @@ class Writer:
                 entry[1:] = entry[1] + values.size, checksum
                 continue
             if name.endswith((".starts", ".large_at")):
-                repeats_last = name.endswith(".starts") and name in self._arrays
-                values = values[repeats_last:].astype(np.int64) + bases[name]
+                if name.endswith(".starts") and name in self._arrays:
+                    values = values[1:]  # its first start is the last one written
+                values = values.astype(np.int64) + bases[name]
             self.append(name, values)
 
     def written(self) -> dict[str, np.ndarray]:

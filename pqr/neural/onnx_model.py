@@ -132,7 +132,8 @@ def _downloaded(name: str) -> Path:
     utils.logging.set_verbosity_error()
     try:
         folder = Path(hub.hf_hub_download(name, "tokenizer.json")).parent
-        for each in (*_CONFIGS * (name != DEFAULT), *_GRAPHS):
+        configs = () if name == DEFAULT else _CONFIGS
+        for each in (*configs, *_GRAPHS):
             with suppress(utils.EntryNotFoundError, FileNotFoundError):
                 hub.hf_hub_download(name, each)
                 if each in _GRAPHS:

@@ -16,7 +16,7 @@ _SPACE = re.compile(r"\s")
 
 
 def regions(index: IndexReader, text: str, idfs: Mapping[int, float]) -> list[tuple[int, int]]:
-    """The starts and ends of a few that contain most of the terms, in order; all of a short text."""
+    """The starts and ends of the few with most of the terms, in order; all of a short text."""
     if len(text) <= _REGION * _MOST_REGIONS:
         return [(0, len(text))]
     rarest = set(sorted(idfs, key=lambda term: -idfs[term])[:_MOST_TERMS])

@@ -211,7 +211,8 @@ def _read_text(file: Path, path: str) -> str:
     except (BrokenStream, TooLarge) as error:
         raise PqrError(f"{path}: {error}") from None
     for kind, place, detail in notes.problems:
-        raise PqrError(f"{place}: {detail}" + "; get a whole copy" * (kind != SKIPPED))
+        remedy = "" if kind == SKIPPED else "; get a whole copy"
+        raise PqrError(f"{place}: {detail}{remedy}")
     for what in filter(None, map(foreign.by_start, contents)):
         raise PqrError(f"{path}: {what}")
     require(

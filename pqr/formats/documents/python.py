@@ -61,8 +61,8 @@ def _is_a_file(item: Any) -> bool:
 
 
 def as_path(item: Any) -> Path:
-    mend = 'strings are taken for paths; give texts as (docno, text) pairs, or as {"text": text}'
-    require(isinstance(item, str | os.PathLike), f"paths are mixed with documents: {mend}")
+    remedy = 'strings are taken for paths; give texts as (docno, text) pairs, or as {"text": text}'
+    require(isinstance(item, str | os.PathLike), f"paths are mixed with documents: {remedy}")
     is_prose = isinstance(item, str) and (len(item.split()) > 1 or not {*item} & {*"./\\"})
-    require(not is_prose or _is_a_file(item), f"{str(item)[:80]}: no such file or folder; {mend}")
+    require(not is_prose or _is_a_file(item), f"{str(item)[:80]}: no such file or folder; {remedy}")
     return Path(item)

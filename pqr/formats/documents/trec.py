@@ -133,7 +133,8 @@ def read_fields(
 
 
 def _name(tag: str) -> str:
-    return "/" * tag.startswith("/") + markup.tag_name(tag.lstrip("/"))
+    slash = "/" if tag.startswith("/") else ""
+    return slash + markup.tag_name(tag.lstrip("/"))
 
 
 class _Layout(NamedTuple):

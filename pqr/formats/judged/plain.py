@@ -1,4 +1,4 @@
-"""Topics, judgments and runs as Python programs hold them, checked at the door."""
+"""Topics, judgments and runs from Python values, with their types checked."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping

@@ -59,7 +59,7 @@ def _judgments(path: PathLike) -> Iterator[tuple[int, str, str, int]]:
     for line, cells in rows:
         if len(cells) != (width or len(cells)):
             raise PqrError(
-                f"{path}:{line}: {len(cells)} columns where the rest has {width}; mend it"
+                f"{path}:{line}: {len(cells)} columns where the rest has {width}; fix it"
             )
         cells += [""] * (len(names or ()) - len(cells))
         topic, docno, grade = ("1" if at is None else cells[at] for at in layout)
@@ -69,7 +69,7 @@ def _judgments(path: PathLike) -> Iterator[tuple[int, str, str, int]]:
                 f"the columns must be: {_USUAL}"
             )
         if not (columns.is_id(topic) and columns.is_id(docno)):
-            raise PqrError(f"{path}:{line}: the topic or the document is missing; mend it")
+            raise PqrError(f"{path}:{line}: the topic or the document is missing; fix it")
         yield line, topic, docno, int(number[1])
 
 

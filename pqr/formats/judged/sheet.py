@@ -35,7 +35,7 @@ def json_values_in(text: str, path: PathLike) -> Iterator[tuple[int, Any]] | Non
             try:
                 yield line, json_values.load(content)
             except ValueError as error:
-                raise PqrError(f"{path}:{line}: {error}; mend it") from None
+                raise PqrError(f"{path}:{line}: {error}; fix it") from None
 
     return values()
 

@@ -39,7 +39,7 @@ def read_topics(*paths: PathLike, field: str = "title") -> Topics:
         keys = _keys_for(field, [fields for _, _, fields in entries], str(path))
         for line, topic, fields in entries:
             place, query = f"{path}:{line}", _query(fields, keys)
-            require(not id_fault(topic), f"{place}: {id_fault(topic)}; mend the topic's id")
+            require(not id_fault(topic), f"{place}: {id_fault(topic)}; fix the topic's id")
             first = places.get(topic)
             require(not first, f"{place}: topic {topic} is also at {first}; give each its own id")
             check_query(query or "", place)
@@ -84,8 +84,8 @@ def _keys_for(field: str, topics: Sequence[Fields], place: str) -> tuple[str, ..
         )
         if len(texts := tuple(name for name in others if _is_text(name, topics))) == 1:
             return texts
-    mend = f"use --topic-field {' or '.join(dict.fromkeys(choices))}" if names else "add the text"
-    raise PqrError(f"{place}: its topics have no {field}; {mend}")
+    remedy = f"use --topic-field {' or '.join(dict.fromkeys(choices))}" if names else "add the text"
+    raise PqrError(f"{place}: its topics have no {field}; {remedy}")
 
 
 def _is_text(name: str, topics: Sequence[Fields]) -> bool:
@@ -127,7 +127,7 @@ def _json_entries(value: Any, line: int, path: PathLike) -> Iterator[_Entry]:
         if isinstance(record, list) and len(record) == 2:
             topic, content = record
             record = (content if isinstance(content, dict) else {"text": content}) | {"qid": topic}
-        require(isinstance(record, dict), f"{path}:{line}: not a JSON object; mend it")
+        require(isinstance(record, dict), f"{path}:{line}: not a JSON object; fix it")
         fields = tidy_keys(record)
         topic = topic_id(fields, f"{path}:{line}")
         if isinstance(fields.get("metadata"), dict):  # BEIR keeps other fields there

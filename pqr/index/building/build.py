@@ -84,7 +84,7 @@ def _build(
 ) -> None:
     require(
         store.is_index_folder(folder),
-        f"{folder}: contains something other than a pqr index, and was left alone; name a new folder",
+        f"{folder}: is not a pqr index, and was left alone; name a new folder",
     )
     if options.append:
         Stored(folder)  # fails here, before the lock would create the folder
@@ -170,7 +170,8 @@ class _Build:
         if not self.lean:
             writer.extend(fit_lsa(writer.written))
         self.notes.absorb(task.notes for task in finished)
-        report.warn_of(self.notes, int(np.diff(merge.first_documents)[bool(self.base) :].sum()))
+        first_new = merge.first_documents[1] if self.base else 0
+        report.warn_of(self.notes, int(merge.first_documents[-1] - first_new))
         if self.base:
             old, gone = self.base.notes(), set(self.base.docnos.take(self.removed))
             old["problems"] = [p for p in old["problems"] if p[0] != EMPTY or p[2] not in gone]

@@ -46,7 +46,7 @@ def _batches(index: IndexReader, documents: np.ndarray) -> Iterator[np.ndarray]:
 
 
 def _lost(index: IndexReader, removed: np.ndarray, is_kept: np.ndarray) -> np.ndarray:
-    """For each term, how many of these documents hold it, and how often."""
+    """For each term, how many of these documents contain it, and how often."""
     lost = np.zeros((2, len(index.terms)), np.int64)
 
     def add(terms: np.ndarray, counts: np.ndarray) -> None:
@@ -66,7 +66,8 @@ def _lost(index: IndexReader, removed: np.ndarray, is_kept: np.ndarray) -> np.nd
 def _word_counts(
     index: IndexReader, stored: Stored, removed: np.ndarray, term_counts: np.ndarray
 ) -> np.ndarray:
-    """How often each spelling is left. With no text to tell, a term's shrink in proportion."""
+    """How often each spelling still occurs. An index without text cannot tell which spellings were
+    removed, so there all the spellings of a term shrink in the same proportion."""
     terms, counts = stored["word_terms"].astype(np.int64), stored["word_counts"].astype(np.int64)
     scaled = np.ceil(counts * (term_counts / index.term_counts).take(terms) - 1e-9).astype(np.int64)
     if not index.has_text:

@@ -42,7 +42,9 @@ def warn_of(notes: Notes, documents: int) -> None:
 def why_no_documents(files: Sequence[InputFile], notes: Notes) -> str:
     reasons = [f"{place}: {detail}" for _, place, detail in notes.problems[:1]]
     reasons += [f"{count:,} {reason}" for reason, count in notes.counts.items()]
-    where = files[0].source + " and the other files" * (len(files) > 1) if files else "the input"
+    where = files[0].source if files else "the input"
+    if len(files) > 1:
+        where += " and the other files"
     return f"no documents in {where}" + (f" ({'; '.join(reasons)})" if reasons else "")
 
 

@@ -75,13 +75,13 @@ class SegmentBuilder:
     def bytes_needed(self) -> int:
         """About the most memory that `arrays` would take now."""
         new_words = self._tokenizer.lexicon.entries - self._words_before
-        by_token = (26 + 6 * self._has_positions) * self._tokens
+        by_token = (32 if self._has_positions else 26) * self._tokens
         by_text = self._texts.packed_bytes if self._texts else 0
         return by_token + by_text + 800 * len(self.docnos) + 200 * new_words
 
     def _tokenize(self) -> None:
         words = self._tokenizer.word_ids(self._waiting)
-        positions = words.positions[: None if self._has_positions else 0] + self._length
+        positions = words.positions + self._length if self._has_positions else words.positions[:0]
         self._tokens += len(words.ids)
         self._length += int(words.lengths.sum())
         self._batches.append(
