@@ -1,19 +1,18 @@
-"""The functions of `import pqr`: thin doors to the rooms that do the work."""
+"""The functions of `import pqr`. Each checks its arguments, and calls the package for the job."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from pqr import parts
-from pqr.analysis.stopwords import stop_list
+from pqr.analysis.stopwords import named_stop_list, stop_list
 from pqr.errors import log, require
 from pqr.evaluation.names import parse_measure
 from pqr.evaluation.scoring import Judgments, Rules, Scores, score_topics, summarize
 from pqr.experiment import runner
-from pqr.extended.shortlist import EVIDENCE, Evidence, checked
 from pqr.files import PathLike
 from pqr.formats import columns
 from pqr.formats.documents.python import as_path, items_of
@@ -22,18 +21,13 @@ from pqr.formats.judged.plain import as_qrels, as_run, as_topics, own_keys
 from pqr.index.building import build
 from pqr.index.building.options import IndexOptions, parse_size
 from pqr.index.reader import checked_index
-from pqr.learn.judged import training_and_validation
+from pqr.learn.judged import training_and_validation, without_absent
 from pqr.learn.variants import TrainingOptions, train_model
 from pqr.learn.verdict import loss
 from pqr.parallel import Workers
-from pqr.query.spelling import CORRECTORS, Corrector
 from pqr.retrieval.index import Index
-from pqr.search.candidates import GENERATORS, Generator
-from pqr.search.merge import FUSION_RULES, SELECTIONS, FusionRule, Selection
 from pqr.search.model import Model
-from pqr.search.need import POOLS, PoolRule
 from pqr.search.settings import UNSAVED_ENCODER, savable
-from pqr.search.signals import SIGNALS, Signal
 
 parts.load(training=True)
 
@@ -46,13 +40,26 @@ def _names(names: Any, what: str) -> tuple[str, ...]:
     return listed
 
 
+def _fields(fields: Iterable[str] | None) -> frozenset[str] | None:
+    if isinstance(fields, str):
+        return columns.listed_names(fields)
+    return frozenset(map(columns.column_name, _names(fields, "fields"))) if fields else None
+
+
+def _stopwords(stopwords: PathLike | Iterable[str] | None) -> frozenset[str] | None:
+    if isinstance(stopwords, str | os.PathLike):
+        return named_stop_list(stopwords)
+    return None if stopwords is None else stop_list(_names(stopwords, "stopwords"))
+
+
 def _jobs(jobs: int | None, settings: Mapping[str, Any]) -> int | None:
     """An encoder that is an object may hold a GPU, and stays in this process unless asked."""
     return 1 if jobs is None and savable(settings).get("encoder") == UNSAVED_ENCODER else jobs
 
 
-def _optional(qrels: Judgments | None) -> Judgments:
-    return {} if qrels is None else as_qrels(qrels)
+def _judgments(qrels: Judgments | None, index: Index, drop_absent: bool) -> Judgments:
+    checked = {} if qrels is None else as_qrels(qrels)
+    return without_absent(checked, checked_index(index)) if drop_absent else checked
 
 
 def build_index(
@@ -68,7 +75,7 @@ def build_index(
     encoding: str | None = None,
     preset: str | None = None,
     stemmer: str | None = None,
-    stopwords: Iterable[str] | None = None,
+    stopwords: PathLike | Iterable[str] | None = None,
     duplicates: str = "error",
     strict: bool = False,
     spam_scores: PathLike | None = None,
@@ -78,22 +85,70 @@ def build_index(
     executor: Executor | None = None,
     progress: bool = False,
 ) -> Index:
-    """Index a path, a list of paths, or any iterable of documents, and open the result.
+    """Index some documents, and open the result. It is `pqr index`.
 
-    A document is a (docno, text) pair, a dict or an ir_datasets record; one dict stands for its
-    items. `stopwords` is the words themselves. The rest is as for `pqr index`.
+    Parameters
+    ----------
+    source : path, list of paths, or iterable of documents
+        A path is a file, a folder or an archive. A document is a (docno, text) pair, a dict or an
+        ir_datasets record. One dict stands for its items, and a data frame for its rows.
+    folder : path
+        Where the index goes.
+    overwrite, append : bool, default False
+        Replace, or add to, the index that is there.
+    lean : bool, default False
+        Store no positions and no text.
+    format : str, optional
+        The files' format, where it should not be detected.
+    fields : list of str, or str, optional
+        The tags, keys or columns to index. A string lists them with commas.
+    id_field : str, optional
+        The one that has the document's id.
+    encoding : str, optional
+        That of files that are not UTF-8, such as "cp1251".
+    preset : {"robust04", "trec12", "clueweb09b"}, optional
+        Keep only the paper's documents and fields.
+    stemmer : str, default "krovetz"
+        Or "none", "porter", or one of Snowball's languages.
+    stopwords : {"smart", "lucene", "none"}, path, or list of str
+        The default is SMART's list for English, and none for other languages.
+    duplicates : {"error", "first", "last"}, default "error"
+        What to do with a repeated id.
+    strict : bool, default False
+        Stop at a damaged record or a truncated file.
+    spam_scores : path, optional
+        Lines of a percentile and a docno.
+    spam_threshold : int, default 70
+        Documents below this percentile are dropped.
+    memory : int or str, optional
+        For all processes together, in bytes or as in "2G".
+    jobs : int, optional
+        The number of processes. The default is one for each core.
+    executor : concurrent.futures.Executor, optional
+        Run on this instead. Its workers must see the same files.
+    progress : bool, default False
+        Show progress bars.
+
+    Returns
+    -------
+    Index
+
+    Examples
+    --------
+    >>> import pqr
+    >>> pqr.build_index({"d1": "the value of tides"}, "my-index", stopwords="lucene")
+    <Index of 1 documents and 2 terms>
     """
-    require(not isinstance(stopwords, str), "stopwords must be a list of words; [] for none")
     options = IndexOptions(
         format=format,
-        fields=frozenset(map(columns.column_name, _names(fields, "fields"))) if fields else None,
+        fields=_fields(fields),
         id_field=columns.column_name(*_names(id_field, "id_field")) if id_field else None,
         encoding=encoding,
         preset=preset,
         spam_scores=Path(spam_scores) if spam_scores else None,
         spam_threshold=spam_threshold,
         stemmer=stemmer,
-        stopwords=None if stopwords is None else stop_list(_names(stopwords, "stopwords")),
+        stopwords=_stopwords(stopwords),
         duplicates=duplicates,
         strict=strict,
         overwrite=overwrite,
@@ -119,7 +174,28 @@ def remove_documents(
     memory: int | str | None = None,
     jobs: int | None = None,
 ) -> Index:
-    """Take documents out of an index, which is then as if it had been built without them."""
+    """Take documents out of an index, which is then as if it had been built without them.
+
+    Parameters
+    ----------
+    folder : path
+    docnos : iterable of str
+    memory : int or str, optional
+        For all processes together, in bytes or as in "2G".
+    jobs : int, optional
+        The number of processes. The default is one for each core.
+
+    Returns
+    -------
+    Index
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> pqr.remove_documents("my-index", ["d2"]).document_count
+    1
+    """
     is_many = isinstance(docnos, Iterable) and not isinstance(docnos, str)
     names = _names([as_id(docno) for docno in (docnos if is_many else [docnos])], "docnos")
     options = IndexOptions(memory=None if memory is None else parse_size(memory))
@@ -129,7 +205,23 @@ def remove_documents(
 
 
 def open_index(folder: PathLike) -> Index:
-    """Open an index that `build_index` or `pqr index` made."""
+    """Open an index that `build_index` or `pqr index` made.
+
+    Parameters
+    ----------
+    folder : path
+
+    Returns
+    -------
+    Index
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> pqr.open_index("my-index").document_count
+    2
+    """
     return Index.open(folder)
 
 
@@ -139,6 +231,7 @@ def train(
     qrels: Judgments,
     *,
     dev_qrels: Judgments | None = None,
+    drop_absent: bool = False,
     variant: str = "paper",
     optimize: str = "nDCG@30",
     extra_signals: Iterable[str] = (),
@@ -150,14 +243,58 @@ def train(
     progress: bool = False,
     **settings: Any,
 ) -> Model:
-    """Learn a performance predictor. Without `dev_qrels`, a quarter of the topics validate it.
+    """Learn a performance predictor from judged topics. It is `pqr train`.
 
-    Other keywords are search settings; `mu` and `merged` are tuned unless they are given.
+    Parameters
+    ----------
+    index : Index
+    topics : dict
+        ``{topic: text}``
+    qrels : dict
+        ``{topic: {docno: grade}}``
+    dev_qrels : dict, optional
+        Those of the validation topics. Without them, a quarter of the topics are held out.
+    drop_absent : bool, default False
+        Ignore judgments of documents that are not in the index.
+    variant : {"paper", "extended", "neural"}, default "paper"
+    optimize : str, default "nDCG@30"
+        The measure to learn and tune for.
+    extra_signals, extra_evidence : list of str
+        Names to use beside the variant's own. See `signal` and `evidence`.
+    passes : int, default 3
+        How often to go over the training topics.
+    seed : int, default 0
+    jobs : int, optional
+        The number of processes. The default is one for each core.
+    executor : concurrent.futures.Executor, optional
+        Run on this instead. Its workers must see the same files.
+    progress : bool, default False
+        Show progress bars.
+    **settings
+        The search settings that `PQR` lists. `mu` and `merged` are tuned unless they are given.
+
+    Returns
+    -------
+    Model
+
+    References
+    ----------
+    F. Diaz, "Pseudo-Query Reformulation", arXiv:1507.03928, 2015. Section 6.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index("data/examples/documents.trec", "my-index")
+    >>> topics = pqr.read_topics("data/examples/topics.txt")
+    >>> qrels = pqr.read_qrels("data/examples/qrels.txt")
+    >>> model = pqr.train(index, topics, qrels, passes=1, depth=2, jobs=1)
+    >>> run = pqr.PQR(index, model).run(topics)
     """
     signals, more = _names(extra_signals, "extra_signals"), _names(extra_evidence, "extra_evidence")
     options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings, more)
+    judgments = (_judgments(part, index, drop_absent) for part in (as_qrels(qrels), dev_qrels))
     training, validation = training_and_validation(
-        checked_index(index), as_topics(topics), as_qrels(qrels), _optional(dev_qrels)
+        checked_index(index), as_topics(topics), *judgments
     )
     with Workers(_jobs(jobs, settings), executor) as workers:
         model = train_model(training, validation, options, workers, progress)
@@ -174,6 +311,7 @@ def run_experiment(
     *,
     train_qrels: Judgments | None = None,
     dev_qrels: Judgments | None = None,
+    drop_absent: bool = False,
     split: str = "rotate",
     splits: int = 5,
     sample_train: int | None = None,
@@ -188,11 +326,67 @@ def run_experiment(
     progress: bool = False,
     **settings: Any,
 ) -> dict[str, Any]:
-    """Do what `pqr experiment` does, and return what it writes to results.json."""
+    """Tune the baselines, train, test, and write a report. It is `pqr experiment`.
+
+    Parameters
+    ----------
+    index : Index
+    topics : dict
+        ``{topic: text}``
+    qrels : dict
+        ``{topic: {docno: grade}}``
+    output : path
+        The folder for runs, models, tables and report.html. An unfinished one is resumed.
+    train_qrels, dev_qrels : dict, optional
+        The collection's own split. `qrels` is then its test set.
+    split : {"rotate", "random"}, default "rotate"
+        Otherwise, how topics are divided. A rotation tests every topic once.
+    splits : int, default 5
+    sample_train : int, optional
+        Train and tune on only this many topics.
+    drop_absent : bool, default False
+        Ignore judgments of documents that are not in the index.
+    variant : {"paper", "extended", "neural"}, default "paper"
+    optimize : str, default "nDCG@30"
+        The measure to learn and tune for.
+    extra_signals, extra_evidence : list of str
+        Names to use beside the variant's own. See `signal` and `evidence`.
+    passes : int, default 3
+        How often to go over the training topics.
+    seed : int, default 0
+    jobs : int, optional
+        The number of processes. The default is one for each core.
+    executor : concurrent.futures.Executor, optional
+        Run on this instead. Its workers must see the same files.
+    progress : bool, default False
+        Show progress bars.
+    **settings
+        The search settings that `PQR` lists. `mu` and `merged` are tuned unless they are given.
+
+    Returns
+    -------
+    dict
+        What it writes to results.json.
+
+    References
+    ----------
+    F. Diaz, "Pseudo-Query Reformulation", arXiv:1507.03928, 2015. Sections 7 and 8.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index("data/examples/documents.trec", "my-index")
+    >>> topics = pqr.read_topics("data/examples/topics.txt")
+    >>> qrels = pqr.read_qrels("data/examples/qrels.txt")
+    >>> results = pqr.run_experiment(index, topics, qrels, "out", splits=1, passes=1, jobs=1)
+    >>> results["test_topics"]
+    2
+    """
     signals, more = _names(extra_signals, "extra_signals"), _names(extra_evidence, "extra_evidence")
     options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings, more)
     design = runner.Design(options, split, splits, sample_train)
-    judgments = (_optional(train_qrels), _optional(dev_qrels), as_qrels(qrels))
+    given = (train_qrels, dev_qrels, as_qrels(qrels))
+    judgments = [_judgments(part, index, drop_absent) for part in given]
     with Workers(_jobs(jobs, settings), executor) as workers:
         results = runner.run_experiment(
             checked_index(index),
@@ -213,7 +407,31 @@ def evaluate_topics(
     *,
     complete: bool = False,
 ) -> dict[str, dict[Any, float]]:
-    """{topic: {measure: value}}. With `complete`, a judged topic that the run lacks scores 0."""
+    """Score a run on each topic, as trec_eval does.
+
+    Parameters
+    ----------
+    qrels : dict
+        ``{topic: {docno: grade}}``
+    run : dict
+        ``{topic: {docno: score}}``
+    measures : str or list, default ("nDCG@30", "MAP")
+        By the names of trec_eval or ir_measures.
+    complete : bool, default False
+        A judged topic that the run lacks scores 0, as with trec_eval's -c.
+
+    Returns
+    -------
+    dict
+        ``{topic: {measure: value}}``
+
+    Examples
+    --------
+    >>> import pqr
+    >>> qrels, run = {"q1": {"d1": 1}}, {"q1": {"d2": 0.9, "d1": 0.5}}
+    >>> pqr.evaluate_topics(qrels, run, "MAP")
+    {'q1': {'MAP': 0.5}}
+    """
     names, keys, judgments = _measures(measures), own_keys(qrels), as_qrels(qrels)
     values = score_topics(judgments, as_run(run), [*map(parse_measure, names)], Rules(complete))
     if not any(grade > 0 for grades in judgments.values() for grade in grades.values()):
@@ -228,7 +446,31 @@ def evaluate(
     *,
     complete: bool = False,
 ) -> dict[Any, float]:
-    """{measure: value} over all topics, as trec_eval sums them up."""
+    """Score a run over all topics, as trec_eval does.
+
+    Parameters
+    ----------
+    qrels : dict
+        ``{topic: {docno: grade}}``
+    run : dict
+        ``{topic: {docno: score}}``
+    measures : str or list, default ("nDCG@30", "MAP")
+        By the names of trec_eval or ir_measures.
+    complete : bool, default False
+        A judged topic that the run lacks scores 0, as with trec_eval's -c.
+
+    Returns
+    -------
+    dict
+        ``{measure: value}``
+
+    Examples
+    --------
+    >>> import pqr
+    >>> qrels, run = {"q1": {"d1": 1}}, {"q1": {"d2": 0.9, "d1": 0.5}}
+    >>> pqr.evaluate(qrels, run, ["MAP", "P@1"])
+    {'MAP': 0.5, 'P@1': 0.0}
+    """
     names = _measures(measures)
     rows = evaluate_topics(qrels, run, names, complete=complete).values()
     return {name: summarize(parse_measure(name), [row[name] for row in rows]) for name in names}
@@ -237,44 +479,3 @@ def evaluate(
 def _measures(measures: Any) -> list[Any]:
     is_many = isinstance(measures, Iterable) and not isinstance(measures, str)
     return list(measures) if is_many else [measures]
-
-
-def signal(name: str) -> Callable[[Signal], Signal]:
-    """Register f(batch) -> a number for each of `batch.queries`. Use: extra_signals=[name]."""
-    return SIGNALS.register(name)
-
-
-def evidence(name: str) -> Callable[[Evidence], Evidence]:
-    """Register f(shortlist) -> a number for each of its `docnos`. Use: extra_evidence=[name]."""
-    register = EVIDENCE.register(name)
-
-    def add(function: Evidence) -> Evidence:
-        register(checked(name, function))
-        return function
-
-    return add
-
-
-def word_mender(name: str) -> Callable[[Corrector], Corrector]:
-    """Register f(index, words) -> {word: what to search for instead}. Use: mender=name."""
-    return CORRECTORS.register(name)
-
-
-def candidate_generator(name: str) -> Callable[[Generator], Generator]:
-    """Register f(batch, rows) -> each row's neighbours, as term numbers. Use: candidates=name."""
-    return GENERATORS.register(name)
-
-
-def document_pool(name: str) -> Callable[[PoolRule], PoolRule]:
-    """Register f(need, queries) -> the numbers of the documents they re-rank. Use: pool=name."""
-    return POOLS.register(name)
-
-
-def query_selection(name: str) -> Callable[[Selection], Selection]:
-    """Register f(need, queries, predicted, m) -> the positions to merge. Use: selection=name."""
-    return SELECTIONS.register(name)
-
-
-def fusion_rule(name: str) -> Callable[[FusionRule], FusionRule]:
-    """Register f(ranks, predicted) -> a score for each document. Use: fusion=name."""
-    return FUSION_RULES.register(name)

@@ -9,7 +9,17 @@ log = logging.getLogger("pqr")
 
 
 class PqrError(Exception):
-    """Bad input or a damaged file. The message names the place, the cause and the mend."""
+    """Bad input or a damaged file. The message names the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> try:
+    ...     pqr.open_index("nowhere")
+    ... except pqr.PqrError as error:
+    ...     print(error)
+    nowhere: no pqr index here; build one with `pqr index`
+    """
 
 
 def some(names: Iterable[object], shown: int = 5) -> str:

@@ -24,7 +24,21 @@ __all__ = ["Indexer", "Retriever", "Rewriter", "TextLoader"]
 
 
 class Indexer(pt.Indexer):
-    """Indexes dicts with a docno and text. The keywords are `pqr.build_index`'s."""
+    """A PyTerrier indexer, for dicts with a docno and text.
+
+    Parameters
+    ----------
+    folder : path
+    **options
+        The keywords of `pqr.build_index`.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> from pqr.pyterrier import Indexer
+    >>> Indexer("my-index").index([{"docno": "d1", "text": "tides"}]).document_count
+    1
+    """
 
     def __init__(self, folder: PathLike, **options: Any) -> None:
         self.folder, self.options = folder, options
@@ -39,25 +53,41 @@ class Indexer(pt.Indexer):
 class _Tunable(pt.Transformer):
     """Lets pt.GridSearch reach the keywords of the retriever inside."""
 
-    _holder: str  # the attribute that holds it
+    _attribute: str  # the name under which it is kept
 
     def get_parameter(self, name: str) -> Any:
-        parameters = getattr(self, self._holder)._parameters()
+        parameters = getattr(self, self._attribute)._parameters()
         return parameters[name] if name in parameters else super().get_parameter(name)
 
     def set_parameter(self, name: str, value: Any) -> None:
-        inner = getattr(self, self._holder)
+        inner = getattr(self, self._attribute)
         if name in (parameters := inner._parameters()):
             value = value.item() if isinstance(value, np.generic) else value
-            setattr(self, self._holder, type(inner)(inner.index, **parameters | {name: value}))
+            setattr(self, self._attribute, type(inner)(inner.index, **parameters | {name: value}))
         else:
             super().set_parameter(name, value)
 
 
 class Retriever(_Tunable):
-    """Queries to ranked documents, by any of pqr's retrievers. Given results, it re-ranks them."""
+    """Queries to ranked documents. Given results, it re-ranks them.
 
-    _holder = "retriever"
+    Parameters
+    ----------
+    retriever : QL, BM25, PQR or another of pqr's retrievers
+    num_results : int, default 1000
+
+    Examples
+    --------
+    >>> import pqr
+    >>> import pandas as pd
+    >>> from pqr.pyterrier import Retriever
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> topics = pd.DataFrame({"qid": ["q1"], "query": ["tides"]})
+    >>> list(Retriever(pqr.BM25(index))(topics)["docno"])
+    ['d1']
+    """
+
+    _attribute = "retriever"
 
     def __init__(self, retriever: retrievers.Retriever, num_results: int = 1000) -> None:
         self.retriever, self.num_results = retriever, num_results
@@ -68,7 +98,10 @@ class Retriever(_Tunable):
             frame.result_frame(extra_columns=["query"], mode="rerank")
         if frame.mode == "rerank":
             return self._rerank(topics)
-        found = [self.retriever.search(query, self.num_results) for query in topics["query"]]
+        found = [
+            self.retriever._search(query, self.num_results, None, f"topic {qid}")
+            for qid, query in zip(topics["qid"], topics["query"], strict=True)
+        ]
         rows = [row for row, hits in enumerate(found) for _ in hits]
         results = topics.iloc[rows].reset_index(drop=True)
         results["docno"] = pd.Series([hit.docno for hits in found for hit in hits], dtype=str)
@@ -88,11 +121,12 @@ class Retriever(_Tunable):
         scores, order, ranks = np.zeros(len(results)), [], np.zeros(len(results), np.int64)
         docnos = results["docno"].astype(str).to_numpy()
         by = -results["score"].to_numpy() if "score" in results else np.arange(len(results))
-        for rows in results.groupby("qid", sort=False).indices.values():
+        for qid, rows in results.groupby("qid", sort=False).indices.items():
             given = docnos[rows[np.argsort(by[rows], kind="stable")]].tolist()
             absent = look_up(self.retriever.index, given)[1]
             require(not absent, f"cannot re-rank documents that the index lacks: {some(absent)}")
-            hits = self.retriever.search(results["query"].iloc[rows[0]], len(rows), among=given)
+            query = results["query"].iloc[rows[0]]
+            hits = self.retriever._search(query, len(rows), given, f"topic {qid}")
             place = {hit.docno: rank for rank, hit in enumerate(hits)}
             rows = sorted(rows, key=lambda row: place[docnos[row]])
             scores[rows] = [hits[place[docno]].score for docno in docnos[rows]]
@@ -105,17 +139,37 @@ class Retriever(_Tunable):
 
 
 class Rewriter(_Tunable):
-    """Replaces each query by its best reformulation, and keeps the old one in query_0. The
-    quotes of a phrase are left out, since another engine would take them for syntax."""
+    """Replaces each query by its best reformulation, and keeps the old one in query_0.
 
-    _holder = "reformulator"
+    The quotes of a phrase are left out, since another engine would take them for syntax.
+
+    Parameters
+    ----------
+    reformulator : PQR
+
+    Examples
+    --------
+    >>> import pqr
+    >>> import pandas as pd
+    >>> from pqr.pyterrier import Rewriter
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> topics = pd.DataFrame({"qid": ["q1"], "query": ["tides"]})
+    >>> list(Rewriter(pqr.PQR(index))(topics)["query_0"])
+    ['tides']
+    """
+
+    _attribute = "reformulator"
 
     def __init__(self, reformulator: PQR) -> None:
         self.reformulator = reformulator
 
     def transform(self, topics: Any) -> Any:
         pt.validate.columns(topics, includes=["qid", "query"])
-        found = {query: self.reformulator.reformulate(query) for query in topics["query"].unique()}
+        distinct = topics.drop_duplicates("query")
+        found = {
+            query: self.reformulator._reformulate(query, f"topic {qid}")
+            for qid, query in zip(distinct["qid"], distinct["query"], strict=True)
+        }
         rewritten = pt.model.push_queries(topics)
         rewritten["query"] = [
             found[old][0].query.replace('"', "") if found[old] else old for old in topics["query"]
@@ -127,7 +181,21 @@ class Rewriter(_Tunable):
 
 
 class TextLoader(pt.Transformer):
-    """Adds each document's stored text to a frame, as a re-ranker needs it."""
+    """Adds each document's stored text to a frame, as a re-ranker needs it.
+
+    Parameters
+    ----------
+    index : Index
+
+    Examples
+    --------
+    >>> import pqr
+    >>> import pandas as pd
+    >>> from pqr.pyterrier import TextLoader
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> list(TextLoader(index)(pd.DataFrame({"docno": ["d2"]}))["text"])
+    ['fresh bread']
+    """
 
     def __init__(self, index: IndexReader) -> None:
         self._index = checked_index(index)

@@ -14,7 +14,7 @@ from pqr.analysis.stopwords import named_stop_list
 from pqr.cli import options
 from pqr.cli.inspect import summary
 from pqr.errors import require
-from pqr.formats.columns import column_name
+from pqr.formats.columns import column_name, listed_names
 from pqr.formats.containers.sources import read_text
 from pqr.formats.documents.collection import FORMATS
 from pqr.formats.documents.presets import PRESETS
@@ -49,12 +49,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_workers(parser, cluster=True)
 
 
-def _fields(names: str) -> frozenset[str] | None:
-    """Spaces part names as commas do, but a column can also be called "Full text"."""
-    both = [*names.split(","), *names.replace(",", " ").split()]
-    return frozenset(map(column_name, both)) - {""} or None
-
-
 def run(arguments: Namespace) -> None:
     require(bool(arguments.inputs) != bool(arguments.remove), "give either INPUT or --remove IDS")
     require(not (arguments.remove and arguments.overwrite), "choose either --overwrite or --remove")
@@ -73,7 +67,7 @@ def run(arguments: Namespace) -> None:
     )
     chosen = IndexOptions(
         **options.given(arguments, *same, "id_field", "strict", "overwrite", "append", "lean"),
-        fields=_fields(arguments.fields or ""),
+        fields=listed_names(arguments.fields or ""),
         stopwords=None if arguments.stopwords is None else named_stop_list(arguments.stopwords),
         memory=parse_size(arguments.memory) if arguments.memory else None,
         progress=True,

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from pqr.parallel import Workers
     from pqr.search.model import Model
 
-_VARIANTS = ("extended", "paper", "neural")
 _SETTINGS: dict[str, dict[str, Any]] = {
     "additions": {"help": "n, the terms tried as additions to each query (10)"},
     "breadth": {"help": "b, the neighbours of each query that are searched in turn (3)"},
@@ -31,7 +30,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "mender": {
         "type": str,
         "metavar": "NAME",
-        "help": "of misspelt words: careful, vocabulary or none",
+        "help": "the spelling corrector: careful, vocabulary or none",
     },
     "scoring": {"type": str, "metavar": "NAME", "help": "of the candidates: ql or bm25"},
     "mu": {"type": float, "metavar": "X", "help": "Dirichlet smoothing (ql and rm3: 1000)"},
@@ -87,7 +86,7 @@ def add_settings(parser: ArgumentParser) -> None:
 
 def add_model(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--variant", choices=_VARIANTS, help="a model that ships (default: extended)")
+    add("--variant", metavar="NAME", help="a model that ships: extended (default), paper or neural")
     add("--model", metavar="FILE", help="a model of your own")
     add_encoder(parser)
 
@@ -99,15 +98,12 @@ def add_encoder(parser: ArgumentParser) -> None:
 
 def model(arguments: Namespace) -> "Model":
     from pqr import parts
-    from pqr.search.model import Model
+    from pqr.search.model import MODELS, checked_model
 
-    parts.load(neural=bool(arguments.model) or arguments.variant == "neural")
-    require(
-        not (arguments.variant and arguments.model),
-        "give either --variant, for a model that ships, or --model, for your own",
-    )
-    path, variant = arguments.model, arguments.variant or "extended"
-    return (Model.load(path) if path else Model.default(variant)).with_encoder(arguments.encoder)
+    parts.load(neural=False)
+    if arguments.model or arguments.variant not in (None, *MODELS):
+        parts.load()  # the neural variant too, which is slower to import
+    return checked_model(arguments.model, arguments.variant).with_encoder(arguments.encoder)
 
 
 def add_plugins(parser: ArgumentParser) -> None:

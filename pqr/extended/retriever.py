@@ -8,6 +8,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.extended.consensus import LearnedConsensus, consensus_of
 from pqr.extended.variant import default_model
+from pqr.files import PathLike
 from pqr.index.reader import IndexReader
 from pqr.reformulation.explain import largest_first
 from pqr.reformulation.retriever import LearnedRetriever
@@ -27,12 +28,39 @@ class Reason(NamedTuple):
 
 
 class Consensus(LearnedRetriever):
-    """CONSENSUSDOC"""
+    """The learned re-ranker whose ranking the extended variant takes as pseudo-judgments.
+
+    It is not PQR: it scores documents directly, and merges no keyword queries.
+
+    Parameters
+    ----------
+    index : Index
+        The index to search.
+    model : Model or path, optional
+        A model of your own, from `train`.
+    variant : {"extended", "neural"}, default "extended"
+        Instead of that, a model that ships.
+    encoder : str, path or object, optional
+        The neural variant's sentence encoder.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> texts = {"d1": "ocean tides", "d2": "tides and the moon", "d3": "fresh bread"}
+    >>> index = pqr.build_index(texts, "my-index")
+    >>> pqr.Consensus(index).search("ocean tides")[0].docno
+    'd1'
+    """
 
     def __init__(
-        self, index: IndexReader, model: Model | None = None, *, encoder: Any = None
+        self,
+        index: IndexReader,
+        model: Model | PathLike | None = None,
+        *,
+        variant: str | None = None,
+        encoder: Any = None,
     ) -> None:
-        model = checked_model(model).with_encoder(encoder)
+        model = checked_model(model, variant).with_encoder(encoder)
         require(
             "consensus" in model.settings.learned,
             "this model has no learned consensus; train one with --variant extended",
@@ -40,12 +68,26 @@ class Consensus(LearnedRetriever):
         super().__init__(index, model)
 
     def explain(self, query: str, hits: int = 10) -> list[Reason]:
-        """The best documents, each with the evidence that put it where it is."""
+        """The best documents, each with the evidence that put it where it is.
+
+        Parameters
+        ----------
+        query : str
+        hits : int, default 10
+
+        Returns
+        -------
+        list of Reason
+            Each has a `docno`, a `score`, and in `evidence` each feature's part of that score.
+        """
         check_hits(hits)
         request = self._request(query)
         if not request.query:
             return []
         return list(reasons(Need(self.index, request, self.model.settings)).values())[:hits]
+
+    def __repr__(self) -> str:
+        return f"Consensus(variant={self.model.variant!r})"
 
     def _rank(self, request: Request, hits: int) -> Ranking:
         """The shortlist, and below it the expanded query's other results in their own order."""

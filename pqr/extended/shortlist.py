@@ -22,10 +22,21 @@ _TOP_TERMS = 48  # that stand for a document when it is compared with others
 
 
 class Shortlist:
-    """
-    index   the index that is searched
-    query   the user's words
-    docnos  the documents' ids
+    """The few hundred documents that the consensus re-ranks. Your own `evidence` is given one.
+
+    Attributes
+    ----------
+    index : Index
+    query : str
+        The user's words.
+    docnos : list of str
+        The documents' ids.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> def has_title(shortlist: pqr.Shortlist):
+    ...     return [bool(shortlist.index.title(docno)) for docno in shortlist.docnos]
     """
 
     def __init__(

@@ -171,3 +171,9 @@ def guess_id(
         return names[0]
     guesses = filter(may_be_id, sorted(names, key=is_row_numbers))
     return find_id(tuple(names), wanted) or next(guesses, None)
+
+
+def listed_names(names: str) -> frozenset[str] | None:
+    """Spaces separate names as commas do, but a column can also be called "Full text"."""
+    both = [*names.split(","), *names.replace(",", " ").split()]
+    return frozenset(map(column_name, both)) - {""} or None

@@ -290,7 +290,7 @@ def _named(names: Strings, ids: np.ndarray, counts: np.ndarray) -> dict[str, int
     return dict(zip(names.take(ids), counts.tolist(), strict=True))
 
 
-def _reopen(kind: type[IndexReader], folder: Path, digest: str) -> IndexReader:
+def _reopen(kind: Any, folder: Path, digest: str) -> IndexReader:
     try:
         return _same_index(kind, folder, digest)
     except PqrError:

@@ -9,6 +9,24 @@ from pqr.search.need import Need, Query
 
 
 class Reformulation(NamedTuple):
+    """A query that PQR found.
+
+    Attributes
+    ----------
+    query : str
+        Words that, typed in again, give the same terms.
+    score : float
+        Its predicted performance. Only differences within one search mean anything.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> texts = {"d1": "ocean tides", "d2": "tides and the moon", "d3": "fresh bread"}
+    >>> index = pqr.build_index(texts, "my-index")
+    >>> pqr.PQR(index).reformulate("ocean tides")[0].query
+    'ocean tides'
+    """
+
     query: str
     score: float
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pqr.files import PathLike
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import parse
@@ -43,20 +44,109 @@ class LearnedRetriever(Retriever):
 
 
 class PQR(LearnedRetriever):
-    """PQRDOC"""
+    """Pseudo-query reformulation.
 
-    def __init__(self, index: IndexReader, model: Model | None = None, **settings: Any) -> None:
-        super().__init__(index, checked_model(model).with_settings(**settings))
+    It searches the graph of keyword queries around the user's, guided by a performance predictor,
+    and merges the results of the best ones.
+
+    Parameters
+    ----------
+    index : Index
+        The index to search.
+    model : Model or path, optional
+        A model of your own, from `train`.
+    variant : {"extended", "paper", "neural"}, default "extended"
+        Instead of that, a model that ships. "paper" is the paper's own method.
+    **settings
+        The keywords below, which override the model's. Printing a PQR shows the main ones.
+    additions : int
+        n, the terms that are tried as additions to each query.
+    breadth : int
+        b, the neighbours of each query that are searched in turn.
+    depth : int
+        d_max, the most edits between the user's query and a reformulation.
+    merged : int
+        m, the queries whose results are merged.
+    mu : float
+        The Dirichlet prior. Giving it also selects query likelihood as the `scoring`.
+    pool_depth : int
+        The documents that candidate queries re-rank, and so the most results.
+    top_documents : int
+        The size of a result set, from which the paper's signals and additions are drawn.
+    scoring : str
+        The formula that ranks each candidate's results: "ql" or "bm25".
+    pool, candidates, selection, fusion : str
+        The steps of the method, by name. See `document_pool`, `candidate_generator`,
+        `query_selection` and `fusion_rule`.
+    mender : str
+        The spelling corrector: "careful", "vocabulary" or "none". See `word_mender`.
+    exact : bool
+        Whether letters and symbols are words, and quotes make phrases.
+    as_typed : bool
+        Whether candidates keep the user's spellings and repeated words.
+    encoder : str, path or object, optional
+        The neural variant's sentence encoder.
+
+    References
+    ----------
+    F. Diaz, "Pseudo-Query Reformulation", arXiv:1507.03928, 2015.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> texts = {"d1": "ocean tides", "d2": "tides and the moon", "d3": "fresh bread"}
+    >>> index = pqr.build_index(texts, "my-index")
+    >>> method = pqr.PQR(index, depth=2)
+    >>> [hit.docno for hit in method.search("ocean tides")]
+    ['d1', 'd2']
+    """
+
+    def __init__(
+        self,
+        index: IndexReader,
+        model: Model | PathLike | None = None,
+        *,
+        variant: str | None = None,
+        **settings: Any,
+    ) -> None:
+        super().__init__(index, checked_model(model, variant).with_settings(**settings))
 
     def reformulate(self, query: str) -> list[Reformulation]:
-        """The queries whose results `search` merges, best first."""
-        request = self._request(query)
-        return reformulations(search_graph(request, self.model)) if request.query else []
+        """The queries whose results `search` merges.
+
+        Parameters
+        ----------
+        query : str
+
+        Returns
+        -------
+        list of Reformulation
+            Best first. It is empty if the query has no word of the index.
+        """
+        return self._reformulate(query, "query")
 
     def explain(self, query: str) -> list[Step]:
-        """The path from the query to its best reformulation."""
+        """The path from the query to its best reformulation.
+
+        Parameters
+        ----------
+        query : str
+
+        Returns
+        -------
+        list of Step
+            Each has the `edit`, the `query` after it, its predicted `score`, and in `changes` each
+            signal's part in the change of score.
+        """
         request = self._request(query)
         return explain(request, self.model) if request.query else []
+
+    def __repr__(self) -> str:
+        return f"PQR(variant={self.model.variant!r}, {self.model.settings.summary()})"
+
+    def _reformulate(self, text: str, label: str) -> list[Reformulation]:
+        request = self._request(text, label)
+        return reformulations(search_graph(request, self.model)) if request.query else []
 
     def _rank(self, request: Request, hits: int) -> Ranking:
         model = self.model

@@ -32,7 +32,27 @@ class _ByFormula(Retriever):
 
 
 class QL(_ByFormula):
-    """Query likelihood with Dirichlet smoothing."""
+    """Query likelihood with Dirichlet smoothing, with Indri's scores.
+
+    Parameters
+    ----------
+    index : Index
+        The index to search.
+    mu : float, default 1000
+        The Dirichlet prior, in words.
+
+    References
+    ----------
+    C. Zhai and J. Lafferty, "A Study of Smoothing Methods for Language Models Applied to Ad Hoc
+    Information Retrieval", SIGIR 2001.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> pqr.QL(index, mu=500).search("tides")[0].docno
+    'd1'
+    """
 
     def __init__(self, index: IndexReader, *, mu: float = DEFAULT_MU) -> None:
         super().__init__(index)
@@ -44,7 +64,28 @@ class QL(_ByFormula):
 
 
 class BM25(_ByFormula):
-    """BM25, with Anserini's defaults."""
+    """BM25 in Lucene's form, with Anserini's defaults.
+
+    Parameters
+    ----------
+    index : Index
+        The index to search.
+    k1 : float, default 0.9
+        How slowly term frequency saturates.
+    b : float, default 0.4
+        How much document length counts, from 0 to 1.
+
+    References
+    ----------
+    S. Robertson and H. Zaragoza, "The Probabilistic Relevance Framework: BM25 and Beyond", 2009.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> pqr.BM25(index, k1=1.2)
+    BM25(k1=1.2, b=0.4)
+    """
 
     def __init__(self, index: IndexReader, *, k1: float = 0.9, b: float = 0.4) -> None:
         formula = BM25Scorer(k1, b)
@@ -82,7 +123,30 @@ class _WithFeedback(_ByFormula):
 
 
 class RM3(_WithFeedback, QL):
-    """Query likelihood of the query mixed with the relevance model of its top documents."""
+    """Query likelihood of the query mixed with the relevance model of its top documents.
+
+    Parameters
+    ----------
+    index : Index
+        The index to search.
+    mu : float, default 1000
+        The Dirichlet prior, in words.
+    fb_docs, fb_terms : int, default 10
+        The numbers of feedback documents and of expansion terms.
+    original_weight : float, default 0.5
+        The original query's share of the expanded one.
+
+    References
+    ----------
+    V. Lavrenko and W. B. Croft, "Relevance-Based Language Models", SIGIR 2001.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> pqr.RM3(index).expansion("tides")
+    {'tides': 0.75, 'ocean': 0.25}
+    """
 
     def __init__(
         self,
@@ -98,7 +162,32 @@ class RM3(_WithFeedback, QL):
 
 
 class BM25RM3(_WithFeedback, BM25):
-    """RM3 with BM25 for both retrievals. A document's score is its weight in the feedback."""
+    """RM3 with BM25 for both retrievals. A document's score is its weight in the feedback.
+
+    Parameters
+    ----------
+    index : Index
+        The index to search.
+    k1 : float, default 0.9
+        How slowly term frequency saturates.
+    b : float, default 0.4
+        How much document length counts, from 0 to 1.
+    fb_docs, fb_terms : int, default 10
+        The numbers of feedback documents and of expansion terms.
+    original_weight : float, default 0.5
+        The original query's share of the expanded one.
+
+    References
+    ----------
+    V. Lavrenko and W. B. Croft, "Relevance-Based Language Models", SIGIR 2001.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> pqr.BM25RM3(index).indri_query("tides")
+    '#weight( 0.750000000 tides 0.250000000 ocean )'
+    """
 
     def __init__(
         self,
@@ -115,7 +204,27 @@ class BM25RM3(_WithFeedback, BM25):
 
 
 class Indri(Retriever):
-    """Queries in Indri's language, with its scores."""
+    """Queries in Indri's language, with its scores. docs/QUERIES.md lists the operators.
+
+    Parameters
+    ----------
+    index : Index
+        The index to search.
+    mu : float, default 1000
+        The Dirichlet prior, in words.
+
+    References
+    ----------
+    D. Metzler and W. B. Croft, "Combining the Language Model and Inference Network Approaches to
+    Retrieval", 2004.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> pqr.Indri(index).search("#weight( 2 #1( ocean tides ) 1 bread )")[0].docno
+    'd1'
+    """
 
     def __init__(self, index: IndexReader, *, mu: float = DEFAULT_MU) -> None:
         super().__init__(index)
@@ -133,7 +242,29 @@ class Indri(Retriever):
 
 
 class SDM(Indri):
-    """The sequential dependence model, for plain text."""
+    """The sequential dependence model, for plain text. The index must have positions.
+
+    Parameters
+    ----------
+    index : Index
+        The index to search.
+    mu : float, default 1000
+        The Dirichlet prior, in words.
+    term_weight, ordered_weight, unordered_weight : float, default 0.85, 0.1 and 0.05
+        The weights of single words, of adjacent pairs as phrases, and of those pairs within
+        eight words.
+
+    References
+    ----------
+    D. Metzler and W. B. Croft, "A Markov Random Field Model for Term Dependencies", SIGIR 2005.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> pqr.SDM(index).search("ocean tides")[0].docno
+    'd1'
+    """
 
     def __init__(
         self,

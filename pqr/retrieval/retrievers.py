@@ -20,6 +20,24 @@ if TYPE_CHECKING:  # what only a run of topics needs is imported there, so one q
 
 
 class Hit(NamedTuple):
+    """One result of a search.
+
+    Attributes
+    ----------
+    docno : str
+        The document's id.
+    score : float
+        Higher is better. Its scale depends on the method.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> docno, score = pqr.BM25(index).search("bread")[0]
+    >>> docno
+    'd2'
+    """
+
     docno: str
     score: float
 
@@ -33,12 +51,30 @@ class Retriever(ABC):
     def search(
         self, query: str, hits: int = 1000, *, among: Iterable[str] | None = None
     ) -> list[Hit]:
-        """SEARCH"""
-        check_hits(hits)
-        allowed, unknown = _filter(self.index, query, among)
-        request = self._request(query, among=allowed)
-        warn_of_unknown(unknown)
-        return list(map(Hit, *self._results(hits, request)))
+        """Rank the documents for one query.
+
+        Parameters
+        ----------
+        query : str
+        hits : int, default 1000
+            The most results to return.
+        among : iterable of str, optional
+            A filter: these documents are ranked, and no others. Any that match nothing come last,
+            in the order given.
+
+        Returns
+        -------
+        list of Hit
+            Best first.
+
+        Examples
+        --------
+        >>> import pqr
+        >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+        >>> [hit.docno for hit in pqr.QL(index).search("tides", among=["d2", "d1"])]
+        ['d1', 'd2']
+        """
+        return self._search(query, hits, among, "query")
 
     def run(
         self,
@@ -48,8 +84,37 @@ class Retriever(ABC):
         jobs: int = 1,
         remove_query: bool = False,
         among: Mapping[str, Iterable[str]] | None = None,
+        progress: bool = False,
     ) -> dict[str, dict[str, float]]:
-        """RUN"""
+        """Rank the documents for many topics.
+
+        Parameters
+        ----------
+        topics : dict
+            Each topic's text, by its id.
+        hits : int, default 1000
+            The most results for each topic.
+        jobs : int, default 1
+            The number of processes.
+        remove_query : bool, default False
+            Leave out the document whose id is the topic's.
+        among : dict, optional
+            A run to re-rank: each topic's documents.
+        progress : bool, default False
+            Show a progress bar.
+
+        Returns
+        -------
+        dict
+            ``{topic: {docno: score}}``, as ir_measures, pytrec_eval and ranx take it.
+
+        Examples
+        --------
+        >>> import pqr
+        >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+        >>> list(pqr.BM25(index).run({"q1": "bread"})["q1"])
+        ['d2']
+        """
         from pqr.formats.judged.plain import as_run, as_topics, own_keys
         from pqr.parallel import Workers
 
@@ -59,11 +124,23 @@ class Retriever(ABC):
         elif among is not None:
             among = as_run(among)
         with Workers(jobs) as workers:
-            results = results_by_topic(self, texts, hits, workers, False, remove_query, among)
+            results = results_by_topic(self, texts, hits, workers, progress, remove_query, among)
             return {
                 keys.get(topic, topic): dict(zip(docnos, scores, strict=True))
                 for topic, docnos, scores in results
             }
+
+    def __repr__(self) -> str:
+        keywords = ", ".join(f"{name}={value!r}" for name, value in self._parameters().items())
+        return f"{type(self).__name__}({keywords})"
+
+    def _search(self, text: str, hits: int, docnos: Iterable[str] | None, label: str) -> list[Hit]:
+        """`label` names the query in warnings."""
+        check_hits(hits)
+        among, unknown = _filter(self.index, text, docnos)
+        request = self._request(text, label, among)
+        warn_of_unknown(unknown)
+        return list(map(Hit, *self._results(hits, request)))
 
     def _parse(self, text: str, label: str) -> ParsedQuery:
         return parse(self.index, text, label)

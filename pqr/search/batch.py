@@ -16,16 +16,31 @@ _USUAL_DEPTH = 30  # some signal will ask for it, and one sort then serves all
 
 
 class Batch:
-    """Queries and their results, one row a query.
+    """One level of the search: queries and their results, a row for each query.
 
     Row 0 is q0. The candidates come last, from row `first_candidate`, and the rows between are
-    their parents; so a signal compares rows of one array, and returns a value for every row.
+    their parents. So a signal compares rows of one array, and returns a value for every row.
 
-    queries     tuples of term numbers; `index.spell(query)` gives words
-    parents     each row's parent's row
-    documents   rows by k: the numbers of each query's top documents, best first
-    scores      rows by k: their scores
-    found       rows by k: False where a query has fewer than k results
+    Attributes
+    ----------
+    queries : list of tuple of int
+        Term numbers; ``index.spell(query)`` gives words.
+    parents : ndarray
+        Each row's parent's row.
+    documents, scores : ndarray of shape (rows, k)
+        The numbers of each query's top documents, best first, and their scores.
+    found : ndarray of shape (rows, k)
+        False where a query has fewer than k results.
+    index : Index
+    need : Need
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> need = pqr.Need(index, index.term_numbers("bread"), pqr.Model.default("paper").settings)
+    >>> pqr.Batch(need, [need.q0], parents=[0], first_candidate=0).documents.tolist()
+    [[1]]
     """
 
     def __init__(

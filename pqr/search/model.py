@@ -1,5 +1,6 @@
 """The performance predictor: a linear model over named signals, stored as readable JSON."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -26,9 +27,35 @@ LEARNED: Registry[Callable[[dict[str, float]], None]] = Registry("learned table"
 PREPARATIONS: Registry[Callable[[IndexReader | None, Settings], None]] = Registry("preparation")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Model:
-    """score = sum over the signals of weight * (value - mean) / scale."""
+    """A performance predictor, with the settings of the search that it guides.
+
+    A query's score is the sum over the signals of weight * (value - mean) / scale. Get a model from
+    `train`, `Model.load` or `Model.default`.
+
+    Attributes
+    ----------
+    signals : tuple of str
+    weights, means, scales : tuple of float
+        One of each for every signal.
+    settings : Settings
+        Those that `PQR` lists.
+    variant : str
+    trained_on : dict
+        A record of its training.
+
+    References
+    ----------
+    F. Diaz, "Pseudo-Query Reformulation", arXiv:1507.03928, 2015. Section 5.2.2.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> pqr.Model.default("paper").save("my-model.json")
+    >>> len(pqr.Model.load("my-model.json").signals)
+    41
+    """
 
     signals: tuple[str, ...]
     weights: tuple[float, ...]
@@ -49,6 +76,9 @@ class Model:
         check_named_parts(self.settings)
         for name, table in self.settings.learned.items():
             LEARNED[name](table)
+
+    def __repr__(self) -> str:
+        return f"<{self.variant} Model of {len(self.signals)} signals: {self.settings.summary()}>"
 
     def contributions(self, values: np.ndarray) -> np.ndarray:
         """Rows by signals: each signal's part of the score."""
@@ -126,8 +156,12 @@ def prepare(variant: str, index: IndexReader | None, settings: Settings) -> None
         )
 
 
-def checked_model(model: object) -> Model:
-    """None is the one that ships."""
-    if model is not None and not isinstance(model, Model):
-        raise PqrError(f"expected a Model, not a {type(model).__name__}; use pqr.Model.load")
-    return model or Model.default()
+def checked_model(model: Model | PathLike | None, variant: str | None = None) -> Model:
+    """The model, or the one in that file, or else the one of that variant that ships."""
+    if model is None:
+        return Model.default(variant or "extended")
+    require(variant is None, "give either a variant, for a model that ships, or your own model")
+    if isinstance(model, str | os.PathLike):
+        return Model.load(model)
+    require(isinstance(model, Model), f"expected a Model or its file, not a {type(model).__name__}")
+    return model

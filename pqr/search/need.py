@@ -23,7 +23,26 @@ POOLS: Registry[PoolRule] = Registry("pool", "document_pool", setting="pool")
 
 
 class Need:
-    """NEED"""
+    """An information need: what all the queries of one search share. Your own parts get one.
+
+    Attributes
+    ----------
+    index : Index
+    q0 : tuple of int
+        The user's query, as term numbers.
+    settings : Settings
+        Those that `PQR` lists.
+    memo : dict
+        Where parts keep what they work out once for the need.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> need = pqr.Need(index, index.term_numbers("bread"), pqr.Model.default("paper").settings)
+    >>> need.results(need.q0).tolist()
+    [1]
+    """
 
     def __init__(
         self, index: IndexReader, typed: Request | ParsedQuery | Iterable[int], settings: Settings

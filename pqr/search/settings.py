@@ -73,6 +73,13 @@ class Settings:
             changes.setdefault("scoring", "ql")
         return replace(self, **changes)
 
+    def summary(self) -> str:
+        """The main settings, as keywords."""
+        names = ["additions", "breadth", "depth", "merged", "scoring"]
+        if self.scoring == "ql":
+            names.append("mu")
+        return ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
+
     def as_json(self) -> dict[str, Any]:
         return savable(vars(self))
 

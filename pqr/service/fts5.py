@@ -45,8 +45,26 @@ def _identifier(name: str) -> str:
 
 
 class FTS5:
-    """Call it with words to get (docno, text, score) for the documents that hold any of them,
-    best first by SQLite's BM25. The words are quoted, so none is ever FTS5 syntax."""
+    """SQLite's full-text search, as an engine for `ServicePQR`.
+
+    Call it with words to get (docno, text, score) for the documents that contain any of them, best
+    first by SQLite's BM25. The words are quoted, so none is ever FTS5 syntax.
+
+    Parameters
+    ----------
+    database : path or sqlite3.Connection
+    table, id_column, text_column : str, default "documents", "docno" and "text"
+        An existing FTS5 table, which stores its content. `FTS5.create` makes a new one.
+    hits : int, default 100
+        The most results of one call.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> engine = pqr.FTS5.create(":memory:", {"d1": "ocean tides", "d2": "fresh bread"})
+    >>> engine("tides")[0][:2]
+    ('d1', 'ocean tides')
+    """
 
     def __init__(
         self,

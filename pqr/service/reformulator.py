@@ -14,6 +14,7 @@ from pqr.analysis.words import split_words
 from pqr.errors import log, require, some
 from pqr.extended.consensus import consensus_ranks
 from pqr.extended.merge import diverse, similarity
+from pqr.files import PathLike
 from pqr.formats.fields import as_document
 from pqr.formats.judged.runs import ranked
 from pqr.formats.limits import check_query
@@ -38,19 +39,61 @@ _FAILURES_IN_A_ROW = 3  # after which the service is left alone
 
 
 class ServiceResult(NamedTuple):
+    """What `ServicePQR.search` gives.
+
+    Attributes
+    ----------
+    hits : list of Hit
+    reformulations : list of Reformulation
+        The queries that were merged, best first.
+    calls : int
+        How many were made to the service, failed ones included.
+    errors : list of str
+        A line for each call that failed.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> engine = pqr.FTS5.create(":memory:", {"d1": "ocean tides", "d2": "fresh bread"})
+    >>> pqr.ServicePQR(engine).search("tides").errors
+    []
+    """
+
     hits: list[Hit]
-    reformulations: list[Reformulation]  # the queries that were merged, best first
-    calls: int  # to the service, failed ones included
+    reformulations: list[Reformulation]
+    calls: int
     errors: list[str]
 
 
 class ServicePQR:
-    """PQR with no index of its own.
+    """PQR through someone else's search engine, with no index of its own.
 
-    `search` takes a keyword query and gives documents, best first, each a (docno, text) pair or a
-    dict; scores are not needed. `budget` is the most calls for one query. Corpus statistics come
-    from `background`, or else from all replies so far. `cache` may be any mapping, such as one
-    that persists.
+    Parameters
+    ----------
+    search : callable
+        It takes a keyword query and gives documents, best first, each a (docno, text) pair or a
+        dict. Scores are not needed.
+    budget : int, default 25
+        The most calls for one query.
+    background : Index, optional
+        Where collection statistics come from. Otherwise they come from all replies so far.
+    model : Model or path, optional
+        A model of your own, from `train`.
+    cache : mapping, optional
+        Where replies are kept, such as one that persists.
+    encoder : str, path or object, optional
+        The neural variant's sentence encoder.
+
+    References
+    ----------
+    F. Diaz, "Pseudo-Query Reformulation", arXiv:1507.03928, 2015.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> engine = pqr.FTS5.create(":memory:", {"d1": "ocean tides", "d2": "fresh bread"})
+    >>> pqr.ServicePQR(engine, budget=10).search("tides").hits[0].docno
+    'd1'
     """
 
     def __init__(
@@ -59,7 +102,7 @@ class ServicePQR:
         *,
         budget: int = 25,
         background: Index | None = None,
-        model: Model | None = None,
+        model: Model | PathLike | None = None,
         cache: MutableMapping[str, Reply] | None = None,
         encoder: Any = None,
     ) -> None:
@@ -71,8 +114,21 @@ class ServicePQR:
         self._statistics = Statistics(None if background is None else checked_index(background))
         self._results: dict[str, ServiceResult] = {}
 
+    def __repr__(self) -> str:
+        return f"ServicePQR(budget={self._budget}, variant={self._model.variant!r})"
+
     def search(self, query: str, hits: int = 1000) -> ServiceResult:
-        """The merged ranking. If the service fails, that of the replies it did give."""
+        """Merge the service's rankings of the best reformulations, or of those that it answered.
+
+        Parameters
+        ----------
+        query : str
+        hits : int, default 1000
+
+        Returns
+        -------
+        ServiceResult
+        """
         check_query(query, "query")
         check_hits(hits)
         if (result := self._results.get(query)) is None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from pqr.errors import PqrError, require
 from pqr.evaluation.scoring import Judgments
+from pqr.files import PathLike
 from pqr.formats.judged.plain import as_qrels, as_topics
 from pqr.index.reader import checked_index
 from pqr.learn.judged import judged_topics
@@ -40,13 +41,37 @@ class Response(NamedTuple):
 
 def create_app(
     index: Index,
-    model: Model | None = None,
+    model: Model | PathLike | None = None,
     topics: Mapping[str, str] | None = None,
     qrels: Judgments | None = None,
     *,
     hosts: Iterable[str] = (),
 ) -> Application:
-    """The search page for any WSGI server. It answers to loopback's names, and to `hosts`."""
+    """The search page of `pqr serve`, for any WSGI server.
+
+    Parameters
+    ----------
+    index : Index
+        The index to search.
+    model : Model or path, optional
+        A model of your own, from `train`.
+    topics, qrels : dict, optional
+        Topics to pick from, and their judgments, to show beside the results.
+    hosts : iterable of str
+        The names that it answers to, beside loopback's.
+
+    Returns
+    -------
+    callable
+        A WSGI application.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> from pqr.web import create_app
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> application = create_app(index)
+    """
     require(topics is not None or qrels is None, "judgments need their topics too")
     index, texts = checked_index(index), {} if topics is None else as_topics(topics)
     judged = [] if qrels is None else judged_topics(index, texts, as_qrels(qrels))

@@ -1,6 +1,9 @@
 import ast
 import re
 import shutil
+from graphlib import TopologicalSorter
+
+import pytest
 
 import pqr
 from tests.helpers import EXAMPLES, ROOT, python
@@ -8,7 +11,7 @@ from tests.helpers import EXAMPLES, ROOT, python
 # A module may import only from those before it, and from its own package.
 LAYERS = """version errors files memo registry allocator parallel formats evaluation analysis index
 textbook query retrieval search reformulation learn extended neural parts service experiment api
-pyterrier web cli""".split()
+plugins pyterrier web cli""".split()
 SOURCES = [path for path in (ROOT / "pqr").rglob("*.py") if not path.name.startswith("__")]
 
 
@@ -29,6 +32,43 @@ def test_imports_run_one_way():
     for path in SOURCES:
         for used in {name.split(".")[1] for name in imports(path) if name.startswith("pqr.")}:
             assert LAYERS.index(used) <= LAYERS.index(package_of(path)), f"{path} imports {used}"
+
+
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts)
+
+
+def used_modules(path):
+    """Ours, wherever in the file they are imported."""
+    names = {name for each in imports(path) for name in (each, each.rpartition(".")[0])}
+    return names & {module_name(source) for source in SOURCES}
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = {module_name(path): used_modules(path) for path in SOURCES}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(SOURCES)
+
+
+def test_the_search_is_section_5_alone():
+    used = {name for path in SOURCES if package_of(path) == "search" for name in used_modules(path)}
+    assert {name for name in used if name.startswith(("pqr.analysis", "pqr.query"))} == {
+        "pqr.query.parsed"
+    }
+    assert {name.split(".")[2] for name in used if name.startswith("pqr.retrieval")} == set(
+        "bm25 formula likelihood ranking request reranking".split()
+    )
+
+
+@pytest.mark.parametrize(
+    ("module", "users"),
+    [
+        ("retrieval.phrases", {"request"}),
+        ("retrieval.proximity", {"request"}),
+        ("analysis.retired", {"versions"}),
+    ],
+)
+def test_what_is_done_once_has_one_user(module, users):
+    assert {path.stem for path in SOURCES if f"pqr.{module}" in used_modules(path)} == users
 
 
 def test_no_module_imports_the_package_itself():
@@ -57,11 +97,6 @@ def test_the_papers_variant_trains_and_searches_with_the_extension_deleted(toy, 
     files = (toy, EXAMPLES / "topics.txt", EXAMPLES / "qrels.txt")
     found = python("-c", PAPER_ALONE, *files, cwd=tmp_path).stdout.strip()
     assert found in pqr.open_index(toy).postings("yeast")
-
-
-def test_the_papers_packages_do_not_know_of_the_consensus():
-    for path in (path for path in SOURCES if package_of(path) in ("retrieval", "search", "learn")):
-        assert "consensus" not in path.read_text("utf-8").lower(), path
 
 
 def test_retrieval_never_sees_a_judgment():

@@ -97,3 +97,10 @@ def test_text_is_loaded_for_a_reranker(toy):
     for loader in (TextLoader(index), pt.text.get_text(retriever)):
         results = (retriever >> loader)(frame({"1": "ocean tides"}))
         assert len(results) and list(results["text"]) == [*map(index.text, results["docno"])]
+
+
+def test_a_warning_names_its_topic(toy, caplog):
+    index, topics = pqr.open_index(toy), pd.DataFrame({"qid": ["q7"], "query": ["tides zebra"]})
+    retriever = Retriever(pqr.BM25(index))
+    (Rewriter(pqr.PQR(index, mender="none")) >> retriever >> retriever)(topics)
+    assert caplog.messages == ["topic q7: dropped words that are not in the index: zebra"] * 3

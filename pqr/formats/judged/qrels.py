@@ -21,7 +21,24 @@ _USUAL = "topic 0 docno grade"
 
 
 def read_qrels(*paths: PathLike) -> Qrels:
-    """Grades by topic and document."""
+    """Read relevance judgments, in any of the forms of docs/FORMATS.md.
+
+    Parameters
+    ----------
+    *paths : path
+
+    Returns
+    -------
+    dict
+        ``{topic: {docno: grade}}``
+
+    Examples
+    --------
+    >>> import pqr
+    >>> pqr.write_qrels({"q1": {"d1": 2}}, "qrels.txt")
+    >>> pqr.read_qrels("qrels.txt")
+    {'q1': {'d1': 2}}
+    """
     qrels: Qrels = {}
     for path in paths:
         repeats = []
@@ -120,7 +137,19 @@ def _is_number(cell: str) -> bool:
 
 
 def write_qrels(qrels: Mapping[Any, Mapping[Any, Any]], path: PathLike) -> None:
-    """Write grades by topic and document as TREC qrels, atomically."""
+    """Write relevance judgments as TREC qrels, atomically.
+
+    Parameters
+    ----------
+    qrels : dict
+        ``{topic: {docno: grade}}``
+    path : path
+
+    Examples
+    --------
+    >>> import pqr
+    >>> pqr.write_qrels({"q1": {"d1": 2}}, "qrels.txt")
+    """
     checked = as_qrels(qrels)
     check_ids(checked, path)
     write_text(path, format_qrels(checked))

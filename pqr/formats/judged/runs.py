@@ -45,7 +45,21 @@ def _ranked_cells(count: int) -> list[str]:
 
 
 def write_run(run: Mapping[Any, Mapping[Any, Any]], path: PathLike, tag: str = "pqr") -> None:
-    """Write scores by topic and document as a TREC run, atomically."""
+    """Write a TREC run, atomically.
+
+    Parameters
+    ----------
+    run : dict
+        ``{topic: {docno: score}}``
+    path : path
+    tag : str, default "pqr"
+        The run's name, for its last column.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> pqr.write_run({"q1": {"d1": 0.5}}, "my.run", tag="mine")
+    """
     require(isinstance(tag, str) and not id_fault(tag), f"{path}: the tag {tag!r} must be one word")
     run = as_run(run)
     check_ids(run, path)
@@ -59,7 +73,24 @@ def write_run(run: Mapping[Any, Mapping[Any, Any]], path: PathLike, tag: str = "
 
 
 def read_run(path: PathLike) -> Run:
-    """Scores by topic and document."""
+    """Read a run, in any of the forms of docs/FORMATS.md.
+
+    Parameters
+    ----------
+    path : path
+
+    Returns
+    -------
+    dict
+        ``{topic: {docno: score}}``
+
+    Examples
+    --------
+    >>> import pqr
+    >>> pqr.write_run({"q1": {"d1": 0.5}}, "my.run", tag="mine")
+    >>> pqr.read_run("my.run")
+    {'q1': {'d1': 0.5}}
+    """
     return read_tagged_run(path)[0]
 
 

@@ -29,7 +29,25 @@ _FORMS = "lines of id<TAB>query, a table with a header, JSON, or elements with a
 
 
 def read_topics(*paths: PathLike, field: str = "title") -> Topics:
-    """Queries by topic id. `field` is title, description, narrative or any that the file has."""
+    """Read topics, in any of the forms of docs/FORMATS.md.
+
+    Parameters
+    ----------
+    *paths : path
+    field : str, default "title"
+        Which text is the query: title, description, narrative, or any field that the file has.
+
+    Returns
+    -------
+    dict
+        ``{topic: text}``
+
+    Examples
+    --------
+    >>> import pqr
+    >>> pqr.read_topics("data/examples/topics.txt")["1"]
+    'ocean tides'
+    """
     require(isinstance(field, str), "the topic field must be a name, such as title")
     topics: Topics = {}
     places: dict[str, str] = {}
