@@ -15,6 +15,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
@@ -35,6 +36,13 @@ Vector = dict[str, float]  # by terms, documents or signals
 Ranking = list[tuple[str, float]]  # documents with their scores, best first
 Policy = Callable[["Need", Query, Query], float]  # scores a query, given its parent
 
+# What we chose where the paper is silent.
+RESULT_SET = 10  # the results that signals and additions are drawn from
+TAU_AP_DEPTH = 30
+C_GRID = (1, 30, 1000)  # each is divided by the number of pairs
+SHARPNESS_GRID = (1, 20)  # what scores are multiplied by, before they weigh the Borda count
+MERGED_GRID = (5, 10, 15, 20)
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -47,7 +55,7 @@ class Settings:
 
 
 class Topic(NamedTuple):
-    typed: Mapping[str, int]  # how often each term was
+    typed: Mapping[str, int]  # how often each term was typed
     grades: Mapping[str, int]
 
 
@@ -85,27 +93,29 @@ class Corpus:
         self.tokens, self.model = sum(self.length.values()), normalised(self.cf)
         self.similarity = cache(self._similarity)
 
-    def holders(self, terms: Iterable[str]) -> set[str]:
+    def matching_documents(self, terms: Iterable[str]) -> set[str]:
         return set().union(*(self.inverted[term] for term in terms))
 
     def query_likelihood(
         self, weights: Mapping[str, float], mu: float, pool: Iterable[str] | None = None
     ) -> Ranking:
         """The mean of ln p(term | document), with Dirichlet smoothing."""
-        holders = self.holders(weights)
-        scores = dict.fromkeys(holders if pool is None else holders.intersection(pool), 0.0)
+        documents = self.matching_documents(weights)
+        if pool is not None:
+            documents &= set(pool)
+        scores = dict.fromkeys(documents, 0.0)
         for term, weight in sorted(normalised(weights).items()):
             postings, prior = self.inverted[term], mu * self.cf[term] / self.tokens
             for doc in scores:
-                scores[doc] += weight * math.log(
-                    (postings.get(doc, 0) + prior) / (self.length[doc] + mu)
-                )
+                probability = (postings.get(doc, 0) + prior) / (self.length[doc] + mu)
+                scores[doc] += weight * math.log(probability)
         return ranked(scores)
 
     def relevance_model(self, results: Ranking) -> Vector:
         """The results' language models, mixed by the softmax of their scores."""
         model: Vector = defaultdict(float)
-        for (doc, _), weight in zip(results, softmax([s for _, s in results]), strict=True):
+        weights = softmax([score for _, score in results])
+        for (doc, _), weight in zip(results, weights, strict=True):
             for term, count in self.tf[doc].items():
                 model[term] += weight * count / self.length[doc]
         return normalised(model)
@@ -130,7 +140,7 @@ class Need:
         return self.corpus.query_likelihood(weights, self.settings.mu, self.pool)
 
     def _result_model(self, q: Query) -> Vector:
-        return self.corpus.relevance_model(self.results(q)[:10])
+        return self.corpus.relevance_model(self.results(q)[:RESULT_SET])
 
     def documents(self, q: Query) -> list[str]:
         return [doc for doc, _ in self.results(q)]
@@ -155,7 +165,7 @@ def query_signals(corpus: Corpus, terms: Query) -> Vector:
         return dict.fromkeys(names, 0.0)
     idfs = [math.log(len(corpus.tf) / len(corpus.inverted[term])) for term in terms]
     clarity = fmean(math.log2(corpus.tokens / corpus.cf[term] / len(terms)) for term in terms)
-    scope = -math.log(len(corpus.holders(terms)) / len(corpus.tf))
+    scope = -math.log(len(corpus.matching_documents(terms)) / len(corpus.tf))
     return dict(zip(names, (fmean(idfs), max(idfs), min(idfs), clarity, scope), strict=True))
 
 
@@ -171,20 +181,23 @@ def autocorrelation(corpus: Corpus, results: Ranking) -> float:
     around = {}
     for doc in own:
         alike = {other: corpus.similarity(doc, other) for other in own if other != doc}
-        around[doc] = sum(alike[other] * own[other] for other in alike) / (sum(alike.values()) or 1)
+        weighted = sum(alike[other] * own[other] for other in alike)
+        around[doc] = weighted / (sum(alike.values()) or 1)
     norms = math.hypot(*own.values()) * math.hypot(*around.values())
     return sum(own[doc] * around[doc] for doc in own) / norms if norms > 1e-12 else 0.0
 
 
 def tau_ap(candidate: list[str], reference: list[str]) -> float:
     """For each result, the share of those above it that the reference also has above it."""
-    candidate, reference = candidate[:30], reference[:30]
+    candidate, reference = candidate[:TAU_AP_DEPTH], reference[:TAU_AP_DEPTH]
     if (n := max(len(candidate), len(reference))) < 2:
         return 1.0 if candidate == reference else -1.0
     total = 0.0
     for above, doc in enumerate(candidate):
         if above and doc in reference:
-            total += len({*candidate[:above]} & {*reference[: reference.index(doc)]}) / above
+            above_in_reference = reference[: reference.index(doc)]
+            above_in_both = set(candidate[:above]) & set(above_in_reference)
+            total += len(above_in_both) / above
     return 2 * total / (n - 1) - 1
 
 
@@ -192,7 +205,7 @@ def signals(need: Need, q: Query, parent: Query) -> Vector:
     corpus, model = need.corpus, need.result_model(q)
     found = query_signals(corpus, q)
     found["clarity"] = bhattacharyya(model, corpus.model)
-    found["autocorrelation"] = autocorrelation(corpus, need.results(q)[:10])
+    found["autocorrelation"] = autocorrelation(corpus, need.results(q)[:RESULT_SET])
     for reference, other in (("parent", parent), ("q0", need.q0)):  # the drift signals
         for part, terms in (("deleted", other - q), ("kept", other & q), ("added", q - other)):
             for name, value in query_signals(corpus, terms).items():
@@ -282,67 +295,111 @@ def oracle(need: Need, q: Query, _parent: Query) -> float:
 
 
 def performance(model: Model, needs: Sequence[Need]) -> float:
-    rankings = (borda(need, query_search(need, model.predict)[0], model.merged) for need in needs)
-    return fmean(map(ndcg, rankings, (need.topic.grades for need in needs)))
+    """The mean nDCG of the merged rankings."""
+    values = []
+    for need in needs:
+        scores, _ = query_search(need, model.predict)
+        values.append(ndcg(borda(need, scores, model.merged), need.topic.grades))
+    return fmean(values)
 
 
 def perturb(corpus: Corpus, topic: Topic, mu: float, rng: random.Random) -> Topic:
     """A query with other top results than q0's, and at least 75% of its performance."""
-    relevant = [
-        (doc, 0.0) for doc, grade in topic.grades.items() if grade > 0 and corpus.tf.get(doc)
-    ]
-    true_model, typed = corpus.relevance_model(relevant), dict(topic.typed)
-    original = corpus.query_likelihood(typed, mu)
-    for _ in range(40 if relevant else 0):
+    relevant = [doc for doc, grade in topic.grades.items() if grade > 0 and corpus.tf.get(doc)]
+    if not relevant:
+        return topic
+    true_model = corpus.relevance_model([(doc, 0.0) for doc in relevant])
+    original = corpus.query_likelihood(topic.typed, mu)
+    least_performance = 0.75 * ndcg(original, topic.grades)
+
+    query = dict(topic.typed)
+    for _ in range(40):
+        edited = dict(query)
         if rng.random() < 0.5:
-            (added,) = rng.choices([*true_model], [*true_model.values()])
-            edited = {added: topic.typed.get(added, 1)} | typed
+            (added,) = rng.choices(list(true_model), list(true_model.values()))
+            edited[added] = topic.typed.get(added, 1)
         else:
-            dropped = rng.choice(sorted(typed))
-            edited = {term: count for term, count in typed.items() if term != dropped}
+            del edited[rng.choice(sorted(query))]
         results = corpus.query_likelihood(edited, mu)
-        if edited and ndcg(results, topic.grades) >= 0.75 * ndcg(original, topic.grades):
-            typed, ours, theirs = edited, dict(results[:10]).keys(), dict(original[:10]).keys()
-            if len(ours & theirs) / len(ours | theirs) < 0.5:
-                return Topic(typed, topic.grades)
+        if not edited or ndcg(results, topic.grades) < least_performance:
+            continue  # that edit is taken back
+        query = edited
+        if top_ten_overlap(results, original) < 0.5:
+            return Topic(query, topic.grades)
     return topic
 
 
-def fit(searches: Sequence[list[tuple[Vector, float]]]) -> list[Vector]:
-    """Weights from each search's signals and true performances: for three values of C, and each
-    at two scales, which order queries alike but weigh them otherwise in the Borda count."""
-    xs = [np.array([[*found.values()] for found, _ in search]) for search in searches]
-    ys = [np.array([truth for _, truth in search]) for search in searches]
-    spread = np.concatenate(xs).std(axis=0)
-    scales = np.where(spread > 1e-6, spread, 1)
-    pairs = [(x[:, None] - x)[y[:, None] > y] / scales for x, y in zip(xs, ys, strict=True)]
-    shares = np.repeat([len(x) ** -2 for x in xs], [*map(len, pairs)])  # or long queries rule
-    costs = (c * shares / shares.sum() for c in (1, 30, 1000))
-    fitted = (rank_svm(np.concatenate(pairs), each) / scales for each in costs)
+def top_ten_overlap(ranking: Ranking, other: Ranking) -> float:
+    """Jaccard's coefficient."""
+    ours = {doc for doc, _ in ranking[:10]}
+    theirs = {doc for doc, _ in other[:10]}
+    return len(ours & theirs) / len(ours | theirs)
+
+
+class Instance(NamedTuple):
+    """A query that a search visited."""
+
+    signals: Vector
+    performance: float
+
+
+def gather(need: Need, policy: Policy) -> list[Instance]:
+    _, parents = query_search(need, policy)
     return [
-        dict(zip(searches[0][0][0], (s * w).tolist(), strict=True)) for w in fitted for s in (1, 20)
+        Instance(need.signals(q, parent), oracle(need, q, parent)) for q, parent in parents.items()
     ]
+
+
+def fit(searches: Sequence[list[Instance]], c: float) -> Vector:
+    """Weights that order the instances of each search by their performance."""
+    names = list(searches[0][0].signals)
+    matrices = [np.array([list(each.signals.values()) for each in search]) for search in searches]
+    deviations = np.concatenate(matrices).std(axis=0)
+    scales = np.where(deviations > 1e-6, deviations, 1)
+
+    pairs, shares = [], []
+    for search, x in zip(searches, matrices, strict=True):
+        y = np.array([each.performance for each in search])
+        better, worse = np.nonzero(y[:, None] > y)
+        pairs.append((x[better] - x[worse]) / scales)
+        # A long query has many neighbours, and its pairs would drown all the others'.
+        shares += [1 / len(search) ** 2] * len(better)
+
+    costs = c * np.array(shares) / sum(shares)
+    weights = rank_svm(np.concatenate(pairs), costs) / scales
+    return dict(zip(names, weights.tolist(), strict=True))
+
+
+def tune(searches: Sequence[list[Instance]], v0: Sequence[Need]) -> Model:
+    """Choose C, the sharpness and m on the first half of the validation topics."""
+    models = []
+    for c in C_GRID:
+        weights = fit(searches, c)
+        for sharpness in SHARPNESS_GRID:
+            scaled = {name: sharpness * weight for name, weight in weights.items()}
+            models += [Model(scaled, merged) for merged in MERGED_GRID]
+    return max(models, key=lambda model: performance(model, v0))
 
 
 def train(
     corpus: Corpus, training: Sequence[Topic], validation: Sequence[Topic], settings: Settings
 ) -> Model:
-    """Search with the model so far, so that it learns from queries like those it will meet."""
-    v0, v1 = ([Need(corpus, each, settings) for each in validation[half::2]] for half in (0, 1))
+    """DAgger: search with the model so far, so that it learns from the queries it will meet."""
+    v0 = [Need(corpus, topic, settings) for topic in validation[0::2]]
+    v1 = [Need(corpus, topic, settings) for topic in validation[1::2]]
+    rng = random.Random(0)
     policy: Policy = oracle
-    searches, models, rng = [], [], random.Random(0)
+    searches, models = [], []
     for number in range(settings.passes):
         for part in range(6):
             for topic in training[part::6]:
-                topic = perturb(corpus, topic, settings.mu, rng) if number else topic
-                need = Need(corpus, topic, settings)
-                _, parents = query_search(need, policy)
-                seen = [(need.signals(*edge), oracle(need, *edge)) for edge in parents.items()]
-                if len({truth for _, truth in seen}) > 1:
-                    searches.append(seen)
+                if number > 0:
+                    topic = perturb(corpus, topic, settings.mu, rng)
+                instances = gather(Need(corpus, topic, settings), policy)
+                if len({each.performance for each in instances}) > 1:
+                    searches.append(instances)
             if searches:
-                choices = (Model(w, m) for w in fit(searches) for m in (5, 10, 15, 20))
-                models.append(max(choices, key=lambda model: performance(model, v0)))
+                models.append(tune(searches, v0))
                 policy = models[-1].predict
     require(models, "nothing to learn: the judgments score every query alike; check the qrels")
     return max(reversed(models), key=lambda model: performance(model, v1))
@@ -353,43 +410,70 @@ def train(
 MOST_CHARACTERS, MOST_TOPICS = 10_000_000, 225
 
 
-def load(documents: str, topics: str, qrels: str) -> tuple[Corpus, list[Topic]]:
-    analyzer, notes, texts, size = Analyzer("krovetz", smart_stop_list()), Notes(strict=True), {}, 0
-    for docno, text, *_ in documents_in([Path(documents)], Selection(), notes):
-        require(
-            docno != NO_ID and docno not in texts, f"{documents}: give each document its own id"
-        )
-        texts[docno], size = text, size + len(text)
-        require(size <= MOST_CHARACTERS, f"{documents}: too large for loops; use `pqr experiment`")
-    corpus, queries, judged = Corpus(texts, analyzer), read_topics(topics), []
+def read_corpus(path: str, analyzer: Analyzer) -> Corpus:
+    texts: dict[str, str] = {}
+    size = 0
+    for docno, text, *_ in documents_in([Path(path)], Selection(), Notes(strict=True)):
+        require(docno != NO_ID and docno not in texts, f"{path}: give each document its own id")
+        texts[docno] = text
+        size += len(text)
+        require(size <= MOST_CHARACTERS, f"{path}: too large for loops; use `pqr experiment`")
+    return Corpus(texts, analyzer)
+
+
+def read_judged_topics(topics: str, qrels: str, corpus: Corpus, analyzer: Analyzer) -> list[Topic]:
+    """In a random order."""
+    queries = read_topics(topics)
+    judged = []
     for key, grades in aligned(read_qrels(qrels), queries).items():
-        if terms := [term for term in analyzer.terms(queries.get(key, "")) if term in corpus.cf]:
+        terms = [term for term in analyzer.terms(queries.get(key, "")) if term in corpus.cf]
+        if terms:
             judged.append(Topic(Counter(terms), grades))
     require(len(judged) >= 6, f"{topics}: needs six judged topics with words of the documents")
-    return corpus, random.Random(0).sample(judged, min(len(judged), MOST_TOPICS))
+    return random.Random(0).sample(judged, min(len(judged), MOST_TOPICS))
+
+
+def best_path(need: Need, model: Model) -> list[Query]:
+    """From q0 to the query with the best prediction."""
+    scores, parents = query_search(need, model.predict)
+    path = top_queries(scores, scores, 1)
+    while path[0] != need.q0:
+        path.insert(0, parents[path[0]])
+    return path
+
+
+def show_a_path(needs: Sequence[Need], model: Model) -> None:
+    for need in needs:
+        path = best_path(need, model)
+        if len(path) > 1:
+            break
+    print("The path to the best query, for the first topic that leaves q0:")
+    print("predicted    true")
+    start = model.predict(need, need.q0, need.q0)
+    for parent, q in pairwise([need.q0, *path]):
+        change = model.predict(need, q, parent) - start
+        print(f"{change:+9.3f} {oracle(need, q, parent):7.3f} ", *sorted(q))
 
 
 def main(paths: Sequence[str]) -> None:
     require(len(paths) == 3, "give three files: python -m pqr.textbook DOCUMENTS TOPICS QRELS")
-    corpus, topics = load(*paths)
-    cut = max(len(topics) // 5, 2)
-    test, validation, training = topics[:cut], topics[cut : 2 * cut], topics[2 * cut :]
+    analyzer = Analyzer("krovetz", smart_stop_list())
+    corpus = read_corpus(paths[0], analyzer)
+    topics = read_judged_topics(paths[1], paths[2], corpus, analyzer)
     settings = Settings(mu=round(2 * corpus.tokens / len(corpus.tf)))
-    print(f"{settings}\nTraining on {len(training)} topics, and validating on {cut}.", flush=True)
+
+    fifth = max(2, len(topics) // 5)
+    test = topics[:fifth]
+    validation = topics[fifth : 2 * fifth]
+    training = topics[2 * fifth :]
+    print(settings)
+    print(f"Training on {len(training)} topics, and validating on {fifth}.", flush=True)
     model = train(corpus, training, validation, settings)
 
     needs = [Need(corpus, topic, settings) for topic in test]
-    plain = fmean(oracle(need, need.q0, need.q0) for need in needs)
-    print(f"nDCG@30 on {cut} unseen topics: QL {plain:.4f}, PQR {performance(model, needs):.4f}")
-    searches = [(need, *query_search(need, model.predict)) for need in needs]
-    moved = (each for each in searches if top_queries(each[1], each[1], 1) != [each[0].q0])
-    need, scores, parents = next(moved, searches[0])
-    path = top_queries(scores, scores, 1)
-    while path[0] != need.q0:
-        path.insert(0, parents[path[0]])
-    print("The path to the best query, for the first topic that leaves q0:\npredicted    true")
-    for q in path:
-        print(f"{scores[q] - scores[need.q0]:+9.3f} {oracle(need, q, q):7.3f} ", *sorted(q))
+    ql = fmean(oracle(need, need.q0, need.q0) for need in needs)
+    print(f"nDCG@30 on {fifth} unseen topics: QL {ql:.4f}, PQR {performance(model, needs):.4f}")
+    show_a_path(needs, model)
 
 
 if __name__ == "__main__":
