@@ -101,7 +101,7 @@ def search_rows(
         row("scored by QL", scoring="ql"),
         row("with the top m, not a diverse set", selection="top"),
         row("with q0's results as the pool", pool="rerank"),
-        row("without mending", mender="none"),
+        row("without spelling correction", mender="none"),
         row("with repeated words once", as_typed=False),
     ]
     with patch.object(candidates, "_MOST_PHRASES", 0):  # forked workers inherit it

@@ -1,6 +1,6 @@
-"""How often the default mender replaces a right word, and how often it puts a slip right.
+"""How often the spelling corrector replaces a right word, and how often it corrects a typo.
 
-Right words are those of Debian's wamerican-large that the index lacks. Slips are those of the
+Right words are those of Debian's wamerican-large that the index lacks. Typos are those of the
 codespell package whose one correction the index has ten times or more.
 """
 
@@ -22,26 +22,30 @@ def lacking(index: pqr.Index, words: list[str]) -> list[str]:
     return random.Random(0).sample(found, min(SAMPLE, len(found)))
 
 
-def slips(index: pqr.Index) -> dict[str, str]:
+def typos(index: pqr.Index) -> dict[str, str]:
     lines = (files("codespell_lib") / "data" / "dictionary.txt").read_text("utf-8").splitlines()
     meant = dict(line.split("->") for line in lines)
     known = [
-        slip
-        for slip, word in meant.items()
+        typo
+        for typo, word in meant.items()
         if word.isalpha() and index.term_statistics(word).collection_frequency >= 10
     ]
-    return {slip: meant[slip] for slip in lacking(index, known)}
+    return {typo: meant[typo] for typo in lacking(index, known)}
 
 
 def shares(index: pqr.Index, mender: str) -> list[float]:
-    mend, right, wrong = CORRECTORS[mender], lacking(index, WORDS.read_text().split()), slips(index)
-    replaced = sum(word in mend(index, [word]) for word in right)
-    mended = offered = 0
-    for slip, word in wrong.items():
-        mends, meant = mend(index, [slip]), index.analyze(word)
-        mended += index.analyze(mends.get(slip, "")) == meant
-        offered += index.analyze(getattr(mends, "suggestions", {}).get(slip, "")) == meant
-    return [replaced / len(right), mended / len(wrong), (mended + offered) / len(wrong)]
+    correct, right, wrong = (
+        CORRECTORS[mender],
+        lacking(index, WORDS.read_text().split()),
+        typos(index),
+    )
+    replaced = sum(word in correct(index, [word]) for word in right)
+    corrected = offered = 0
+    for typo, word in wrong.items():
+        corrections, meant = correct(index, [typo]), index.analyze(word)
+        corrected += index.analyze(corrections.get(typo, "")) == meant
+        offered += index.analyze(getattr(corrections, "suggestions", {}).get(typo, "")) == meant
+    return [replaced / len(right), corrected / len(wrong), (corrected + offered) / len(wrong)]
 
 
 if __name__ == "__main__":
@@ -50,5 +54,5 @@ if __name__ == "__main__":
         for name, each in collections(__doc__, ["nfcorpus", "acm-cr"]).items()
         for mender in ("careful", "vocabulary")
     ]
-    header = ["mender", "right words replaced", "slips put right", "put right or offered"]
+    header = ["mender", "right words replaced", "typos corrected", "corrected or suggested"]
     print(Table("", header, rows).markdown())

@@ -122,7 +122,7 @@ def test_the_evidence_equals_plain_loops(synthetic, query):
     assert EVIDENCE["feedback.neighbours"](shortlist) == pytest.approx(expected, abs=1e-3)
 
 
-def test_the_latent_space_is_nearly_that_of_an_exact_svd(cranfield):
+def test_the_lsa_space_is_nearly_that_of_an_exact_svd(cranfield):
     index = cranfield[0]
     matrix = np.zeros((index.document_count, index.term_count))
     for document, row in enumerate(matrix):
@@ -137,7 +137,7 @@ def test_the_latent_space_is_nearly_that_of_an_exact_svd(cranfield):
     assert 0.88 * exact < ((matrix @ vectors) ** 2).sum() <= 1.001 * exact
 
 
-def test_the_latent_space_does_not_depend_on_jobs_or_appending(shared, cranfield, tmp_path):
+def test_the_lsa_space_does_not_depend_on_jobs_or_appending(shared, cranfield, tmp_path):
     items = [(docno, cranfield[0].text(docno)) for docno in map(str, range(1, 1401))]
     pqr.build_index(items[:600], tmp_path, jobs=2)
     arrays = pqr.build_index(items[600:], tmp_path, append=True, jobs=2).facts["arrays"]
@@ -265,7 +265,7 @@ def test_the_ranking_is_a_merge_of_keyword_queries_and_their_phrases_alone(cranf
     )
 
 
-def test_a_misspelt_word_is_mended_with_a_notice(cli, tmp_path):
+def test_a_misspelt_word_is_corrected_with_a_notice(cli, tmp_path):
     texts = {f"d{n}": "diabetes symptoms thirst form" for n in range(40)} | {
         "rare": "thirsd priebe"
     }

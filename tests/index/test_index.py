@@ -105,7 +105,7 @@ def test_text_packed_with_the_fast_extra_is_read_and_added_to_without_it(tmp_pat
     assert {docno: index.text(docno) for docno in TEXTS} == TEXTS
 
 
-def test_the_latent_space_is_the_same_when_its_sample_is_read_in_stretches(tmp_path, monkeypatch):
+def test_the_lsa_space_is_the_same_when_its_sample_is_read_in_stretches(tmp_path, monkeypatch):
     rng = random.Random(0)
     documents = {n: " ".join(f"w{rng.randrange(900)}" for _ in range(20)) for n in range(600)}
     at_once = pqr.build_index(documents, tmp_path / "one", jobs=1)

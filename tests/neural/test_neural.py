@@ -169,7 +169,7 @@ def test_a_folders_pooling_and_length_are_honoured(folder):
     assert encoder_for(folder).key[-16:] != encoder_for(None).key[-16:]
 
 
-def test_what_is_missing_gets_one_line_with_the_mend(cli, index, tmp_path, folder, monkeypatch):
+def test_what_is_missing_gets_one_line_with_the_remedy(cli, index, tmp_path, folder, monkeypatch):
     def error(*flags, index=tmp_path / "index"):
         words = ("search", "--index", index, "--variant", "neural", "tides", *flags)
         (line,) = cli(*words, fails=True).err.splitlines()

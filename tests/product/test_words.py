@@ -48,7 +48,7 @@ SCRIPT_QUERIES = {
     "ພາສາ": "lo",
 }
 PHRASES = {
-    "holder": "Some years ago the bank of England sat beside a long and rather muddy river.",
+    "match": "Some years ago the bank of England sat beside a long and rather muddy river.",
     "other-stop-word": "The bank in England.",
     "reversed": "England bank, England bank.",
     "hamlet": "To be, or not to be, he asked.",
@@ -144,7 +144,7 @@ def test_they_read_as_text(scripts, query, first):
         assert best.split() == split_words(query)
 
 
-def test_a_service_is_sent_letters_and_runs_as_they_were_typed():
+def test_a_service_is_sent_letters_and_cjk_as_they_were_typed():
     texts, sent = LETTERS | SCRIPTS, []
 
     def search(words):
@@ -178,27 +178,27 @@ def test_the_spelling_that_was_typed_ranks_first(tmp_path):
         assert len(accented) == len(plain) == 6 and accented[0] == plain[-1] == "accented", method
 
 
-def test_the_holders_of_a_phrase_come_first_and_the_others_follow(phrases):
+def test_the_matches_of_a_phrase_come_first_and_the_others_follow(phrases):
     for method in (pqr.PQR(phrases), pqr.Consensus(phrases)):
-        assert found(method, "bank of England")[0] != "holder"
+        assert found(method, "bank of England")[0] != "match"
         for query in ('"bank of England"', "“Bank of England” river"):
             first, *others = found(method, query)
-            assert first == "holder" and {"reversed", "other-stop-word"} <= {*others}
+            assert first == "match" and {"reversed", "other-stop-word"} <= {*others}
         assert found(method, '"to be or not to be"') == ["hamlet"]
         assert method.search('bank of " England') == method.search("bank of England")
         prose = 'is there a bank in England that sits on what one might call a "river"'
         assert method.search(prose) == method.search(prose.replace('"', ""))
-        assert found(method, 'England bank "muddy"')[0] == "holder"
+        assert found(method, 'England bank "muddy"')[0] == "match"
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_phrases_holders_are_those_of_a_search_of_the_text(tmp_path, seed):
+def test_a_phrases_matches_are_those_of_a_search_of_the_text(tmp_path, seed):
     rng, words = random.Random(seed), "the of x red fox hen".split()
     texts = {f"d{n}": " ".join(rng.choices(words, k=rng.randint(1, 12))) for n in range(60)}
     method = pqr.PQR(pqr.build_index(texts, tmp_path, jobs=1))
     for phrase in (" ".join(rng.choices(words, k=rng.randint(2, 3))) for _ in range(12)):
-        holders = {docno for docno, text in texts.items() if re.search(rf"\b{phrase}\b", text)}
-        assert {*found(method, f'"{phrase}"')[: len(holders)]} == holders
+        matching = {docno for docno, text in texts.items() if re.search(rf"\b{phrase}\b", text)}
+        assert {*found(method, f'"{phrase}"')[: len(matching)]} == matching
 
 
 def test_a_phrase_of_stop_words_can_be_explained(cli, tmp_path):
@@ -239,7 +239,7 @@ def test_another_version_of_the_stemmer_gets_a_warning(tmp_path, monkeypatch, ca
     assert f"by {facts['stemmer_package']}, and this is pystemmer 99" in caplog.text
 
 
-def test_only_a_nearly_certain_slip_is_mended_and_others_are_offered(cli, tmp_path):
+def test_only_a_nearly_certain_typo_is_corrected_and_others_are_offered(cli, tmp_path):
     texts = {f"d{n}": "hypertension symptoms thirst slovenia diabetes" for n in range(40)}
     index = pqr.build_index(texts | {"rare": "thirsd"}, tmp_path, jobs=1)
     query = "symptmos thirrst diabites hypotension slovakia diabeetees thirsd"

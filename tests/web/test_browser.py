@@ -119,7 +119,7 @@ def test_light_and_dark(browser, address):
         expect(page.locator("body")).to_have_css("background-color", colour)
 
 
-def test_the_page_keeps_letters_and_runs_and_offers_a_mend(browser, tmp_path):
+def test_the_page_keeps_letters_and_cjk_and_offers_a_correction(browser, tmp_path):
     pqr.build_index(LETTERS | SCRIPTS, tmp_path, jobs=1)
     with serving("--index", tmp_path) as server:
         page = browser.new_page()

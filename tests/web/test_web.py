@@ -124,7 +124,7 @@ def test_the_users_model_is_the_default_and_the_other_variant_is_still_there(let
         assert texts(shown, "(//ol)[1]//bdi") == [hit.docno for hit in method.search(QUERY, 10)]
 
 
-def test_mended_dropped_and_stop_words_get_a_note(toy):
+def test_corrected_dropped_and_stop_words_get_a_note(toy):
     application = create_app(pqr.open_index(toy))
     note = texts(page(application, q="turbnies xyzzyq"), "//*[@role='status']")[0]
     assert "turbnies → turbines" in note and "not in the index: xyzzyq" in note
