@@ -22,11 +22,11 @@ import numpy as np
 import pqr
 from pqr.analysis.analyzer import Analyzer
 from pqr.analysis.stopwords import smart_stop_list
-from pqr.extended import consensus
 from pqr.formats.documents.collection import Selection, documents_in
 from pqr.formats.judged.runs import format_topic
 from pqr.formats.records import Notes
 from pqr.parallel import Workers
+from pqr.retrieval import request
 from pqr.retrieval.baselines import BASELINES
 from pqr.retrieval.retrievers import results_by_topic
 from pqr.retrieval.scoring import retrieve
@@ -47,7 +47,7 @@ def pqr_queries(index: str, topics: str, method: str, hits: str, _setting: str) 
         retrieving.append(time.perf_counter() - start)
         return ranking
 
-    with patch.object(consensus, "retrieve", timed_retrieve), open(f"{index}.run", "w") as file:
+    with patch.object(request, "retrieve", timed_retrieve), open(f"{index}.run", "w") as file:
         start = time.perf_counter()
         for results in results_by_topic(retriever, queries, int(hits), Workers(1)):
             file.write(format_topic(*results, method))

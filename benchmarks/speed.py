@@ -28,7 +28,7 @@ from benchmarks.queries import cut_queries, write_topics
 from pqr.experiment.tables import Table
 
 ENGINES = (sys.executable, "-m", "benchmarks.engines")
-STOPWORDS = Path(pqr.__file__).parent / "index" / "smart_stopwords.txt"
+STOPWORDS = Path(pqr.__file__).parent / "analysis" / "smart_stopwords.txt"
 REPEATS = 3
 CUT_QUERIES, CUT_FOR_FEEDBACK = 3000, 250
 ANSERINI_STORES = {
@@ -88,7 +88,9 @@ class Benchmark:
 
     def index_with_pqr(self, documents: Path, name: str) -> Measured:
         shutil.rmtree(self.work / name, ignore_errors=True)
-        flags = ("--jobs", self.options.jobs, *["--lean"] * name.endswith("lean"))
+        flags = ["--jobs", self.options.jobs]
+        if name.endswith("lean"):
+            flags.append("--lean")
         command = PQR if name.endswith("fast") else PLAIN_PQR
         return measure(*command, "index", documents, "--index", self.work / name, *flags)
 
@@ -143,7 +145,7 @@ class Benchmark:
             ),
         ]
 
-    def length_normalisation(self, *names: str) -> list[Row]:
+    def costs(self, *names: str) -> list[Row]:
         return [
             ("seconds", *(self.built[name].seconds for name in names)),
             ("peak MB", *(self.built[name].megabytes for name in names)),
@@ -277,7 +279,7 @@ class Benchmark:
 
 
 def in_turns(timer: Callable[..., float], jobs: list[tuple], repeats: int) -> dict[tuple, float]:
-    """Medians. Taking turns spreads the machine's moods over all of them."""
+    """Medians. Taking turns spreads the machine's drift over all of them."""
     rounds = [{job: timer(*job) for job in dict.fromkeys(jobs)} for _ in range(repeats)]
     return {job: median(each[job] for each in rounds) for job in jobs}
 

@@ -58,7 +58,7 @@ class Analyzer:
         return word_spans(text)
 
     def words(self, text: str) -> list[str]:
-        return [span.word for span in self.word_spans(text)]
+        return [word for _, _, word in self.word_spans(text)]
 
     def term(self, word: str) -> str | None:
         """The term under which a word is indexed, or None for a stop word or an overlong one."""

@@ -44,7 +44,7 @@ class FirstAnalyzer(Analyzer):
     def word_spans(self, text: str) -> list[WordSpan]:
         same_length = text.replace("\xad", "x").translate(_CHARACTERS)
         return [
-            WordSpan(found.start(), found.end(), word)
+            (found.start(), found.end(), word)
             for found in _WORD.finditer(same_length)
             for word in self.words(text[found.start() : found.end()])
         ]

@@ -1,7 +1,6 @@
 """Splitting text into words."""
 
 import re
-from typing import NamedTuple
 
 from pqr.analysis.characters import CLASSES, normalised
 
@@ -17,15 +16,12 @@ _CJK_SPAN = r"_[_-]*"
 _WORD = re.compile(rf"(?:{_ELIDED_ARTICLE})?({_CJK_SPAN}|{_PART}(?:'{_PART}){{0,255}}{_SYMBOLS})")
 
 
-class WordSpan(NamedTuple):
-    start: int  # in the text
-    end: int
-    word: str
+WordSpan = tuple[int, int, str]  # the start and the end in the text, and the word
 
 
 def word_spans(text: str) -> list[WordSpan]:
     spans = (found.span(1) for found in _WORD.finditer(text.translate(CLASSES)))
-    return [WordSpan(start, end, normalised(text[start:end])) for start, end in spans]
+    return [(start, end, normalised(text[start:end])) for start, end in spans]
 
 
 def split_words(text: str) -> list[str]:
@@ -34,4 +30,4 @@ def split_words(text: str) -> list[str]:
     >>> split_words("U.S. pilots don't fly l'avion in C++")
     ['us', 'pilots', 'dont', 'fly', 'avion', 'in', 'c++']
     """
-    return [span.word for span in word_spans(text)]
+    return [word for _, _, word in word_spans(text)]

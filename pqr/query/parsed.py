@@ -1,6 +1,5 @@
 """A query, once it has been read."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -34,8 +33,11 @@ class ParsedQuery:
         return bool(self.terms)
 
     @property
-    def counts(self) -> Counter[int]:
-        return Counter(self.terms)
+    def counts(self) -> dict[int, int]:
+        counts = dict.fromkeys(self.terms, 0)
+        for term in self.terms:
+            counts[term] += 1
+        return counts
 
     @property
     def distinct_terms(self) -> list[int]:

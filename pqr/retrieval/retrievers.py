@@ -189,8 +189,9 @@ def _filter(index: IndexReader, query: str, docnos: Any) -> tuple[Among | None, 
 
 
 def _results_of(retriever: Retriever, hits: int, request: Request) -> tuple[list, list]:
-    request = copy(request)
-    request.among = copy(request.among)  # or each topic would keep its filter's large mask
+    if request.among:  # a copy, or each topic would keep its filter's large mask
+        request = copy(request)
+        request.among = copy(request.among)
     return retriever._results(hits, request)
 
 
