@@ -37,10 +37,11 @@ Ranking = list[tuple[str, float]]  # documents with their scores, best first
 Policy = Callable[["Need", Query, Query], float]  # scores a query, given its parent
 
 # What we chose where the paper is silent.
-RESULT_SET = 10  # the results that signals and additions are drawn from
+RESULT_SET = 20  # the results that signals read
+FEEDBACK_DOCUMENTS = 50  # the results that additions are drawn from
 TAU_AP_DEPTH = 30
-C_GRID = (1, 30, 1000)  # each is divided by the number of pairs
-SHARPNESS_GRID = (1, 20)  # what scores are multiplied by, before they weigh the Borda count
+C_GRID = (30, 1000)  # each is divided by the number of pairs
+SCORE_SCALE = 4  # a ranking model leaves the scale open, and the Borda weights depend on it
 MERGED_GRID = (5, 10, 15, 20)
 
 
@@ -133,6 +134,7 @@ class Need:
         first = corpus.query_likelihood(topic.typed, settings.mu)
         self.pool: list[str] | None = [doc for doc, _ in first[: settings.pool_depth]]
         self.results, self.result_model = cache(self._results), cache(self._result_model)
+        self.feedback_model = cache(self._feedback_model)
         self.signals = cache(lambda q, parent: signals(self, q, parent))
 
     def _results(self, q: Query) -> Ranking:
@@ -142,6 +144,9 @@ class Need:
     def _result_model(self, q: Query) -> Vector:
         return self.corpus.relevance_model(self.results(q)[:RESULT_SET])
 
+    def _feedback_model(self, q: Query) -> Vector:
+        return self.corpus.relevance_model(self.results(q)[:FEEDBACK_DOCUMENTS])
+
     def documents(self, q: Query) -> list[str]:
         return [doc for doc, _ in self.results(q)]
 
@@ -150,7 +155,7 @@ class Need:
 
 
 def generate_candidates(need: Need, q: Query) -> list[Query]:
-    model = need.result_model(q)
+    model = need.feedback_model(q)
     likeliest = sorted(model.keys() - q, key=lambda term: (-round(model[term], 9), term))
     deletions = [q - {term} for term in sorted(q) if len(q) > 1]
     return deletions + [q | {term} for term in likeliest[: need.settings.additions]]
@@ -366,18 +371,16 @@ def fit(searches: Sequence[list[Instance]], c: float) -> Vector:
         shares += [1 / len(search) ** 2] * len(better)
 
     costs = c * np.array(shares) / sum(shares)
-    weights = rank_svm(np.concatenate(pairs), costs) / scales
+    weights = SCORE_SCALE * rank_svm(np.concatenate(pairs), costs) / scales
     return dict(zip(names, weights.tolist(), strict=True))
 
 
 def tune(searches: Sequence[list[Instance]], v0: Sequence[Need]) -> Model:
-    """Choose C, the sharpness and m on the first half of the validation topics."""
+    """Choose C and m on the first half of the validation topics."""
     models = []
     for c in C_GRID:
         weights = fit(searches, c)
-        for sharpness in SHARPNESS_GRID:
-            scaled = {name: sharpness * weight for name, weight in weights.items()}
-            models += [Model(scaled, merged) for merged in MERGED_GRID]
+        models += [Model(weights, merged) for merged in MERGED_GRID]
     return max(models, key=lambda model: performance(model, v0))
 
 
@@ -399,8 +402,10 @@ def train(
                 if len({each.performance for each in instances}) > 1:
                     searches.append(instances)
             if searches:
-                models.append(tune(searches, v0))
-                policy = models[-1].predict
+                model = tune(searches, v0)
+                policy = model.predict
+        if searches:
+            models.append(model)  # v1 chooses among the passes
     require(models, "nothing to learn: the judgments score every query alike; check the qrels")
     return max(reversed(models), key=lambda model: performance(model, v1))
 

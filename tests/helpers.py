@@ -11,11 +11,13 @@ import pqr
 from pqr import textbook
 from pqr.formats.documents.collection import Selection, documents_in
 from pqr.formats.records import Notes
+from pqr.learn.variants import PAPER_SETTINGS
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "data" / "examples"
+PAPERS = vars(PAPER_SETTINGS)
 
 
 class Finished(NamedTuple):

@@ -22,7 +22,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "depth": {"help": "the most edits from the original query (paper: 4)"},
     "merged": {"help": "m, the queries whose results are merged (tuned, 5 to 20)"},
     "pool_depth": {"help": "the documents that candidates re-rank (1000)"},
-    "top_documents": {"help": "k, the results that signals look at (10)"},
+    "top_documents": {"help": "k, the results that signals look at (paper: 20)"},
     "pool": {"type": str, "metavar": "NAME", "help": "what they are: rerank, index or expanded"},
     "selection": {"type": str, "metavar": "NAME", "help": "which queries merge: top or diverse"},
     "candidates": {"type": str, "metavar": "NAME", "help": "the candidate generator"},

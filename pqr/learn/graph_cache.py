@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pqr.search.batch import Batch
+from pqr.search.candidates import PAPER_GENERATORS
 from pqr.search.graph import Visited, level_batch, neighbours_of, query_search, search
 from pqr.search.model import Model
 from pqr.search.need import Need, Query
@@ -46,8 +47,7 @@ class GraphCache:
 
 def _is_cacheable(settings: Settings, signals: Sequence[str]) -> bool:
     """Parts other than the paper's may depend on the whole batch."""
-    paper = Settings()
-    has_papers_parts = (settings.candidates, settings.pool) == (paper.candidates, paper.pool)
+    has_papers_parts = settings.candidates in PAPER_GENERATORS and settings.pool == "rerank"
     return has_papers_parts and set(signals) <= set(PAPER_SIGNALS)
 
 

@@ -4,7 +4,6 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,10 +28,10 @@ from pqr.search.signals import signal_matrix
 PARTS = 6
 MERGED_GRID = (5, 10, 15, 20)
 # C times the number of pairs, so that a value means the same however many have been gathered.
-C_GRID = (1.0, 30.0, 1000.0)
+C_GRID = (30.0, 1000.0)
 # The Borda count weighs queries by the softmax of their scores, whose scale a ranking model leaves
-# open. Times 1 they weigh about the same; times 20, those well below the best hardly count.
-SHARPNESS_GRID = (1.0, 20.0)
+# open. At the RankSVM's own scale, all m would weigh about the same.
+SCORE_SCALE = 4.0
 
 
 @dataclass(frozen=True)
@@ -46,8 +45,6 @@ class Recipe:
     seed: int = 0
     extra_evidence: tuple[str, ...] = ()  # for a variant that weighs evidence about documents
     first_policy: Model | None = None  # the oracle, if None
-    c_grid: tuple[float, ...] = C_GRID
-    sharpness_grid: tuple[float, ...] = SHARPNESS_GRID
 
     def __post_init__(self) -> None:
         require(self.passes >= 1, "passes must be at least 1")
@@ -68,7 +65,7 @@ def train(
     workers: Workers,
     advance: Callable[[], object] = int,
 ) -> Model:
-    """Gather instances with the policy so far, refit, and repeat; keep the best model on v1.
+    """Gather instances with the policy so far, refit, and repeat; keep the best pass's model on v1.
 
     Gathering with the model itself gives it instances like those it will meet when it is used.
     """
@@ -80,6 +77,7 @@ def train(
     v1 = Validation(validation[1::2] or validation, recipe, workers)
     instances = Instances(recipe)
     rounds: list[Round] = []
+    ends_of_passes = []
 
     for number in range(recipe.passes):
         for part in parts:
@@ -89,9 +87,12 @@ def train(
                 model, c, on_v0 = v0.tune(instances.fit())
                 rounds.append(Round(model, c, on_v0, v1.performance(model)))
             advance()
+        if rounds:
+            ends_of_passes.append(len(rounds) - 1)
 
     require(rounds, "nothing to learn: the judgments score every query alike; check the qrels")
-    best = max(range(len(rounds)), key=lambda at: (rounds[at].v1, at))
+    # v1 is small. Given every round to choose from, it often picks an early one that was lucky.
+    best = max(ends_of_passes, key=lambda at: (rounds[at].v1, at))
     history = _history(rounds, best) | {"instances": sum(len(g.x) for g in instances.groups)}
     return replace(rounds[best].model, trained_on=record(training, validation, recipe) | history)
 
@@ -149,7 +150,7 @@ class Instances:
     def __init__(self, recipe: Recipe) -> None:
         self._recipe = recipe
         self.groups: list[ranksvm.Group] = []
-        self._weights = [np.zeros(len(recipe.signals)) for _ in recipe.c_grid]
+        self._weights = [np.zeros(len(recipe.signals)) for _ in C_GRID]
 
     def add(self, groups: Sequence[ranksvm.Group]) -> None:
         """A long query has many neighbours, and its pairs would drown all the others'."""
@@ -163,11 +164,17 @@ class Instances:
         groups, pairs = [g.scaled(scales) for g in self.groups], ranksvm.count_pairs(self.groups)
         self._weights = [
             ranksvm.fit(groups, c / pairs, last)
-            for c, last in zip(self._recipe.c_grid, self._weights, strict=True)
+            for c, last in zip(C_GRID, self._weights, strict=True)
         ]
         recipe, scaling = self._recipe, (_rounded(means), _rounded(scales))
         return [
-            Model(recipe.signals, _rounded(weights), *scaling, recipe.settings, recipe.variant)
+            Model(
+                recipe.signals,
+                _rounded(SCORE_SCALE * weights),
+                *scaling,
+                recipe.settings,
+                recipe.variant,
+            )
             for weights in self._weights
         ]
 
@@ -184,24 +191,18 @@ class Validation:
         self._caches = [GraphCache() for _ in topics]
 
     def tune(self, models: list[Model]) -> tuple[Model, float, float]:
-        """The best C, sharpness and m, and their performance."""
-        recipe = self._recipe
-        table = self._table(models, list(product(recipe.sharpness_grid, recipe.merged_grid)))
-        row, column = divmod(int(table.argmax()), table.shape[1])
-        sharp, merged = divmod(column, len(recipe.merged_grid))
-        model = replace(
-            models[row],
-            weights=_rounded(np.multiply(models[row].weights, recipe.sharpness_grid[sharp])),
-            settings=replace(recipe.settings, merged=recipe.merged_grid[merged]),
-        )
-        return model, recipe.c_grid[row], float(table[row, column])
+        """The best C and m, and their performance. There is a model for each C."""
+        grid = self._recipe.merged_grid
+        table = self._table(models, grid)
+        row, column = divmod(int(table.argmax()), len(grid))
+        return models[row].with_settings(merged=grid[column]), C_GRID[row], float(table.max())
 
     def performance(self, model: Model) -> float:
-        return self._table([model], [(1, model.settings.merged)]).item()
+        return self._table([model], [model.settings.merged]).item()
 
-    def _table(self, models: Sequence[Model], merges: Sequence[tuple[float, int]]) -> np.ndarray:
-        """Models by pairs of sharpness and m: the mean performance of the merged ranking."""
-        task = partial(_performances, models, merges, self._recipe)
+    def _table(self, models: Sequence[Model], merged_grid: Sequence[int]) -> np.ndarray:
+        """Models by values of m: the mean performance of the merged ranking."""
+        task = partial(_performances, models, merged_grid, self._recipe)
         graphs = list(zip(self._topics, self._caches, strict=True))
         tables, self._caches[:] = zip(*self._workers.map_small(task, graphs), strict=True)
         return np.mean(tables, axis=0)
@@ -209,7 +210,7 @@ class Validation:
 
 def _performances(
     models: Sequence[Model],
-    merges: Sequence[tuple[float, int]],
+    merged_grid: Sequence[int],
     recipe: Recipe,
     graph: tuple[JudgedTopic, GraphCache],
 ) -> tuple[list[list[float]], GraphCache]:
@@ -217,14 +218,13 @@ def _performances(
     need, hits = Need(topic.index, topic.query, recipe.settings), recipe.measure.depth or HITS
     table = []
     for visited in cache.search(need, models):
-        best = choose(need, visited, max(count for _, count in merges))
-        queries, scores = [visit.query for visit in best], np.array([v.score for v in best])
+        best = choose(need, visited, max(merged_grid))
+        queries, predicted = [visit.query for visit in best], [visit.score for visit in best]
         documents, ranks = ranks_of(need.pool_for(queries), queries, need.settings.pool_depth)
         row = []
-        for sharpness, count in merges:
-            is_retrieved = ranks[:count].min(axis=0) < np.inf
-            predicted = (sharpness * scores[:count]).tolist()
-            fused = fuse(need.settings.fusion, ranks[:count, is_retrieved], predicted)
+        for m in merged_grid:
+            is_retrieved = ranks[:m].min(axis=0) < np.inf
+            fused = fuse(need.settings.fusion, ranks[:m, is_retrieved], predicted[:m])
             ranking = need.request.rank(DocumentScores(documents[is_retrieved], fused), hits)
             row.append(topic.performance(recipe.measure, ranking))
         table.append(row)

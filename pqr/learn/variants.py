@@ -27,7 +27,9 @@ class Variant(NamedTuple):
 
 
 VARIANTS: Registry[Callable[[], Variant]] = Registry("variant")
-VARIANTS.register("paper")(lambda: Variant(PAPER_SIGNALS, Settings(as_typed=True)))
+# docs/ARCHITECTURE.md says how these were chosen.
+PAPER_SETTINGS = Settings(top_documents=20, candidates="relevance_model_50", as_typed=True)
+VARIANTS.register("paper")(lambda: Variant(PAPER_SIGNALS, PAPER_SETTINGS))
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,7 @@ class PQR(LearnedRetriever):
     pool_depth : int
         The documents that candidate queries re-rank, and so the most results.
     top_documents : int
-        The size of a result set, from which the paper's signals and additions are drawn.
+        The size of a result set, which the paper's signals read.
     scoring : str
         The formula that ranks each candidate's results: "ql" or "bm25".
     pool, candidates, selection, fusion : str

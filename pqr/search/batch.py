@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,14 @@ from pqr.search.result_models import DocumentModels
 from pqr.search.sorting import smallest
 
 _USUAL_DEPTH = 30  # some signal will ask for it, and one sort then serves all
+
+
+class ResultSets(NamedTuple):
+    """Some queries' top results, as language models."""
+
+    models: DocumentModels  # of all the documents that any of the queries has
+    places: np.ndarray  # queries by ranks: where each result stands in `models`
+    weights: np.ndarray  # queries by those documents: the softmax of each query's scores
 
 
 class Batch:
@@ -61,10 +69,16 @@ class Batch:
         depth = min(depth or deepest, deepest)
         if depth > self._depth:
             self._depth = min(max(depth, _USUAL_DEPTH), deepest)
-            positions, distances = smallest(self.keys, self._depth)
-            self._ranking = positions, distances < np.inf, self.need.formula.highest - distances
+            self._ranking = self._rank(None, self._depth)
         positions, found, scores = (np.ascontiguousarray(each[:, :depth]) for each in self._ranking)
         return positions, found, scores
+
+    def _rank(
+        self, rows: Sequence[int] | None, depth: int
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        keys = self.keys if rows is None else self.keys[list(rows)]
+        positions, distances = smallest(keys, min(depth, self.need.settings.pool_depth))
+        return positions, distances < np.inf, self.need.formula.highest - distances
 
     @property
     def positions(self) -> np.ndarray:
@@ -83,24 +97,15 @@ class Batch:
         return self.pool.documents[self.positions]
 
     @cached_property
-    def _distinct(self) -> tuple[np.ndarray, np.ndarray]:
-        used, rows = distinct(self.positions, len(self.pool.documents))
-        return self.pool.documents[used], rows
+    def result_sets(self) -> ResultSets:
+        """Every query's top k."""
+        return self.top_results(self.need.settings.top_documents)
 
-    @cached_property
-    def models(self) -> DocumentModels:
-        """Of all the documents that any query has among its top results."""
-        return DocumentModels(self.index, self._distinct[0])
-
-    @property
-    def model_rows(self) -> np.ndarray:
-        """Rows by k: where each result stands in `models`."""
-        return self._distinct[1]
-
-    @cached_property
-    def result_weights(self) -> np.ndarray:
-        """Rows by the documents of `models`: the softmax of each query's scores."""
-        weights = np.zeros((len(self.queries), len(self._distinct[0])))
-        shares = softmax(np.where(self.found, self.scores, -1e9)) * self.found
-        np.put_along_axis(weights, self.model_rows, shares, axis=1)
-        return weights
+    def top_results(self, depth: int, rows: Sequence[int] | None = None) -> ResultSets:
+        """Those of these rows, or of all."""
+        positions, found, scores = self.ranking(depth) if rows is None else self._rank(rows, depth)
+        used, places = distinct(positions, len(self.pool.documents))
+        weights = np.zeros((len(positions), len(used)))
+        shares = softmax(np.where(found, scores, -1e9)) * found
+        np.put_along_axis(weights, places, shares, axis=1)
+        return ResultSets(DocumentModels(self.index, self.pool.documents[used]), places, weights)

@@ -14,6 +14,7 @@ GENERATORS: Registry[Generator] = Registry(
     "candidate generator", "candidate_generator", setting="candidates"
 )
 
+FEEDBACK_DOCUMENTS = 50
 _MOST_DELETIONS = 64
 
 
@@ -25,19 +26,33 @@ def single_edits(
     return deletions + [(*query, term) for term in addable if term not in query][:n]
 
 
-@GENERATORS.register("relevance_model")
-def from_relevance_model(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
+def from_relevance_model(
+    batch: Batch, rows: Sequence[int], depth: int = FEEDBACK_DOCUMENTS
+) -> Iterator[list[Query]]:
     """The paper's: all deletions, and additions from the relevance model of the query's results.
 
     The paper's queries are titles. Of a very long query we delete only the commonest terms, or
     its search would grow with the square of its length.
     """
     n, queries = batch.need.settings.additions, [batch.queries[row] for row in rows]
-    weights = batch.result_weights[list(rows)]
-    best_terms = batch.models.likeliest_terms(weights, n + max(map(len, queries)))
+    models, _, weights = batch.top_results(depth, rows)
+    best_terms = models.likeliest_terms(weights, n + max(map(len, queries)))
     for query, addable in zip(queries, best_terms, strict=True):
         deletable: Sequence[int] = query
         if len(query) > _MOST_DELETIONS:
             idfs = batch.index.inverse_document_frequencies(np.array(query))
             deletable = [query[at] for at in np.argsort(idfs, kind="stable")[:_MOST_DELETIONS]]
         yield single_edits(query, deletable, addable, n)
+
+
+def from_result_set(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
+    """The same, from the result set that the signals read."""
+    return from_relevance_model(batch, rows, batch.need.settings.top_documents)
+
+
+PAPER_GENERATORS: dict[str, Generator] = {
+    "relevance_model_50": from_relevance_model,
+    "relevance_model": from_result_set,
+}
+for _name, _generator in PAPER_GENERATORS.items():
+    GENERATORS.register(_name)(_generator)

@@ -19,8 +19,8 @@ UNSAVED_ENCODER = "(an object)"
 
 @dataclass(frozen=True)
 class Settings:
-    """How the graph is searched. The defaults are the paper's method, as models of format 1 have
-    it. docs/COMMANDS.md gives each variant's values."""
+    """How the graph is searched. The defaults are the paper's method as models of format 1 have
+    it, and never change. docs/COMMANDS.md gives each variant's values."""
 
     # The paper's parameters (section 7.3).
     additions: int = 10  # n: the terms tried as additions to each query
@@ -31,7 +31,7 @@ class Settings:
 
     # Numbers that the paper needs and does not give.
     pool_depth: int = 1000  # the documents that candidates re-rank
-    top_documents: int = 10  # k: the result set, from which signals and additions are drawn
+    top_documents: int = 10  # k: the result set, which the signals read
 
     # The steps of the method, by their registered names. The defaults are the paper's.
     pool: str = "rerank"

@@ -16,7 +16,9 @@ from pqr.search.result_models import Coefficients
 Signal = Callable[[Batch], np.ndarray]
 SIGNALS: Registry[Signal] = Registry("signal", "signal")
 
-TAU_AP_DEPTH = 30  # the paper gives none; this is the depth of the measure that it optimises
+# The paper gives no depth. This is that of the measure that it optimises; and the work grows with
+# the square of it, so the whole pool would cost a thousand times as much.
+TAU_AP_DEPTH = 30
 _REFERENCES = ("parent", "q0")
 _STATISTICS = ("mean_idf", "max_idf", "min_idf", "simplified_clarity", "query_scope")
 _TERM_SETS = (
@@ -89,7 +91,8 @@ def _query_signals(batch: Batch) -> np.ndarray:
 
 @memoized
 def _coefficients(batch: Batch) -> Coefficients:
-    return batch.models.compare(batch.result_weights, batch.parents, batch.model_rows)
+    models, places, weights = batch.result_sets
+    return models.compare(weights, batch.parents, places)
 
 
 def clarity(batch: Batch) -> np.ndarray:

@@ -11,6 +11,7 @@ from pqr.learn.judged import JudgedTopic
 from pqr.reformulation.display import words_of
 from pqr.retrieval.ranking import Ranking
 from pqr.search.batch import Batch
+from pqr.search.candidates import PAPER_GENERATORS
 from pqr.search.graph import Recorder, query_search
 from pqr.search.merge import choose
 from pqr.search.method import Outcome
@@ -71,7 +72,7 @@ def check_size(need: Need, is_enlarged: bool) -> None:
     """Memory goes with the queries of a search times their length."""
     settings, words = need.settings, len(need.q0)
     expanded = sum(settings.breadth**level for level in range(settings.depth))
-    deletions = 64 if settings.candidates == "relevance_model" else settings.additions
+    deletions = 64 if settings.candidates in PAPER_GENERATORS else settings.additions
     require(
         not is_enlarged or expanded * (settings.additions + min(words, 64)) <= _MOST_VISITS,
         f"this search could visit over {_MOST_VISITS:,} queries; lower the breadth or the depth",

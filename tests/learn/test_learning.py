@@ -18,7 +18,7 @@ from pqr.query.parser import parse
 from pqr.search.graph import query_search, top_queries
 from pqr.search.need import Need
 from pqr.search.settings import Settings
-from tests.helpers import random_model, slow_need
+from tests.helpers import PAPERS, random_model, slow_need
 
 NDCG = parse_measure("nDCG@30")
 
@@ -88,7 +88,8 @@ def test_training_does_not_depend_on_jobs(synthetic):
     assert one == two != pqr.train(*synthetic[1:], jobs=1, **options | {"seed": 4})
     rounds = one.trained_on["rounds"]
     assert len(rounds) == 12
-    assert rounds[one.trained_on["chosen_round"] - 1]["v1"] == max(each["v1"] for each in rounds)
+    chosen = one.trained_on["chosen_round"]
+    assert chosen in (6, 12) and rounds[chosen - 1]["v1"] == max(rounds[5]["v1"], rounds[11]["v1"])
 
 
 def test_training_says_when_not_training_is_better(cli, synthetic, tmp_path, caplog):
@@ -118,7 +119,7 @@ def test_training_says_when_not_training_is_better(cli, synthetic, tmp_path, cap
 
 def test_the_simulated_user_follows_the_papers_pseudo_code(synthetic):
     _, index, topics, qrels = synthetic
-    model = random_model(0, mu=200)
+    model = random_model(0, **PAPERS | {"mu": 200})
 
     def score(words):  # as good as random, and the same for the twin
         return zlib.crc32(" ".join(sorted(words)).encode())
@@ -164,7 +165,7 @@ def test_on_unseen_cranfield_topics_pqr_beats_tuned_ql_and_the_oracle_is_far_abo
 @pytest.mark.parametrize("changes", [{}, {"depth": 0}, {"additions": 0}, {"breadth": 1}], ids=str)
 def test_remembering_a_graph_changes_no_search(synthetic, changes):
     index, cache = synthetic[1], GraphCache()
-    settings = Settings(depth=3).changed(**changes)
+    settings = Settings(**PAPERS | {"depth": 3} | changes)
     need = Need(index, parse(index, "t2w0 t2w1 c3"), settings)
     for seeds in ([0, 1, 2], [2, 3], [3], [0]):
         models = [random_model(seed) for seed in seeds]

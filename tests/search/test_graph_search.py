@@ -18,7 +18,7 @@ from pqr.search.model import PAPER_MODEL
 from pqr.search.need import Need
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS, signal_matrix, tau_ap
-from tests.helpers import random_model, slow_need
+from tests.helpers import PAPERS, random_model, slow_need
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_tau_ap_sees_a_top_ten_that_came_from_the_bottom(tmp_path):
     ],
 )
 def test_batched_search_equals_the_textbooks(synthetic, seed, query, settings):
-    index, model = synthetic[1], random_model(seed, mu=200, as_typed=True, **settings)
+    index, model = synthetic[1], random_model(seed, **PAPERS | {"mu": 200} | settings)
     slow = slow_need(index, query, model.settings)
     weights = dict(zip(model.signals, model.weights, strict=True))
     scores, parents = textbook.query_search(slow, textbook.Model(weights, 0).predict)
