@@ -22,7 +22,11 @@ from pqr.parallel import Workers, all_cores
 
 # The default model is trained on the first eight.
 EIGHT = "acm-cr cacm cisi cranfield nfcorpus statutory vaswani wikitables".split()
-DEVELOPMENT = [*EIGHT, *"capretrieval-en cosqa hadoop-bugs obliqa owls-tc traveldest".split()]
+DEVELOPMENT = [
+    *EIGHT,
+    *"capretrieval-en cosqa hadoop-bugs obliqa owls-tc traveldest".split(),
+    *"stackexchange-tags us-bills".split(),
+]
 MOST_TOPICS = 150  # of a collection, drawn at random
 _TOPICS = ("topics.tsv", "queries.jsonl", "query-text.trec")
 

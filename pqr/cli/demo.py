@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from pqr.cli import options
+from pqr.experiment.results import Results
 from pqr.experiment.runner import Design, run_experiment
 from pqr.experiment.scipy_collection import save_scipy_collection
 from pqr.index.building.build import build
@@ -15,11 +16,34 @@ from pqr.index.building.options import IndexOptions
 from pqr.learn.variants import TrainingOptions
 from pqr.retrieval.index import Index
 
+_SHOWN_TOPICS = 5
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     help = "where its files go (pqr-demo)"
     parser.add_argument("--output", type=Path, default=Path("pqr-demo"), metavar="DIR", help=help)
     options.add_workers(parser)
+
+
+def _show_reformulations(results: Results) -> None:
+    """Test topics whose best query is not the typed one. They are not picked by their results."""
+    before, after = results.value("bm25"), results.value("extended")
+    changed = {}
+    for topic, record in results.records.items():
+        tree = record["trees"].get("extended")
+        if tree and not tree["best"]:
+            changed[topic] = record["reformulations"]["extended"][0][0]
+    gained = sum(round(after[topic] - before[topic], 9) > 0 for topic in changed)
+    lost = sum(round(after[topic] - before[topic], 9) < 0 for topic in changed)
+    print(
+        f"PQR's best query differs from the typed one on {len(changed)} of "
+        f"{len(results.records)} test topics. Of those, {gained} gained over\n"
+        f"tuned BM25 and {lost} lost. Here are the first of them in the topics' own order, with "
+        f"{results.measure} before\n(BM25) and after (PQR's merged ranking):"
+    )
+    for topic, words in list(changed.items())[:_SHOWN_TOPICS]:
+        typed = results.records[topic]["query"]
+        print(f"  {before[topic]:.3f} -> {after[topic]:.3f}  {typed}  ->  {words}")
 
 
 def run(arguments: Namespace) -> None:
@@ -40,17 +64,18 @@ def run(arguments: Namespace) -> None:
         results = run_experiment(
             index, topics, ({}, {}, qrels), output, design, workers, shown=True
         )
+    print("PQR is the default method. PQR (paper) is the method as the paper has it.\n")
     print(*(table.text() for table in results.tables()[:2]), sep="\n")
-    print("The best reformulations of the first test topics:")
-    for record in [each for each in results.records.values() if each["reformulations"]][:5]:
-        print(f"  {record['query']}  ->  {record['reformulations']['extended'][0][0]}")
+    _show_reformulations(results)
 
     using = ("--index", index_folder, "--model", output / "models" / "split-1.extended.json")
     print(f"\nOpen {output / 'report.html'} in a browser. Then try:")
     print(options.command("search", *using, "root finding"))
     print(options.command("reformulate", *using, "filter design", "--explain"))
     print(
-        options.command("eval", "-m", "nDCG@30", folder / "qrels.txt", output / "runs" / "pqr.run")
+        options.command(
+            "eval", "-m", "nDCG@30", folder / "qrels.txt", output / "runs" / "extended.run"
+        )
     )
     print("\nTo search it in a browser, and watch the algorithm:")
     judged = ("--topics", folder / "topics.tsv", "--qrels", folder / "qrels.txt")

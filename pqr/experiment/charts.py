@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pqr.experiment.results import Results, learned_weights
 from pqr.experiment.trial import CENTRED_BINS
+from pqr.reformulation.display import label_of
 
 _BLUE, _ORANGE, _GREY = "#1f6fb2", "#d9730d", "#7b838c"
 _VARIANT_COLOURS = {"paper": _GREY, "extended": _BLUE, "neural": _BLUE}
@@ -55,7 +56,7 @@ def validation(results: Results) -> Figure:
             if "rounds" not in record:
                 continue
             scores = np.array([each["v1"] for each in record["rounds"]]) - record["rounds"][0]["v1"]
-            label = None if number else variant
+            label = None if number else label_of(variant)
             axes.plot(np.arange(1, len(scores) + 1), scores, color=colour, linewidth=1, label=label)
             axes.plot(record["chosen_round"], scores[record["chosen_round"] - 1], "o", color=colour)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -72,7 +73,7 @@ def weights(results: Results) -> Figure:
         means, names = by_split.mean(axis=0), list(learned[0])
         heaviest = np.argsort(np.abs(means), kind="stable")[-10:]
         places = len(labels) + np.arange(len(heaviest))
-        axes.barh(places, means[heaviest], color=_VARIANT_COLOURS[variant], label=variant)
+        axes.barh(places, means[heaviest], color=_VARIANT_COLOURS[variant], label=label_of(variant))
         axes.plot(by_split[:, heaviest].T, places, ".", color="black", markersize=3)
         labels += [names[at] for at in heaviest]
     axes.set_yticks(range(len(labels)), labels, fontsize=8, parse_math=False)

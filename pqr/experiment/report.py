@@ -8,6 +8,7 @@ from html import escape
 from pqr.experiment.page import TREE_LEGEND, draw_tree, page
 from pqr.experiment.results import Results
 from pqr.experiment.tables import Table
+from pqr.reformulation.display import label_of
 
 NO_CHARTS = (
     "The charts need matplotlib: install pqr's plot extra (pip install matplotlib) and run the "
@@ -118,7 +119,10 @@ def _topics(results: Results, gains: dict[str, float]) -> str:
         tables = [
             Table(
                 "",
-                [f"{results.labels[system]} query", "true" if system == "oracle" else "predicted"],
+                [
+                    f"queries of {results.labels[system]}",
+                    "true" if system == "oracle" else "predicted",
+                ],
                 [[query, f"{score:.3f}"] for query, score in reformulations],
             ).html()
             for system, reformulations in record["reformulations"].items()
@@ -145,7 +149,7 @@ def _settings(results: Results) -> str:
         ]
         for split in results.splits
     ]
-    tuned = Table("", header + [f"m ({variant})" for variant in results.variants], rows)
+    tuned = Table("", header + [f"m of {label_of(each)}" for each in results.variants], rows)
     everything = escape(json.dumps(results.settings, indent=1))
     return (
         f"{tuned.html()}<details><summary>All settings</summary><pre>{everything}</pre></details>"

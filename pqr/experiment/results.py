@@ -14,6 +14,7 @@ from pqr.evaluation.scoring import Judgments
 from pqr.evaluation.significance import PAPER_MEASURES, Comparison
 from pqr.experiment.tables import Table, significance_table, wins_table
 from pqr.formats.judged.runs import Run
+from pqr.reformulation.display import label_of
 from pqr.search.model import Model
 
 # Run files by name, and their rows in the tables.
@@ -21,9 +22,9 @@ LABELS = {
     "ql": "QL",
     "rm3": "RM3",
     "random": "random",
-    "pqr": "PQR",
-    "extended": "extended",
-    "extended-single": "extended-single",
+    "pqr": label_of("paper"),
+    "extended": label_of("extended"),
+    "extended-single": f"{label_of('extended')}, best query",
     "oracle": "oracle",
     "random-path": "random path",
     "bm25": "BM25",
@@ -59,7 +60,10 @@ class Results:
 
     @cached_property
     def labels(self) -> dict[str, str]:
-        return {system: self.named(label) for system, label in LABELS.items()}
+        ours = label_of(self.variants[-1])
+        if not self.variants[1:]:
+            return LABELS
+        return LABELS | {"extended": ours, "extended-single": f"{ours}, best query"}
 
     @property
     def systems(self) -> list[str]:
@@ -156,7 +160,7 @@ class Results:
             columns.append([f"{name} ({-count})" for count, _, name in ranked[:5]])
         rows = [list(row) for row in zip_longest(*columns, fillvalue="")]
         note = f"In brackets: the models, of {len(self.models)}, with it among their five heaviest."
-        return Table("Top signals and evidence", self.variants, rows, note)
+        return Table("Top signals and evidence", [*map(label_of, self.variants)], rows, note)
 
     def as_dict(self) -> dict[str, Any]:
         comparison, pairs = self._all, self.comparison.pairs + self.other_baselines.pairs

@@ -7,6 +7,13 @@ from pqr.query.wording import Word, as_edit, as_text, spelled_words, typed_words
 from pqr.search.method import Outcome
 from pqr.search.need import Need, Query
 
+_LABELS = {"extended": "PQR", "paper": "PQR (paper)", "neural": "neural PQR"}
+
+
+def label_of(variant: str) -> str:
+    """What a variant is called wherever a person reads it. The default is plain PQR."""
+    return _LABELS.get(variant, f"PQR ({variant})")
+
 
 class Reformulation(NamedTuple):
     """A query that PQR found.

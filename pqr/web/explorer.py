@@ -2,7 +2,7 @@
 
 from pqr.experiment.page import TREE_LEGEND, draw_tree
 from pqr.query.wording import as_edit
-from pqr.reformulation.display import reformulations, search_tree, words_of
+from pqr.reformulation.display import label_of, reformulations, search_tree, words_of
 from pqr.search.graph import Visit, path_to
 from pqr.search.need import Query
 from pqr.web.engine import Engine
@@ -64,7 +64,7 @@ def _controls(engine: Engine, state: State, graph: Graph) -> Html:
         return tag("label", tag("span", name.capitalize()), box)
 
     variants = choice(
-        "Variant", "variant", {name: name for name in engine.models}, graph.model.variant
+        "Variant", "variant", {name: label_of(name) for name in engine.models}, graph.model.variant
     )
     controls = (number("breadth"), number("depth"), variants, tag("button", "Redraw"))
     return form("form", state, "q method versus hits topic mend", controls, action="#graph")

@@ -6,6 +6,7 @@ import numpy as np
 
 from pqr.extended.retriever import Reason, describe
 from pqr.learn.judged import JudgedTopic
+from pqr.reformulation.display import label_of
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.snippets import marked
 from pqr.web.engine import LABELS, Answer, Engine
@@ -19,7 +20,8 @@ _MARKED_CHARACTERS = 200_000  # of a document; finding the words of more would t
 def ranking_section(engine: Engine, state: State, answer: Answer, other: Answer | None) -> Html:
     topic = engine.judged(state)
     truth = f"{NDCG} {topic.performance(MEASURE, answer.ranking):.3f}" if topic else None
-    heading = tag("h2", LABELS[answer.method], " ", tag("small", truth))
+    label = label_of(answer.graph.model.variant) if answer.graph else LABELS[answer.method]
+    heading = tag("h2", label, " ", tag("small", truth))
     listed = result_list(
         engine,
         state,
