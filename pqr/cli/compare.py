@@ -8,13 +8,11 @@ examples:
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from pqr.errors import log, require
-from pqr.evaluation.scoring import warn_of_unmatched
-from pqr.evaluation.significance import PAPER_MEASURES, Comparison
-from pqr.experiment.tables import significance_table, wins_table
+from pqr.cli import options
+from pqr.evaluation.significance import PAPER_MEASURES, compare_runs
+from pqr.experiment.tables import significance_table, topics_table, wins_table
 from pqr.formats.judged.qrels import read_qrels
 from pqr.formats.judged.runs import read_run
-from pqr.formats.judged.topic_ids import aligned
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,27 +21,25 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("runs", nargs="+", metavar="RUN", help="two TREC runs or more, baselines first")
     add("-m", "--measure", action="append", metavar="NAME", help="default: the paper's six")
     add("-c", "--complete", action="store_true", help="count all judged topics, even if in no run")
-    add("--format", choices=("text", "markdown", "latex"), default="text", help="default: text")
+    add("-q", "--per-topic", action="store_true", help="also print each topic's values")
+    options.add_table_format(parser)
+
+
+def _names(paths: list[str]) -> list[str]:
+    """The shortest that tell the runs apart."""
+    names = [Path(path).name for path in paths]
+    if len(set(names)) < len(names):
+        names = paths
+    return [f"{name} ({at + 1})" if name in names[:at] else name for at, name in enumerate(names)]
 
 
 def run(arguments: Namespace) -> None:
-    paths = arguments.runs
-    require(len(paths) >= 2, "give two runs or more")
-    names = [Path(path).name for path in paths]
-    names = names if len(set(names)) == len(names) else paths
-    names = [f"{name} ({at + 1})" if name in names[:at] else name for at, name in enumerate(names)]
     qrels = read_qrels(arguments.qrels)
-    runs = {name: aligned(read_run(path), qrels) for name, path in zip(names, paths, strict=True)}
-    judged = [topic for topic in qrels if any(topic in scores for scores in runs.values())]
-    if judged and len(judged) < len(qrels) and not arguments.complete:
-        log.warning(
-            f"{len(qrels) - len(judged):,} judged topics are in no run; -c counts them as 0"
-        )
-        qrels = {topic: qrels[topic] for topic in judged}
-    for name, scores in runs.items():
-        warn_of_unmatched(qrels, scores, name, complete=True)
+    runs = dict(zip(_names(arguments.runs), map(read_run, arguments.runs), strict=True))
     measures = arguments.measure or PAPER_MEASURES
-    comparison = Comparison.of(qrels, runs, names[:-1][:2], measures)
+    comparison = compare_runs(qrels, runs, measures, arguments.complete)
     main_measure = "nDCG@30" if "nDCG@30" in measures else measures[0]
-    tables = (significance_table(comparison), wins_table(comparison, main_measure))
-    print("\n".join(getattr(table, arguments.format)() for table in tables), end="")
+    tables = [significance_table(comparison), wins_table(comparison, main_measure)]
+    if arguments.per_topic:
+        tables += [topics_table(comparison, measure) for measure in measures]
+    options.print_tables(tables, arguments)

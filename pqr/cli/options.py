@@ -5,7 +5,7 @@ import shlex
 import shutil
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from pqr.errors import require
 
 if TYPE_CHECKING:
+    from pqr.experiment.tables import Table
     from pqr.parallel import Workers
     from pqr.search.model import Model
 
@@ -124,6 +125,15 @@ def settings(arguments: Namespace) -> dict[str, Any]:
 
 def given(arguments: Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def add_table_format(parser: ArgumentParser) -> None:
+    choices = ("text", "markdown", "latex")
+    parser.add_argument("--format", choices=choices, default="text", help="of tables (text)")
+
+
+def print_tables(tables: Iterable["Table"], arguments: Namespace) -> None:
+    print("\n".join(getattr(table, arguments.format)() for table in tables), end="")
 
 
 def add_workers(parser: ArgumentParser, cluster: bool = False) -> None:

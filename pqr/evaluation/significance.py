@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pqr.errors import log, require
 from pqr.evaluation.names import parse_measure
-from pqr.evaluation.scoring import Judgments, Rules, Scores, score_topics
+from pqr.evaluation.scoring import Judgments, Rules, Scores, score_topics, warn_of_unmatched
+from pqr.formats.judged.topic_ids import aligned
 
 PAPER_MEASURES = ("nDCG@5", "nDCG@10", "nDCG@20", "nDCG@30", "nDCG", "MAP")
 ALPHA = 0.05
@@ -81,3 +83,21 @@ class Comparison:
     def wins_ties_losses(self, run: str, baseline: str, measure: str) -> tuple[int, int, int]:
         gains = np.round(self.column(run, measure) - self.column(baseline, measure), 12)
         return int((gains > 0).sum()), int((gains == 0).sum()), int((gains < 0).sum())
+
+
+def compare_runs(
+    qrels: Judgments, runs: Mapping[str, Scores], measures: Sequence[str], complete: bool
+) -> Comparison:
+    """Against the first two runs, over the judged topics that any run has, or all if complete."""
+    require(len(runs) >= 2, "give two runs or more")
+    runs = {name: aligned(run, qrels) for name, run in runs.items()}
+    judged = [topic for topic in qrels if any(topic in run for run in runs.values())]
+    if judged and len(judged) < len(qrels) and not complete:
+        log.warning(
+            f"{len(qrels) - len(judged):,} judged topics are in no run; -c counts them as 0"
+        )
+        qrels = {topic: qrels[topic] for topic in judged}
+    for name, run in runs.items():
+        warn_of_unmatched(qrels, run, name, complete=True)
+    *others, _ = runs
+    return Comparison.of(qrels, runs, others[:2], measures)

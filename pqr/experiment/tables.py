@@ -121,3 +121,12 @@ def wins_table(
     return Table(
         f"Topic by topic against {baseline}, in {measure}", header, rows, "p is uncorrected."
     )
+
+
+def topics_table(comparison: Comparison, measure: str) -> Table:
+    columns = [comparison.column(run, measure) for run in comparison.values]
+    rows = [
+        [topic, *(f"{value:.4f}" for value in values)]
+        for topic, *values in zip(comparison.topics, *columns, strict=True)
+    ]
+    return Table(f"Each topic's {measure}", ["topic", *comparison.values], rows)
