@@ -13,4 +13,5 @@ if __name__ == "__main__":
         sizes = {
             name: len(found[name].topics(is_neural)) for name in (found if is_neural else EIGHT)
         }
-        replace(left_out_models(found, variant)[""], trained_on={"topics": sizes}).save(path)
+        record = {"topics": sizes, "collections": [found[name].index().sizes() for name in sizes]}
+        replace(left_out_models(found, variant)[""], trained_on=record).save(path)

@@ -140,6 +140,14 @@ def _expansions(retriever: Retriever, topics: dict[str, str]) -> Iterator[str]:
         yield f"{topic}\t{expansion}\n" if topic else f"{expansion}\n"
 
 
+def _tag(retriever: Retriever, method: str) -> str:
+    if not (model := getattr(retriever, "model", None)):
+        return method
+    from pqr.reformulation.display import run_tag
+
+    return run_tag(method, model.variant)
+
+
 def run(arguments: Namespace) -> None:
     query, index = options.typed_query(arguments), Index.open(arguments.index)
     retriever = _retriever(index, arguments)
@@ -153,6 +161,7 @@ def run(arguments: Namespace) -> None:
 
     topics = options.topics(arguments) if query is None else {"": query}
     given = read_run(arguments.rerank) if arguments.rerank else None
+    tag = _tag(retriever, arguments.method)
     if arguments.output:
         check_output(arguments.output)
     output = replacing(arguments.output) if arguments.output else nullcontext(sys.stdout.buffer)
@@ -162,6 +171,6 @@ def run(arguments: Namespace) -> None:
         results = results_by_topic(
             retriever, topics, hits, workers, shown, arguments.remove_query, given
         )
-        lines = (format_topic(*each, arguments.method) for each in results)
+        lines = (format_topic(*each, tag) for each in results)
         for text in _expansions(retriever, topics) if arguments.expansion else lines:
             file.write(text.encode())

@@ -12,8 +12,8 @@ from pqr.formats.judged.runs import write_run
 
 def publish(results: Results, output: Path) -> None:
     for system in results.systems:
-        name = results.named(system)
-        write_run(results.run(system), output / "runs" / f"{name}.run", tag=name)
+        path = output / "runs" / f"{results.named(system)}.run"
+        write_run(results.run(system), path, results.tag(system))
     write_qrels(results.qrels, output / "test.qrels")
     write_json(output / "results.json", results.as_dict())
     tables = results.tables()

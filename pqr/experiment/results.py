@@ -14,7 +14,7 @@ from pqr.evaluation.scoring import Judgments
 from pqr.evaluation.significance import PAPER_MEASURES, Comparison
 from pqr.experiment.tables import Table, significance_table, wins_table
 from pqr.formats.judged.runs import Run
-from pqr.reformulation.display import label_of
+from pqr.reformulation.display import label_of, run_tag
 from pqr.search.model import Model
 
 # Run files by name, and their rows in the tables.
@@ -57,6 +57,16 @@ class Results:
     def named(self, system: str) -> str:
         """Within an experiment, the variant beside the paper's is "extended", whichever it is."""
         return system.replace("extended", self.variants[-1])
+
+    def tag(self, system: str) -> str:
+        """As `pqr search` would write it."""
+        ours = run_tag("pqr", self.variants[-1])
+        tags = {
+            "pqr": run_tag("pqr", "paper"),
+            "extended": ours,
+            "extended-single": f"{ours}-single",
+        }
+        return tags.get(system, system)
 
     @cached_property
     def labels(self) -> dict[str, str]:

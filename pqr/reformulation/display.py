@@ -77,3 +77,8 @@ def search_tree(outcome: Outcome) -> dict:
             if parent:
                 nodes[parent]["children"].append(nodes[query])
     return nodes[need.q0]
+
+
+def run_tag(method: str, variant: str) -> str:
+    """The last column of a run: the method, and any variant but the default."""
+    return method if variant == "extended" else "-".join([method, *variant.split()])

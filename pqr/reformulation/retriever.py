@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from pqr.errors import log
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader
+from pqr.memo import memoized
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import parse
 from pqr.reformulation.display import Reformulation, reformulations
@@ -12,7 +14,7 @@ from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever
 from pqr.search.method import search_graph
-from pqr.search.model import Model, checked_model, prepare
+from pqr.search.model import MODELS, Model, checked_model, prepare
 from pqr.search.settings import Settings
 
 
@@ -25,6 +27,18 @@ def _parse(index: IndexReader, text: str, label: str, settings: Settings) -> Par
     return parse(index, text, label, exact=settings.exact, mender=settings.mender)
 
 
+@memoized
+def _warn_if_trained_on(index: IndexReader, variant: str) -> None:
+    """Once for each index. The counts of documents and of words tell a collection, whatever its
+    stemmer and stop list."""
+    for seen in Model.default(variant).trained_on["collections"]:
+        if (seen["documents"], seen["tokens"]) == (index.document_count, index.token_count):
+            log.warning(
+                f"the shipped {variant} model was trained on this collection, "
+                "so its results here are not a fair test"
+            )
+
+
 class LearnedRetriever(Retriever):
     """A method that has a model, which also says how a query is read."""
 
@@ -32,6 +46,8 @@ class LearnedRetriever(Retriever):
         super().__init__(index)
         self.model = model
         prepare(model.variant, index, model.settings)
+        if model.variant in MODELS and model.trained_on == Model.default(model.variant).trained_on:
+            _warn_if_trained_on(index, model.variant)
 
     def _parse(self, text: str, label: str) -> ParsedQuery:
         return _parse(self.index, text, label, self.model.settings)
