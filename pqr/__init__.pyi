@@ -1,8 +1,11 @@
 # The one list of the public names, with pqr.pyterrier and pqr.web. __init__.py reads it too.
 from pqr.api import build_index as build_index
+from pqr.api import compare as compare
 from pqr.api import evaluate as evaluate
+from pqr.api import evaluate_predictors as evaluate_predictors
 from pqr.api import evaluate_topics as evaluate_topics
 from pqr.api import open_index as open_index
+from pqr.api import predict as predict
 from pqr.api import remove_documents as remove_documents
 from pqr.api import run_experiment as run_experiment
 from pqr.api import train as train

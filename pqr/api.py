@@ -12,6 +12,7 @@ from pqr.analysis.stopwords import named_stop_list, stop_list
 from pqr.errors import log, require
 from pqr.evaluation.names import parse_measure
 from pqr.evaluation.scoring import Judgments, Rules, Scores, score_topics, summarize
+from pqr.evaluation.significance import PAPER_MEASURES, compare_runs
 from pqr.experiment import runner
 from pqr.files import PathLike
 from pqr.formats import columns
@@ -21,11 +22,14 @@ from pqr.formats.judged.plain import as_qrels, as_run, as_topics, own_keys
 from pqr.index.building import build
 from pqr.index.building.options import IndexOptions, parse_size
 from pqr.index.reader import checked_index
-from pqr.learn.judged import training_and_validation, without_absent
+from pqr.learn.judged import judged_topics, training_and_validation, without_absent
 from pqr.learn.variants import TrainingOptions, train_model
 from pqr.learn.verdict import loss
 from pqr.parallel import Workers
+from pqr.prediction import values
+from pqr.prediction.quality import quality
 from pqr.retrieval.index import Index
+from pqr.retrieval.likelihood import DEFAULT_MU
 from pqr.search.model import Model
 from pqr.search.settings import UNSAVED_ENCODER, savable
 
@@ -433,10 +437,10 @@ def evaluate_topics(
     {'q1': {'MAP': 0.5}}
     """
     names, keys, judgments = _measures(measures), own_keys(qrels), as_qrels(qrels)
-    values = score_topics(judgments, as_run(run), [*map(parse_measure, names)], Rules(complete))
+    by_topic = score_topics(judgments, as_run(run), [*map(parse_measure, names)], Rules(complete))
     if not any(grade > 0 for grades in judgments.values() for grade in grades.values()):
         log.warning("no judgment is positive, so no document counts as relevant")
-    return {keys.get(t, t): dict(zip(names, row, strict=True)) for t, row in values.items()}
+    return {keys.get(t, t): dict(zip(names, row, strict=True)) for t, row in by_topic.items()}
 
 
 def evaluate(
@@ -479,3 +483,148 @@ def evaluate(
 def _measures(measures: Any) -> list[Any]:
     is_many = isinstance(measures, Iterable) and not isinstance(measures, str)
     return list(measures) if is_many else [measures]
+
+
+def compare(
+    qrels: Judgments,
+    runs: Mapping[str, Scores],
+    measures: Any = PAPER_MEASURES,
+    *,
+    complete: bool = False,
+) -> dict[str, dict[Any, dict[str, Any]]]:
+    """Compare runs topic by topic, with paired t-tests. It is `pqr compare -q`.
+
+    Parameters
+    ----------
+    qrels : dict
+        ``{topic: {docno: grade}}``
+    runs : dict
+        Two runs or more, by name. The first is a baseline; and so is the second, of three or more.
+    measures : str or list
+        The default is the paper's six.
+    complete : bool, default False
+        Count every judged topic, even one that is in no run.
+
+    Returns
+    -------
+    dict
+        For each run and measure: the "mean"; each topic's value, in "topics"; and by baseline, the
+        uncorrected "p", and a "verdict" after Bonferroni's correction: 1 if significantly better,
+        -1 if worse, and else 0.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> qrels = {"q1": {"d1": 1}, "q2": {"d2": 1}}
+    >>> runs = {"old": {"q1": {"d1": 1.0}}, "new": {"q1": {"d1": 1.0}, "q2": {"d2": 1.0}}}
+    >>> pqr.compare(qrels, runs, "MAP")["old"]["MAP"]["topics"]
+    {'q1': 1.0, 'q2': 0.0}
+    """
+    require(isinstance(runs, Mapping), "give the runs by their names: {name: run}")
+    checked = {name: as_run(run) for name, run in runs.items()}
+    found = compare_runs(as_qrels(qrels), checked, _measures(measures), complete)
+    keys = own_keys(qrels)
+    topics = [keys.get(topic, topic) for topic in found.topics]
+
+    def summary(run: str, measure: Any) -> dict[str, Any]:
+        baselines = [baseline for tested, baseline in found.pairs if tested == run]
+        return {
+            "mean": found.mean(run, measure),
+            "topics": dict(zip(topics, found.column(run, measure).tolist(), strict=True)),
+            "p": {each: found.p_value(run, each, measure) for each in baselines},
+            "verdict": {each: found.verdict(run, each, measure) for each in baselines},
+        }
+
+    return {run: {measure: summary(run, measure) for measure in found.measures} for run in runs}
+
+
+def predict(
+    index: Index,
+    topics: Mapping[str, str],
+    *,
+    mu: float = DEFAULT_MU,
+    signals: Iterable[str] = (),
+    jobs: int = 1,
+) -> dict[str, dict[str, float]]:
+    """Each topic's query performance predictors. It is `pqr predict`.
+
+    Parameters
+    ----------
+    index : Index
+    topics : dict
+        ``{topic: text}``
+    mu : float, default 1000
+        The Dirichlet prior of the retrieval whose performance is predicted.
+    signals : list of str
+        Others to include, beside the standard predictors and your own. See `signal`.
+    jobs : int, default 1
+        The number of processes.
+
+    Returns
+    -------
+    dict
+        ``{topic: {predictor: value}}``. The values of a topic with no results are NaN.
+
+    References
+    ----------
+    docs/PREDICTION.md has each predictor's formula and source.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> round(pqr.predict(index, {"q1": "tides"})["q1"]["max_idf"], 3)
+    0.693
+    """
+    names, keys = values.predictor_names(_names(signals, "signals")), own_keys(topics)
+    with Workers(jobs) as workers:
+        found = values.predict(checked_index(index), as_topics(topics), names, mu, workers)
+    return {keys.get(topic, topic): row for topic, row in found.items()}
+
+
+def evaluate_predictors(
+    index: Index,
+    topics: Mapping[str, str],
+    qrels: Judgments,
+    measure: Any = "nDCG@30",
+    *,
+    mu: float = DEFAULT_MU,
+    signals: Iterable[str] = (),
+    jobs: int = 1,
+) -> dict[str, dict[str, float]]:
+    """How well each predictor predicts a measure. It is `pqr predict --qrels`.
+
+    Parameters
+    ----------
+    index : Index
+    topics : dict
+        ``{topic: text}``
+    qrels : dict
+        ``{topic: {docno: grade}}``
+    measure : str, default "nDCG@30"
+    mu : float, default 1000
+        The Dirichlet prior of the retrieval whose performance is predicted.
+    signals : list of str
+        Others to include, beside the standard predictors and your own. See `signal`.
+    jobs : int, default 1
+        The number of processes.
+
+    Returns
+    -------
+    dict
+        For each predictor, its correlations across topics ("pearson", "kendall", "spearman"), and
+        "pairs": the share of pairs of a topic's reformulations that it orders rightly.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index("data/examples/documents.trec", "my-index")
+    >>> topics = pqr.read_topics("data/examples/topics.txt")
+    >>> qrels = pqr.read_qrels("data/examples/qrels.txt")
+    >>> list(pqr.evaluate_predictors(index, topics, qrels, "MAP")["nqc"])
+    ['pearson', 'kendall', 'spearman', 'pairs']
+    """
+    names = values.predictor_names(_names(signals, "signals"))
+    judged = judged_topics(checked_index(index), as_topics(topics), as_qrels(qrels))
+    with Workers(jobs) as workers:
+        return quality(judged, names, mu, parse_measure(measure), workers).by_predictor

@@ -1,10 +1,11 @@
-"""Loading what the variants add to the registries. The neural one may have been deleted."""
+"""Loading what other packages add to the registries. The neural variant may have been deleted."""
 
 from importlib import import_module
 from pathlib import Path
 
 
 def load(training: bool = False, neural: bool = True) -> None:
+    import_module("pqr.prediction")
     packages = ["extended", "neural"] if neural else ["extended"]
     for package in packages:
         if Path(__file__).with_name(package).is_dir():

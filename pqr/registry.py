@@ -16,22 +16,28 @@ class Registry(Generic[Part]):
         """`decorator` is how users add to it, and `setting` is the one that names its parts."""
         self._kind, self._decorator = kind, decorator
         self._parts: dict[str, Part] = {}
+        self._replaceable: set[str] = set()
         if setting:
             _by_setting[setting] = self
 
-    def register(self, name: str) -> Callable[[Part], Part]:
+    def register(self, name: str, replaceable: bool = False) -> Callable[[Part], Part]:
         """A decorator that makes a function available to models under `name`."""
         require(isinstance(name, str), f'name the {self._kind}: @pqr.{self._decorator}("name")')
 
         def add(part: Part) -> Part:
             # Redefining one's own, as a notebook does, is fine; ours would change saved models.
-            is_ours = _module_of(self._parts.get(name)).startswith("pqr.")
-            require(not is_ours, f"{name!r} is a built-in {self._kind}; choose another name")
+            is_fixed = self.is_built_in(name) and name not in self._replaceable
+            require(not is_fixed, f"{name!r} is a built-in {self._kind}; choose another name")
+            if replaceable:
+                self._replaceable.add(name)
             self._parts[name] = part
             _modules.add(_module_of(part))
             return part
 
         return add
+
+    def is_built_in(self, name: str) -> bool:
+        return _module_of(self._parts.get(name)).startswith("pqr.")
 
     def __getitem__(self, name: str) -> Part:
         if name not in self._parts:

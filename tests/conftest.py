@@ -8,8 +8,12 @@ from pathlib import Path
 import pytest
 
 import pqr
+from pqr import parts
 from pqr.cli.main import main
+from pqr.search.signals import SIGNALS
 from tests.helpers import EXAMPLES, ROOT, Finished, lettered_collection, random_collection
+
+parts.load()
 
 
 @pytest.fixture(scope="session")
@@ -20,6 +24,12 @@ def shared():
         reason = f"no test data in {folder}; set PQR_TEST_DATA"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     return folder
+
+
+@pytest.fixture(autouse=True)
+def own_signals_end_with_their_test(monkeypatch):
+    """Or each would be a column of every later prediction."""
+    monkeypatch.setattr(SIGNALS, "_parts", dict(SIGNALS._parts))
 
 
 @pytest.fixture

@@ -29,6 +29,7 @@ COMMANDS = {
     "reformulate": "show a query's best reformulations",
     "serve": "serve a search page, with the search graph to explore",
     "train": "learn a performance predictor from judged topics",
+    "predict": "predict each topic's performance, or test the predictors",
     "eval": "score a run, as trec_eval does",
     "compare": "compare runs, with tests of significance",
     "experiment": "run the paper's experiment and write a report",

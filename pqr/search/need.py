@@ -51,13 +51,13 @@ class Need:
         self.q0 = tuple(sorted(self.request.query.distinct_terms))
         self.formula = settings.formula(index)
         self.memo: dict[Any, Any] = {}
-        self._repeats = self.request.query.counts if settings.as_typed else {}
+        self.repeats = self.request.query.counts if settings.as_typed else {}
         self._last_pool: tuple[np.ndarray, Pool] | None = None
 
     def weights(self, query: Sequence[int]) -> TermWeights:
         """What typing the query's words would give. In plain text, a phrase is just its words."""
         words = (term for term in query if term < self.index.first_phrase)
-        return shares({term: self._repeats.get(term, 1) for term in words})
+        return shares({term: self.repeats.get(term, 1) for term in words})
 
     def results(self, query: Sequence[int]) -> np.ndarray:
         """The numbers of a query's best documents in the whole index, at most `pool_depth`."""
@@ -84,7 +84,7 @@ class Need:
         allowed = self.request.allowed(documents)
         if not len(allowed):
             allowed = self.results(self.q0)
-        return Pool(self.request, allowed, self.formula, self._repeats)
+        return Pool(self.request, allowed, self.formula, self.repeats)
 
 
 def _as_request(index: IndexReader, typed: Request | ParsedQuery | Iterable[int]) -> Request:

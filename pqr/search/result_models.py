@@ -31,10 +31,8 @@ class DocumentModels:
         )
         self.vocabulary, self._columns = distinct(terms, index.term_count)
 
-    def likeliest_terms(
-        self, weights: np.ndarray, count: int, by_idf: bool = False
-    ) -> list[list[int]]:
-        """The top terms of the relevance model for each row of weights on the documents."""
+    def mixtures(self, weights: np.ndarray) -> np.ndarray:
+        """Rows by the vocabulary: the relevance model for each row of weights on the documents."""
         mixtures, rows = np.nonzero(weights)
         sizes, width = self._sizes[rows], len(self.vocabulary)
         entries = spans(self._starts[rows], sizes)
@@ -42,7 +40,14 @@ class DocumentModels:
             np.repeat(mixtures * width, sizes) + self._columns.take(entries),
             np.repeat(weights[mixtures, rows], sizes) * self._shares.take(entries),
             len(weights) * width,
-        ).reshape(len(weights), width)
+        )
+        return mass.astype(np.float64, copy=False).reshape(len(weights), width)
+
+    def likeliest_terms(
+        self, weights: np.ndarray, count: int, by_idf: bool = False
+    ) -> list[list[int]]:
+        """The top terms of each of those."""
+        mass = self.mixtures(weights)
         if by_idf:
             mass *= self._index.inverse_document_frequencies(self.vocabulary) + 1e-9
         with np.errstate(divide="ignore"):

@@ -10,8 +10,8 @@ from tests.helpers import EXAMPLES, ROOT, python
 
 # A module may import only from those before it, and from its own package.
 LAYERS = """version errors files memo registry allocator parallel formats evaluation analysis index
-textbook query retrieval search reformulation learn extended neural parts service experiment api
-plugins pyterrier web cli""".split()
+textbook query retrieval search reformulation learn prediction extended neural parts service
+experiment api plugins pyterrier web cli""".split()
 SOURCES = [path for path in (ROOT / "pqr").rglob("*.py") if not path.name.startswith("__")]
 
 

@@ -1,0 +1,115 @@
+"""How well each predictor predicts a measure: across topics, as the literature reports, and among
+one topic's reformulations, which is the paper's question."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from pqr.errors import log, require, some
+from pqr.evaluation.measures import Measure
+from pqr.learn.judged import JudgedTopic
+from pqr.parallel import Workers
+from pqr.prediction.values import settings_with
+from pqr.search.batch import Batch
+from pqr.search.graph import level_batch, neighbours_of, unvisited
+from pqr.search.need import Need
+from pqr.search.settings import Settings
+from pqr.search.signals import signal_matrix
+
+CORRELATIONS = ("pearson", "kendall", "spearman")
+_ROUNDING = 1e-9  # values that differ by less are tied
+
+
+class Observed(NamedTuple):
+    """A topic's typed query, in row 0, and its neighbours."""
+
+    predicted: np.ndarray  # queries by predictors
+    true: np.ndarray
+
+
+class Quality(NamedTuple):
+    by_predictor: dict[str, dict[str, float]]  # the CORRELATIONS, and "pairs"
+    topics: int  # that have results
+    topics_with_pairs: int  # that have reformulations of different performance
+
+
+def quality(
+    topics: Sequence[JudgedTopic],
+    names: Sequence[str],
+    mu: float,
+    measure: Measure,
+    workers: Workers,
+) -> Quality:
+    answerable = [topic for topic in topics if topic.query]
+    require(answerable, "no judged topic has a word in the index; check the index and the topics")
+    task = partial(_observe, names, settings_with(mu), measure)
+    observed = list(workers.map_small(task, answerable))
+    predicted = np.array([each.predicted[0] for each in observed])
+    true = np.array([each.true[0] for each in observed])
+    with_pairs = [each for each in observed if not _is_constant(each.true)]
+
+    by_predictor = {}
+    for column, name in enumerate(names):
+        by_predictor[name] = correlations(predicted[:, column], true)
+        by_topic = [(each.predicted[:, column], each.true) for each in with_pairs]
+        if all(_is_constant(values) for values, _ in by_topic):
+            by_predictor[name]["pairs"] = math.nan
+        else:
+            by_predictor[name]["pairs"] = float(
+                np.mean([pair_accuracy(*each) for each in by_topic])
+            )
+
+    _warn_of_missing(by_predictor, "pearson", "across topics", _is_constant(true))
+    _warn_of_missing(by_predictor, "pairs", "within every topic", not with_pairs)
+    return Quality(by_predictor, len(observed), len(with_pairs))
+
+
+def _observe(
+    names: Sequence[str], settings: Settings, measure: Measure, topic: JudgedTopic
+) -> Observed:
+    """The candidates are the first level of the paper's search, which no predictor has steered."""
+    need = Need(topic.index, topic.query, settings)
+    neighbours = neighbours_of(Batch(need, [need.q0], [0], first_candidate=0), [0])
+    edges = unvisited([need.q0], neighbours, visited={need.q0}).items()
+    batch = level_batch(need, [], edges)
+    return Observed(signal_matrix(batch, names), topic.oracle(measure)(batch))
+
+
+def correlations(predicted: np.ndarray, true: np.ndarray) -> dict[str, float]:
+    from scipy import stats  # which is slow to import
+
+    if _is_constant(predicted) or _is_constant(true):
+        return dict.fromkeys(CORRELATIONS, math.nan)
+    functions = (stats.pearsonr, stats.kendalltau, stats.spearmanr)
+    return {
+        name: float(function(predicted, true).statistic)
+        for name, function in zip(CORRELATIONS, functions, strict=True)
+    }
+
+
+def pair_accuracy(predicted: np.ndarray, true: np.ndarray) -> float:
+    """Of the pairs in which one query is better, the share in which it has the higher prediction.
+    A tied prediction counts as a half, as chance would."""
+    differences = (predicted[:, None] - predicted)[true[:, None] - true > _ROUNDING]
+    is_tied = np.abs(differences) <= _ROUNDING
+    return float(np.where(is_tied, 0.5, differences > 0).mean())
+
+
+def _is_constant(values: np.ndarray) -> bool:
+    return bool(np.ptp(values) <= _ROUNDING)
+
+
+def _warn_of_missing(
+    by_predictor: dict[str, dict[str, float]], key: str, where: str, is_measure_constant: bool
+) -> None:
+    missing = [name for name, values in by_predictor.items() if math.isnan(values[key])]
+    if is_measure_constant:
+        log.warning(f"the measure is constant {where}, so {len(missing)} values are missing")
+    elif missing:
+        log.warning(
+            f"{len(missing)} predictors are constant {where}, and so have missing values: "
+            f"{some(missing)}"
+        )

@@ -1,0 +1,61 @@
+"""Every predictor's value for each topic."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+
+from pqr.errors import log, some
+from pqr.index.reader import IndexReader
+from pqr.learn.variants import PAPER_SETTINGS
+from pqr.parallel import Workers
+from pqr.query.parser import parse
+from pqr.retrieval.request import Request
+from pqr.search.batch import Batch
+from pqr.search.need import Need
+from pqr.search.settings import Settings
+from pqr.search.signals import SIGNALS, signal_matrix
+
+STANDARD = (
+    *("mean_idf", "max_idf", "mean_scq", "max_scq", "mean_var", "max_var"),
+    *("simplified_clarity", "query_scope"),
+    *("clarity", "kl_clarity", "autocorrelation", "wig", "nqc", "smv"),
+)
+
+
+def predictor_names(more: Iterable[str]) -> list[str]:
+    """The standard ones, the user's own, and any other signals that were asked for."""
+    own = [name for name in SIGNALS if not SIGNALS.is_built_in(name)]
+    names = list(dict.fromkeys([*STANDARD, *own, *more]))
+    for name in names:
+        SIGNALS[name]  # fails if there is none
+    return names
+
+
+def settings_with(mu: float) -> Settings:
+    """Predictors see a query as the paper's variant does."""
+    return PAPER_SETTINGS.changed(mu=mu)
+
+
+def predict(
+    index: IndexReader, topics: Mapping[str, str], names: Sequence[str], mu: float, workers: Workers
+) -> dict[str, dict[str, float]]:
+    """A topic with no results has NaN for every predictor."""
+    requests = {
+        topic: Request(index, parse(index, text, f"topic {topic}"))
+        for topic, text in topics.items()
+    }
+    answerable = {topic: request for topic, request in requests.items() if request.query}
+    for topic, request in answerable.items():
+        request.announce(f"topic {topic}")
+    if empty := [topic for topic in topics if topic not in answerable]:
+        log.warning(f"{len(empty):,} topics have no results, and so missing values: {some(empty)}")
+
+    task = partial(_values_of_q0, names, settings_with(mu))
+    rows = dict(zip(answerable, workers.map_small(task, [*answerable.values()]), strict=True))
+    missing = [math.nan] * len(names)
+    return {topic: dict(zip(names, rows.get(topic, missing), strict=True)) for topic in topics}
+
+
+def _values_of_q0(names: Sequence[str], settings: Settings, request: Request) -> list[float]:
+    need = Need(request.index, request, settings)
+    return signal_matrix(Batch(need, [need.q0], [0], first_candidate=0), names)[0].tolist()
