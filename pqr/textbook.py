@@ -40,7 +40,7 @@ Policy = Callable[["Need", Query, Query], float]  # scores a query, given its pa
 RESULT_SET = 20  # the results that signals read
 FEEDBACK_DOCUMENTS = 50  # the results that additions are drawn from
 TAU_AP_DEPTH = 30
-C_GRID = (30, 1000)  # each is divided by the number of pairs
+C_GRID = (30, 300)  # each is divided by the number of pairs
 SCORE_SCALE = 4  # a ranking model leaves the scale open, and the Borda weights depend on it
 MERGED_GRID = (5, 10, 15, 20)
 
@@ -375,13 +375,17 @@ def fit(searches: Sequence[list[Instance]], c: float) -> Vector:
     return dict(zip(names, weights.tolist(), strict=True))
 
 
-def tune(searches: Sequence[list[Instance]], v0: Sequence[Need]) -> Model:
-    """Choose C and m on the first half of the validation topics."""
-    models = []
+def tune(
+    searches: Sequence[list[Instance]], v0: Sequence[Need], totals: dict[tuple, float]
+) -> Model:
+    """Choose C and m by their performance on v0, summed in `totals` over all the rounds."""
+    models = {}
     for c in C_GRID:
         weights = fit(searches, c)
-        models += [Model(weights, merged) for merged in MERGED_GRID]
-    return max(models, key=lambda model: performance(model, v0))
+        for merged in MERGED_GRID:
+            models[c, merged] = Model(weights, merged)
+            totals[c, merged] += performance(models[c, merged], v0)
+    return models[max(models, key=lambda choice: totals[choice])]
 
 
 def train(
@@ -392,6 +396,7 @@ def train(
     v1 = [Need(corpus, topic, settings) for topic in validation[1::2]]
     rng = random.Random(0)
     policy: Policy = oracle
+    totals: dict[tuple, float] = defaultdict(float)
     searches, models = [], []
     for number in range(settings.passes):
         for part in range(6):
@@ -402,7 +407,7 @@ def train(
                 if len({each.performance for each in instances}) > 1:
                     searches.append(instances)
             if searches:
-                model = tune(searches, v0)
+                model = tune(searches, v0, totals)
                 policy = model.predict
         if searches:
             models.append(model)  # v1 chooses among the passes

@@ -28,7 +28,7 @@ from pqr.search.signals import signal_matrix
 PARTS = 6
 MERGED_GRID = (5, 10, 15, 20)
 # C times the number of pairs, so that a value means the same however many have been gathered.
-C_GRID = (30.0, 1000.0)
+C_GRID = (30.0, 300.0)
 # The Borda count weighs queries by the softmax of their scores, whose scale a ranking model leaves
 # open. At the RankSVM's own scale, all m would weigh about the same.
 SCORE_SCALE = 4.0
@@ -189,13 +189,22 @@ class Validation:
     def __init__(self, topics: Sequence[JudgedTopic], recipe: Recipe, workers: Workers) -> None:
         self._topics, self._recipe, self._workers = topics, recipe, workers
         self._caches = [GraphCache() for _ in topics]
+        self._totals = np.zeros((len(C_GRID), len(recipe.merged_grid)))
 
     def tune(self, models: list[Model]) -> tuple[Model, float, float]:
-        """The best C and m, and their performance. There is a model for each C."""
+        """The best C and m, and their performance. There is a model for each C.
+
+        One round's figures are noisy, so each choice is judged by its sum over the rounds so far.
+        """
         grid = self._recipe.merged_grid
         table = self._table(models, grid)
-        row, column = divmod(int(table.argmax()), len(grid))
-        return models[row].with_settings(merged=grid[column]), C_GRID[row], float(table.max())
+        self._totals += table
+        row, column = divmod(int(self._totals.argmax()), len(grid))
+        return (
+            models[row].with_settings(merged=grid[column]),
+            C_GRID[row],
+            float(table[row, column]),
+        )
 
     def performance(self, model: Model) -> float:
         return self._table([model], [model.settings.merged]).item()
