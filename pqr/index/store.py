@@ -141,6 +141,10 @@ class Placed(NamedTuple):
             file.write(values.data)
         return cls(values.dtype.str, values.nbytes, zlib.crc32(values.data))
 
+    def followed_by(self, other: "Placed") -> "Placed":
+        checksum = joined_checksum(self.checksum, other.checksum, other.size)
+        return Placed(self.dtype, self.size + other.size, checksum)
+
 
 def _little_endian(values: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(values, values.dtype.newbyteorder("<"))

@@ -22,6 +22,7 @@ from pqr.formats.records import Notes
 from pqr.formats.text import as_utf8
 
 UNSCORED = -1
+_MAPPED_BYTES = 32 * limits.MEGABYTE
 _BYTE = np.uint64(8)
 _MULTIPLIERS = np.frombuffer(hashlib.shake_128(b"pqr").digest(8 * limits.ID_BYTES), "<u8")
 
@@ -70,7 +71,7 @@ def build_table(scores: Path, table: Path) -> None:
                     bucket.write(part.tobytes())
         except (BrokenStream, TooLarge) as error:
             raise PqrError(f"{scores}: {error}") from None
-        require(any(bucket.tell() for bucket in buckets), f"{scores}: holds no spam scores")
+        require(any(bucket.tell() for bucket in buckets), f"{scores}: has no spam scores in it")
         with replacing(table) as file:
             for bucket in buckets:
                 bucket.seek(0)
@@ -79,7 +80,12 @@ def build_table(scores: Path, table: Path) -> None:
 
 def percentiles(table: Path, docnos: Sequence[str]) -> np.ndarray:
     """Each document's percentile, 0 the spammiest, or UNSCORED."""
-    entries = np.memmap(table, np.uint64, "r")
     hashes = _hashes([docno.encode() for docno in docnos])
-    found = entries[np.minimum(entries.searchsorted(hashes << _BYTE), len(entries) - 1)]
+    # Each part of the table is searched in a mapping of its own, so that little stays resident.
+    bits = (table.stat().st_size // _MAPPED_BYTES).bit_length()
+    parts, found = hashes >> np.uint64(56 - bits), np.empty_like(hashes)
+    for part in np.unique(parts):
+        entries, rows = np.memmap(table, np.uint64, "r"), np.flatnonzero(parts == part)
+        rows = rows[hashes[rows].argsort()]
+        found[rows] = entries.take(entries.searchsorted(hashes[rows] << _BYTE), mode="clip")
     return np.where(found >> _BYTE == hashes, found.astype(np.uint8).astype(int), UNSCORED)

@@ -4,6 +4,6 @@ build.py    the stages; options.py is what they take, and report.py what they sa
 tasks.py    cutting the work
 tokens.py   text to word ids, fast; with cjk.py
 segment.py  inverting as much as fits in memory
-merge.py    joining the parts.py, with merge_terms.py
+merge.py    joining the parts.py, with merge_terms.py; levels.py first joins very many segments
 removal.py  the counts without some documents, for a merge that leaves them out
 """

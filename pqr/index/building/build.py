@@ -26,6 +26,7 @@ from pqr.index import store
 from pqr.index.accent_table import accent_table
 from pqr.index.arrays import offsets
 from pqr.index.building import report
+from pqr.index.building.levels import few_enough
 from pqr.index.building.merge import Merge
 from pqr.index.building.options import IndexOptions, choose_analyzer, is_lean
 from pqr.index.building.parts import Part
@@ -148,24 +149,21 @@ class _Build:
             numbers = {task: firsts[task] for task, count in enumerate(unnumbered) if count}
             finished = self._invert(state["task_bytes"], {}, numbers)
         merge = self._merge_of(finished)
-        order, repeats = merge.sort_docnos()
-        if repeats:
+        if repeats := merge.sort_docnos():
+            parts = self._parts(finished)
+            first_documents = offsets([Stored(part).manifest["documents"] for part in parts])
             if self.options.duplicates == "error":
-                raise PqrError(
-                    report.of_duplicates(self._parts(finished), merge.first_documents, repeats)
-                )
-            if excluded := self._exclusions(finished, merge, repeats):
+                raise PqrError(report.of_duplicates(parts, first_documents, repeats))
+            if excluded := self._exclusions(finished, first_documents, repeats):
                 finished = self._invert(state["task_bytes"], excluded, numbers)
             merge = self._merge_of(finished)
-            order, repeats = merge.sort_docnos()
-            require(not repeats, f"{self.folder}: the input changed while it was read; try again")
-        self._commit(state, finished, merge, order)
+            changed = f"{self.folder}: the input changed while it was read; try again"
+            require(not merge.sort_docnos(), changed)
+        self._commit(state, finished, merge)
 
-    def _commit(
-        self, state: dict, finished: list[Finished], merge: Merge, order: np.ndarray
-    ) -> None:
+    def _commit(self, state: dict, finished: list[Finished], merge: Merge) -> None:
         writer = store.Writer(self.work / "merged")
-        sizes = merge.write(writer, order, self.work)
+        sizes = merge.write(writer)
         writer.extend(accent_table(writer.written(), self.analyzer))
         if not self.lean:
             writer.extend(fit_lsa(writer.written))
@@ -275,10 +273,14 @@ class _Build:
         return finished
 
     def _merge_of(self, finished: list[Finished]) -> Merge:
-        parts = [Part(folder) for folder in self._parts(finished)]
+        segments = [segment for task in finished for segment in task.segments]
+        shown = self.options.progress
+        parts = [*map(Part, few_enough(segments, self.work, self.workers, self.share, shown))]
         if len(self.removed):
-            parts[0] = without(parts[0].folder, self.removed, self.work / "ledger")
-        return Merge(parts, self.workers, self.share, self.options.progress)
+            parts.insert(0, without(self.folder.absolute(), self.removed, self.work / "ledger"))
+        elif self.base:
+            parts.insert(0, Part(self.folder.absolute()))
+        return Merge(parts, self.workers, self.share, self.work, shown)
 
     def _parts(self, finished: list[Finished]) -> list[Path]:
         base = [self.folder.absolute()] if self.base else []
@@ -300,7 +302,7 @@ class _Build:
         return found
 
     def _exclusions(
-        self, finished: list[Finished], merge: Merge, repeats: list[tuple[int, int]]
+        self, finished: list[Finished], first_documents: np.ndarray, repeats: list[tuple[int, int]]
     ) -> dict[int, set[int]]:
         """The repeated documents of each task, which must then be inverted without them. Those of
         the old index are marked for removal."""
@@ -309,7 +311,7 @@ class _Build:
             lasts = dict(sorted(repeats))
             losers = (losers | lasts.keys()) - {*lasts.values()}
         first_parts = np.cumsum([bool(self.base), *(len(task.segments) for task in finished)])
-        task_starts = merge.first_documents[first_parts]
+        task_starts = first_documents[first_parts]
         excluded = defaultdict(set)
         for document in losers:
             number = int(task_starts.searchsorted(document, "right")) - 1

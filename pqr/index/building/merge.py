@@ -4,6 +4,7 @@ Terms are numbered in sorted order and documents in the order read, so the merge
 depend on how the collection was cut into segments.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
@@ -13,7 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pqr.index.arrays import offsets, stable_order
-from pqr.index.building.merge_terms import STRING_BYTES, KeyRange, cost_of_terms, merge_terms
+from pqr.index.building.merge_terms import (
+    STRING_BYTES,
+    KeyRange,
+    cost_of_terms,
+    merge_terms,
+    range_of_one,
+)
 from pqr.index.building.parts import Part, Whole
 from pqr.index.counts import Counts
 from pqr.index.store import Placed, Writer
@@ -24,41 +31,66 @@ from pqr.parallel import Workers, progress_bar
 _AFTER_ALL_KEYS = b"\xff"  # no UTF-8 string starts with it
 _SIZES = ("documents", "terms", "postings", "tokens")
 _SMALL_RANGE = 1 << 25  # bytes; a middling index need not use all the memory that it may
-_SLICE = 1 << 20  # entries of document vectors in one task
+_SLICE = 1 << 20  # entries of an array that are in memory at once
+_SAMPLES = 200  # keys, for each range
 
 
 class Merge:
-    def __init__(self, parts: Sequence[Part], workers: Workers, memory: int, shown: bool) -> None:
+    def __init__(
+        self, parts: Sequence[Part], workers: Workers, memory: int, scratch: Path, shown: bool
+    ) -> None:
         """`memory` is for each worker."""
         self._parts, self._workers, self._memory, self._shown = parts, workers, memory, shown
+        self._scratch = scratch
         sizes = [_sizes(part.open()) for part in parts]
         self._documents, self._terms, self._postings, self._tokens = np.array(sizes, np.int64).T
         self.first_documents = offsets(self._documents)
         self._is_lean = "positions.entries" not in parts[0].open()
         self._has_titles = "text_titles.text" in parts[0].open()  # an older index gets none
 
-    def sort_docnos(self) -> tuple[np.ndarray, list[tuple[int, int]]]:
-        """The documents in the order of their ids, and (first, repeat) for ids that recur."""
+    def sort_docnos(self) -> list[tuple[int, int]]:
+        """Save the documents in the order of their ids, and give (first, repeat) for any that
+        recur. It comes before `write`."""
 
         def sample(part: Whole, shares: np.ndarray) -> list[bytes]:
             docnos = Strings.stored(part, "docnos")
             return [docnos[row] for row in (shares * len(docnos)).astype(np.int64)]
 
         ranges = self._key_ranges(STRING_BYTES * self._documents, sample)
-        task = partial(_sort_docnos, self._parts, self.first_documents)
-        orders, repeats = zip(*self._workers.map(task, ranges), strict=True)
-        return np.concatenate(orders), [pair for pairs in repeats for pair in pairs]
+        task, repeats = partial(_sort_docnos, self._parts, self.first_documents), []
+        with open(self._scratch / "docno-order", "wb") as file:
+            for order, pairs in self._workers.map(task, ranges):
+                file.write(order.data)
+                repeats += pairs
+        return repeats
 
-    def write(self, writer: Writer, docno_order: np.ndarray, scratch: Path) -> dict[str, int]:
-        ranks = np.empty_like(docno_order)
-        ranks[docno_order] = np.arange(len(docno_order), dtype=ranks.dtype)
-        writer.extend({"docno_order": docno_order, "docno_ranks": ranks})
-        total = 2 * int(self._postings.sum())
+    def write(self, writer: Writer) -> dict[str, int]:
+        """It gives the merged index's sizes."""
+        self._write_docno_order(writer)
+        total, new_ids = 2 * int(self._postings.sum()), self._scratch / "new-ids"
         with progress_bar("merging", total, self._shown, unit="", unit_scale=True) as bar:
-            terms = self._write_terms(writer, scratch / "new-ids", bar.update)
-            self._write_documents(writer, terms, scratch / "new-ids", bar.update)
+            terms = self._write_terms(writer, new_ids, bar.update)
+            self._write_documents(writer, terms, new_ids, bar.update)
         totals = (self._documents.sum(), terms, self._postings.sum(), self._tokens.sum())
         return dict(zip(_SIZES, map(int, totals), strict=True))
+
+    def _write_docno_order(self, writer: Writer) -> None:
+        """And its inverse, each document's rank, for as many documents at a time as fit."""
+        total, step = int(self._documents.sum()), max(self._memory // 8, 1)
+
+        def pieces() -> Iterator[tuple[int, np.ndarray]]:
+            path = self._scratch / "docno-order"
+            for first in range(0, total, _SLICE):
+                yield first, np.fromfile(path, np.uint32, _SLICE, offset=4 * first)
+
+        for _, order in pieces():
+            writer.append("docno_order", order)
+        for start in range(0, total, step):
+            ranks = np.empty(min(step, total - start), np.uint32)
+            for first, order in pieces():
+                rows = np.flatnonzero((order >= start) & (order < start + len(ranks)))
+                ranks[order[rows] - start] = first + rows
+            writer.append("docno_ranks", ranks)
 
     def _key_ranges(
         self, costs: np.ndarray, sample: Callable[[Whole, np.ndarray], list[bytes]]
@@ -67,25 +99,35 @@ class Merge:
         total, jobs = int(costs.sum()), self._workers.jobs
         count = max(-(-total // self._memory), min(total // _SMALL_RANGE, 12 * jobs), 2 * jobs)
         rng = np.random.default_rng(0)
-        draws = rng.multinomial(200 * count, (costs + 1) / (costs + 1).sum())
+        draws = rng.multinomial(_SAMPLES * count, (costs + 1) / (costs + 1).sum())
         keys = sorted(
             key
             for part, cost, size in zip(self._parts, costs, draws, strict=True)
             if cost and size
             for key in sample(part.open(), rng.random(size))
         )
-        return list(pairwise([b"", *sorted(set(keys[200::200])), _AFTER_ALL_KEYS]))
+        cuts = {b"", *keys[_SAMPLES::_SAMPLES], _AFTER_ALL_KEYS}
+        for key, times in Counter(keys).items():
+            if times * total > _SAMPLES * count * self._memory // 4:  # a quarter of the memory
+                cuts.update(range_of_one(key))
+        return list(pairwise(sorted(cuts)))
 
     def _write_terms(self, writer: Writer, new_ids: Path, advance: Callable[[int], object]) -> int:
         """Write all that is ordered by term, and note each part's new term ids in a file."""
 
         def sample(part: Whole, shares: np.ndarray) -> list[bytes]:
-            cost, terms = cost_of_terms(part, slice(None)), Strings.stored(part, "terms")
-            return [terms[row] for row in cost.searchsorted(shares * cost[-1], "right") - 1]
+            terms = Strings.stored(part, "terms")
+            targets = shares * cost_of_terms(Part(part.folder).open(), slice(-1, None))[0]
+            return [terms[row] for row in _terms_at(part, targets)]
 
         costs = np.concatenate([cost_of_terms(p.open(), slice(-1, None)) for p in self._parts])
         task = partial(
-            merge_terms, writer.scratch, self._parts, self.first_documents, offsets(self._tokens)
+            merge_terms,
+            writer.scratch,
+            self._parts,
+            self.first_documents,
+            offsets(self._tokens),
+            self._memory,
         )
         cursors, terms = offsets(self._terms)[:-1], 0
         with open(new_ids, "wb") as file:
@@ -122,6 +164,16 @@ class Merge:
         if not self._is_lean:
             packer.close_block()
             writer.extend(packer.take())
+
+
+def _terms_at(part: Whole, costs: np.ndarray) -> list[int]:
+    """The terms at which `cost_of_terms` passes these values. It reads a slice at a time."""
+    found = []
+    for first in range(0, part.manifest["terms"], _SLICE):
+        cost = cost_of_terms(Part(part.folder).open(), slice(first, first + _SLICE + 1))
+        inside = costs[(costs >= cost[0]) & (costs < cost[-1])]
+        found += (first + cost.searchsorted(inside, "right") - 1).tolist()
+    return found
 
 
 def _sizes(part: Whole) -> list[int]:
@@ -170,6 +222,18 @@ def _cuts(part: Whole) -> Iterator[tuple[int, int]]:
     )
 
 
+def _new_ids(part: Whole, path: Path, first_term: int) -> np.ndarray:
+    """By the part's own term numbers. It is mapped, since a task needs few of a large part's."""
+    if not (count := _sizes(part)[1]):
+        return np.zeros(part.manifest["terms"], np.uint32)
+    ids = np.asarray(np.memmap(path, np.uint32, "r", 4 * first_term, count))
+    if not len(part.removed):
+        return ids
+    spread = np.zeros(part.manifest["terms"], np.uint32)
+    spread[part.counted("term_counts") > 0] = ids
+    return spread
+
+
 def _merge_documents(
     folder: Path, new_ids: Path, terms: int, which: _DocumentRange
 ) -> dict[str, Any]:
@@ -177,17 +241,19 @@ def _merge_documents(
     part, first, end = which.part.open(), which.first, which.end
     rows = np.arange(first, end)
     rows = rows[part.kept(rows)]
-    held = part.counted("term_counts") > 0 if len(part.removed) else slice(None)
-    renumbered = np.zeros(part.manifest["terms"], np.uint32)
-    renumbered[held] = np.fromfile(new_ids, np.uint32, _sizes(part)[1], offset=4 * which.first_term)
-    vectors, starts = Counts(part, "vectors", len(renumbered)), part.counted("vectors.starts")
+    vectors = Counts(part, "vectors", part.manifest["terms"])
+    starts = part.counted("vectors.starts")
     starts = np.append(starts[rows], starts[end]).astype(np.int64)
     if len(rows) == end - first:
         ids, counts = vectors.unpack(slice(int(vectors.starts[first]), int(vectors.starts[end])))
     else:
         ids, counts, _ = vectors.rows(rows)
     arrays: dict[str, Any] = Counts.pack(
-        "vectors", starts - starts[0], renumbered.take(ids), counts, terms
+        "vectors",
+        starts - starts[0],
+        _new_ids(part, new_ids, which.first_term).take(ids),
+        counts,
+        terms,
     )
     for name in arrays.keys() & {"vectors.entries", "vectors.high"}:
         arrays[name] = Placed.write(folder / name, which.first_entry + starts[0], arrays[name])

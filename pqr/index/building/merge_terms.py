@@ -17,7 +17,12 @@ from pqr.index.strings import Strings, joined
 
 KeyRange = tuple[bytes, bytes]
 # Working memory, per item.
-_POSTING_BYTES, _POSITION_BYTES, STRING_BYTES = 12, 8, 300
+_POSTING_BYTES, _POSITION_BYTES, STRING_BYTES, _PIECE_BYTES = 12, 8, 300, 100
+
+
+def range_of_one(term: bytes) -> KeyRange:
+    """A term in a range of its own is merged piece by piece, however common it is."""
+    return term, term + b"\0"
 
 
 def cost_of_terms(part: Whole, which: slice) -> np.ndarray:
@@ -28,11 +33,11 @@ def cost_of_terms(part: Whole, which: slice) -> np.ndarray:
     if "positions.starts" in part:
         cost += _POSITION_BYTES * part["positions.starts"][which].astype(np.int64)
     cost *= 2 if len(part.removed) else 1  # for the copies that thinning makes
-    return cost + STRING_BYTES * np.arange(numbers.start, numbers.stop)
+    return cost + STRING_BYTES * np.arange(numbers.start, numbers.stop, numbers.step)
 
 
 class _Share(NamedTuple):
-    """One part's terms in a range: all from `first` to `end` that some document still holds."""
+    """One part's terms in a range: all from `first` to `end` that some document still contains."""
 
     first: int
     end: int
@@ -58,10 +63,10 @@ class _Share(NamedTuple):
         word_terms = owners[rows].astype(np.int64) - first
         word_counts = part.counted("word_counts")[rows].astype(np.int64)
         if len(part.removed):
-            held, spelt = np.flatnonzero(sizes), np.flatnonzero(word_counts > 0)
-            terms, sizes, counts = terms.select(held), sizes[held], counts[held]
+            present, spelt = np.flatnonzero(sizes), np.flatnonzero(word_counts > 0)
+            terms, sizes, counts = terms.select(present), sizes[present], counts[present]
             words, word_counts = words.select(spelt), word_counts[spelt]
-            word_terms = held.searchsorted(word_terms[spelt])
+            word_terms = present.searchsorted(word_terms[spelt])
         names = (name for name in ("postings", "positions") if f"{name}.starts" in part)
         before = {name: int(part.counted(f"{name}.starts")[first]) for name in names}
         return cls(first, end, before, terms, sizes, counts, words, word_terms, word_counts)
@@ -72,6 +77,7 @@ def merge_terms(
     parts: Sequence[Part],
     first_documents: np.ndarray,
     first_tokens: np.ndarray,
+    memory: int,
     keys: KeyRange,
 ) -> tuple[dict[str, Any], list[np.ndarray]]:
     """The terms in a range with their spellings and postings, and each part's new ids for them."""
@@ -92,6 +98,9 @@ def merge_terms(
         "term_counts": sum_by(term_ids, term_counts),
         **pack_words(merged_words, word_terms, sum_by(word_ids, word_counts)),
     }
+    if keys == range_of_one(keys[0]) and len(merged_terms):
+        starts = first_documents, first_tokens
+        return arrays | _concatenate(folder, parts, shares, *starts, memory), ids_by_part
     postings = _PostingsRange(offsets(sum_by(term_ids, sizes)), int(first_documents[-1]))
     for part, share, ids, first in zip(parts, shares, ids_by_part, first_documents, strict=False):
         postings.add(*part.open().postings(share.first, share.end), ids, share.sizes, first)
@@ -103,6 +112,56 @@ def merge_terms(
         placed = zip(parts, shares, ids_by_part, first_tokens, strict=False)
         arrays |= _merge_positions(folder, list(placed), arrays["term_counts"], first_tokens[-1])
     return arrays, ids_by_part
+
+
+def _concatenate(
+    folder: Path,
+    parts: Sequence[Part],
+    shares: Sequence[_Share],
+    first_documents: np.ndarray,
+    first_tokens: np.ndarray,
+    memory: int,
+) -> dict[str, Any]:
+    """One term's postings and positions: each part's simply follow those of the part before."""
+    packing, wide = (
+        Packing.of("postings", int(first_documents[-1])),
+        position_type(first_tokens[-1]),
+    )
+    files = {
+        name: _GrowingFile(folder / f"{name}.entries", sum(s.before[name] for s in shares), dtype)
+        for name, dtype in (("postings", packing.dtype), ("positions", wide))
+        if name in shares[0].before
+    }
+    large_at, large = [], []
+    for number, (part, share) in enumerate(zip(parts, shares, strict=True)):
+        if share.first == share.end:
+            continue
+        for documents, counts, positions in part.pieces(share.first, memory // _PIECE_BYTES):
+            entries, too_large = packing.pack(documents + first_documents[number], counts)
+            large_at.append(files["postings"].size + too_large)
+            large.append(counts[too_large].astype(np.int64))
+            files["postings"].add(entries)
+            if "positions" in files:
+                files["positions"].add(positions + wide(first_tokens[number]))
+    arrays: dict[str, Any] = {}
+    for name, file in files.items():
+        arrays |= {f"{name}.entries": file.placed, f"{name}.starts": offsets([file.size])}
+    return arrays | {
+        "postings.large_at": np.concatenate(large_at),
+        "postings.large": np.concatenate(large),
+    }
+
+
+class _GrowingFile:
+    """A part of an array's file, from the entry `first` on."""
+
+    def __init__(self, path: Path, first: int, dtype: type) -> None:
+        self._path, self._first, self.size = path, first, 0
+        self.placed = Placed.write(path, first, np.zeros(0, dtype))
+
+    def add(self, values: np.ndarray) -> None:
+        placed = Placed.write(self._path, self._first + self.size, values)
+        self.placed, self.size = self.placed.followed_by(placed), self.size + len(values)
 
 
 def _merge_positions(
