@@ -26,11 +26,13 @@ class Token(NamedTuple):
 
 @dataclass(frozen=True)
 class Analyzer:
-    """Today's analysis. An older one is a subclass that overrides what it did differently."""
+    """Today's analysis. Any other is a subclass that overrides what it did differently."""
 
     stemmer: str
     stopwords: frozenset[str]
-    version: ClassVar[int] = 2
+    version: ClassVar[int | str] = 2
+    # The ASCII punctuation that can be part of a word, beyond + and #, and an inner . or '.
+    word_punctuation: ClassVar[bytes] = b""
 
     def as_dict(self) -> dict[str, Any]:
         """What an index stores of it."""
@@ -94,6 +96,22 @@ class Analyzer:
     @property
     def has_cjk_ngrams(self) -> bool:
         return self.is_cjk("一")
+
+
+class PlainAnalyzer(Analyzer):
+    """One that has no literals, no CJK n-grams and no folding of accents."""
+
+    def literal(self, word: str) -> None:
+        return None
+
+    def folded_term(self, word: str) -> None:
+        return None
+
+    def is_cjk(self, word: str) -> bool:
+        return False
+
+    def join_ngrams(self, words: Iterable[str]) -> list[str]:
+        return list(words)
 
 
 def _ngram_tokens(span: WordSpan, position: int) -> Iterator[Token]:

@@ -29,7 +29,7 @@ _INVISIBLE = re.compile("[\xad\ufe00-\ufe0f\U000e0100-\U000e01ef]")  # soft hyph
 _PILE_OF_MARKS = re.compile(r"[^\w\s]{31,}")
 
 
-class _Table(dict[int, str]):
+class Table(dict[int, str]):
     """For `str.translate`, filled as characters are met."""
 
     def __init__(self, rule: Callable[[str], str]) -> None:
@@ -62,7 +62,7 @@ def _class(character: str) -> str:
     return form.lower() if len(form) == 1 and form.isascii() else LETTER
 
 
-CLASSES, _FORMS = _Table(_class), _Table(_form)
+CLASSES, _FORMS = Table(_class), Table(_form)
 
 
 def normalised(word: str) -> str:

@@ -2,10 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from typing import Any
 
-from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.analyzer import PlainAnalyzer
 from pqr.analysis.words import WordSpan
 
 # After `_Characters`, all that is not a letter, digit, period or apostrophe is a space.
@@ -28,9 +27,7 @@ class _Characters(dict[int, str]):
 _CHARACTERS = _Characters({0x2019: "'", 0xAD: ""})  # a typeset apostrophe, a soft hyphen
 
 
-class FirstAnalyzer(Analyzer):
-    """It has no literals, no CJK n-grams and no folding of accents."""
-
+class FirstAnalyzer(PlainAnalyzer):
     version = 1
 
     def as_dict(self) -> dict[str, Any]:
@@ -48,15 +45,3 @@ class FirstAnalyzer(Analyzer):
             for found in _WORD.finditer(same_length)
             for word in self.words(text[found.start() : found.end()])
         ]
-
-    def literal(self, word: str) -> None:
-        return None
-
-    def folded_term(self, word: str) -> None:
-        return None
-
-    def is_cjk(self, word: str) -> bool:
-        return False
-
-    def join_ngrams(self, words: Iterable[str]) -> list[str]:
-        return list(words)

@@ -1,9 +1,10 @@
-"""Krovetz's stemmer and Snowball's."""
+"""Krovetz's stemmer, Lucene's form of Porter's, and Snowball's."""
 
 import threading
 from functools import cache
 from pathlib import Path
 
+from pqr.analysis.porter import porter
 from pqr.errors import extra, require
 
 _per_thread = threading.local()
@@ -12,6 +13,8 @@ _per_thread = threading.local()
 def stem(stemmer: str, word: str) -> str:
     if stemmer == "krovetz":
         return _krovetz(word)
+    if stemmer == "lucene":
+        return porter(word)
     return word if stemmer == "none" else _snowball(stemmer, word)
 
 
@@ -37,7 +40,7 @@ def _snowball(language: str, word: str) -> str:
     stemmers = vars(_per_thread).setdefault("snowball", {})
     if language not in stemmers:
         module = extra("Stemmer", "stemmers", f"the stemmer {language!r}")
-        known = ", ".join(["krovetz", "none", *module.algorithms()])
+        known = ", ".join(["krovetz", "lucene", "none", *module.algorithms()])
         require(language in module.algorithms(), f"no stemmer {language!r}; choose from {known}")
         stemmers[language] = module.Stemmer(language, 0).stemWord
     return stemmers[language](word) or word
@@ -45,7 +48,7 @@ def _snowball(language: str, word: str) -> str:
 
 def installed_package(stemmer: str) -> str | None:
     """The name and version of what stems here, such as "krovetzstemmer 0.8"."""
-    if stemmer == "none":
+    if stemmer in ("none", "lucene"):
         return None
     names = ("krovetzstemmer",) * 2 if stemmer == "krovetz" else ("pystemmer", "Stemmer")
     version = _version(*names)

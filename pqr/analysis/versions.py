@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.lucene import LuceneAnalyzer
 from pqr.analysis.retired import FirstAnalyzer
 
-_BY_VERSION = {kind.version: kind for kind in (FirstAnalyzer, Analyzer)}
+_BY_VERSION = {kind.version: kind for kind in (FirstAnalyzer, Analyzer, LuceneAnalyzer)}
 
 
 def stored_analyzer(stored: Mapping[str, Any]) -> Analyzer:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pqr.analysis.analyzer import Analyzer
-from pqr.analysis.stopwords import smart_stop_list
+from pqr.analysis.lucene import LuceneAnalyzer
+from pqr.analysis.stopwords import LUCENE_STOP_WORDS, smart_stop_list
 from pqr.errors import PqrError, require
 from pqr.formats.documents.collection import FORMATS
 from pqr.formats.documents.presets import PRESETS
@@ -60,9 +61,15 @@ class IndexOptions:
 
 
 def choose_analyzer(options: IndexOptions, base: IndexReader | None) -> Analyzer:
-    is_english = options.stemmer in (None, "krovetz", "none", "porter", "english")
-    usual = Analyzer("krovetz", smart_stop_list() if is_english else frozenset())
-    usual = base.analyzer if base else usual
+    usual: Analyzer
+    if base:
+        usual = base.analyzer
+    elif options.stemmer == "lucene":
+        usual = LuceneAnalyzer("lucene", LUCENE_STOP_WORDS)
+    elif options.stemmer in (None, "krovetz", "none", "porter", "english"):
+        usual = Analyzer("krovetz", smart_stop_list())
+    else:
+        usual = Analyzer("krovetz", frozenset())
     stopwords = usual.stopwords if options.stopwords is None else options.stopwords
     analyzer = replace(usual, stemmer=options.stemmer or usual.stemmer, stopwords=stopwords)
     require(

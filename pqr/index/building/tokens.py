@@ -164,7 +164,7 @@ class Tokenizer:
         if self.lexicon.analyzer.has_cjk_ngrams and may_have_cjk(data):
             texts, cjk_codes = take_out_cjk(texts)
             data, edges = _joined(texts)
-        letters, starts, ends = _find_chunks(data)
+        letters, starts, ends = _find_chunks(data, self.lexicon.analyzer.word_punctuation)
         ids, bounds = self._look_up(letters, starts, ends), starts.searchsorted(edges)
         has_seconds = len(cjk_codes) > 0
         if ids.min(initial=0) < 0:
@@ -239,13 +239,15 @@ def _joined(texts: Sequence[str]) -> tuple[bytes, np.ndarray]:
     return data, offsets([len(text) + 1 for text in encoded])
 
 
-def _find_chunks(data: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _find_chunks(data: bytes, punctuation: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The bytes after the opening space, ASCII in lower case; and the chunks' starts and ends."""
     raw = np.frombuffer(data, np.uint8)
     is_upper = raw - np.uint8(ord("A")) < 26
     letters = raw + is_upper.view(np.uint8) * np.uint8(32)
     inside = (letters - np.uint8(ord("a")) < 26) | (raw - np.uint8(ord("0")) < 10) | (raw > 127)
     inside |= raw | np.uint8(8) == ord("+")  # or #
+    for byte in punctuation:
+        inside |= raw == byte
     may_join = (raw == ord(".")) | (raw == ord("'"))
     inside[1:-1] |= may_join[1:-1] & inside[:-2] & inside[2:]
     edges = np.flatnonzero(inside[1:] != inside[:-1])
