@@ -4,6 +4,7 @@ from pqr.api import compare as compare
 from pqr.api import evaluate as evaluate
 from pqr.api import evaluate_predictors as evaluate_predictors
 from pqr.api import evaluate_topics as evaluate_topics
+from pqr.api import export_index as export_index
 from pqr.api import open_index as open_index
 from pqr.api import predict as predict
 from pqr.api import remove_documents as remove_documents

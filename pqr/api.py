@@ -21,6 +21,7 @@ from pqr.formats.fields import as_id
 from pqr.formats.judged.plain import as_qrels, as_run, as_topics, own_keys
 from pqr.index.building import build
 from pqr.index.building.options import IndexOptions, parse_size
+from pqr.index.export import export_ciff
 from pqr.index.reader import checked_index
 from pqr.learn.judged import judged_topics, training_and_validation, without_absent
 from pqr.learn.variants import TrainingOptions, train_model
@@ -94,8 +95,9 @@ def build_index(
     Parameters
     ----------
     source : path, list of paths, or iterable of documents
-        A path is a file, a folder or an archive. A document is a (docno, text) pair, a dict or an
-        ir_datasets record. One dict stands for its items, and a data frame for its rows.
+        A path is a file, a folder, an archive or a CIFF file. A document is a (docno, text) pair,
+        a dict or an ir_datasets record. One dict stands for its items, and a data frame for its
+        rows.
     folder : path
         Where the index goes.
     overwrite, append : bool, default False
@@ -113,7 +115,7 @@ def build_index(
     preset : {"robust04", "trec12", "clueweb09b"}, optional
         Keep only the paper's documents and fields.
     stemmer : str, default "krovetz"
-        Or "none", "porter", or one of Snowball's languages.
+        Or "none", "porter", or one of Snowball's languages. "lucene" is Lucene's whole analysis.
     stopwords : {"smart", "lucene", "none"}, path, or list of str
         The default is SMART's list for English, and none for other languages.
     duplicates : {"error", "first", "last"}, default "error"
@@ -227,6 +229,33 @@ def open_index(folder: PathLike) -> Index:
     2
     """
     return Index.open(folder)
+
+
+def export_index(index: Index, path: PathLike, *, progress: bool = False) -> None:
+    """Write an index as CIFF, which `build_index` and other engines read. It is `pqr export`.
+
+    Parameters
+    ----------
+    index : Index
+    path : path
+        It is gzipped if its name ends in .gz.
+    progress : bool, default False
+        Show a progress bar.
+
+    References
+    ----------
+    J. Lin and others, "Supporting Interoperability Between Open-Source Search Engines with the
+    Common Index File Format", arXiv:2003.08276, 2020.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> pqr.export_index(index, "my.ciff")
+    >>> pqr.build_index("my.ciff", "copy").postings("tides")
+    {'d1': 1}
+    """
+    export_ciff(checked_index(index), path, progress)
 
 
 def train(

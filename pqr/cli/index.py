@@ -3,6 +3,7 @@
 examples:
   pqr index data/examples/documents.trec --index my-index
   pqr index disk4 disk5 --preset robust04 --index robust04
+  pqr index robust04.ciff.gz --index robust04
   pqr index more.jsonl.gz --index my-index --append
   pqr index --index my-index --remove ids.txt
 """
@@ -37,7 +38,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--fields", metavar="A,B", help="the tags, keys or columns to index")
     add("--id-field", type=column_name, metavar="NAME", help="the one that holds the id")
     add("--encoding", metavar="NAME", help="of files that are not UTF-8, such as cp1251")
-    add("--stemmer", metavar="NAME", help="krovetz (default), none, porter or a Snowball language")
+    add(
+        "--stemmer",
+        metavar="NAME",
+        help="krovetz (default), none, porter, lucene or a Snowball language",
+    )
     add("--stopwords", metavar="smart|lucene|none|FILE", help="default: smart, for English")
     add(
         "--duplicates", choices=DUPLICATES, default="error", help="for a repeated id; last replaces"

@@ -22,7 +22,8 @@ from pqr.version import __version__
 
 COMMANDS = {
     "demo": "run everything on a collection made from SciPy's documentation",
-    "index": "build an index from documents",
+    "index": "build an index from documents, or import one from CIFF",
+    "export": "write an index as CIFF, for other engines",
     "encode": "store the neural variant's vectors ahead of time",
     "inspect": "look inside an index, or verify it",
     "search": "search for a query, or write a run for topics",

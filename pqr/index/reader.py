@@ -59,6 +59,7 @@ class IndexReader:
         self.inverted = Counts(arrays, "postings", self.document_count)
         self.forward = Counts(arrays, "vectors", len(self.terms))
         self.has_positions, self.has_text = "positions.entries" in arrays, "texts.data" in arrays
+        self.is_imported = bool(facts.get("imported"))  # from CIFF
         self.lsa = LSA(arrays) if "latent.terms" in arrays else None
         self._find_term = lru_cache(_REMEMBERED_TERMS)(self.terms.find)
         self._sought = 0
@@ -159,11 +160,11 @@ class IndexReader:
 
     def _require(self, is_stored: bool, what: str) -> None:
         why = "is of format 1" if self.facts.get("format_version") == 1 else "was built with --lean"
+        remedy = "rebuild it with `pqr index --overwrite`"
+        if self.is_imported:
+            why, remedy = "was imported from CIFF", "index the documents themselves"
         place = f"{self._arrays.folder}: " if isinstance(self._arrays, Stored) else ""
-        require(
-            is_stored,
-            f"{place}this index {why} and has no {what}; rebuild it with `pqr index --overwrite`",
-        )
+        require(is_stored, f"{place}this index {why} and has no {what}; {remedy}")
 
     def verify(self) -> None:
         """Read every file and raise PqrError if a checksum is wrong."""

@@ -23,7 +23,7 @@ from pqr.errors import PqrError, require
 from pqr.files import LOCK_NAME, PathLike, read_json, write_json
 from pqr.index.checksums import joined_checksum
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MANIFEST = "pqr-index.json"
 PARTIAL = "pqr-partial"
 _LEFTOVER = re.compile(rf"data-[0-9a-f]{{16}}|\.{MANIFEST}\.\w+\.tmp")

@@ -12,7 +12,7 @@ from pqr.formats.judged.topic_ids import aligned, warn_of_mismatch
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized
 from pqr.query.parsed import ParsedQuery
-from pqr.query.parser import parse
+from pqr.query.parser import check_analysis, parse
 from pqr.retrieval.ranking import Ranking
 from pqr.search.batch import Batch
 from pqr.search.graph import Policy
@@ -93,6 +93,7 @@ def judged_topics(
         judged.append(
             JudgedTopic(topic, topics[topic], index, query, documents, their_grades, all_grades)
         )
+    check_analysis(index, [topic.query for topic in judged])
     if empty := [topic.id for topic in judged if not topic.query]:
         log.warning(
             f"{len(empty):,} topics have no word in the index, and so no results: {some(empty)}"

@@ -8,7 +8,7 @@ from pqr.errors import log, some
 from pqr.index.reader import IndexReader
 from pqr.learn.variants import PAPER_SETTINGS
 from pqr.parallel import Workers
-from pqr.query.parser import parse
+from pqr.query.parser import check_analysis, parse
 from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
 from pqr.search.need import Need
@@ -47,6 +47,7 @@ def predict(
     answerable = {topic: request for topic, request in requests.items() if request.query}
     for topic, request in answerable.items():
         request.announce(f"topic {topic}")
+    check_analysis(index, [request.query for request in requests.values()])
     if empty := [topic for topic in topics if topic not in answerable]:
         log.warning(f"{len(empty):,} topics have no results, and so missing values: {some(empty)}")
 

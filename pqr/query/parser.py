@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from pqr.analysis.analyzer import Token
-from pqr.errors import require, some
+from pqr.errors import log, require, some
 from pqr.formats import limits
 from pqr.index.reader import IndexReader
 from pqr.query.letters import ignored_letters, named_letters
@@ -118,3 +118,17 @@ def with_words_replaced(index: IndexReader, text: str, new_words: Mapping[str, s
         if word in new_words:
             text = text[:start] + new_words[word] + text[end:]
     return text
+
+
+def check_analysis(index: IndexReader, queries: Sequence[ParsedQuery]) -> None:
+    """A CIFF file does not say how its terms were made, so a wrong guess shows only here."""
+    if not index.is_imported:
+        return
+    unknown = sum(len(query.unknown_words) + len(query.corrections) for query in queries)
+    known = sum(len(query.distinct_terms) - len(query.corrections) for query in queries)
+    if unknown > known:
+        log.warning(
+            f"most query words are not in this imported index, so its analysis (stemmer "
+            f"{index.analyzer.stemmer}) may be wrong; import it again with the --stemmer and "
+            "--stopwords that made its terms"
+        )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from pqr.errors import log, require, some
 from pqr.index.reader import IndexReader, checked_index
 from pqr.query.parsed import ParsedQuery
-from pqr.query.parser import parse
+from pqr.query.parser import check_analysis, parse
 from pqr.retrieval.among import Among, look_up, warn_of_unknown
 from pqr.retrieval.ranking import NO_RESULTS, NO_SCORES, Ranking
 from pqr.retrieval.request import Request
@@ -156,6 +156,8 @@ class Retriever(ABC):
         """Parse a query, and tell the user what became of it."""
         request = Request(self.index, self._parse(text, label), among)
         request.announce(label)
+        if label == "query":  # topics are checked all together
+            check_analysis(self.index, [request.query])
         return request
 
     def _ranking(self, request: Request, hits: int) -> Ranking:
@@ -220,6 +222,7 @@ def results_by_topic(
         requests.append(retriever._request(text, f"topic {topic}", among))
         unknown |= dict.fromkeys(absent)
     warn_of_unknown(unknown)
+    check_analysis(retriever.index, [request.query for request in requests])
 
     depth = hits + 1 if remove_query else hits
     results = workers.map_small(partial(_results_of, retriever, depth), requests)

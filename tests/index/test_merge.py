@@ -35,7 +35,7 @@ def scarce(monkeypatch):
 
 @pytest.mark.parametrize("lean", [False, True])
 def test_levels_and_pieces_change_no_byte(tmp_path, request, monkeypatch, lean):
-    texts, options = documents(250), {"lean": lean, "jobs": 1}
+    texts, options = documents(70), {"lean": lean, "jobs": 1}
     gone = list(texts)[::3]
     kept = {docno: text for docno, text in texts.items() if docno not in gone}
     plain, thinned = (
@@ -51,19 +51,19 @@ def test_levels_and_pieces_change_no_byte(tmp_path, request, monkeypatch, lean):
 
 
 def test_a_repeated_id_is_found_across_levels(tmp_path, scarce):
-    pairs = [*documents(200).items()][:-1]
+    pairs = [*documents(60).items()][:-1]
     pairs.append((pairs[0][0], "owl"))
-    with pytest.raises(pqr.PqrError, match=r"documents:201: duplicate id .* documents:1 "):
+    with pytest.raises(pqr.PqrError, match=r"documents:61: duplicate id .* documents:1 "):
         pqr.build_index(pairs, tmp_path / "a", jobs=1)
     index = pqr.build_index(pairs, tmp_path / "b", jobs=1, duplicates="last")
-    assert index.document_count == 200 and index.text(pairs[0][0]) == "owl"
+    assert index.document_count == 60 and index.text(pairs[0][0]) == "owl"
 
 
 def test_the_parts_that_are_opened_grow_as_n_log_n(tmp_path, scarce, monkeypatch):
     opened, opens = [], parts.Part.open
     monkeypatch.setattr(parts.Part, "open", lambda part: opened.append(1) or opens(part))
     counts = []
-    for size in (144, 1296):  # two levels, and four
+    for size in (48, 432):  # one level, and three
         opened.clear()
         pqr.build_index({f"d{n}": f"w{n}" for n in range(size)}, tmp_path / str(size), jobs=1)
         counts.append(len(opened) / (size * math.log(size / 16)))

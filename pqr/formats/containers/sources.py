@@ -9,7 +9,7 @@ import tarfile
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -74,7 +74,7 @@ def members(
     notes: Notes,
     on_read: Callable[[int], object] = int,
     wanted: Wanted | None = None,
-) -> Iterator[Member]:
+) -> Generator[Member, None, None]:
     """The files that `path` holds. Each must be read before the next is asked for. With `wanted`,
     Parquet gives only the columns that documents need."""
     with open(path, "rb") as file:

@@ -7,7 +7,7 @@ import shutil
 import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ import numpy as np
 from pqr.analysis.stemmers import installed_package
 from pqr.errors import PqrError, log, require, some
 from pqr.files import LOCK_NAME, read_json, sole_writer, write_json
+from pqr.formats.ciff import is_ciff
 from pqr.formats.documents import spam
 from pqr.formats.documents.collection import InputFile, Selection, list_files
 from pqr.formats.documents.jsonl import write_documents
@@ -26,6 +27,7 @@ from pqr.index import store
 from pqr.index.accent_table import accent_table
 from pqr.index.arrays import offsets
 from pqr.index.building import report
+from pqr.index.building.importing import import_ciff
 from pqr.index.building.levels import few_enough
 from pqr.index.building.merge import Merge
 from pqr.index.building.options import IndexOptions, choose_analyzer, is_lean
@@ -44,6 +46,9 @@ _FEWEST_ROUNDS = 10  # of tasks for each worker, which keeps a middling collecti
 
 
 def build(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: Workers) -> None:
+    if any(map(is_ciff, inputs)):
+        _import(inputs, folder, options, workers)
+        return
     notes = Notes(options.strict)
     selection = Selection(
         fields=options.fields, id_field=options.id_field, encoding=options.encoding
@@ -83,27 +88,63 @@ def build_from_documents(
 def _build(
     files: Sequence[InputFile], notes: Notes, folder: Path, options: IndexOptions, workers: Workers
 ) -> None:
+    if options.append:
+        Stored(folder)  # fails here, before the lock would create the folder
+    try:
+        with _writing(folder):
+            _Build(files, notes, folder, options, workers).run()
+            documents = Stored(folder).manifest["documents"]
+    finally:
+        forget_words()
+    report.compare_with_preset(documents, options)
+
+
+def _import(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: Workers) -> None:
+    require(len(inputs) == 1, "a CIFF file is a whole index; import it alone")
+    require(not options.append, "a CIFF file is a whole index, and cannot be appended")
+    for_documents = ("format", "fields", "id_field", "encoding", "preset", "spam_scores")
+    for name in for_documents:
+        flag = name.replace("_", "-")
+        require(getattr(options, name) is None, f"--{flag} is for documents, not a CIFF file")
+    work = folder.absolute() / store.PARTIAL
+    with _writing(folder):
+        is_free = options.overwrite or not (folder / store.MANIFEST).exists()
+        require(is_free, f"{folder}: an index is already there; add --overwrite")
+        shutil.rmtree(work, ignore_errors=True)
+        try:
+            writer, facts = import_ciff(inputs[0], work, options, workers, _share(options, workers))
+            writer.commit(folder, writer.finish(facts))
+        finally:
+            workers.release()  # or one might still be writing there
+            shutil.rmtree(work, ignore_errors=True)
+
+
+@contextmanager
+def _writing(folder: Path) -> Iterator[None]:
+    """Be the folder's only writer, and tidy it afterwards."""
     require(
         store.is_index_folder(folder),
         f"{folder}: is not a pqr index, and was left alone; name a new folder",
     )
-    if options.append:
-        Stored(folder)  # fails here, before the lock would create the folder
     is_new = not folder.exists()
     try:
         with sole_writer(folder):
-            _Build(files, notes, folder, options, workers).run()
+            yield
             store.tidy(folder)
-            documents = Stored(folder).manifest["documents"]
     except BaseException as error:
         if isinstance(error, OSError):
             error.filename = error.filename or str(folder)  # a full disk names no file
         if is_new and folder.is_dir() and os.listdir(folder) == [LOCK_NAME]:
             _remove_unless_in_use(folder)  # it failed with nothing to resume
         raise
-    finally:
-        forget_words()
-    report.compare_with_preset(documents, options)
+
+
+def _share(options: IndexOptions, workers: Workers) -> int:
+    """The memory for each worker's arrays. If there is too little, fewer workers are used."""
+    memory = options.memory or (256 + 512 * workers.jobs) * MEGABYTE
+    workers.jobs = max(1, min(workers.jobs, memory // (2 * _PROCESS_BYTES) - 1))
+    # Half a share is for this process, which has tasks and results on their way.
+    return int((memory - _PROCESS_BYTES) / (workers.jobs + 0.5)) - _PROCESS_BYTES
 
 
 class _Build:
@@ -119,6 +160,11 @@ class _Build:
         self.options, self.workers = options, workers
         self.work = folder.absolute() / store.PARTIAL
         self.base = IndexReader.open(folder) if options.append else None
+        require(
+            not (self.base and self.base.is_imported and files),
+            f"{folder}: was imported from CIFF, and new documents would be counted differently; "
+            "index them apart",
+        )
         self.analyzer = choose_analyzer(options, self.base)
         self.lean, self.removed = is_lean(options, self.base), self._to_remove()
         old_fields = self.base.facts["fields"] if self.base else None
@@ -131,10 +177,7 @@ class _Build:
             options.id_field,
             options.encoding,
         )
-        memory = options.memory or (256 + 512 * workers.jobs) * MEGABYTE
-        workers.jobs = max(1, min(workers.jobs, memory // (2 * _PROCESS_BYTES) - 1))
-        # Half a share is for this process, which holds tasks and results on their way.
-        self.share = int((memory - _PROCESS_BYTES) / (workers.jobs + 0.5)) - _PROCESS_BYTES
+        self.share = _share(options, workers)
 
     def run(self) -> None:
         if self.options.remove and not len(self.removed):
@@ -189,6 +232,8 @@ class _Build:
             facts |= {
                 key: self.base.facts.get(key) for key in ("format_version", "stemmer_package")
             }
+            if self.base.is_imported:
+                facts["imported"] = True
         if len(self.removed) and NUMBERED in notes["counts"]:
             facts["next_number"] = _next_number(self._parts(finished))
         elif self.base and "next_number" in self.base.facts:
