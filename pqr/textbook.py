@@ -410,9 +410,10 @@ def train(
                 model = tune(searches, v0, totals)
                 policy = model.predict
         if searches:
-            models.append(model)  # v1 chooses among the passes
+            models.append(model)
     require(models, "nothing to learn: the judgments score every query alike; check the qrels")
-    return max(reversed(models), key=lambda model: performance(model, v1))
+    later = models[1:] or models  # v1 chooses among the ends of the passes after the first
+    return max(reversed(later), key=lambda model: performance(model, v1))
 
 
 # Sections 7 and 8: an experiment

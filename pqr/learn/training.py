@@ -91,8 +91,9 @@ def train(
             ends_of_passes.append(len(rounds) - 1)
 
     require(rounds, "nothing to learn: the judgments score every query alike; check the qrels")
-    # v1 is small. Given every round to choose from, it often picks an early one that was lucky.
-    best = max(ends_of_passes, key=lambda at: (rounds[at].v1, at))
+    # v1 is small, and would often pick an early model that was lucky. So it chooses among the
+    # ends of the passes after the first.
+    best = max(ends_of_passes[1:] or ends_of_passes, key=lambda at: (rounds[at].v1, at))
     history = _history(rounds, best) | {"instances": sum(len(g.x) for g in instances.groups)}
     return replace(rounds[best].model, trained_on=record(training, validation, recipe) | history)
 

@@ -83,13 +83,13 @@ def test_the_oracle_scores_a_query_as_evaluation_scores_its_run(synthetic, name)
 
 
 def test_training_does_not_depend_on_jobs(synthetic):
-    options = {"passes": 2, "depth": 2, "seed": 3}
+    options = {"passes": 3, "depth": 1, "seed": 3}
     one, two = (pqr.train(*synthetic[1:], jobs=jobs, **options) for jobs in (1, 2))
     assert one == two != pqr.train(*synthetic[1:], jobs=1, **options | {"seed": 4})
     rounds = one.trained_on["rounds"]
-    assert len(rounds) == 12
+    assert len(rounds) == 18
     chosen = one.trained_on["chosen_round"]
-    assert chosen in (6, 12) and rounds[chosen - 1]["v1"] == max(rounds[5]["v1"], rounds[11]["v1"])
+    assert chosen in (12, 18) and rounds[chosen - 1]["v1"] == max(r["v1"] for r in rounds[11::6])
 
 
 def test_training_says_when_not_training_is_better(cli, synthetic, tmp_path, caplog):
