@@ -1,6 +1,7 @@
 """Krovetz's stemmer, Lucene's form of Porter's, and Snowball's."""
 
 import threading
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -11,39 +12,42 @@ _per_thread = threading.local()
 
 
 def stem(stemmer: str, word: str) -> str:
+    return stem_function(stemmer)(word)
+
+
+def stem_function(stemmer: str) -> Callable[[str], str]:
+    """It is for this thread alone: a stemmer has a buffer of its own, and cannot be pickled."""
+    functions = vars(_per_thread)
+    if stemmer not in functions:
+        functions[stemmer] = _new_stem_function(stemmer)
+    return functions[stemmer]
+
+
+def _new_stem_function(stemmer: str) -> Callable[[str], str]:
     if stemmer == "krovetz":
-        return _krovetz(word)
-    if stemmer == "lucene":
-        return porter(word)
-    return word if stemmer == "none" else _snowball(stemmer, word)
+        return _new_krovetz()
+    if stemmer in ("lucene", "none"):
+        return porter if stemmer == "lucene" else str
+    module = extra("Stemmer", "stemmers", f"the stemmer {stemmer!r}")
+    known = ", ".join(["krovetz", "lucene", "none", *module.algorithms()])
+    require(stemmer in module.algorithms(), f"no stemmer {stemmer!r}; choose from {known}")
+    snowball = module.Stemmer(stemmer, 0).stemWord
+    return lambda word: snowball(word) or word
 
 
-def _krovetz(word: str) -> str:
-    # The stemmer handles nothing else, and crashes on some of it.
-    if not (3 <= len(word) <= 24 and word.isascii() and word.isalpha()):
-        return word
-    if not hasattr(_per_thread, "stem"):  # it has a buffer of its own, and cannot be pickled
-        from krovetzstemmer import Stemmer
+def _new_krovetz() -> Callable[[str], str]:
+    from krovetzstemmer import Stemmer
 
-        _per_thread.stem = Stemmer().stem
-    return _per_thread.stem(word)
+    krovetz = Stemmer().stem
+    # It handles no other words, and crashes on some of them.
+    return lambda w: krovetz(w) if 3 <= len(w) <= 24 and w.isascii() and w.isalpha() else w
 
 
 def is_english(word: str) -> bool:
     """Whether Krovetz's dictionary has the word's stem. It cannot be read, but the stemmer takes
     -ment off only where what is left is in it."""
-    probe = _krovetz(word) + "ment"
-    return _krovetz(probe) != probe
-
-
-def _snowball(language: str, word: str) -> str:
-    stemmers = vars(_per_thread).setdefault("snowball", {})
-    if language not in stemmers:
-        module = extra("Stemmer", "stemmers", f"the stemmer {language!r}")
-        known = ", ".join(["krovetz", "lucene", "none", *module.algorithms()])
-        require(language in module.algorithms(), f"no stemmer {language!r}; choose from {known}")
-        stemmers[language] = module.Stemmer(language, 0).stemWord
-    return stemmers[language](word) or word
+    probe = stem("krovetz", word) + "ment"
+    return stem("krovetz", probe) != probe
 
 
 def installed_package(stemmer: str) -> str | None:

@@ -15,6 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.stemmers import stem_function
+from pqr.formats.limits import WORD_CHARACTERS
 from pqr.index.arrays import offsets, spans
 from pqr.index.building.cjk import PLACEHOLDER, Ngrams, may_have_cjk, take_out_cjk
 
@@ -35,7 +37,7 @@ class Lexicon(dict[bytes, int]):
     """Chunks to word ids. A chunk that has not one id gets ~i, its ids being `compounds[i]`."""
 
     def __init__(self, analyzer: Analyzer) -> None:
-        self.analyzer = analyzer
+        self.analyzer, self._stem = analyzer, stem_function(analyzer.stemmer)
         self.words, self.terms = bytearray(b"\n\n"), bytearray(b"\n\n")  # a line for each id
         self.size = 2
         self.compounds: list[list[int]] = []
@@ -48,8 +50,15 @@ class Lexicon(dict[bytes, int]):
         return max(len(self), self.size)
 
     def __missing__(self, chunk: bytes) -> int:
-        if chunk.isalnum():
-            return self._add_word(chunk)
+        if chunk.isalnum() and 1 < len(chunk) <= WORD_CHARACTERS:
+            # Nearly every new chunk is such a word, which has no literal: the quick way.
+            word, number = chunk.decode(), STOP
+            if word not in self.analyzer.stopwords:
+                self.words += chunk + b"\n"
+                self.terms += self._stem(word).encode() + b"\n"
+                number, self.size = self.size, self.size + 1
+            self[chunk] = number
+            return number
         words = [word.encode() for word in self.analyzer.words(chunk.decode())]
         found = [self[word] if word in self else self._add_word(word) for word in words]
         ids = [each for one in found for each in (self.compounds[~one] if one < 0 else [one])]
