@@ -10,7 +10,7 @@ from pqr.memo import recent
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.among import Among
 from pqr.retrieval.formula import Formula
-from pqr.retrieval.maxscore import top_candidates
+from pqr.retrieval.maxscore_arrays import top_candidates
 from pqr.retrieval.ranking import (
     NO_RESULTS,
     DocumentScores,
