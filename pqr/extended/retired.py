@@ -6,12 +6,13 @@ from pqr.extended.word_forms import forms_of, with_forms
 from pqr.index.arrays import distinct
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
-from pqr.retrieval.bm25 import bm25
+from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.ranking import Ranking, top_documents
 from pqr.retrieval.rm3 import Feedback, mix, relevance_model
+from pqr.retrieval.scoring import retrieve
 from pqr.search.sorting import smallest, sort_keys
 
-_K1, _B = 1.5, 0.75
+_BM25 = BM25Scorer(1.5, 0.75)
 _FEEDBACK_DOCUMENTS, _FEEDBACK_TERMS = 10, 50
 _SMOOTHED_DOCUMENTS, _NEIGHBOURS, _NEIGHBOUR_SHARE = 200, 10, 0.5
 
@@ -19,12 +20,12 @@ _SMOOTHED_DOCUMENTS, _NEIGHBOURS, _NEIGHBOUR_SHARE = 200, 10, 0.5
 class FixedConsensus:
     def __init__(self, index: IndexReader, query: TermWeights, depth: int) -> None:
         with_other_forms = with_forms(index, query, {term: forms_of(index, term) for term in query})
-        first = bm25(index, with_other_forms, _K1, _B, _FEEDBACK_DOCUMENTS).documents
+        first = retrieve(index, with_other_forms, _BM25, _FEEDBACK_DOCUMENTS).documents
         # A long query says more about the need than its results do.
         self.query = expanded(
             index, with_other_forms, first, 0.3 + 0.4 * len(query) / (len(query) + 8)
         )
-        results = bm25(index, self.query, _K1, _B, depth)
+        results = retrieve(index, self.query, _BM25, depth)
         self.pool = results.documents
         self.ranking = anchored(smoothed(index, results.cut(_SMOOTHED_DOCUMENTS)), first[0])
         self.scores = -np.arange(len(self.ranking), dtype=np.float64)

@@ -8,10 +8,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.index.reader import IndexReader
 from pqr.memo import recent
-from pqr.query.parsed import TermWeights
 from pqr.retrieval.formula import BOUNDED_COUNTS
-from pqr.retrieval.ranking import Ranking
-from pqr.retrieval.scoring import retrieve
 
 _TINY = 1e-30  # so that a count of 0 earns 0 even if k1 is 0
 
@@ -34,14 +31,19 @@ class BM25Scorer:
         self, index: IndexReader, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
     ) -> np.ndarray:
         tf = counts.astype(np.float32)
-        idfs = idf(index.corpus_size, index.document_frequencies(terms))
         if 200 * len(documents) > index.document_count:  # then it pays to keep every document's
-            norms = recent(index, 2, _all_norms, self).take(documents)
+            norms = self.all_norms(index).take(documents)
         else:
             norms = self.norms(index, documents)
         divisors = tf + norms
-        tf *= idfs.astype(np.float32)
+        tf *= self.idfs(index, terms)
         return np.divide(tf, divisors, out=tf)
+
+    def idfs(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:
+        return idf(index.corpus_size, index.document_frequencies(terms)).astype(np.float32)
+
+    def all_norms(self, index: IndexReader) -> np.ndarray:
+        return recent(index, 2, _all_norms, self)
 
     def upper_bounds(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:
         least_norm = self.k1 * (1 - self.b) + _TINY  # that of an empty document
@@ -67,8 +69,3 @@ def _all_norms(index: IndexReader, scorer: BM25Scorer) -> np.ndarray:
 def idf(N: int, df: np.ndarray) -> np.ndarray:
     """Lucene's, for a term that occurs in df of N documents."""
     return np.log1p((N - df + 0.5) / (df + 0.5))
-
-
-def bm25(index: IndexReader, query: TermWeights, k1: float, b: float, hits: int) -> Ranking:
-    """The weighted mean of the terms' BM25 scores."""
-    return retrieve(index, query, BM25Scorer(k1, b), hits)

@@ -1,4 +1,4 @@
-"""Skipping the documents that cannot reach the top, after Turtle and Flood's MaxScore.
+"""MaxScore a term at a time, which runs where the loops of maxscore.py are not compiled.
 
 The rare terms are read first, and give each document an upper bound on its score from them. The
 most promising documents are scored in full, which sets a threshold. The unread terms can add no
