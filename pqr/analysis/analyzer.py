@@ -1,19 +1,21 @@
 """Text to terms: split, lower-case, drop stop words, stem. This is the definition;
 index/building/tokens.py computes the same thing faster."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from pqr.analysis import cjk
-from pqr.analysis.accents import fold_accents
+from pqr.analysis.accents import fold_accents, fold_optional_marks
+from pqr.analysis.characters import CHARACTERS, Characters
+from pqr.analysis.names import may_have_names, names_in
 from pqr.analysis.stemmers import stem
 from pqr.analysis.words import WordSpan, word_spans
 from pqr.errors import PqrError
 from pqr.formats.limits import WORD_CHARACTERS
 
-# A literal is a letter such as d, or a word such as c++, indexed just as it is. Each starts with
-# this character: no word can, and none sorts after it.
+# A literal is a letter such as d, a word such as c++, or a name such as U.S., indexed beside the
+# ordinary terms. Each starts with this character: no word can, and none sorts after it.
 LITERAL = "\U0010ffff"
 
 
@@ -30,8 +32,9 @@ class Analyzer:
 
     stemmer: str
     stopwords: frozenset[str]
-    version: ClassVar[int | str] = 2
-    # The ASCII punctuation that can be part of a word, beyond + and #, and an inner . or '.
+    version: ClassVar[int | str] = 3
+    characters: ClassVar[Characters] = CHARACTERS
+    # The ASCII punctuation that can be part of a word, beyond + and #, and an inner . ' or &.
     word_punctuation: ClassVar[bytes] = b""
 
     def as_dict(self) -> dict[str, Any]:
@@ -57,7 +60,7 @@ class Analyzer:
                 position += 1
 
     def word_spans(self, text: str) -> list[WordSpan]:
-        return word_spans(text)
+        return word_spans(text, self.characters)
 
     def words(self, text: str) -> list[str]:
         return [word for _, _, word in self.word_spans(text)]
@@ -76,9 +79,21 @@ class Analyzer:
         has_symbols = word[-1] in "+#" and len(word) <= WORD_CHARACTERS
         return LITERAL + word if is_letter or has_symbols else None
 
+    def names(self, text: str, spans: Sequence[WordSpan]) -> list[WordSpan]:
+        """The literals that depend on how the text's words are written; see names.py."""
+        return list(names_in(text, spans, self.term))
+
+    def name_tokens(self, text: str, tokens: Sequence[Token]) -> list[Token]:
+        """The same, each at the position of its first word."""
+        if not may_have_names(text):
+            return []
+        positions = {token.start: token.position for token in tokens}
+        names = self.names(text, self.word_spans(text))
+        return [Token(name, positions[start], start, end) for start, end, name in names]
+
     def folded_term(self, word: str) -> str | None:
         """The term that the word would have without its accents."""
-        folded = fold_accents(word)
+        folded = fold_optional_marks(fold_accents(word))
         return self.term(folded) if folded else None
 
     def is_cjk(self, word: str) -> bool:
@@ -103,6 +118,9 @@ class PlainAnalyzer(Analyzer):
 
     def literal(self, word: str) -> None:
         return None
+
+    def names(self, text: str, spans: Sequence[WordSpan]) -> list[WordSpan]:
+        return []
 
     def folded_term(self, word: str) -> None:
         return None

@@ -25,7 +25,9 @@ _CJK_BLOCKS = (
 )
 _RADICALS = range(0x2E80, 0x2FE0)  # symbols, which PDF files put in the place of Han characters
 _PUNCTUATION = dict(zip(".'+#’．＇＋＃♯", ".'+#'.'+##", strict=True))
+_OTHER_APOSTROPHES = "ʼ‘´׳״"  # Ukrainian's, two that get typed by mistake, and Hebrew's
 _INVISIBLE = re.compile("[\xad\ufe00-\ufe0f\U000e0100-\U000e01ef]")  # soft hyphen; glyph variants
+_ZERO_WIDTH_SPACE = "\u200b"
 _PILE_OF_MARKS = re.compile(r"[^\w\s]{31,}")
 
 
@@ -43,7 +45,7 @@ def _is_of_words(text: str) -> bool:
     return all(unicodedata.category(character)[0] in "LMN" for character in text)
 
 
-def _form(character: str) -> str:
+def compatibility_form(character: str) -> str:
     """A ligature or a full-width letter as plain ones. A symbol stays: Java™ is not one word."""
     if _INVISIBLE.match(character):
         return ""
@@ -52,26 +54,41 @@ def _form(character: str) -> str:
     return plain if is_letter and _is_of_words(plain) else _PUNCTUATION.get(character, character)
 
 
-def _class(character: str) -> str:
-    if not (form := _form(character)):
-        return IGNORED
-    if not _is_of_words(form):
-        return form if form in _PUNCTUATION else " "
-    if any(first <= ord(form[0]) <= last for first, last in _CJK_BLOCKS):
-        return CJK
-    return form.lower() if len(form) == 1 and form.isascii() else LETTER
+def _form(character: str) -> str:
+    """That, but with the word boundaries of Unicode's UAX 29."""
+    category, form = unicodedata.category(character), compatibility_form(character)
+    if category == "Cf" and character != _ZERO_WIDTH_SPACE:  # a joiner, or a mark of direction
+        return ""
+    if category == "No" and form.isascii() and "<sub>" not in unicodedata.decomposition(character):
+        return " "  # a footnote's ¹ or a list's ① is no part of a word, as the ₂ of CO₂ is
+    return "'" if character in _OTHER_APOSTROPHES else form
 
 
-CLASSES, _FORMS = Table(_class), Table(_form)
+class Characters:
+    """All that follows from each character's normal form."""
+
+    def __init__(self, form: Callable[[str], str]) -> None:
+        self._forms, self.classes = Table(form), Table(self._class)
+
+    def _class(self, character: str) -> str:
+        if not (form := self._forms[ord(character)]):
+            return IGNORED
+        if not _is_of_words(form):
+            return form if form in _PUNCTUATION else " "
+        if any(first <= ord(form[0]) <= last for first, last in _CJK_BLOCKS):
+            return CJK
+        return form.lower() if len(form) == 1 and form.isascii() else LETTER
+
+    def normalised(self, word: str) -> str:
+        """In lower case, composed, and without the periods and apostrophes inside it."""
+        if word.isascii():
+            return word.lower().replace(".", "").replace("'", "")
+        word = word.translate(self._forms).lower().replace(".", "").replace("'", "")
+        word = word.replace("i\u0307", "i")  # which was İ
+        if unicodedata.is_normalized("NFC", word):
+            return word
+        # Sorting a pile of marks takes quadratic time. Unicode allows a limit of 30.
+        return unicodedata.normalize("NFC", _PILE_OF_MARKS.sub(lambda pile: pile[0][:30], word))
 
 
-def normalised(word: str) -> str:
-    """In lower case, composed, and without the periods and apostrophes inside it."""
-    if word.isascii():
-        return word.lower().replace(".", "").replace("'", "")
-    word = word.translate(_FORMS).lower().replace(".", "").replace("'", "")
-    word = word.replace("i\u0307", "i")  # which was İ
-    if unicodedata.is_normalized("NFC", word):
-        return word
-    # Sorting a pile of marks takes quadratic time. Unicode allows a limit of 30.
-    return unicodedata.normalize("NFC", _PILE_OF_MARKS.sub(lambda pile: pile[0][:30], word))
+CHARACTERS = Characters(_form)

@@ -5,11 +5,11 @@ As in Lucene, we call them CJK, though here that includes Thai and its neighbour
 
 from collections.abc import Iterable
 
-from pqr.analysis.characters import CJK, CLASSES
+from pqr.analysis.characters import CHARACTERS, CJK
 
 
 def is_cjk(word: str) -> bool:
-    return word >= "\u0e00" and CLASSES[ord(word[0])] == CJK
+    return word >= "\u0e00" and CHARACTERS.classes[ord(word[0])] == CJK
 
 
 def ngrams(span: str) -> list[str]:

@@ -1,10 +1,13 @@
-"""Analysis 1, which indexes of formats 1 and 2 keep. It splits only at spaces and punctuation."""
+"""The analyses that older indexes keep."""
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import Any
 
-from pqr.analysis.analyzer import PlainAnalyzer
+from pqr.analysis.accents import fold_accents
+from pqr.analysis.analyzer import Analyzer, PlainAnalyzer
+from pqr.analysis.characters import Characters, compatibility_form
 from pqr.analysis.words import WordSpan
 
 # After `_Characters`, all that is not a letter, digit, period or apostrophe is a space.
@@ -28,6 +31,8 @@ _CHARACTERS = _Characters({0x2019: "'", 0xAD: ""})  # a typeset apostrophe, a so
 
 
 class FirstAnalyzer(PlainAnalyzer):
+    """That of index formats 1 and 2. It splits only at spaces and punctuation."""
+
     version = 1
 
     def as_dict(self) -> dict[str, Any]:
@@ -45,3 +50,17 @@ class FirstAnalyzer(PlainAnalyzer):
             for found in _WORD.finditer(same_length)
             for word in self.words(text[found.start() : found.end()])
         ]
+
+
+class SecondAnalyzer(Analyzer):
+    """That of index format 3. It has no names, a joiner parts a word, and it folds only accents."""
+
+    version = 2
+    characters = Characters(compatibility_form)
+
+    def names(self, text: str, spans: Sequence[WordSpan]) -> list[WordSpan]:
+        return []
+
+    def folded_term(self, word: str) -> str | None:
+        folded = fold_accents(word)
+        return self.term(folded) if folded else None

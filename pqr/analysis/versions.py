@@ -5,9 +5,11 @@ from typing import Any
 
 from pqr.analysis.analyzer import Analyzer
 from pqr.analysis.lucene import LuceneAnalyzer
-from pqr.analysis.retired import FirstAnalyzer
+from pqr.analysis.retired import FirstAnalyzer, SecondAnalyzer
 
-_BY_VERSION = {kind.version: kind for kind in (FirstAnalyzer, Analyzer, LuceneAnalyzer)}
+_BY_VERSION = {
+    kind.version: kind for kind in (FirstAnalyzer, SecondAnalyzer, Analyzer, LuceneAnalyzer)
+}
 
 
 def stored_analyzer(stored: Mapping[str, Any]) -> Analyzer:

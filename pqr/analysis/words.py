@@ -2,7 +2,7 @@
 
 import re
 
-from pqr.analysis.characters import CLASSES, normalised
+from pqr.analysis.characters import CHARACTERS, Characters
 
 # These patterns match the classes of characters.py, not the text itself: * is a letter beyond
 # ASCII, _ is a CJK character, and - is an invisible one.
@@ -19,9 +19,9 @@ _WORD = re.compile(rf"(?:{_ELIDED_ARTICLE})?({_CJK_SPAN}|{_PART}(?:'{_PART}){{0,
 WordSpan = tuple[int, int, str]  # the start and the end in the text, and the word
 
 
-def word_spans(text: str) -> list[WordSpan]:
-    spans = (found.span(1) for found in _WORD.finditer(text.translate(CLASSES)))
-    return [(start, end, normalised(text[start:end])) for start, end in spans]
+def word_spans(text: str, characters: Characters = CHARACTERS) -> list[WordSpan]:
+    spans = (found.span(1) for found in _WORD.finditer(text.translate(characters.classes)))
+    return [(start, end, characters.normalised(text[start:end])) for start, end in spans]
 
 
 def split_words(text: str) -> list[str]:

@@ -20,6 +20,7 @@ from pqr.errors import PqrError, log, require
 from pqr.files import check_output, replacing
 from pqr.formats.text import printable
 from pqr.index.reader import IndexReader
+from pqr.query.parsed import ParsedQuery
 from pqr.retrieval.baselines import BASELINES, BM25RM3, RM3
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
@@ -97,9 +98,9 @@ def _explainer(retriever: Retriever, request: Request) -> Callable[[str], str]:
     return partial(describe, found)
 
 
-def _with_title(index: IndexReader, docno: str, terms: list[int]) -> list[Piece]:
+def _with_title(index: IndexReader, docno: str, query: ParsedQuery) -> list[Piece]:
     """A passage that opens with the title does not repeat it."""
-    passage = best_passage(index, docno, terms, _PASSAGE_WORDS)
+    passage = best_passage(index, docno, query, _PASSAGE_WORDS)
     if not (title := index.title(docno)):
         return passage
     if "".join(piece.text for piece in passage).startswith(title):
@@ -112,7 +113,7 @@ def _with_title(index: IndexReader, docno: str, terms: list[int]) -> list[Piece]
     gap = ""
     if passage:
         gap = " |" if passage[0].text.startswith(" ") else " | "
-    return [*marked(index, title, terms), Piece(gap, False), *passage]
+    return [*marked(index, title, query), Piece(gap, False), *passage]
 
 
 def _show_results(retriever: Retriever, text: str, hits: int, explained: bool) -> None:
@@ -122,7 +123,7 @@ def _show_results(retriever: Retriever, text: str, hits: int, explained: bool) -
     width = max(map(len, docnos), default=0)
     is_marked = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     for rank, (docno, score) in enumerate(zip(docnos, scores, strict=True), 1):
-        passage = _with_title(retriever.index, docno, request.query.distinct_terms)
+        passage = _with_title(retriever.index, docno, request.query)
         shown = "".join(
             f"\x1b[1m{printable(piece)}\x1b[0m" if is_match and is_marked else printable(piece)
             for piece, is_match in passage

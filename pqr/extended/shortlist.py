@@ -77,6 +77,8 @@ class Shortlist:
     def _own_and_other_counts(self) -> tuple[np.ndarray, np.ndarray]:
         counts = self.counts(np.concatenate([self.terms, *self.forms.values()]))
         own, others = np.split(counts, [len(self.terms)], axis=1)
+        for term, possessive in self.parsed.possessives:
+            own[:, self.terms == term] += self.counts(np.array([possessive]))
         return own, others @ self._owners
 
     @cached_property
@@ -114,7 +116,8 @@ class Shortlist:
         positions, parts = self.index.positions, []
         size, starts = len(self.documents), positions.document_starts.take(self.documents)
         for column, (term, forms) in enumerate(self.forms.items()):
-            for each in (term, *forms.tolist()):
+            possessives = [literal for own, literal in self.parsed.possessives if own == term]
+            for each in (term, *forms.tolist(), *possessives):
                 found, rows = positions.within(each, self.documents)
                 places = found - starts.take(rows).astype(np.int64)
                 parts.append(((column * size + rows) << 32) + places)  # one key, for one sort

@@ -25,8 +25,8 @@ def accent_table(arrays: Arrays, analyzer: Analyzer) -> dict[str, np.ndarray]:
     groups: defaultdict[str, set[int]] = defaultdict(set)
     for start in range(0, len(words.text), _BYTES_AT_ONCE):
         text = words.text[start : start + _BYTES_AT_ONCE]
-        # The first bytes of Latin, Greek and Cyrillic letters beyond ASCII.
-        places = start + np.flatnonzero((text - np.uint8(0xC3) < 17) | (text == 0xE1))
+        # The first bytes of Latin, Greek, Cyrillic, Hebrew and Arabic letters beyond ASCII.
+        places = start + np.flatnonzero((text - np.uint8(0xC3) < 25) | (text == 0xE1))
         rows = np.unique(words.starts.searchsorted(places, "right") - 1)
         for word, term in zip(words.take(rows), arrays["word_terms"][rows].tolist(), strict=True):
             if analyzer.term(word) and (folded := analyzer.folded_term(word)):

@@ -11,6 +11,7 @@ import numpy as np
 
 from pqr.analysis.analyzer import LITERAL
 from pqr.analysis.cjk import join_ngrams
+from pqr.analysis.names import POSSESSIVE
 from pqr.analysis.stemmers import installed_package
 from pqr.analysis.versions import stored_analyzer
 from pqr.errors import PqrError, log, require
@@ -247,7 +248,12 @@ class IndexReader:
         return max(self._accents.terms_like(word), key=self.term_counts.__getitem__, default=None)
 
     def find_literal(self, word: str) -> int | None:
-        return self._find_term(literal) if (literal := self.analyzer.literal(word)) else None
+        return self._find_term(LITERAL + word)
+
+    def find_possessive(self, word: str) -> int | None:
+        """The literal of its possessive, if that was stemmed to another term."""
+        term = self.analyzer.term(word)
+        return self.find_literal(term + POSSESSIVE) if term else None
 
     def accent_variants(self, term: int) -> list[int]:
         """The terms that differ from it only by accents."""

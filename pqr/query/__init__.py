@@ -3,6 +3,8 @@
 parsed.py         the ParsedQuery
 parser.py         plain text to a ParsedQuery
 letters.py        which letters are words, as in vitamin D
+names.py          which stop words are acronyms, as U.S. is; and AT&T and France's
+notices.py        what the user is told of a query
 spelling.py       spelling correction, by edit_distance.py
 indri_syntax.py   Indri's query language to a ParsedQuery, with the features of structured.py
 wording.py        a set of terms as words that could be typed

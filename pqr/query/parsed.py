@@ -18,9 +18,10 @@ class ParsedQuery:
     tokens: tuple[Token, ...] = ()  # where each of those terms is in the text
     features: tuple[tuple[Feature, float], ...] = ()  # only of a query in Indri's language
 
-    # An exact query has letters and symbols as words, and its quotes make phrases.
+    # An exact query has letters, symbols and names as words, and its quotes make phrases.
     is_exact: bool = False
     literals: frozenset[Token] = frozenset()
+    possessives: tuple[tuple[int, int], ...] = ()  # a term, and a literal that counts as it
     phrases: tuple[tuple[int, int], ...] = ()  # the start and end of each in the text
 
     # What the user should be told.

@@ -4,18 +4,22 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from pqr.analysis.analyzer import Token
-from pqr.errors import log, require, some
+from pqr.errors import log, require
 from pqr.formats import limits
 from pqr.index.reader import IndexReader
 from pqr.query.letters import ignored_letters, named_letters
+from pqr.query.names import ignored_names, with_names
+from pqr.query.notices import about_syntax
 from pqr.query.parsed import ParsedQuery
 from pqr.query.spelling import check_spelling
 
 # A quote that follows a letter or a digit opens nothing: it may mean inches.
-_QUOTED = re.compile(r'(?<![A-Za-z0-9])(?:"[^"]*"|[“„＂][^“„"＂”]*[”“＂"])')
+_QUOTED = re.compile(
+    r'(?<![A-Za-z0-9])(?:"[^"]*"|[“„”＂][^“„"＂”]*[”“＂"]|«[^«»]*»|»[^«»]*«|‹[^‹›]*›)'
+    r"|「[^「」]*」|『[^『』]*』|｢[^｢｣]*｣"
+)
 _ONE_QUOTED_WORD = re.compile(r".[A-Za-z]+[.,]?.")
 _PROSE_WORDS = 12  # a longer query is taken for prose
-_INDRI_OPERATOR = re.compile(r"(?i)(?<![a-z])#(?:[a-z]{2,9}\d*|\d+)(?:\[[\w:]+\])?\(|#combine\b")
 
 
 def parse(
@@ -28,15 +32,20 @@ def parse(
 ) -> ParsedQuery:
     """Read a query as Indri and the paper do: as a bag of terms.
 
-    If it is `exact`, letters and symbols are words too, and quotes make phrases. `mender` names the
-    spelling corrector, and `label` names the query in an error.
+    If it is `exact`, letters, symbols and names are words too, and quotes make phrases. `mender`
+    names the spelling corrector, and `label` names the query in an error.
     """
     limits.check_query(text, label)
     corrections, suggestions = check_spelling(index, text, mender)
     text = with_words_replaced(index, text, corrections)
     tokens = list(index.analyzer.tokens(text))
 
-    letters, phrases, ignored = named_letters(index, text, tokens), quoted_spans(text), []
+    phrases, ignored, names = quoted_spans(text), list[str](), list[Token]()
+    if exact:
+        tokens, names = with_names(index, text, tokens)
+    else:
+        ignored += ignored_names(index, text, tokens)
+    letters = named_letters(index, text, tokens)
     if not (exact and index.analyzer.has_literals):
         ignored += ignored_letters(index, text, letters)
         letters = []
@@ -44,8 +53,8 @@ def parse(
         ignored.append("the quotes")
         phrases = []
 
-    literals = frozenset(letters)
-    known_tokens, terms, unknown_words = _look_up(index, tokens, literals)
+    literals = frozenset(letters + names)
+    known_tokens, terms, unknown_words = _look_up(index, tokens, literals, exact)
     require(
         len(set(terms)) <= limits.QUERY_TERMS,
         f"{label}: over the limit of {limits.QUERY_TERMS:,} distinct terms; shorten it",
@@ -56,16 +65,17 @@ def parse(
         tuple(known_tokens),
         is_exact=exact,
         literals=literals,
+        possessives=_possessives(index, known_tokens, terms) if exact else (),
         phrases=tuple(phrases),
         corrections=tuple(corrections.items()),
         suggestions=tuple(suggestions.items()),
         unknown_words=tuple(dict.fromkeys(unknown_words)),
-        notices=tuple(_notices(text, ignored, exact)),
+        notices=tuple(about_syntax(text, list(dict.fromkeys(ignored)), exact)),
     )
 
 
 def _look_up(
-    index: IndexReader, tokens: Sequence[Token], literals: Collection[Token]
+    index: IndexReader, tokens: Sequence[Token], literals: Collection[Token], exact: bool
 ) -> tuple[list[Token], list[int], list[str]]:
     """The tokens that the index has, their terms, and the words that it lacks.
 
@@ -76,8 +86,10 @@ def _look_up(
     for token in tokens:
         is_literal = token in literals
         term = index.find_literal(token.word) if is_literal else None
-        if term is None:
+        if term is None and not (is_literal and token.word.isupper()):  # US is not the term us
             term = term_of_word[token.word]
+        if term is None and exact:
+            term = index.find_possessive(token.word)
         if term is not None:
             known_tokens.append(token)
             terms.append(term)
@@ -88,18 +100,15 @@ def _look_up(
     return known_tokens, terms, unknown_words
 
 
-def _notices(text: str, ignored: Sequence[str], exact: bool) -> list[str]:
-    notices = []
-    if operator := _INDRI_OPERATOR.search(text):
-        notices.append(f"took {operator[0]} for plain text; --method indri reads operators")
-    if ignored and exact:
-        notices.append(
-            f"ignored {some(ignored)}, which this index cannot match; "
-            "build it again, without --lean"
-        )
-    elif ignored:
-        notices.append(f"ignored {some(ignored)}, which only the default method reads")
-    return notices
+def _possessives(
+    index: IndexReader, tokens: Sequence[Token], terms: Sequence[int]
+) -> tuple[tuple[int, int], ...]:
+    found = {term: index.find_possessive(t.word) for t, term in zip(tokens, terms, strict=True)}
+    return tuple(
+        (term, literal)
+        for term, literal in found.items()
+        if literal is not None and not index.is_literal(term)
+    )
 
 
 def quoted_spans(text: str) -> list[tuple[int, int]]:

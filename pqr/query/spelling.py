@@ -38,7 +38,10 @@ def check_spelling(
     """The corrections to apply, and those to suggest."""
     if corrector == "none":
         return {}, {}
-    found = CORRECTORS[corrector](index, list(dict.fromkeys(index.analyzer.words(text))))
+    spans = index.analyzer.word_spans(text)
+    names = {start for start, _, _ in index.analyzer.names(text, spans)}
+    words = dict.fromkeys(word for start, _, word in spans if start not in names)
+    found = CORRECTORS[corrector](index, [w for w in words if index.find_possessive(w) is None])
     return found, getattr(found, "suggestions", {})
 
 

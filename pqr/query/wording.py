@@ -94,17 +94,24 @@ def typed_words(index: IndexReader, query: ParsedQuery) -> list[Word]:
 
 def _kept_words(index: IndexReader, query: ParsedQuery) -> Iterator[_Kept]:
     text, token_starts = query.text, [token.start for token in query.tokens]
-    literal_starts = {token.start for token in query.literals}
-    kept_starts = literal_starts | _inner_stop_words(index, query)
+    literal_ends = {token.start: token.end for token in query.literals}
+    kept_starts = literal_ends.keys() | _inner_stop_words(index, query)
+    # A possessive's token has lost its 's.
+    token_words = {t.start: t.word for t in query.tokens if not index.analyzer.is_cjk(t.word)}
     last_start, last_end = 0, 0
     for start, end, word in index.analyzer.word_spans(text):
+        if start < last_end:  # the T of AT&T
+            continue
+        end = literal_ends.get(start, end)
         phrase = next((span for span in query.phrases if span[0] < start < span[1]), None)
-        is_by_a_literal = start in literal_starts or last_start in literal_starts
+        is_by_a_literal = start in literal_ends or last_start in literal_ends
         is_hyphenated = is_by_a_literal and text[last_end:start] in HYPHENS
         if phrase or is_hyphenated or start in kept_starts or index.analyzer.term(word[:255]):
             terms = query.terms[bisect_left(token_starts, start) : bisect_left(token_starts, end)]
-            shown = text[start:end] if start in literal_starts else word
-            yield _Kept(Word(shown, terms), phrase, is_hyphenated)
+            is_as_typed = start in literal_ends or token_words.get(start, word) != word
+            yield _Kept(
+                Word(text[start:end] if is_as_typed else word, terms), phrase, is_hyphenated
+            )
             last_start, last_end = start, end
 
 

@@ -1,7 +1,7 @@
 """The index as users have it: the reader, and snippets."""
 
-from pqr.formats.limits import check_query
 from pqr.index.reader import IndexReader
+from pqr.query.parser import parse
 from pqr.retrieval.snippets import best_passage
 
 
@@ -25,8 +25,5 @@ class Index(IndexReader):
 
     def passage(self, docno: str, query: str) -> str:
         """The snippet: the few lines of a document that best match a query."""
-        check_query(query, "query")
-        words = set(self.analyzer.words(query)) - {"a", "i"}
-        literals = sorted(filter(None, map(self.find_literal, words)))
-        terms = list(dict.fromkeys([*self.term_numbers(query), *literals]))
-        return "".join(piece.text for piece in best_passage(self, docno, terms))
+        pieces = best_passage(self, docno, parse(self, query, exact=True))
+        return "".join(piece.text for piece in pieces)

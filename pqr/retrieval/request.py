@@ -5,11 +5,13 @@ import numpy as np
 
 from pqr.errors import log, some
 from pqr.index.reader import IndexReader
+from pqr.query.notices import about_typing
 from pqr.query.parsed import ParsedQuery, TermWeights
 from pqr.retrieval.among import Among
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.phrases import match_phrases
+from pqr.retrieval.possessives import possessive_boosts
 from pqr.retrieval.proximity import proximity_boosts
 from pqr.retrieval.ranking import DocumentScores, Ranking, top_documents
 from pqr.retrieval.scoring import retrieve
@@ -22,12 +24,13 @@ class Request:
     query           what was typed
     among           the filter: if there is one, no other document is returned
     phrase_matches  the documents that contain quoted phrases, and how many of them each does
-    boosts          by a letter's term, what documents earn that have it beside the same word
+    boosts          by term, what documents earn beyond its score: for a letter beside the same
+                    word as in the query, or for a possessive
     """
 
     def __init__(self, index: IndexReader, query: ParsedQuery, among: Among | None = None) -> None:
         self.index, self.query, self.among = index, query, among
-        self.boosts = proximity_boosts(index, query)
+        self.boosts = proximity_boosts(index, query) | possessive_boosts(index, query)
         self.phrase_matches, phrase_notices = match_phrases(index, query)
         self.notices = [*query.notices, *phrase_notices]
 
@@ -39,8 +42,8 @@ class Request:
     def retrieve(self, weights: TermWeights, formula: Formula, hits: int) -> Ranking:
         """The best documents for these terms, which may be a reformulation of the query."""
         boosts = [
-            DocumentScores(documents, weights.get(letter, 0) * scores)
-            for letter, (documents, scores) in self.boosts.items()
+            DocumentScores(documents, weights.get(term, 0) * scores)
+            for term, (documents, scores) in self.boosts.items()
         ]
         if matches := self.phrase_matches:
             boosts.append(DocumentScores(matches.documents, _PHRASE_BOOST * matches.values))
@@ -78,6 +81,8 @@ class Request:
             listed = some(f"{typo} -> {word}" for typo, word in query.corrections)
             lines.append(f"corrected the spelling of unknown or rare words: {listed}")
         lines += self.notices
+        if label == "query":
+            lines += about_typing(self.index, query)
         if query.unknown_words:
             lines.append(f"dropped words that are not in the index: {some(query.unknown_words)}")
         if self.is_empty:

@@ -65,11 +65,10 @@ class TermScorer:
         return counts
 
     def _extra_scores(self, term: int) -> list[DocumentScores]:
-        """A letter's proximity boost, or the scores of a word's accent variants."""
-        if term in self._boosts:
-            return [self._boosts[term]]
+        """The term's boost, and the scores of its accent variants."""
         variants = accent_variants(self._index, self._formula, term)
-        return [
+        extra = [
             postings_scores(self._index, self._formula, variant, weight)
             for variant, weight in variants.items()
         ]
+        return [self._boosts[term], *extra] if term in self._boosts else extra

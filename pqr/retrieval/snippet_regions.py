@@ -9,13 +9,16 @@ import numpy as np
 
 from pqr.analysis.analyzer import LITERAL
 from pqr.index.reader import IndexReader
+from pqr.query.parsed import ParsedQuery
 
 _REGION, _MARGIN = 2000, 400  # characters
 _MOST_REGIONS, _MOST_TERMS, _MOST_SPELLINGS = 8, 16, 12
 _SPACE = re.compile(r"\s")
 
 
-def regions(index: IndexReader, text: str, idfs: Mapping[int, float]) -> list[tuple[int, int]]:
+def regions(
+    index: IndexReader, text: str, idfs: Mapping[int, float], query: ParsedQuery
+) -> list[tuple[int, int]]:
     """The starts and ends of the few with most of the terms, in order; all of a short text."""
     if len(text) <= _REGION * _MOST_REGIONS:
         return [(0, len(text))]
@@ -23,6 +26,9 @@ def regions(index: IndexReader, text: str, idfs: Mapping[int, float]) -> list[tu
     starts = range(0, len(text), _REGION)
     parts = [_roughly_plain(text[start : start + _REGION + _MARGIN // 4]) for start in starts]
     spellings = {term: _spellings(index, term) for term in idfs if term in rarest}
+    for term, possessive in query.possessives:
+        if term in spellings:
+            spellings[term] += _spellings(index, possessive)
     contained = {term: _containing(parts, words, "") for term, words in spellings.items()}
     score = sum((idfs[term] * contained[term] for term in contained), np.zeros(len(parts)))
     for a, b in pairwise(contained):
@@ -33,6 +39,8 @@ def regions(index: IndexReader, text: str, idfs: Mapping[int, float]) -> list[tu
         for gap in (r"\W*", r"\W+(?:\w+\W+){0,2}"):
             is_near = _containing([parts[n] for n in both], spellings[a], f"(?={gap}(?:{second}))")
             score[both] += is_near * min(idfs[a], idfs[b]) / 2
+    for start, end in query.phrases:
+        score += (score.max() + 1) * _with_phrase(index, parts, query.text[start:end])
     best = np.argsort(-score, kind="stable")[: np.clip(np.count_nonzero(score), 1, _MOST_REGIONS)]
     return [
         (_at_a_space(text, starts[n] - _MARGIN), _at_a_space(text, starts[n] + _REGION + _MARGIN))
@@ -53,7 +61,18 @@ def _spellings(index: IndexReader, term: int) -> list[str]:
     for each in (term, *index.accent_variants(term)):
         words, counts = index.words_of(each, each + 1)
         found += words.take(np.argsort(counts)[::-1][:_MOST_SPELLINGS])
-    return [word.removeprefix(LITERAL) for word in found]
+    return [word.removeprefix(LITERAL).lower() for word in found]
+
+
+def _with_phrase(index: IndexReader, parts: list[str], phrase: str) -> np.ndarray:
+    choices = []
+    for word in index.analyzer.words(phrase)[:_MOST_TERMS]:
+        term = index.find_word(word)
+        choices.append([word] if term is None else list({word, *_spellings(index, term)}))
+    if not choices:
+        return np.zeros(len(parts), bool)
+    rest = "".join(rf"\W*(?:{'|'.join(map(re.escape, words))})" for words in choices[1:])
+    return _containing(parts, choices[0], rest + "(?![a-z0-9])")
 
 
 def _containing(parts: list[str], words: list[str], then: str) -> np.ndarray:

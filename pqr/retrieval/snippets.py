@@ -2,20 +2,23 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import accumulate, groupby, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from pqr.analysis.analyzer import Token
+from pqr.analysis.analyzer import LITERAL, Token
 from pqr.index.reader import IndexReader
+from pqr.query.parsed import ParsedQuery
 from pqr.retrieval.snippet_regions import regions
 
 _REPEAT_WEIGHT = 0.1  # of a term's second occurrence in a passage, beside its first
 _NEAR = 3  # words, within which two terms count as side by side
 _LONGEST_GAP, _LONGEST_WORD = 12, 40  # characters; more are left out
+_PHRASE_WEIGHT = 1000.0  # more than all the terms' IDFs
 _MORE = "..."
 
 
@@ -26,17 +29,17 @@ class Piece(NamedTuple):
 
 class _Match(NamedTuple):
     token: Token
-    term: int
+    term: int  # or a negative number for the start or the end of a quoted phrase
 
 
 class _Text:
     """Some text, with its words and those that match."""
 
-    def __init__(self, index: IndexReader, text: str, terms: Sequence[int]) -> None:
+    def __init__(self, index: IndexReader, text: str, query: ParsedQuery) -> None:
         self.text, tokens = text, list(index.analyzer.tokens(text))
-        # The first token at each position, which leaves out CJK bigrams.
-        self.words = [next(same) for _, same in groupby(tokens, attrgetter("position"))]
-        self.matches = _matches(index, tokens, terms)
+        self.words = _firsts(tokens)
+        matches = _matches(index, text, tokens, query) + _phrase_matches(index, self.words, query)
+        self.matches = sorted(matches, key=lambda match: match.token.position)
         # Where each word starts, in words; a character of a CJK span is half of one.
         halves = (0.5 if index.analyzer.is_cjk(token.word) else 1 for token in self.words)
         self.places = np.array([0, *accumulate(halves)])
@@ -83,33 +86,56 @@ class _Text:
         yield Piece(self.text[at:stop], False)
 
 
+class _Window(NamedTuple):
+    offset: int  # of `text` in the whole document
+    text: _Text
+    start: int
+    stop: int
+
+
 def best_passage(
-    index: IndexReader, docno: str, terms: Sequence[int], words: int = 32
+    index: IndexReader, docno: str, query: ParsedQuery, words: int = 32
 ) -> list[Piece]:
-    """The `words` in a row that contain most of the terms, by IDF, best of all side by side in the
-    order given. If the index has no text, they are from the document's preview."""
+    """The `words` in a row that contain the query's quoted phrases, and most of its terms by IDF,
+    best of all side by side as typed. If the index has no text, they are from the preview."""
     whole = (index.text(docno) if index.has_text else index.preview(docno)).strip()
-    weights = index.inverse_document_frequencies(np.array(terms, np.int64)) + 0.1
-    idfs = dict(zip(terms, weights.tolist(), strict=True))
-    texts = ((at, _Text(index, whole[at:end], terms)) for at, end in regions(index, whole, idfs))
-    found = ((text.best_window(idfs, words), at, text) for at, text in texts if text.words)
-    if not (best := max(found, key=lambda each: each[0][0], default=None)):
+    if not (window := _best_window(index, whole, query, words)):
         return []
-    (_, first, last), at, text = best
-    shown = text.window_around(first, last, words)
-    start = shown[0].start if shown[0] is not text.words[0] else 0
-    stop = shown[-1].end if shown[-1] is not text.words[-1] else len(text.text)
+    offset, text, start, stop = window
     pieces = [Piece(_tidied(piece), is_match) for piece, is_match in text.pieces(start, stop)]
-    if at + start > 0:
+    if offset + start > 0:
         pieces.insert(0, Piece(f"{_MORE} ", False))
-    if at + stop < len(whole):
+    if offset + stop < len(whole):
         pieces.append(Piece(f" {_MORE}", False))
     return pieces
 
 
-def marked(index: IndexReader, text: str, terms: Sequence[int]) -> list[Piece]:
-    """A whole text, with the terms' words told apart."""
-    return list(_Text(index, text, terms).pieces(0, len(text)))
+def passage_start(index: IndexReader, whole: str, query: ParsedQuery, words: int = 32) -> int:
+    window = _best_window(index, whole, query, words)
+    return window.offset + window.start if window else 0
+
+
+def _best_window(index: IndexReader, whole: str, query: ParsedQuery, words: int) -> _Window | None:
+    terms = query.distinct_terms
+    values = index.inverse_document_frequencies(np.array(terms, np.int64)) + 0.1
+    idfs = dict(zip(terms, values.tolist(), strict=True))
+    weights = idfs | dict.fromkeys(range(-2 * len(query.phrases), 0), _PHRASE_WEIGHT)
+    texts = (
+        (at, _Text(index, whole[at:end], query)) for at, end in regions(index, whole, idfs, query)
+    )
+    found = ((text.best_window(weights, words), at, text) for at, text in texts if text.words)
+    if not (best := max(found, key=lambda each: each[0][0], default=None)):
+        return None
+    (_, first, last), offset, text = best
+    shown = text.window_around(first, last, words)
+    start = shown[0].start if shown[0] is not text.words[0] else 0
+    stop = shown[-1].end if shown[-1] is not text.words[-1] else len(text.text)
+    return _Window(offset, text, start, stop)
+
+
+def marked(index: IndexReader, text: str, query: ParsedQuery) -> list[Piece]:
+    """A whole text, with the query's words told apart."""
+    return list(_Text(index, text, query).pieces(0, len(text)))
 
 
 def _tidied(text: str) -> str:
@@ -122,9 +148,34 @@ def _without_a_rule(found: re.Match[str]) -> str:
     return f"{found[1]}{_MORE}{found[2]}"
 
 
-def _matches(index: IndexReader, tokens: Sequence[Token], terms: Sequence[int]) -> list[_Match]:
-    analyzer = index.analyzer
+def _phrase_matches(index: IndexReader, words: Sequence[Token], query: ParsedQuery) -> list[_Match]:
+    """Two for each occurrence, so that a passage wants both its ends. The first spans it all."""
+    if not query.phrases:
+        return []
+    analyzer, matches = index.analyzer, []
+    key_of = cache(lambda word: analyzer.folded_term(word) or analyzer.term(word) or word)
+    keys = [key_of(token.word) for token in words]
+    for number, (start, end) in enumerate(query.phrases):
+        typed = [key_of(t.word) for t in _firsts(analyzer.tokens(query.text[start:end]))]
+        for at, first in enumerate(words):
+            if typed and keys[at : at + len(typed)] == typed:
+                last = words[at + len(typed) - 1]
+                matches.append(_Match(first._replace(end=last.end), -2 * number - 1))
+                matches.append(_Match(last, -2 * number - 2))
+    return matches
+
+
+def _firsts(tokens: Iterable[Token]) -> list[Token]:
+    """The first token at each position, which leaves out CJK bigrams."""
+    return [next(same) for _, same in groupby(tokens, attrgetter("position"))]
+
+
+def _matches(
+    index: IndexReader, text: str, tokens: Sequence[Token], query: ParsedQuery
+) -> list[_Match]:
+    analyzer, terms = index.analyzer, query.distinct_terms
     wanted = {index.terms[t].decode(): term for term in terms for t in index.accent_variants(term)}
+    wanted |= {index.terms[literal].decode(): term for term, literal in query.possessives}
     wanted |= {index.terms[term].decode(): term for term in terms}
     term_of = {
         word: wanted[term]
@@ -133,6 +184,9 @@ def _matches(index: IndexReader, tokens: Sequence[Token], terms: Sequence[int]) 
         if term in wanted
     }
     found = [_Match(token, term_of[token.word]) for token in tokens if token.word in term_of]
+    if any(term.startswith(LITERAL) for term in wanted):
+        names = analyzer.name_tokens(text, tokens)
+        found += [_Match(t, wanted[LITERAL + t.word]) for t in names if LITERAL + t.word in wanted]
     # An "a", or a character that was typed in a CJK span, says nothing where it stands alone.
     weak = {"a", "i"} | {c for word in term_of if analyzer.is_cjk(word) and word[1:] for c in word}
     strong = {match.token.position for match in found if match.token.word not in weak}

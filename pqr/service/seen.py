@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.analyzer import LITERAL, Analyzer
 from pqr.analysis.stopwords import smart_stop_list
 from pqr.index.building.segment import in_memory
 from pqr.retrieval.index import Index
@@ -39,6 +39,8 @@ class Statistics:
         if text and docno not in self._docnos:
             tokens = list(self.analyzer.tokens(text))
             terms = [term for token in tokens for term in self._terms(token.word)]
+            names = self.analyzer.names(text, self.analyzer.word_spans(text))
+            terms += [LITERAL + name for _, _, name in names]
             self._docnos.add(docno)
             self._df.update(set(terms))
             self._occurrences.update(terms)

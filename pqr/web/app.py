@@ -143,11 +143,11 @@ def _respond(engine: Engine, environ: Mapping[str, Any]) -> Response:
 def _search(engine: Engine, state: State) -> dict[str, Any]:
     require(state.q.strip(), "give a query, as in /api/search?q=ocean+tides")
     answer = engine.answer(state, state.method)
-    query, terms = answer.query, answer.query.distinct_terms
+    query = answer.query
     hits = [
         {"docno": docno, "score": score, "snippet": "".join(piece.text for piece in passage)}
         | ({"title": title} if title else {})
-        for _, docno, score, passage, title in engine.results(answer.ranking, terms, state)
+        for _, docno, score, passage, title in engine.results(answer.ranking, query, state)
     ]
     found = reformulations(answer.graph.outcome) if answer.graph else []
     notes = engine.notes(answer)

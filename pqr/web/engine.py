@@ -9,6 +9,7 @@ from pqr.errors import require, some
 from pqr.extended.retriever import NOT_PQR, Consensus, Reason, reasons
 from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
+from pqr.query.notices import about_typing
 from pqr.query.parsed import ParsedQuery
 from pqr.query.structured import Feature, Window, terms_in
 from pqr.reformulation.retriever import PQR
@@ -126,11 +127,11 @@ class Engine:
         graph = Graph(need, model, self.judged(state))
         return Answer(method, graph.outcome.ranking(DEPTH), request, graph)
 
-    def results(self, ranking: Ranking, terms: list[int], state: State) -> list[Result]:
+    def results(self, ranking: Ranking, query: ParsedQuery, state: State) -> list[Result]:
         """One page of them."""
         documents, scores = (each[state.start : state.start + state.hits] for each in ranking)
         docnos = self.index.docnos.take(documents)
-        passages = (best_passage(self.index, docno, terms) for docno in docnos)
+        passages = (best_passage(self.index, docno, query) for docno in docnos)
         titles = map(self.index.title, docnos)
         return list(map(Result, documents.tolist(), docnos, scores.tolist(), passages, titles))
 
@@ -153,10 +154,8 @@ class Engine:
             notes.append(
                 f"Dropped words that are not in the index: {some(query.unknown_words, 12)}."
             )
-        notes += [f"{notice[0].upper()}{notice[1:]}." for notice in answer.request.notices]
-        words = self.index.analyzer.words(query.text)
-        if answer.request.is_empty and not all(map(self.index.analyze, words)):
-            notes.append("Stop words are not indexed.")
+        for notice in [*answer.request.notices, *about_typing(self.index, query)]:
+            notes.append(f"{notice[0].upper()}{notice[1:]}.")
         if answer.method == "consensus":
             notes.append(f"{NOT_PQR[0].upper()}{NOT_PQR[1:]}.")
         return notes

@@ -1,5 +1,7 @@
 """The search graph on the page: the reformulations, the tree, and one node opened."""
 
+from dataclasses import replace
+
 from pqr.experiment.page import TREE_LEGEND, draw_tree
 from pqr.query.wording import as_edit
 from pqr.reformulation.display import label_of, reformulations, search_tree, words_of
@@ -75,7 +77,8 @@ def node_section(engine: Engine, state: State, graph: Graph, query: Query) -> Ht
     path = [_node_link(state, graph, step) for step in path_to(graph.visited, query)]
     signals = [(name, f"{value:.3f}", f"{part:+.3f}") for name, value, part in graph.signals(query)]
     header = ("signal", "value", "part of the score")
-    words = [term for term in query if term < engine.index.first_phrase]
+    words = tuple(term for term in query if term < engine.index.first_phrase)
+    shown = replace(need.request.query, terms=words, tokens=())
     return tag(
         "section.opened",
         tag("p", tag("a", "← Back to the merged results", href=state.url(node=""))),
@@ -91,7 +94,7 @@ def node_section(engine: Engine, state: State, graph: Graph, query: Query) -> Ht
         _folded("more signals", header, signals[_SHOWN_SIGNALS:]),
         _neighbours(state, graph, query),
         tag("h3", "Its own top results"),
-        result_list(engine, state, graph.ranking(query), words),
+        result_list(engine, state, graph.ranking(query), shown),
     )
 
 

@@ -1,20 +1,24 @@
 """A ranking on the page, and a whole document."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 
 from pqr.extended.retriever import Reason, describe
+from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
+from pqr.query.parsed import ParsedQuery
 from pqr.reformulation.display import label_of
 from pqr.retrieval.ranking import Ranking
-from pqr.retrieval.snippets import marked
+from pqr.retrieval.snippets import marked, passage_start
 from pqr.web.engine import LABELS, Answer, Engine
 from pqr.web.graph import MEASURE, NDCG
 from pqr.web.markup import Html, joined, tag, with_marks
 from pqr.web.state import State
 
 _MARKED_CHARACTERS = 200_000  # of a document; finding the words of more would take seconds
+_BLANK_LINES = re.compile(r"\n\s*\n")
 
 
 def ranking_section(engine: Engine, state: State, answer: Answer, other: Answer | None) -> Html:
@@ -26,7 +30,7 @@ def ranking_section(engine: Engine, state: State, answer: Answer, other: Answer 
         engine,
         state,
         answer.ranking,
-        answer.query.distinct_terms,
+        answer.query,
         other,
         engine.reasons(state, answer),
     )
@@ -37,7 +41,7 @@ def result_list(
     engine: Engine,
     state: State,
     ranking: Ranking,
-    terms: list[int],
+    query: ParsedQuery,
     other: Answer | None = None,
     found: Mapping[str, Reason] | None = None,
 ) -> Html:
@@ -45,7 +49,7 @@ def result_list(
     topic, items = engine.judged(state), []
     their_order = other.ranking.documents.tolist() if other else []
     theirs = {document: rank for rank, document in enumerate(their_order, 1)}
-    for rank, result in enumerate(engine.results(ranking, terms, state), state.start + 1):
+    for rank, result in enumerate(engine.results(ranking, query, state), state.start + 1):
         facts = (
             tag("b", tag("bdi", result.docno)),
             tag("small", f"{result.score:.3f}"),
@@ -55,9 +59,8 @@ def result_list(
         passage = tag("span.passage", with_marks(result.passage), dir="auto")
         title = tag("span.title", result.title, dir="auto") if result.title else None
         why = tag("small.why", describe(found, result.docno)) if found else None
-        link = tag(
-            "a", title, tag("span.facts", facts), passage, why, href=state.url(doc=result.docno)
-        )
+        address = f"{state.url(doc=result.docno)}#passage"
+        link = tag("a", title, tag("span.facts", facts), passage, why, href=address)
         items.append(tag("li", link))
     listed = tag("ol.results", items, start=state.start + 1) if items else tag("p", "No results.")
     return joined(listed, _pages(state, len(ranking.documents)))
@@ -93,8 +96,7 @@ def _move(rank: int, theirs: int | None, method: str) -> Html:
 def document_section(engine: Engine, state: State, document: int) -> Html:
     index, docno = engine.index, state.doc
     text = index.text(docno) if index.has_text else index.preview(docno)
-    text = text.strip()
-    terms, start = engine.parse(state, state.method).distinct_terms, text[:_MARKED_CHARACTERS]
+    text = _BLANK_LINES.sub("\n\n", text.strip())
     lacking = "This index stores only the start of each text; rebuild it, without --lean, for all."
     return tag(
         "article",
@@ -106,5 +108,15 @@ def document_section(engine: Engine, state: State, document: int) -> Html:
             f"{index.document_length(docno):,} words. ",
             None if index.has_text else lacking,
         ),
-        tag("div.text", with_marks(marked(index, start, terms)), text[len(start) :], dir="auto"),
+        tag("div.text", _marked_text(index, text, engine.parse(state, state.method)), dir="auto"),
     )
+
+
+def _marked_text(index: IndexReader, text: str, query: ParsedQuery) -> Html:
+    """A result's link leads to the element that stands before its passage."""
+    at = passage_start(index, text, query)
+    start = max(at - _MARKED_CHARACTERS // 2, 0)
+    end = start + _MARKED_CHARACTERS
+    before, after = (marked(index, part, query) for part in (text[start:at], text[at:end]))
+    anchor = tag("span", id="passage")
+    return joined(text[:start], with_marks(before), anchor, with_marks(after), text[end:])

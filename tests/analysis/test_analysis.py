@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import pqr
-from pqr.analysis.analyzer import Analyzer
-from pqr.analysis.retired import FirstAnalyzer
+from pqr.analysis.analyzer import LITERAL, Analyzer
+from pqr.analysis.retired import FirstAnalyzer, SecondAnalyzer
 from pqr.analysis.stopwords import smart_stop_list
 from pqr.analysis.words import split_words
 from pqr.index.arrays import largest_by_row
@@ -36,6 +36,10 @@ def test_the_stop_list_is_smarts():
         ("C++ c# F#m a+b c++17 #tag", "c++ c# f m a b c++ 17 tag"),
         ("ﬁne ＵＳＢ３ İzmir Java™ ｶﾞｽ", "fine usb3 izmir java ガス"),
         ("l'avion dell'acqua O'Brien d'you I'll", "avion acqua obrien dyou ill"),
+        (
+            "photo\u2060graph a\u200bb Bohr¹ CO₂ ①Start Oʼneil",
+            "photograph a b bohr co2 start oneil",
+        ),
         ("用Python写。ไทย2024 서울에", "用 python 写 ไทย 2024 서울에"),
     ],
 )
@@ -54,6 +58,7 @@ def test_the_fast_tokenizer_equals_the_plain_analyser(seed, monkeypatch):
     monkeypatch.setattr(tokens, "_CACHED_CHUNKS", 4 + 10 * seed)
     rng = random.Random(seed)
     pieces = [
+        *[" "] * (seed % 3 * 20),
         *"aAbZ09...''  -\n\0_’éÉİßΣ東\u0301\u00ad\u00a0\ud800",
         "the",
         "Ponies",
@@ -61,8 +66,9 @@ def test_the_fast_tokenizer_equals_the_plain_analyser(seed, monkeypatch):
         "abcdefgh",
         *"++#京都かｶﾞ한국ไท่ﬁＡ⼈\U00020000\ufe0f。",
         "l'",
+        *("US", "u.S", "Who", "&", "&", "AT", "'s", "’S", "France", "Moore's", "\u200d", "²", "ʼ"),
     ]
-    kind = Analyzer if seed % 5 else FirstAnalyzer
+    kind = [FirstAnalyzer, SecondAnalyzer, Analyzer, Analyzer, Analyzer][seed % 5]
     analyzer = kind("krovetz", smart_stop_list() | {"京", "東都"})
     tokenizer = tokens.Tokenizer(analyzer)
     for _ in range(6):
@@ -73,10 +79,15 @@ def test_the_fast_tokenizer_equals_the_plain_analyser(seed, monkeypatch):
         expected, expected_sizes, expected_lengths = [], [], []
         for text in texts:
             found = list(analyzer.tokens(text))
+            names = {t.start: LITERAL + t.word for t in analyzer.name_tokens(text, found)}
             own = [
                 (sum(expected_lengths) + token.position, term)
                 for token in found
-                for term in (analyzer.term(token.word), analyzer.literal(token.word))
+                for term in (
+                    analyzer.term(token.word),
+                    analyzer.literal(token.word),
+                    names.pop(token.start, None),
+                )
                 if term
             ]
             expected += own
@@ -157,7 +168,7 @@ def test_another_language_has_no_english_stop_words(tmp_path):
     index = pqr.build_index({"1": "Die Häuser was"}, tmp_path, stemmer="german", jobs=1)
     assert list(index.document_vector("1")) == ["die", "haus", "was"] and index.postings("Haus")
     with pytest.raises(
-        pqr.PqrError, match="no stemmer 'klingon'; choose from krovetz, none, .*french"
+        pqr.PqrError, match="no stemmer 'klingon'; choose from krovetz, lucene, none, .*french"
     ):
         pqr.build_index({"1": "x"}, tmp_path, stemmer="klingon", overwrite=True)
 

@@ -10,6 +10,7 @@ import pytest
 import pqr
 from pqr.analysis.words import split_words
 from pqr.index import reader
+from pqr.query.parser import parse
 from pqr.retrieval.baselines import BASELINES
 from pqr.retrieval.snippets import best_passage
 from tests.helpers import ROOT, random_model
@@ -136,7 +137,7 @@ def test_scripts_without_spaces_work_with_every_method(scripts, query, first):
 
 @pytest.mark.parametrize(("query", "first"), SCRIPT_QUERIES.items())
 def test_they_read_as_text(scripts, query, first):
-    passage = best_passage(scripts, first, scripts.term_numbers(query), 32)
+    passage = best_passage(scripts, first, parse(scripts, query), 32)
     assert "".join(piece.text for piece in passage) == SCRIPTS[first]
     assert "".join(piece.text for piece in passage if piece.is_match).lower() == query
     for model in (None, random_model(0, depth=0)):
@@ -232,7 +233,7 @@ def test_an_old_index_keeps_its_analysis_under_append(tmp_path, version):
 
 def test_another_version_of_the_stemmer_gets_a_warning(tmp_path, monkeypatch, caplog):
     facts = pqr.build_index({"1": "Häuser"}, tmp_path, stemmer="german", jobs=1).facts
-    assert facts["analysis"]["version"] == 2 and not caplog.messages
+    assert facts["analysis"]["version"] == 3 and not caplog.messages
     assert re.fullmatch(r"pystemmer [\d.]+", facts["stemmer_package"])
     monkeypatch.setattr(reader, "installed_package", lambda _: "pystemmer 99")
     pqr.open_index(tmp_path)

@@ -4,6 +4,7 @@ import pytest
 
 import pqr
 from pqr.analysis.analyzer import Analyzer
+from pqr.query.parser import parse
 from pqr.retrieval.snippets import best_passage
 
 FILLER = "Nothing much happens in this sentence at all. "
@@ -11,7 +12,7 @@ FILLER = "Nothing much happens in this sentence at all. "
 
 def passage(tmp_path, text, query):
     index = pqr.build_index({"it": text, "other": "words"}, tmp_path, jobs=1)
-    pieces = best_passage(index, "it", index.term_numbers(query), 16)
+    pieces = best_passage(index, "it", parse(index, query), 16)
     return "".join(f"[{text}]" if is_match else text for text, is_match in pieces)
 
 

@@ -129,7 +129,7 @@ def test_corrected_dropped_and_stop_words_get_a_note(toy):
     note = texts(page(application, q="turbnies xyzzyq"), "//*[@role='status']")[0]
     assert "turbnies → turbines" in note and "not in the index: xyzzyq" in note
     assert "not in the index: turbnies" in page(application, q="turbnies", mend=0).text_content()
-    assert "Stop words" in page(application, q="the of").text_content()
+    assert "Dropped stop words: the, of" in page(application, q="the of").text_content()
 
 
 def test_a_lean_index_serves_what_it_has(tmp_path):
@@ -239,3 +239,12 @@ def test_a_request_that_would_take_too_much_memory_is_refused(tmp_path, monkeypa
     monkeypatch.setattr("pqr.web.engine._MOST_OCCURRENCES", 2)
     replies = [ask(application, q=f"#uw( {q} )", method="indri") for q in ("w1 w2", "w1 w2 w3")]
     assert [reply.status for reply in replies] == [200, 400]
+
+
+def test_a_result_opens_at_its_passage_with_no_blank_screen(tmp_path):
+    text = "Title" + "\n \n" * 60 + "Filler about bread.\n" * 20_000 + "A canoe needs a paddle."
+    app = create_app(pqr.build_index({"long": text}, tmp_path, jobs=1))
+    (link,) = page(app, q="canoe").xpath("//ol[@class='results']//a/@href")
+    (anchor,) = page(app, q="canoe", doc="long").xpath(f"//*[@id='{link.partition('#')[2]}']")
+    assert len(anchor.tail) < 200 and anchor.getnext().text == "canoe"
+    assert anchor.getparent().text.startswith("Title\n\nFiller")

@@ -2,16 +2,22 @@
 one."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 
 import numpy as np
 
-from pqr.analysis.characters import CJK, CLASSES, IGNORED, normalised
+from pqr.analysis.characters import CJK, IGNORED, Characters
 from pqr.analysis.cjk import is_cjk
 from pqr.index.arrays import offsets
 
 PLACEHOLDER = "一"  # a word that marks the place of a CJK span
 _CODE_BITS, _PLACE_BITS = 18, 20  # every such character is below 2**18
-_classes = np.zeros(0x110000, np.uint8)  # by code point; 0 until it is met
+
+
+@cache
+def _known_classes(_characters: Characters) -> np.ndarray:
+    """By code point; 0 until it is met."""
+    return np.zeros(0x110000, np.uint8)
 
 
 def _codes(text: str) -> np.ndarray:
@@ -31,15 +37,16 @@ def may_have_cjk(data: bytes) -> bool:
     return bool(((raw[places] != 0xE2) | (raw[places + 1] >= 0xBA)).any())
 
 
-def take_out_cjk(texts: Sequence[str]) -> tuple[list[str], np.ndarray]:
+def take_out_cjk(texts: Sequence[str], characters: Characters) -> tuple[list[str], np.ndarray]:
     """The texts with a placeholder for each span; and the spans' code points, each ended by 0."""
     rows = [row for row, text in enumerate(texts) if not text.isascii()]
     codes = _codes("".join(texts[row] + " " for row in rows)).copy()
-    classes = _classes.take(codes)
+    known = _known_classes(characters)
+    classes = known.take(codes)
     if not classes.all():
         new = np.unique(codes[classes == 0]).tolist()
-        _classes[new] = [ord(CLASSES[code]) for code in new]
-        classes = _classes.take(codes)
+        known[new] = [ord(characters.classes[code]) for code in new]
+        classes = known.take(codes)
     in_span = classes == ord(CJK)
     if (is_ignored := classes == ord(IGNORED)).any():  # each belongs with what comes before it
         in_span = in_span.take(np.maximum.accumulate(np.arange(len(codes)) * ~is_ignored))
@@ -47,10 +54,10 @@ def take_out_cjk(texts: Sequence[str]) -> tuple[list[str], np.ndarray]:
         return list(texts), np.zeros(0, np.uint32)
     follows_span = np.append(False, in_span[:-1])
     cjk_codes = _codes(
-        normalised(_text((codes * in_span)[in_span | follows_span]).replace("\0", "\n"))
+        characters.normalised(_text((codes * in_span)[in_span | follows_span]).replace("\0", "\n"))
     )
 
-    codes[classes == ord(" ")] = ord(" ")
+    codes[(classes == ord(" ")) & (codes != ord("&"))] = ord(" ")
     codes[in_span] = ord(PLACEHOLDER)
     codes[offsets([len(texts[row]) + 1 for row in rows])[1:] - 1] = 0
     rest = (

@@ -1,6 +1,6 @@
 """Text to word ids with array operations: where indexing spends most of its time.
 
-Text is cut into chunks at the ASCII bytes that always separate words. `Analyzer.words` is run
+Text is cut into chunks at the ASCII bytes that always separate words. The analyser is run
 once on each distinct chunk; after that the chunk is found in an array-backed cache, keyed by its
 bytes as one uint64 or two. Only new, long and colliding chunks reach Python. CJK spans
 are taken out first, by cjk.py.
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pqr.analysis.analyzer import Analyzer
+from pqr.analysis.analyzer import LITERAL, Analyzer
 from pqr.analysis.stemmers import stem_function
 from pqr.formats.limits import WORD_CHARACTERS
 from pqr.index.arrays import offsets, spans
@@ -41,6 +41,7 @@ class Lexicon(dict[bytes, int]):
         self.words, self.terms = bytearray(b"\n\n"), bytearray(b"\n\n")  # a line for each id
         self.size = 2
         self.compounds: list[list[int]] = []
+        self._name_ids: dict[str, int] = {}
         if analyzer.has_cjk_ngrams:
             self[PLACEHOLDER.encode()] = _CJK_SPAN
 
@@ -52,17 +53,33 @@ class Lexicon(dict[bytes, int]):
     def __missing__(self, chunk: bytes) -> int:
         if chunk.isalnum() and 1 < len(chunk) <= WORD_CHARACTERS:
             # Nearly every new chunk is such a word, which has no literal: the quick way.
-            word, number = chunk.decode(), STOP
-            if word not in self.analyzer.stopwords:
+            lower = chunk.lower()
+            if (word := lower.decode()) not in self.analyzer.stopwords:
+                if lower != chunk:
+                    self[chunk] = number = self[lower]
+                    return number
                 self.words += chunk + b"\n"
                 self.terms += self._stem(word).encode() + b"\n"
-                number, self.size = self.size, self.size + 1
-            self[chunk] = number
-            return number
-        words = [word.encode() for word in self.analyzer.words(chunk.decode())]
-        found = [self[word] if word in self else self._add_word(word) for word in words]
-        ids = [each for one in found for each in (self.compounds[~one] if one < 0 else [one])]
-        return self._name(chunk, ids)
+                self[chunk] = number = self.size
+                self.size += 1
+                return number
+        text, ids = chunk.decode(), []
+        spans = self.analyzer.word_spans(text)
+        names = {start: name for start, _, name in self.analyzer.names(text, spans)}
+        for start, _, word in spans:
+            key = word.encode()
+            one = self[key] if key in self else self._add_word(key)
+            own = self.compounds[~one] if one < 0 else [one]
+            if start in names:
+                name = self._id_of_name(names[start])
+                own = [name] if own == [STOP] else [*own, name + _SECOND]
+            ids += own
+        return self._enter(chunk, ids)
+
+    def _id_of_name(self, name: str) -> int:
+        if name not in self._name_ids:
+            self._name_ids[name] = self.add_lines(f"{LITERAL}{name}\n".encode(), 1)
+        return self._name_ids[name]
 
     def _add_word(self, word: bytes) -> int:
         text, ids = word.decode(), []
@@ -70,7 +87,7 @@ class Lexicon(dict[bytes, int]):
             ids.append(self.add_lines(word + b"\n", 1, term.encode() + b"\n"))
         if literal := self.analyzer.literal(text):
             ids.append(self.add_lines(literal.encode() + b"\n", 1) + _SECOND * len(ids))
-        return self._name(word, ids or [STOP])
+        return self._enter(word, ids or [STOP])
 
     def add_lines(self, words: bytes, count: int, terms: bytes | None = None) -> int:
         """The id of the first of these new words."""
@@ -79,11 +96,11 @@ class Lexicon(dict[bytes, int]):
         self.size += count
         return self.size - count
 
-    def _name(self, chunk: bytes, ids: list[int]) -> int:
+    def _enter(self, chunk: bytes, ids: list[int]) -> int:
         if len(ids) != 1:
             self.compounds.append(ids)
-        self[chunk] = name = ids[0] if len(ids) == 1 else -len(self.compounds)
-        return name
+        self[chunk] = entry = ids[0] if len(ids) == 1 else -len(self.compounds)
+        return entry
 
 
 class Words(NamedTuple):
@@ -171,23 +188,23 @@ class Tokenizer:
         """A few hundred kilobytes a call stay in the processor's cache."""
         (data, edges), cjk_codes = _joined(texts), np.zeros(0)
         if self.lexicon.analyzer.has_cjk_ngrams and may_have_cjk(data):
-            texts, cjk_codes = take_out_cjk(texts)
+            texts, cjk_codes = take_out_cjk(texts, self.lexicon.analyzer.characters)
             data, edges = _joined(texts)
         letters, starts, ends = _find_chunks(data, self.lexicon.analyzer.word_punctuation)
         ids, bounds = self._look_up(letters, starts, ends), starts.searchsorted(edges)
-        has_seconds = len(cjk_codes) > 0
         if ids.min(initial=0) < 0:
             ids, bounds = self._expand_compounds(ids, bounds)
-            has_seconds |= ids.max(initial=0) >= _SECOND
         if len(cjk_codes):
             ids, bounds = self._expand_cjk(ids, bounds, cjk_codes)
-        kept = np.flatnonzero((ids & _SECOND - 1 if has_seconds else ids) != STOP)
-        sizes = np.diff(kept.searchsorted(bounds))
-        if not has_seconds:
-            return Words(ids.take(kept), kept, sizes, np.diff(bounds))
-        words_before = offsets(ids < _SECOND)
-        positions = words_before[1:].take(kept) - 1
-        return Words(ids.take(kept) & _SECOND - 1, positions, sizes, np.diff(words_before[bounds]))
+        seconds = np.flatnonzero(ids >= _SECOND)
+        ids[seconds] -= _SECOND
+        kept = np.flatnonzero(ids != STOP)
+        sizes, positions = np.diff(kept.searchsorted(bounds)), kept
+        if len(seconds):  # each moves all that follows it back by one position
+            stretches = np.diff(kept.searchsorted(seconds), prepend=0, append=len(kept))
+            positions = kept - np.repeat(np.arange(len(stretches)), stretches)
+            bounds = bounds - seconds.searchsorted(bounds)
+        return Words(ids.take(kept), positions, sizes, np.diff(bounds))
 
     def _look_up(self, letters: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         sizes, places = ends - starts, len(letters) - _KEY_BYTES + 1
@@ -249,15 +266,18 @@ def _joined(texts: Sequence[str]) -> tuple[bytes, np.ndarray]:
 
 
 def _find_chunks(data: bytes, punctuation: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The bytes after the opening space, ASCII in lower case; and the chunks' starts and ends."""
+    """The bytes after the opening space, and the chunks' starts and ends. ASCII is put in lower
+    case, but for capitals in a row, which may be an acronym."""
     raw = np.frombuffer(data, np.uint8)
-    is_upper = raw - np.uint8(ord("A")) < 26
-    letters = raw + is_upper.view(np.uint8) * np.uint8(32)
-    inside = (letters - np.uint8(ord("a")) < 26) | (raw - np.uint8(ord("0")) < 10) | (raw > 127)
+    is_lone_capital = raw - np.uint8(ord("A")) < 26
+    is_lone_capital[1:-1] &= ~(is_lone_capital[:-2] | is_lone_capital[2:])
+    letters = raw + is_lone_capital.view(np.uint8) * np.uint8(32)
+    is_letter = (raw | np.uint8(32)) - np.uint8(ord("a")) < 26
+    inside = is_letter | (raw - np.uint8(ord("0")) < 10) | (raw > 127)
     inside |= raw | np.uint8(8) == ord("+")  # or #
     for byte in punctuation:
         inside |= raw == byte
-    may_join = (raw == ord(".")) | (raw == ord("'"))
+    may_join = (raw == ord(".")) | (raw | np.uint8(1) == ord("'"))  # or &
     inside[1:-1] |= may_join[1:-1] & inside[:-2] & inside[2:]
     edges = np.flatnonzero(inside[1:] != inside[:-1])
     return letters[1:], edges[0::2], edges[1::2]

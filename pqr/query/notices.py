@@ -1,0 +1,53 @@
+"""Telling the user of what was typed and will not be searched for as it seems to ask."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from pqr.analysis.stopwords import FUNCTION_WORDS
+from pqr.errors import some
+from pqr.index.reader import IndexReader
+from pqr.query.parsed import ParsedQuery
+
+_INDRI_OPERATOR = re.compile(r"(?i)(?<![a-z])#(?:[a-z]{2,9}\d*|\d+)(?:\[[\w:]+\])?\(|#combine\b")
+_NEGATION = re.compile(r"""(?<!\S)-["“]?[^\W\d_]+|\bNOT\b""")
+
+
+def about_syntax(text: str, ignored: Sequence[str], exact: bool) -> Iterator[str]:
+    if operator := _INDRI_OPERATOR.search(text):
+        yield f"took {operator[0]} for plain text; --method indri reads operators"
+    if ignored and exact:
+        yield (
+            f"ignored {some(ignored)}, which this index cannot match; "
+            "build it again, without --lean"
+        )
+    elif ignored:
+        yield f"ignored {some(ignored)}, which only the default method reads"
+
+
+def about_typing(index: IndexReader, query: ParsedQuery) -> Iterator[str]:
+    """For a person who typed the query. In a file of topics these would be mere noise."""
+    if query.features:
+        return
+    if negation := _NEGATION.search(query.text):
+        yield f"there is no negation, so {negation[0][:60]} excludes nothing; leave the word out"
+    if dropped := _dropped_stop_words(index, query):
+        if not index.has_text:
+            remedy = "quotes keep them only in an index that has its text"
+        elif query.is_exact:
+            remedy = "put a phrase in quotes to keep them"
+        else:
+            remedy = "the default method keeps those in quotes"
+        yield f"dropped stop words: {some(dropped)}; {remedy}"
+
+
+def _dropped_stop_words(index: IndexReader, query: ParsedQuery) -> list[str]:
+    """Mere function words count only if nothing else is left."""
+    kept = [*query.phrases, *((token.start, token.end) for token in query.literals)]
+    stopped = [
+        word
+        for start, _, word in index.analyzer.word_spans(query.text)
+        if word in index.analyzer.stopwords and not any(a <= start < b for a, b in kept)
+    ]
+    if query or query.phrases:
+        stopped = [word for word in stopped if word not in FUNCTION_WORDS and len(word) > 1]
+    return list(dict.fromkeys(stopped))
