@@ -14,6 +14,9 @@ from pqr.formats.records import Block, Document, Notes, Wanted
 
 _LAST_TAG = re.compile(rb"</(?i:html|body)\s*>")
 _TITLE = re.compile(r"<(?is:title(?:\s[^<>]{0,200})?>(.{0,2000}?)</title|body|div|svg)")
+# What stands in these is markup for old browsers, which a parser hands over as text.
+_FALLBACKS = ("iframe", "noembed", "noframes")
+_FALLBACK_TAG = re.compile(rf"(?i)<(?=/?(?:{'|'.join(_FALLBACKS)}))")
 _HEAD_CHARACTERS = 1 << 16
 _BATCH_BYTES = 1 << 21  # of markup; the arrays can take a hundred times as much
 _per_thread = threading.local()
@@ -24,19 +27,24 @@ class _Text:
 
     pieces: list[str]
     is_visible: bool
+    fallbacks: list[list[str]]
+    target: list[str]  # `pieces`, or the last of the fallbacks
 
     def start(self, tag: str, _attributes: object) -> None:
         self.end(tag)
         self.is_visible = tag not in INVISIBLE
+        if tag in _FALLBACKS:
+            self.target = []
+            self.fallbacks.append(self.target)
 
     def end(self, tag: str) -> None:
-        self.is_visible = True
+        self.is_visible, self.target = True, self.pieces
         if tag not in INLINE:
             self.pieces.append(" ")
 
     def data(self, text: str) -> None:
         if self.is_visible:
-            self.pieces.append(text)
+            self.target.append(text)
 
     def close(self) -> None:
         """lxml requires it."""
@@ -99,10 +107,14 @@ def _text_of(markup: bytes) -> str:
         options: dict[str, Any] = {"encoding": "utf-8", "no_network": True, "huge_tree": True}
         _per_thread.parser = etree.HTMLParser(target=_Text(), **options)
     text = _per_thread.parser.target
-    text.pieces, text.is_visible = [], True
+    text.pieces, text.fallbacks, text.is_visible = [], [], True
+    text.target = text.pieces
     with suppress(etree.XMLSyntaxError):  # a page of comments alone has no root
         etree.fromstring(markup, _per_thread.parser)
-    return "".join(text.pieces)
+    main, fallbacks = "".join(text.pieces), ["".join(each) for each in text.fallbacks]
+    # Renaming the fallbacks inside a fallback keeps this from recurring again.
+    inner = (markup_text(_FALLBACK_TAG.sub("<p ", each)) for each in fallbacks if each.strip())
+    return " ".join([main, *inner])
 
 
 def parse(block: Block, _wanted: Wanted, notes: Notes) -> Iterator[Document]:

@@ -32,6 +32,8 @@ def wide_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
+    if b"\0" not in head[:64]:  # zeros further on are in a record's content
+        return None
     even, odd = head[0:512:2].count(0), head[1:512:2].count(0)
     if max(even, odd) > 0.3 * len(head[:512]) and min(even, odd) == 0:
         return "utf-16-le" if odd else "utf-16-be"

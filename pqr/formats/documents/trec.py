@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pqr.formats import columns, markup
-from pqr.formats.html import decoded_page
+from pqr.formats.charsets import decode_page
+from pqr.formats.documents.http import content_type
+from pqr.formats.html import Page, decoded_page
 from pqr.formats.records import Block, Document, Notes, Wanted
 from pqr.formats.text import decode
 
@@ -19,17 +21,29 @@ _TITLES = ("articletitle", "headline", "hl", "title", "ti", "ttl", "head")
 
 DOC_START = re.compile(rb"(?i)<doc(?:\s[^<>]{0,500})?>")
 _DOC_TAG = re.compile(rb"(?i)<(/?)doc(\s[^<>]{0,500})?>")
+_BEFORE_WEB_HEADER = rb"(?:(?!</?doc[\s>]).){0,400}?<dochdr"
+_IS_WEB_RECORD = re.compile(rb"(?is)" + _BEFORE_WEB_HEADER).match
+_WEB_START = re.compile(rb"(?is)<doc(?:\s[^<>]{0,500})?>(?=" + _BEFORE_WEB_HEADER + b")")
+_IS_BETWEEN_RECORDS = re.compile(rb"(?i)\s*<doc").match
 _HAS_WEB_HEADER = re.compile(rb"<(?i:dochdr)").search
 _WEB_HEADER = re.compile(rb"(?i)</dochdr\s*>")
 # A tag's attributes must hold an =, or "if a <b and c> d" would lose words.
 _MARKUP = re.compile(
-    r"<(?:(/?[A-Za-z][\w.:-]{0,40})(?:\s[^<>=]{0,40}=[^<>]{0,500}?)?\s{0,9}(/?)>"
+    r"<(?:(/?(?:[A-Za-z]|\d[A-Za-z]{2}_)[\w.:-]{0,40})"  # AP has <1ST_LINE>
+    r"(?:\s[^<>=]{0,40}=[^<>]{0,500}?)?\s{0,9}(/?)>"
     r"|!--(?:[^<]|<(?!!--)){0,50000}?-->|!\[CDATA\[)"
 )
 
 
 def last_record_start(block: Block) -> int:
+    at_a_page = last_match(_WEB_START, block.data) if _is_of_pages(block) else 0
+    if at_a_page or _WEB_START.match(block.data):
+        return at_a_page
     return last_match(DOC_START, block.data)
+
+
+def _is_of_pages(block: Block) -> bool:
+    return b"</DOCHDR" in block.head or b"</dochdr" in block.head
 
 
 def last_match(pattern: re.Pattern[bytes], data: bytes) -> int:
@@ -57,10 +71,34 @@ def _doc_tags(block: Block) -> Iterator[tuple[int, re.Match[bytes]]]:
             yield line, tag
 
 
+def _outside_pages(
+    tags: list[tuple[int, re.Match[bytes]]],
+) -> Iterator[tuple[int, re.Match[bytes]]]:
+    """Those that are not a web page's own text. A page can hold a <doc> element, or quote one."""
+    starts_page = [not tag[1] and bool(_IS_WEB_RECORD(tag.string, tag.end())) for _, tag in tags]
+    is_in_page, depth = False, 0
+    for at, (line, tag) in enumerate(tags):
+        if starts_page[at] or not is_in_page:
+            is_in_page, depth = starts_page[at], 0
+            yield line, tag
+        elif not tag[1]:
+            depth += 1
+        elif (
+            all(starts_page[at + 1 : at + 2])
+            or not depth
+            and _IS_BETWEEN_RECORDS(tag.string, tag.end())
+        ):
+            is_in_page = False
+            yield line, tag
+        else:
+            depth = max(depth - 1, 0)
+
+
 def parse(block: Block, wanted: Wanted, notes: Notes) -> Iterator[Document]:
     data, line = block.data, block.line
     opening, outside, id_tag = None, 0, wanted.id or _id_tag(block.head)
-    for tag_line, tag in _doc_tags(block):
+    tags = _outside_pages(list(_doc_tags(block))) if _is_of_pages(block) else _doc_tags(block)
+    for tag_line, tag in tags:
         if opening and tag[1]:
             record = data[opening.end() : tag.start()]
             docnos, text, title = _read_record(record, block.source, wanted.text, id_tag, notes)
@@ -103,8 +141,19 @@ def _read_record(
     if _HAS_WEB_HEADER(record, 0, 400) and (header := _WEB_HEADER.search(record)):
         headers = record[: header.end()]
         docnos, *_ = read_fields(headers.decode(errors="replace"), None, Notes(), id_tag)
-        return docnos, *decoded_page(record[header.end() :], headers)
+        return docnos, *_page(record[header.end() :], headers)
     return read_fields(notes.decode(record, source), fields, notes, id_tag)
+
+
+def _page(body: bytes, headers: bytes) -> Page:
+    """GOV2 keeps the text that was extracted from a PDF or Word file under its old content type."""
+    if body.lstrip().startswith(b"%PDF-"):
+        return Page("")
+    kind = content_type(headers)
+    is_extracted = re.search(rb"pdf|msword|postscript", kind) and not body.lstrip().startswith(b"<")
+    if kind == b"text/plain" or is_extracted:
+        return Page(decode_page(body, headers, is_markup=False))
+    return decoded_page(body, headers)
 
 
 def read_fields(

@@ -123,8 +123,19 @@ def _page(header: dict[bytes, bytes], head: bytes, content: bytes) -> Page | Non
         return Page(decode_page(content, head, is_markup=False))
     if kind == b"response":
         headers, body = http.split_response(content)
+        if header.get(b"trec-id", b"").startswith(b"clueweb09-en") and _is_utf8(body):
+            # As Anserini reads them: such pages still declare the charset that they were sent in.
+            headers = b"Content-Type: %s; charset=utf-8" % http.content_type(headers)
         return http.body_text(headers or head, body)
     is_crawlers_own = re.match(rb"<?(metadata|urn):", header.get(b"target-uri", b""))
     if kind == b"resource" and not is_crawlers_own:
         return http.body_text(head, content)
     return None
+
+
+def _is_utf8(body: bytes) -> bool:
+    try:
+        body.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
