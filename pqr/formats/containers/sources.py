@@ -52,19 +52,31 @@ def walk(root: Path, notes: Notes) -> Iterator[Path]:
         visited.add(folder.resolve())
         paths = sorted(folder.iterdir(), key=lambda path: (path.name.lower(), path.name))
         is_jobs_output = any(_PART_OF_OUTPUT.search(path.name) for path in paths)
+        is_maildir = _is_maildir(folder)
         for path in paths:
-            if is_jobs_output and path.name.startswith("_"):
+            if is_maildir and path.name not in ("cur", "new") and not _has_mail(path):
+                if path.is_file():
+                    notes.add(SKIPPED, str(path), "in a Maildir, messages lie in cur and new")
+            elif is_jobs_output and path.name.startswith("_"):
                 notes.add(SKIPPED, str(path), "by its name, the bookkeeping of Spark or Hadoop")
             elif path.is_file():
                 yield path
             elif not path.is_dir():
                 notes.add(SKIPPED, str(path), "not a regular file")
-            elif path.name.startswith(".") or path.resolve() in visited:
+            elif path.resolve() in visited or path.name.startswith(".") and not is_maildir:
                 notes.add(SKIPPED, str(path), "a hidden folder, or a link to one already read")
             elif not (path / LOCK_NAME).exists():  # pqr's own output is never input
                 yield from descend(path)
 
     yield from descend(root)
+
+
+def _has_mail(folder: Path) -> bool:
+    return (folder / "cur").is_dir() or (folder / "new").is_dir()
+
+
+def _is_maildir(folder: Path) -> bool:
+    return all((folder / name).is_dir() for name in ("cur", "new", "tmp"))
 
 
 def members(
