@@ -1,6 +1,7 @@
 import random
 import subprocess
 import sys
+import zlib
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
@@ -100,3 +101,15 @@ def slow_need(index, query, settings):
     )
     need.pool = need.pool if settings.pool == "rerank" else None
     return need
+
+
+class Hashing:
+    """A user's own encoder, which counts its work."""
+
+    def __init__(self, size=32):
+        self.size, self.texts = size, []
+
+    def encode(self, texts):
+        self.texts += texts
+        hashes = ([zlib.crc32(word.encode()) % self.size for word in t.split()] for t in texts)
+        return [np.bincount(each, minlength=self.size).tolist() for each in hashes]

@@ -23,28 +23,32 @@ class Encoder:
 
     def __init__(self, model: Any, name: str) -> None:
         self.model, self._known = model, dict[str, np.ndarray]()
-        prompts = model.prompts if isinstance(model, OnnxModel) else {}
-        self._query_prompt = prompts.get("query", "")
-        self._prompt = prompts.get("document") or prompts.get("passage", "")
         probes = self.encode(_PROBES)
+        self._probe = self.encode(_PROBES[:1])
         self.dimensions = probes.shape[1]
         self.key = re.sub(r"[^A-Za-z0-9]+", "-", name)[-60:] + "-" + digest(probes.tolist())
 
-    def encode(self, texts: Sequence[str], prompt: str | None = None) -> np.ndarray:
-        """Texts by dimensions. Only a vector's direction counts, so each fills a byte's range."""
-        start = self._prompt if prompt is None else prompt
-        found = self.model.encode([start + text for text in texts])
+    def encode(self, texts: Sequence[str], method: str = "encode_document") -> np.ndarray:
+        """Texts by dimensions. Only a vector's direction counts, so each fills a byte's range.
+
+        A SentenceTransformer applies its prompts only in `encode_document` and `encode_query`.
+        """
+        found = getattr(self.model, method, self.model.encode)(list(texts))
         vectors = np.asarray(found.tolist() if hasattr(found, "cpu") else found, np.float32)
         require(
             vectors.ndim == 2 and len(vectors) == len(texts) and np.isfinite(vectors).all(),
             "the encoder must give one vector of finite numbers for each text",
         )
+        require(vectors.shape[1] > 1, "the encoder gives one number for a text, and no embedding")
         return np.round(127 * vectors / (abs(vectors).max(axis=1, keepdims=True) + 1e-30)).astype(
             np.int8
         )
 
     def of_query(self, text: str) -> np.ndarray:
-        return self.encode([text], self._query_prompt)[0]
+        return self.encode([text], "encode_query")[0]
+
+    def has_changed(self) -> bool:
+        return not np.array_equal(self.encode(_PROBES[:1]), self._probe)
 
     def remembering(self, texts: Sequence[str]) -> np.ndarray:
         """For vectors that cannot be stored."""
@@ -67,7 +71,12 @@ def encoder_for(choice: Any) -> Encoder:
         callable(getattr(choice, "encode", None)),
         "the encoder must be a name, a folder, or an object with encode(texts)",
     )
-    return _wrapped(_Itself(choice))
+    # Its weights can be changed in place, as by fine-tuning, so it is asked each time.
+    encoder = _wrapped(_Itself(choice))
+    if encoder.has_changed():
+        _wrapped.cache_clear()
+        return _wrapped(_Itself(choice))
+    return encoder
 
 
 @lru_cache(2)

@@ -5,18 +5,18 @@ import multiprocessing
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pqr.errors import PqrError, extra, log, require
+from pqr.neural.download import GRAPHS, downloaded
 from pqr.parallel import all_cores
 
 DEFAULT = "Xenova/all-MiniLM-L6-v2"
+_DEFAULTS_REVISION = "751bff37182d3f1213fa05d7196b954e230abad9"
 _DEFAULTS_TOKENS = 256  # as its original has it; this copy does not say
-_GRAPHS = [f"{d}model{q}.onnx" for d in ("onnx/", "") for q in ("_quantized", "")]
 _CONFIGS = (
     *("tokenizer_config.json", "config.json", "1_Pooling/config.json", "modules.json"),
     *("sentence_bert_config.json", "config_sentence_transformers.json"),
@@ -42,8 +42,8 @@ class OnnxModel:
         # onnxruntime reports to Microsoft unless this is set before it is imported.
         os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         runtime, _ = _module("onnxruntime"), _module("tokenizers")
-        folder = Path(name) if Path(name).is_dir() else _downloaded(name)
-        graph = next((folder / each for each in _GRAPHS if (folder / each).is_file()), None)
+        folder = folder_of(name)
+        graph = next((folder / each for each in GRAPHS if (folder / each).is_file()), None)
         require(
             graph and (folder / "tokenizer.json").is_file(),
             f"{name}: an encoder needs tokenizer.json and onnx/model.onnx; export it to ONNX",
@@ -73,22 +73,42 @@ class OnnxModel:
             sentence.get("max_seq_length") or (_DEFAULTS_TOKENS if name == DEFAULT else most)
         )
         self._tokenizer = _tokenizer(read("tokenizer.json"), self._tokens)
-        self.prompts: dict[str, str] = more.get("prompts") or {}
+        self._is_lower_cased = bool(sentence.get("do_lower_case"))
+        self._dimensions = more.get("truncate_dim")
+        prompts = more.get("prompts") or {}
+        usual = prompts.get(more.get("default_prompt_name"), "")
+        self._query_prompt = prompts.get("query", usual)
+        known = (prompts[key] for key in ("document", "passage", "corpus") if prompts.get(key))
+        self._document_prompt = next(known, usual)
+        require(
+            pooling.get("include_prompt", True)
+            or not (self._query_prompt or self._document_prompt),
+            f"{name}: it leaves its prompt out of the pooling, which pqr cannot; in Python, give "
+            "a SentenceTransformer as encoder=",
+        )
         self._inputs = [each.name for each in self.session.get_inputs()]
         outputs = [each.name for each in self.session.get_outputs()]
         self._output = "sentence_embedding" if "sentence_embedding" in outputs else outputs[0]
+        _check_it_is_an_encoder(name, self._output, config, more, modules)
+        layers = {each.get("type", "").rpartition(".")[2] for each in modules}
         chosen = [key for key, value in pooling.items() if "mode_" in key and value is True]
         modes = {key.split("_")[2] for key in chosen} or {pooling.get("pooling_mode", "mean")}
         require(
             self._output == "sentence_embedding"
             or len(modes) == 1
             and modes <= _POOLINGS.keys()
-            and "Dense" not in str(modules),
+            and layers <= {"Transformer", "Pooling", "Normalize"},
             f"{name}: its pooling or its last layer is not in its ONNX graph; export it whole",
         )
         if not pooling and name != DEFAULT and self._output != "sentence_embedding":
             log.warning(f"{name}: it has no 1_Pooling/config.json, so its tokens are averaged")
         self._pool = _POOLINGS.get(modes.pop(), _POOLINGS["mean"])
+
+    def encode_query(self, texts: Sequence[str]) -> list[np.ndarray]:
+        return self.encode([self._query_prompt + text for text in texts])
+
+    def encode_document(self, texts: Sequence[str]) -> list[np.ndarray]:
+        return self.encode([self._document_prompt + text for text in texts])
 
     def encode(self, texts: Sequence[str]) -> list[np.ndarray]:
         if self.threads == 1 or len(texts) == 1 or multiprocessing.parent_process():
@@ -98,6 +118,7 @@ class OnnxModel:
 
     def feed(self, text: str) -> dict[str, np.ndarray]:
         start = text[: _CHARACTERS_A_TOKEN * self._tokens].encode(errors="replace").decode()
+        start = start.lower() if self._is_lower_cased else start
         ids = np.array([self._tokenizer.encode(start).ids], np.int64)
         known = {"input_ids": ids, "attention_mask": np.ones_like(ids)}
         known["position_ids"] = np.arange(ids.size)[None]
@@ -105,7 +126,7 @@ class OnnxModel:
 
     def _vector(self, text: str) -> np.ndarray:
         (found,) = self.session.run([self._output], self.feed(text))[0]
-        return found if found.ndim == 1 else self._pool(found)
+        return (found if found.ndim == 1 else self._pool(found))[: self._dimensions]
 
 
 def _tokenizer(description: dict[str, Any], length: int) -> Any:
@@ -116,31 +137,27 @@ def _tokenizer(description: dict[str, Any], length: int) -> Any:
     return tokenizer.compile() if hasattr(tokenizer, "compile") else tokenizer
 
 
-def _downloaded(name: str) -> Path:
-    """Its folder in Hugging Face's cache. The graph comes last, so with it all else is there."""
-    hub, utils = _module("huggingface_hub"), _module("huggingface_hub.utils")
-    try:
-        utils.validate_repo_id(name)
-    except ValueError:
-        raise PqrError(f"{name}: no such folder, and no name of a model; check it") from None
-    for graph in _GRAPHS:
-        if isinstance(path := hub.try_to_load_from_cache(name, graph), str):
-            folder = Path(path).parents[graph.count("/")]
-            if (folder / "tokenizer.json").exists():
-                return folder
-    log.warning(f"downloading the encoder {name} from huggingface.co; after this it works offline")
-    utils.logging.set_verbosity_error()
-    try:
-        folder = Path(hub.hf_hub_download(name, "tokenizer.json")).parent
-        configs = () if name == DEFAULT else _CONFIGS
-        for each in (*configs, *_GRAPHS):
-            with suppress(utils.EntryNotFoundError, FileNotFoundError):
-                hub.hf_hub_download(name, each)
-                if each in _GRAPHS:
-                    break
-    except Exception as error:  # the client's errors are those of whichever HTTP library it has
-        raise PqrError(
-            f"{name}: cannot be downloaded ({type(error).__name__}); check the name and the "
-            "network, or give a folder as --encoder"
-        ) from None
-    return folder
+def folder_of(name: str) -> Path:
+    if Path(name).is_dir():
+        return Path(name)
+    if name == DEFAULT:
+        return downloaded(name, _DEFAULTS_REVISION, configs=())
+    return downloaded(name, None, _CONFIGS)
+
+
+def _check_it_is_an_encoder(
+    name: str, output: str, config: dict, more: dict, modules: list
+) -> None:
+    """One whose vectors are compared by their cosine."""
+    architectures = " ".join(config.get("architectures") or ())
+    require(
+        output != "logits"
+        and "ForSequenceClassification" not in architectures
+        and more.get("model_type") not in ("CrossEncoder", "SparseEncoder"),
+        f"{name}: it gives scores, as a cross-encoder does, and no embedding; choose a bi-encoder",
+    )
+    similarity = more.get("similarity_fn_name") or "cosine"
+    require(
+        similarity == "cosine" or "Normalize" in str(modules),
+        f"{name}: it was trained for {similarity} similarity, not the cosine; choose another",
+    )

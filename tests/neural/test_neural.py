@@ -5,7 +5,6 @@ import os
 import shutil
 import signal
 import sys
-import zlib
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -22,7 +21,7 @@ from pqr.reformulation.display import words_of
 from pqr.retrieval.request import Request
 from pqr.search.method import search_graph
 from pqr.web import create_app
-from tests.helpers import EXAMPLES, ROOT, python, read_documents
+from tests.helpers import EXAMPLES, ROOT, Hashing, python, read_documents
 from tests.product.test_crashes import FAULTY
 from tests.web.test_web import ask
 
@@ -33,18 +32,6 @@ BANKS = {
     "other": "Yeast makes dough rise.",
 }
 FILLER = "The committee met again and adjourned without a vote. "
-
-
-class Hashing:
-    """A user's own encoder, which counts its work."""
-
-    def __init__(self, size=32):
-        self.size, self.texts = size, []
-
-    def encode(self, texts):
-        self.texts += texts
-        hashes = ([zlib.crc32(word.encode()) % self.size for word in t.split()] for t in texts)
-        return [np.bincount(each, minlength=self.size).tolist() for each in hashes]
 
 
 def neural(index, **options):
@@ -60,7 +47,7 @@ def index(tmp_path):
 def folder(tmp_path):
     """A copy of the default encoder."""
     encoder_for(None)
-    return shutil.copytree(onnx_model._downloaded(onnx_model.DEFAULT), tmp_path / "encoder")
+    return shutil.copytree(onnx_model.folder_of(onnx_model.DEFAULT), tmp_path / "encoder")
 
 
 def test_the_encoder_tells_apart_what_words_cannot(cli, tmp_path):
@@ -124,7 +111,7 @@ def test_vectors_are_kept_and_damage_or_two_searches_change_nothing(index):
         )
     encoder.texts.clear()
     assert others == [neural(index, encoder=encoder).search("sun")] * 3 == [first] * 3
-    assert encoder.texts == ["sun"]
+    assert set(encoder.texts) == {"sun", "ocean tides"}  # the query, and the probe
     path = Vectors(index, encoder_for(encoder)).path
     for damage in (lambda data: data[:50], lambda data: data[36:], lambda data: data[::-1]):
         path.write_bytes(damage(path.read_bytes()))
