@@ -5,6 +5,7 @@ examples:
   pqr predict --index my-index --topics data/examples/topics.txt --qrels data/examples/qrels.txt
 """
 
+import math
 from argparse import ArgumentParser, Namespace
 
 from pqr import parts
@@ -70,6 +71,10 @@ def run(arguments: Namespace) -> None:
             options.print_tables(tables(found, measure), arguments)
             return
         by_topic = predict(index, topics, names, arguments.mu, workers)
+    require(
+        not all(math.isnan(values[names[0]]) for values in by_topic.values()),
+        "no topic has a word in the index; check the index and --topic-field",
+    )
     print("topic", *map(printable, names), sep="\t")
     for topic, values in by_topic.items():
         print(topic, *(f"{value:.9g}" for value in values.values()), sep="\t")

@@ -81,6 +81,10 @@ def run(arguments: Namespace) -> None:
         method._request(text, f"topic {key}" if typed is None else key)
         for key, text in topics.items()
     ]
+    require(
+        typed is not None or any(request.query for request in requests),
+        "no topic has a word in the index; check the index and --topic-field",
+    )
     if arguments.html:
         require(
             typed is not None and requests[0].query,

@@ -172,6 +172,8 @@ def run(arguments: Namespace) -> None:
         results = results_by_topic(
             retriever, topics, hits, workers, shown, arguments.remove_query, given
         )
-        lines = (format_topic(*each, tag) for each in results)
+        lines, size = (format_topic(*each, tag) for each in results), 0
         for text in _expansions(retriever, topics) if arguments.expansion else lines:
-            file.write(text.encode())
+            size += file.write(text.encode())
+        remedy = "the run's topic ids and docnos" if given else "the index and --topic-field"
+        require(size, f"no topic matched any document, so there is no run; check {remedy}")

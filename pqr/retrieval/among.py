@@ -1,13 +1,13 @@
 """Searching among given documents: to re-rank someone else's results, or to filter."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
+from copy import copy
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from pqr.errors import log, require, some
-from pqr.formats.fields import as_id
+from pqr.errors import log, some
 from pqr.index.reader import IndexReader
 from pqr.retrieval.ranking import Ranking
 
@@ -56,34 +56,27 @@ class Among:
 
 
 def look_up(index: IndexReader, docnos: Any) -> tuple[Among, list]:
-    """Those that the index has, and the ids of the others. A mapping's are in the order of its
-    scores. The last answer is remembered, since a filter serves query after query."""
-    require(
-        isinstance(docnos, Iterable) and not isinstance(docnos, str | bytes),
-        f"among must be a list of documents' ids, not a {type(docnos).__name__}",
-    )
-    if isinstance(docnos, Mapping):
-        from pqr.formats.judged.plain import as_run
-        from pqr.formats.judged.runs import ranked
+    """Those that the index has, and the ids of the others. The last answer is remembered, since a
+    filter serves query after query."""
+    from pqr.formats.judged.id_lists import as_ids  # which a plain search does not need
 
-        docnos = [docno for _, docno in ranked(as_run({"": docnos})[""])]
-    given = docnos if type(docnos) in (list, tuple, frozenset) else list(docnos)
-    if (last := index.memo.get(look_up)) and (last[0] is given or last[0] == given):
+    is_plain = type(docnos) in (list, tuple, set, frozenset)
+    given = docnos if is_plain else as_ids(docnos, "among")
+    if (last := index.memo.get(look_up)) and _is_the_same(last[0], given):
         return last[1:]
-    names = [each if type(each) is str else _name(each) for each in given]
-    names = sorted(names) if isinstance(docnos, set | frozenset) else list(dict.fromkeys(names))
+    names = as_ids(given, "among")
     numbers = index.find_documents(names)
     unknown = [name for name, n in zip(names, numbers, strict=True) if n is None]
     among = Among(index, (number for number in numbers if number is not None))
-    unchanging = given.copy() if type(given) is list else given
-    index.memo[look_up] = unchanging, among, unknown
+    index.memo[look_up] = copy(given), among, unknown
     return among, unknown
 
 
-def _name(given: Any) -> str:
-    name = as_id(getattr(given, "docno", given))
-    require(name is not None, f"among: {given!r:.40} is no document's id")
-    return str(name)
+def _is_the_same(last: Any, given: Any) -> bool:
+    try:
+        return last is given or last == given
+    except (ValueError, TypeError):  # it holds arrays or missing values, which are no ids
+        return False
 
 
 def warn_of_unknown(docnos: Collection[str]) -> None:

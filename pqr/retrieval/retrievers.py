@@ -189,7 +189,10 @@ def _filter(index: IndexReader, query: str, docnos: Any) -> tuple[Among | None, 
     """The filter, and the ids that the index lacks. A query from one of Indri's parameter files
     can bring its own documents."""
     if own := getattr(query, "working_set", None):
-        docnos = own if docnos is None else [each for each in own if each in docnos]
+        from pqr.formats.judged.id_lists import as_ids
+
+        allowed = set(own if docnos is None else as_ids(docnos, "among"))
+        docnos = [each for each in own if each in allowed]
     return (None, []) if docnos is None else look_up(index, docnos)
 
 

@@ -1,5 +1,6 @@
 # ruff: noqa: E501  (a file a line)
 import gzip
+import json
 import random
 
 import pytest
@@ -271,3 +272,72 @@ def test_cut_and_corrupt_files_give_a_result_or_our_own_error(save, name):
             assert reader(path)
         except pqr.PqrError as error:
             assert str(path) in str(error)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [["What is oak?", "Is it hard?"], [{"text": "oak"}, {"text": "ash"}], {"a": "x", "b": "y"}],
+)
+def test_several_texts_are_never_one_query(tmp_path, query):
+    (path := tmp_path / "topics.jsonl").write_text(json.dumps({"qid": 1, "query": query}))
+    with pytest.raises(pqr.PqrError, match="its query is nested"):
+        pqr.read_topics(path)
+
+
+@pytest.mark.parametrize(
+    "query", [["hard", "oak"], ["hard oak"], {"text": "hard oak", "lang": "en"}]
+)
+def test_one_nested_text_is_the_query(tmp_path, query):
+    (path := tmp_path / "topics.jsonl").write_text(json.dumps({"qid": 1, "query": query}))
+    assert pqr.read_topics(path) == {"1": "hard oak"}
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        {"7": ["b", 3]},
+        {"query_id": 7, "query": "oak", "relevant_docs": ["b", 3]},
+        [{"id": 7, "doc_ids": ["b", 3]}],
+    ],
+)
+def test_a_topic_can_list_its_documents(tmp_path, value):
+    (path := tmp_path / "listed.json").write_text(json.dumps(value))
+    assert pqr.read_qrels(path) == {"7": {"b": 1, "3": 1}}
+    assert pqr.read_run(path) == {"7": {"b": -1, "3": -2}}
+
+
+@pytest.mark.parametrize("read", [pqr.read_qrels, pqr.read_run])
+@pytest.mark.parametrize(
+    "value",
+    [
+        {"qid": 7, "negative_ids": ["b"]},
+        {"qid": 7, "docids": ["a", "b"], "scores": [0, 1]},
+        {"qid": 7, "docno": {"id": "a"}, "score": 1},
+        {"query": {"qid": 7}, "hits": [{"docid": "a", "score": 1, "doc": {"text": "oak"}}]},
+    ],
+)
+def test_other_nested_json_is_refused(tmp_path, read, value):
+    (path := tmp_path / "nested.json").write_text(json.dumps(value))
+    with pytest.raises(pqr.PqrError, match="nested JSON|cannot tell which"):
+        read(path)
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "cause"),
+    [
+        (pqr.read_topics, '{"qid": null, "query": "oak"}', r":1: the topic's id \(qid\) is empty"),
+        (pqr.read_topics, "id;title\n1;oak\n;ash\n", r":3: the topic's id \(id\) is empty"),
+        (pqr.read_run, "1 Q0 a 1 0,75 mine\n", "0,75 has a comma"),
+        (pqr.read_run, "qid,docno,score\n1,a,high\n", "the columns qid, docno, score"),
+        (pqr.read_run, "1 0 5 1.0\n1 0 6 0.0\n", "expected: topic Q0"),
+    ],
+)
+def test_an_error_names_the_true_cause(tmp_path, read, text, cause):
+    (path := tmp_path / "file").write_text(text)
+    with pytest.raises(pqr.PqrError, match=cause):
+        read(path)
+
+
+def test_a_run_of_four_columns_can_start_with_document_0(tmp_path):
+    (path := tmp_path / "run").write_text("4\t0\t1\t9\n4\t8\t2\t7.5\n")
+    assert pqr.read_run(path) == {"4": {"0": 9, "8": 7.5}}

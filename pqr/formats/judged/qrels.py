@@ -63,8 +63,8 @@ def read_qrels(*paths: PathLike) -> Qrels:
 
 
 def _judgments(path: PathLike) -> Iterator[tuple[int, str, str, int]]:
-    names, found = sheet.by_topic_and_document(read_text(path), path)
-    rows = list(found)
+    found = sheet.by_topic_and_document(read_text(path), path, ranked=False)
+    names, rows = found.names, list(found.rows)
     require(rows, f"{path}: no judgments in it; expected lines of: {_USUAL}")
     if names and any(map(columns.is_known, names)):
         layout, width = _named_layout(names, path), None
@@ -73,6 +73,7 @@ def _judgments(path: PathLike) -> Iterator[tuple[int, str, str, int]]:
             rows = [(line, cells[1:]) for line, cells in rows]
         width = len(rows[0][1])
         layout = _layout([row for row in rows if len(row[1]) == width], path)
+    sheet.require_flat(found, layout, path)
     for line, cells in rows:
         if len(cells) != (width or len(cells)):
             raise PqrError(
@@ -92,8 +93,8 @@ def _judgments(path: PathLike) -> Iterator[tuple[int, str, str, int]]:
 
 def _named_layout(names: list[str], path: PathLike) -> _Layout:
     roles = [columns.TOPIC, columns.DOCUMENT, columns.GRADE]
-    is_cjk = "rank" in names and columns.find(tuple(names), columns.GRADE) in (None, "score")
-    require(not is_cjk, f"{path}: it has ranks (a run? the qrels come first)")
+    is_run = "rank" in names and columns.find(tuple(names), columns.GRADE) in (None, "score")
+    require(not is_run, f"{path}: it has ranks (a run? the qrels come first)")
     if sum(not columns.is_row_numbers(name) for name in names) == 2:
         topic, document = sheet.locate(names, roles[:2], path)
         return topic, document, None

@@ -4,12 +4,12 @@ import math
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pqr.errors import PqrError, require
+from pqr.errors import PqrError, require, some
 from pqr.files import PathLike, write_text
 from pqr.formats import columns
 from pqr.formats.columns import Row
@@ -20,6 +20,7 @@ from pqr.formats.records import id_fault
 
 Run = dict[str, dict[str, float]]
 _USUAL = "topic Q0 docno rank score tag"
+_SAMPLE_ROWS = 1000
 _WIDEST = 1 << 16  # more columns than any file has
 
 
@@ -95,14 +96,17 @@ def read_run(path: PathLike) -> Run:
 
 
 def read_tagged_run(path: PathLike) -> tuple[Run, str]:
-    names, rows = sheet.by_topic_and_document(read_text(path), path)
-    first = next(rows, None)
-    if first is None:
-        raise PqrError(f"{path}: no results in it; expected lines of: {_USUAL}")
-    layout = _named_layout(names, path) if names and any(map(columns.is_known, names)) else None
-    layout = layout or _layout(first, path, int(bool(names and columns.is_row_numbers(names[0]))))
+    found = sheet.by_topic_and_document(read_text(path), path, ranked=True)
+    names, sample = found.names, list(islice(found.rows, _SAMPLE_ROWS))
+    require(sample, f"{path}: no results in it; expected lines of: {_USUAL}")
+    if names and any(map(columns.is_known, names)):
+        layout, expected = _named_layout(names, path), f"the columns {some(names, 12)}"
+    else:
+        skipped = int(bool(names and columns.is_row_numbers(names[0])))
+        layout, expected = _layout(sample, path, skipped), _USUAL
+    sheet.require_flat(found, layout[:3], path)
     run: Run = {}
-    for line, cells in chain([first], rows):
+    for line, cells in chain(sample, found.rows):
         try:
             topic, docno = cells[layout.topic], cells[layout.docno]
             value = float(cells[layout.value].replace("_", "?"))
@@ -110,7 +114,7 @@ def read_tagged_run(path: PathLike) -> tuple[Run, str]:
             if math.isnan(value) or not is_whole or len(cells) not in layout.widths:
                 raise ValueError
         except (ValueError, IndexError):
-            raise PqrError(f"{path}:{line}: expected: {_USUAL}, with a score like -1.5") from None
+            raise PqrError(f"{path}:{line}: {_fault(cells, layout, expected)}") from None
         scores = run.setdefault(topic, {})
         if docno in scores:
             raise PqrError(f"{path}:{line}: {docno} is twice in topic {topic}; remove a duplicate")
@@ -129,6 +133,13 @@ class _Layout(NamedTuple):
     widths: range = range(_WIDEST)
 
 
+def _fault(cells: list[str], layout: _Layout, expected: str) -> str:
+    score = "".join(cells[layout.value : layout.value + 1])
+    if re.fullmatch(r"[+-]?[\d.]*\d,\d+([eE][+-]?\d+)?", score):
+        return f"the score {score} has a comma; write it with a decimal point, like -1.5"
+    return f"expected: {expected}, with a score like -1.5"
+
+
 def _named_layout(names: list[str], path: PathLike) -> _Layout:
     is_rank = "rank" in names and not columns.find(tuple(names), columns.SCORE)
     is_qrels = columns.find(tuple(names), columns.GRADE) not in (None, "score")
@@ -140,12 +151,24 @@ def _named_layout(names: list[str], path: PathLike) -> _Layout:
     return _Layout(topic, docno, value, is_rank if is_named else None, [*names, tag].index(tag))
 
 
-def _layout(first: Row, path: PathLike, skipped: int) -> _Layout:
+def _is_colberts(rows: list[list[str]]) -> bool:
+    """Topic, docno, rank and score; and not judgments, whose second column is a constant."""
+    ranks_and_scores = [cells[2:] for cells in rows if len(cells) == 4 and cells[2].isdigit()]
+    if all(cells[1:2] in (["0"], ["Q0"]) for cells in rows):
+        return any(
+            re.search(r"[.,]\d*[1-9]", score) and rank in "01"
+            for rank, score in ranks_and_scores[:1]
+        )
+    return any(re.search("[.,]", score) for _, score in ranks_and_scores)
+
+
+def _layout(sample: list[Row], path: PathLike, skipped: int) -> _Layout:
+    first = sample[0]
     line, cells = first[0], first[1][skipped:]
     just_so = range(len(first[1]), len(first[1]) + 1)
     if len(cells) == 3:  # MS MARCO's
         return _Layout(skipped, skipped + 1, skipped + 2, None, widths=just_so)
-    if len(cells) == 4 and cells[1] not in ("0", "Q0") and cells[2].isdigit() and "." in cells[3]:
+    if len(cells) == 4 and cells[1] != "Q0" and _is_colberts([row[skipped:] for _, row in sample]):
         return _Layout(skipped, skipped + 1, skipped + 3, widths=just_so)
     require(len(cells) > 5 or cells[1:2] == ["Q0"], f"{path}:{line}: expected: {_USUAL}")
     require(

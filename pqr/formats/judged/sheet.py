@@ -13,11 +13,17 @@ from pqr.formats.fields import as_id, is_missing, tidy_keys
 from pqr.formats.text import numbered_lines
 
 _COMMENT = re.compile(r"(?m)^[ \t]*#(?!N/A|[A-Z/0]+[!?])(.*)")  # not a spreadsheet's error
+_LIST_OF_IDS = re.compile(
+    r"((answer|relevant|rel|positive|pos|gold|ranked|retrieved)_?)?"
+    r"((doc|document|passage|corpus|p)_?ids|docnos|docs|documents)"
+    r"|(answer|relevant|positive|pos|gold)_?ids|relevant"
+)
 
 
 class Sheet(NamedTuple):
     names: list[str] | None  # None if it has no header
     rows: Iterator[Row]
+    nested: frozenset[str] = frozenset()  # the columns of JSON that hold lists or objects
 
 
 def json_values_in(text: str, path: PathLike) -> Iterator[tuple[int, Any]] | None:
@@ -67,12 +73,19 @@ def _is_title(sample: list[Row], at: int) -> bool:
     return bool(is_year) or not any(cells[1:]) or len(last) > 2 and len(cells) != len(last)
 
 
-def by_topic_and_document(text: str, path: PathLike) -> Sheet:
-    """The rows of a file of judgments or results."""
+def by_topic_and_document(text: str, path: PathLike, ranked: bool) -> Sheet:
+    """The rows of a file of judgments, or of results if they are `ranked`."""
     if (values := json_values_in(text, path)) is not None:
-        records = [(line, record) for line, value in values for record in flat_records(value)]
+        records = [
+            (line, each)
+            for line, value in values
+            for record in flat_records(value)
+            for each in _one_for_each_id(record, ranked)
+        ]
         names = list(dict.fromkeys(name for _, record in records for name in record))
-        return Sheet(names, ((n, [_cell(each.get(name)) for name in names]) for n, each in records))
+        nested = {key for _, each in records for key in each if _is_nested(each[key])}
+        rows = ((line, [_cell(each.get(name)) for name in names]) for line, each in records)
+        return Sheet(names, rows, frozenset(nested))
     text = _COMMENT.sub(_header_in_comment, text) if "#" in text else text
     separator = table.find_separator(text)
     if separator and (separator != "\t" or '"' in text or _has_tabbed_header(text)):
@@ -104,10 +117,53 @@ def flat_records(value: Any) -> Iterator[dict[str, Any]]:
         for topic, numbers in value.items():
             yield from ({"qid": topic, "docno": d, "score": n} for d, n in numbers.items())
         return
+    is_listed = isinstance(value, dict) and all(map(_is_flat_list, value.values()))
+    if is_listed and not any(map(columns.is_known, value)):
+        yield from ({"qid": topic, "docnos": docnos} for topic, docnos in value.items())
+        return
     for record in json_values.records_in(value, columns.TOPIC):
         if isinstance(record, list):
             record = {str(at): cell for at, cell in enumerate(record)}
         yield tidy_keys(record) if isinstance(record, dict) else {}
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, list | dict) and as_id(value) is None
+
+
+def _is_flat_list(value: Any) -> bool:
+    return isinstance(value, list) and not any(map(_is_nested, value))
+
+
+def _one_for_each_id(record: dict[str, Any], ranked: bool) -> list[dict[str, Any]]:
+    """A topic can list its relevant documents, or its results in order."""
+    lists = [name for name, value in record.items() if isinstance(value, list)]
+    named = [name for name in lists if _LIST_OF_IDS.fullmatch(name)]
+    if len(named) != 1 or columns.find(tuple(record.keys() - lists), columns.DOCUMENT):
+        return [record]
+    docnos = [as_id(each) for each in record[named[0]]]
+    has_values = any(
+        re.search("score|grade|label|relevance|rank", name) for name in record.keys() - named
+    )
+    if None in docnos or has_values:
+        return [record]
+    topic = columns.find(tuple(record), columns.TOPIC[:-2] + ("_id", "id") + columns.TOPIC[-2:])
+    value = "rank" if ranked else "relevance"
+    return [
+        {"qid": record.get(topic or ""), "docno": docno, value: rank if ranked else 1}
+        for rank, docno in enumerate(docnos, 1)
+    ]
+
+
+def require_flat(found: Sheet, used: Iterable[int | None], path: PathLike) -> None:
+    names = [
+        found.names[at] for at in used if found.names and at is not None and at < len(found.names)
+    ]
+    if nested := [name for name in names if name in found.nested]:
+        raise PqrError(
+            f"{path}: its {nested[0]} holds nested JSON; write a flat record for each topic and "
+            "document, with qid, docno and a number"
+        )
 
 
 def _cell(value: Any) -> str:

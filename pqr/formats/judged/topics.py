@@ -56,7 +56,7 @@ def read_topics(*paths: PathLike, field: str = "title") -> Topics:
         require(entries, f"{path}: no topics in it; pqr reads {_FORMS}")
         keys = _keys_for(field, [fields for _, _, fields in entries], str(path))
         for line, topic, fields in entries:
-            place, query = f"{path}:{line}", _query(fields, keys)
+            place, query = f"{path}:{line}", _query(fields, keys, f"{path}:{line}")
             require(not id_fault(topic), f"{place}: {id_fault(topic)}; fix the topic's id")
             first = places.get(topic)
             require(not first, f"{place}: topic {topic} is also at {first}; give each its own id")
@@ -72,14 +72,17 @@ def read_topics(*paths: PathLike, field: str = "title") -> Topics:
 
 
 def default_query(fields: Fields, place: str) -> str:
-    return _query(fields, _keys_for("title", [fields], place)) or ""
+    return _query(fields, _keys_for("title", [fields], place), place) or ""
 
 
 def topic_id(fields: Fields, place: str, key: str | None = None) -> str:
     key = columns.find_id(tuple(fields), columns.TOPIC_ID) if key is None else key
     topic = None if key is None else as_id(fields[key])
-    if topic is None:
+    if key is None:
         raise PqrError(f"{place}: no topic id among {some(fields, 12)}; call it qid")
+    if topic is None:
+        what = "empty" if is_missing(fields[key]) else f"{fields[key]!r:.40}"
+        raise PqrError(f"{place}: the topic's id ({key}) is {what}; give it a word or a number")
     return topic.strip()
 
 
@@ -113,10 +116,28 @@ def _is_text(name: str, topics: Sequence[Fields]) -> bool:
     return bool(is_varied) and not re.search("type|lang|categ|date|time|url|author|^dom$", name)
 
 
-def _query(fields: Fields, keys: Sequence[str]) -> str | None:
+def _query(fields: Fields, keys: Sequence[str], place: str) -> str | None:
     values = [fields[key] for key in keys if not is_missing(fields.get(key))]
+    require(
+        not any(map(_is_several_texts, values[:1])),
+        f"{place}: its {keys[0]} is nested, and may be several queries; give each query a record "
+        "of its own, with a qid",
+    )
     texts = [value if isinstance(value, str) else as_text(value) for value in values]
     return next(filter(None, texts), "") if texts else None
+
+
+def _is_several_texts(value: Any) -> bool:
+    """A list of words is one query, and so is {"text": ...}."""
+    if isinstance(value, Mapping):
+        texts = [each for key, each in tidy_keys(value).items() if key in columns.TEXT]
+        texts = texts or list(value.values())
+        return len(texts) > 1 or _is_several_texts(texts)
+    if not isinstance(value, list | tuple):
+        return False
+    if len(value) == 1:
+        return _is_several_texts(value[0])
+    return not all(isinstance(each, str) and " " not in each.strip() for each in value)
 
 
 def _entries(text: str, path: PathLike) -> Iterable[_Entry]:
@@ -171,7 +192,7 @@ def _split_lines(text: str) -> tuple[list[Row], str]:
 
 def _table(text: str, path: PathLike) -> Iterator[_Entry]:
     found, separator = _split_lines(re.sub(r"(?m)^#( [^\t\n]*)?$", "", text))
-    names, below = sheet.without_header(found, path)
+    names, below, _ = sheet.without_header(found, path)
     rows = list(below)
     key = None
     if names is None:
