@@ -127,6 +127,9 @@ class Shortlist:
     @cached_property
     def top_terms(self) -> tuple[np.ndarray, np.ndarray]:
         """For each document, its terms with the highest tf-idf, and those values; 0 pads them."""
+        if not len(self._terms):  # all the documents have only literals
+            nothing = np.zeros((len(self.documents), 1), np.int64)
+            return nothing, nothing.astype(np.float32)
         idfs = self.index.inverse_document_frequencies(self._terms)
         values = (np.log1p(self._counts) * np.maximum(idfs, 0)).astype(np.float32)
         entries = largest_by_row(values, self._rows, len(self.documents), _TOP_TERMS)

@@ -74,9 +74,9 @@ class DocumentModels:
         places = places.take(columns)
         matrix.ravel()[np.repeat(np.arange(count) * width, sizes) + places] = shares
 
-        own, firsts = shares * (places == len(shared)), offsets(sizes)[:-1]
-        own_mass = np.add.reduceat(own, firsts)
-        own_overlap = np.add.reduceat(np.sqrt(own) * self._root_corpus.take(columns), firsts)
+        own = shares * (places == len(shared))
+        own_mass = _sums(own, sizes)
+        own_overlap = _sums(np.sqrt(own) * self._root_corpus.take(columns), sizes)
         matrix[:, len(shared) :] = np.diag(own_mass)
         root_corpus = [self._root_corpus.take(shared), own_overlap / np.sqrt(own_mass + 1e-30)]
         return matrix, np.concatenate(root_corpus, dtype=np.float32)
@@ -100,6 +100,7 @@ class DocumentModels:
             masses = matrix.sum(axis=1)  # below 1, since |d| counts stop words
 
             shares = weights[both][:, used]
+            shares *= masses > 0  # a document with no terms has no model
             shares /= np.maximum(shares @ masses, 1e-300)[:, None]
             roots = np.sqrt(shares.astype(np.float32) @ matrix)
             theirs, ours = np.split(roots, [len(references)])
@@ -107,7 +108,14 @@ class DocumentModels:
             found[:, rows] = ours @ root_corpus, products[0], products[which[1:], range(len(ours))]
 
             np.sqrt(matrix, out=matrix)
-            similarities = matrix @ matrix.T / np.sqrt(np.outer(masses, masses))
+            similarities = matrix @ matrix.T / np.sqrt(np.maximum(np.outer(masses, masses), 1e-30))
             places = places[len(references) :]
             between[rows] = similarities.take(places[:, :, None] * len(used) + places[:, None, :])
         return Coefficients(found[0], found[1], found[2], between)
+
+
+def _sums(values: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Of each run of so many values. `reduceat` alone is wrong for a run of none."""
+    sums = np.zeros(len(sizes), values.dtype)
+    sums[sizes > 0] = np.add.reduceat(values, offsets(sizes)[:-1][sizes > 0])
+    return sums

@@ -1,12 +1,14 @@
 """Searching among given documents."""
 
+import math
 import random
+from itertools import product
 
 import pytest
 
 import pqr
 from pqr.retrieval.baselines import BASELINES
-from tests.helpers import EXAMPLES, random_model
+from tests.helpers import EXAMPLES, ROOT, Hashing, random_model
 
 LEARNED = [pqr.PQR, pqr.Consensus, lambda index: pqr.PQR(index, random_model(0, depth=2))]
 
@@ -71,3 +73,29 @@ def test_indris_working_set(toy, tmp_path, caplog):
     (tmp_path / "p").write_text(f"<parameters>{queries}</parameters>")
     run = pqr.Indri(pqr.open_index(toy)).run(pqr.read_topics(tmp_path / "p"), jobs=2)
     assert [*run["0"]] == ["D2", "D9"] and run["0"]["D2"] == run["1"]["D2"] and not caplog.text
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_documents_with_no_terms_or_only_literals_work_in_every_method(tmp_path, seed):
+    rng, kinds = random.Random(seed), ["", "of the", "D", "C++ x", "U.S.", "oak", "oak elm D"]
+    texts = {f"d{n}": rng.choice(kinds[: 5 + seed % 3]) for n in range(rng.choice([1, 3, 40]))}
+    index = pqr.build_index(
+        texts | {"last": rng.choice(kinds[2:])}, tmp_path, jobs=1, lean=seed > 9
+    )
+    methods = [
+        make(index)
+        for make in (pqr.QL, pqr.RM3, pqr.BM25, pqr.BM25RM3, pqr.Indri, pqr.Consensus, pqr.PQR)
+    ]
+    methods += [
+        pqr.PQR(index, variant="paper"),
+        pqr.PQR(index, ROOT / "tests/released/model-1.extended.json"),
+    ]
+    if index.has_positions:
+        methods += [pqr.SDM(index), pqr.PQR(index, variant="neural", encoder=Hashing())]
+    for method, query in product(methods, ["oak", "D", "U.S. oak", "C++", '"of the" oak']):
+        if isinstance(method, pqr.Indri) and not query.isalpha():
+            continue
+        given = rng.sample([*texts, "last"], rng.randint(1, len(texts) + 1))
+        hits = method.search(query, among=given)
+        assert sorted(hit.docno for hit in hits) == sorted(given)
+        assert all(math.isfinite(hit.score) for hit in hits + method.search(query))
