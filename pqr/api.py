@@ -17,7 +17,7 @@ from pqr.experiment import runner
 from pqr.files import PathLike
 from pqr.formats import columns
 from pqr.formats.documents.python import as_path, items_of
-from pqr.formats.fields import as_id
+from pqr.formats.judged.id_lists import as_ids
 from pqr.formats.judged.plain import as_qrels, as_run, as_topics, own_keys
 from pqr.index.building import build
 from pqr.index.building.options import IndexOptions, parse_size
@@ -74,6 +74,7 @@ def build_index(
     overwrite: bool = False,
     append: bool = False,
     lean: bool = False,
+    exclude: Iterable[str] = (),
     format: str | None = None,
     fields: Iterable[str] | None = None,
     id_field: str | None = None,
@@ -104,6 +105,8 @@ def build_index(
         Replace, or add to, the index that is there.
     lean : bool, default False
         Store no positions and no text.
+    exclude : list of str, or str, optional
+        Globs, such as "*.log". Files and folders that match one are left out.
     format : str, optional
         The files' format, where it should not be detected.
     fields : list of str, or str, optional
@@ -146,6 +149,7 @@ def build_index(
     <Index of 1 documents and 2 terms>
     """
     options = IndexOptions(
+        exclude=_names(exclude or (), "exclude"),
         format=format,
         fields=_fields(fields),
         id_field=columns.column_name(*_names(id_field, "id_field")) if id_field else None,
@@ -202,8 +206,10 @@ def remove_documents(
     >>> pqr.remove_documents("my-index", ["d2"]).document_count
     1
     """
-    is_many = isinstance(docnos, Iterable) and not isinstance(docnos, str)
-    names = _names([as_id(docno) for docno in (docnos if is_many else [docnos])], "docnos")
+    is_one = isinstance(docnos, str) or not isinstance(docnos, Iterable)
+    if isinstance(docnos, Mapping):  # its values need not be scores
+        docnos = list(docnos)
+    names = as_ids([docnos] if is_one else docnos, "docnos")
     options = IndexOptions(memory=None if memory is None else parse_size(memory))
     with Workers(jobs) as workers:
         build.remove(names, Path(folder), options, workers)

@@ -17,8 +17,8 @@ LUCENE_STOP_WORDS = frozenset(
 # The stop words that nobody misses. SMART's list has many others, such as "value" and "except".
 FUNCTION_WORDS = LUCENE_STOP_WORDS | frozenset(
     "about after all also am among any been before being between both can could did do does doing "
-    "during each eg etc from had has have having he her here him his how however ie its may me "
-    "might more most much must my nor our out over shall she should so some than them those "
+    "during each eg etc from had has have having he her here him his how however i ie its may "
+    "me might more most much must my nor our out over shall she should so some than them those "
     "through too under up upon us very via vs we were what when where whether which while who "
     "whom whose why within would you your".split()
 )

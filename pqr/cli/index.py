@@ -9,6 +9,7 @@ examples:
 """
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from pathlib import Path
 
 from pqr.analysis.stopwords import named_stop_list
@@ -16,9 +17,9 @@ from pqr.cli import options
 from pqr.cli.inspect import summary
 from pqr.errors import require
 from pqr.formats.columns import column_name, listed_names
-from pqr.formats.containers.sources import read_text
 from pqr.formats.documents.collection import FORMATS
 from pqr.formats.documents.presets import PRESETS
+from pqr.formats.judged.id_lists import read_ids
 from pqr.formats.records import EMPTY
 from pqr.index.building.build import build, remove
 from pqr.index.building.options import DUPLICATES, IndexOptions, parse_size
@@ -32,6 +33,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--overwrite", action="store_true", help="replace the index that is there")
     add("--append", action="store_true", help="add to the index that is there")
     add("--remove", metavar="IDS", help="take out the documents in this file of ids, one a line")
+    help = "leave out the files and folders that match, such as '*.log' or drafts"
+    add("--exclude", nargs="+", action="extend", default=[], metavar="GLOB", help=help)
     add("--lean", action="store_true", help="store no positions and no text")
     add("--format", choices=FORMATS, metavar="NAME", help=f"one of {', '.join(FORMATS)}")
     add("--preset", choices=PRESETS, help="keep only the paper's documents and fields")
@@ -52,6 +55,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--spam-threshold", type=int, metavar="N", help="drop documents below this (70)")
     add("--memory", metavar="SIZE", help="for all processes, such as 2G (256M + 512M a job)")
     options.add_workers(parser, cluster=True)
+
+
+def _finder(index: Index) -> Callable[[str], bool]:
+    return lambda docno: index.find_document(docno) is not None
 
 
 def run(arguments: Namespace) -> None:
@@ -75,11 +82,12 @@ def run(arguments: Namespace) -> None:
         fields=listed_names(arguments.fields or ""),
         stopwords=None if arguments.stopwords is None else named_stop_list(arguments.stopwords),
         memory=parse_size(arguments.memory) if arguments.memory else None,
+        exclude=tuple(arguments.exclude),
         progress=True,
     )
     with options.workers(arguments) as workers:
         if arguments.remove:
-            docnos = filter(None, map(str.strip, read_text(arguments.remove).splitlines()))
+            docnos = read_ids(arguments.remove, _finder(Index.open(arguments.index)))
             remove(docnos, arguments.index, chosen, workers)
         else:
             build(arguments.inputs, arguments.index, chosen, workers)

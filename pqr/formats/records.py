@@ -12,7 +12,7 @@ from pqr.formats.text import decode
 SKIPPED, DAMAGED, TRUNCATED = "skipped file", "damaged record", "truncated file"
 EMPTY, DUPLICATE, NOT_UTF8 = "empty document", "duplicate", "legacy encoding"
 UNSPLIT, MOSTLY_LEFT_OUT = "unsplit file", "records with most of their text left out"
-GUESSED_HEADER = "guessed header"
+GUESSED_HEADER, EXCLUDED = "guessed header", "files left out by --exclude"
 NO_ID = "\0"  # the id of a record in a file that has none, until the index numbers it
 NUMBERED, GUESSED_ID = "records numbered for lack of an id", "ids guessed from "
 _READ_AS_1252 = "not UTF-8, and read as Windows-1252; --encoding (encoding=) names another"

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from pqr.analysis.stopwords import FUNCTION_WORDS
 from pqr.errors import some
 from pqr.index.reader import IndexReader
+from pqr.query.letters import named_letters
+from pqr.query.names import typed_names
 from pqr.query.parsed import ParsedQuery
 
 _INDRI_OPERATOR = re.compile(r"(?i)(?<![a-z])#(?:[a-z]{2,9}\d*|\d+)(?:\[[\w:]+\])?\(|#combine\b")
@@ -42,12 +44,15 @@ def about_typing(index: IndexReader, query: ParsedQuery) -> Iterator[str]:
 
 def _dropped_stop_words(index: IndexReader, query: ParsedQuery) -> list[str]:
     """Mere function words count only if nothing else is left."""
-    kept = [*query.phrases, *((token.start, token.end) for token in query.literals)]
+    kept = list(query.phrases)
+    tokens = list(index.analyzer.tokens(query.text))
+    named = typed_names(index, query.text, tokens) + named_letters(index, query.text, tokens)
+    kept += [(token.start, token.end) for token in named]  # or else they have their own notice
     stopped = [
         word
-        for start, _, word in index.analyzer.word_spans(query.text)
+        for word, _, start, _ in tokens
         if word in index.analyzer.stopwords and not any(a <= start < b for a, b in kept)
     ]
     if query or query.phrases:
-        stopped = [word for word in stopped if word not in FUNCTION_WORDS and len(word) > 1]
+        stopped = [word for word in stopped if word not in FUNCTION_WORDS]
     return list(dict.fromkeys(stopped))

@@ -1,9 +1,12 @@
 """From the paths a user names to documents: find the files, tell their format, cut and parse."""
 
+import os
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from itertools import compress, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +19,7 @@ from pqr.formats.containers.stream import CHUNK_BYTES, BrokenStream, Stream
 from pqr.formats.documents import detect, jsonl, mail, notebook, prose, smart, spam, trec, warc, xml
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.records import (
+    EXCLUDED,
     NO_ID,
     NOT_UTF8,
     SKIPPED,
@@ -33,6 +37,7 @@ from pqr.formats.text import as_utf8, is_binary
 BLOCK_BYTES = limits.MEGABYTE
 _SAMPLED_BYTES = 4 * CHUNK_BYTES
 _SAMPLED_FILES = 100  # of a folder, and of each archive among those
+_TOPICS = "topics or judgments (name the file itself to index it)"
 _NEWLINE = re.compile(rb"\n")
 
 
@@ -66,6 +71,7 @@ class InputFile(NamedTuple):
     name: str  # inside the folder that was named; "" if the file itself was
     size: int
     among_records: bool  # in a collection of record files, loose text is not a document
+    alias: str = ""  # what stands for its name in ids, where another file has the same
 
 
 @dataclass(frozen=True)
@@ -79,10 +85,16 @@ class Selection:
     spam_threshold: int = 70
     id_field: str | None = None
     encoding: str | None = None
+    exclude: tuple[str, ...] = ()  # globs
 
     @property
     def wanted(self) -> Wanted:
         return Wanted(self.id_field, self.fields)
+
+    def excludes(self, name: str) -> bool:
+        """Whether a glob matches this path inside a folder, or any run of its parts."""
+        globs = (glob.removeprefix("./").strip("/") for glob in self.exclude)
+        return any(fnmatchcase(f"/{name}/", f"*/{glob}/*") for glob in globs)
 
 
 def list_files(
@@ -101,9 +113,42 @@ def list_files(
             )
             for path in walk(root, notes)
         ]
+        kept = [file for file in found if not _is_excluded(file, selection)]
+        notes.count(EXCLUDED, len(found) - len(kept))
+        questions = detect.questions_beside_documents([file.name for file in kept])
+        for file in kept:
+            if file.name in questions:
+                notes.add(SKIPPED, file.source, _TOPICS)
+        found = [file for file in kept if file.name not in questions]
         among_records = _is_of_records(found[:: len(found) // _SAMPLED_FILES + 1], selection)
         files += [file._replace(among_records=among_records) for file in found]
     return files
+
+
+def _is_excluded(file: InputFile, selection: Selection) -> bool:
+    """A glob can also spell out the path as the user wrote it."""
+    is_spelled_out = any(
+        "/" in glob and fnmatchcase(f"{file.source}/", f"{os.path.normpath(glob)}/*")
+        for glob in selection.exclude
+    )
+    return is_spelled_out or selection.excludes(file.name or file.path.name)
+
+
+def with_distinct_names(files: Sequence[InputFile]) -> list[InputFile]:
+    """Files that would have the same id are named from the folder that they all lie in."""
+    namesakes = defaultdict(list)
+    for file in files:
+        namesakes[plain_name(file.name or file.path.name)].append(file)
+    aliases = {}
+    for same in namesakes.values():
+        if len(paths := {os.path.normpath(file.path) for file in same}) > 1:
+            is_one_folder = len({os.path.dirname(path) for path in paths}) == 1
+            roots = [file.path.parents[file.name.count("/")] for file in same]
+            top = os.path.commonpath([os.path.normpath(root) for root in roots])
+            for file in same:
+                alias = Path(os.path.relpath(file.path, top)).as_posix()
+                aliases[file] = alias if is_one_folder else plain_name(alias)
+    return [file._replace(alias=aliases.get(file, "")) for file in files]
 
 
 def _is_of_records(files: Sequence[InputFile], selection: Selection) -> bool:
@@ -126,7 +171,7 @@ def _sample_of(file: InputFile, selection: Selection) -> Iterator[tuple[Member, 
     wanted = selection.wanted
     with suppress(TooLarge):  # reported when the file is read
         for member in members(file.path, file.source, file.name, Notes(), wanted=wanted):
-            if not detect.is_companion_by_name(member):
+            if not (detect.is_never_a_document(member) or detect.is_companion_by_name(member)):
                 member, head = _as_text(member, selection.encoding, Notes())
                 name = detect.format_of(member, head, wanted)
                 is_topics = detect.is_topics_or_judgments(member, name, head)
@@ -149,13 +194,42 @@ def read_blocks(
 ) -> Iterator[Block]:
     try:
         for member in members(file.path, file.source, file.name, notes, on_read, selection.wanted):
-            if detect.is_companion_by_name(member):
+            if member.name != file.name and selection.excludes(member.name):
+                notes.count(EXCLUDED, 1)
+            elif detect.is_never_a_document(member) or _is_companion(member, file, selection):
                 notes.add(SKIPPED, member.source, "by its name, not part of the collection")
             else:
                 member, head = _as_text(member, selection.encoding, notes)
-                yield from _blocks_of(member, head, file.among_records, selection, notes)
+                for block in _blocks_of(member, head, file.among_records, selection, notes):
+                    yield block._replace(docno=_docno(file, member))
     except TooLarge as error:
         notes.add(TRUNCATED, file.source, str(error))
+
+
+def _is_companion(member: Member, file: InputFile, selection: Selection) -> bool:
+    """A README describes record files; among notes, it is one of them."""
+    if not detect.is_companion_by_name(member):
+        return False
+    if selection.format:
+        has_records = bool(FORMATS[selection.format].record_start)
+    else:
+        has_records = file.among_records
+    if has_records:
+        return True
+    sample = member._replace(stream=Stream(iter([member.stream.peek(CHUNK_BYTES)])))
+    sample, head = _as_text(sample, selection.encoding, Notes())
+    return not detect.is_prose(sample, detect.format_of(sample, head, selection.wanted), head)
+
+
+def _docno(file: InputFile, member: Member) -> str:
+    """For formats in which the file is the document."""
+    name = plain_name(member.name or Path(member.source).name)
+    if file.alias:
+        inside_archive = plain_name(member.name.removeprefix(file.name).lstrip("/"))
+        # An archive that was named itself is no part of its files' ids.
+        is_named_archive = inside_archive and not file.name
+        name = name if is_named_archive else f"{file.alias}/{inside_archive}".rstrip("/")
+    return re.sub(r"[\s%]", lambda match: quote(match[0]), name)
 
 
 def _blocks_of(
@@ -167,7 +241,7 @@ def _blocks_of(
     may_be_many = is_loose and name not in ("mail", "notebook") and not is_binary(head)
     doubt = detect.unsplit_records(member) if may_be_many else None
     if detect.is_topics_or_judgments(member, name, head):
-        notes.add(SKIPPED, member.source, "topics or judgments (name the file itself to index it)")
+        notes.add(SKIPPED, member.source, _TOPICS)
     elif not selection.format and (reason := detect.reason_to_skip(member, name, head, wanted)):
         notes.add(SKIPPED, member.source, reason)
     elif name and not (is_loose and among_records):
@@ -179,7 +253,8 @@ def _blocks_of(
     elif name:
         notes.add(SKIPPED, member.source, "loose text among record files (index it apart)")
     else:
-        reason = f"no records found in it ({doubt or '--format overrides'})"
+        hint = "a binary file" if is_binary(head) and member.name else "--format overrides"
+        reason = f"no records found in it ({doubt or hint})"
         notes.add(SKIPPED, member.source, reason if head else "empty")
 
 
@@ -195,9 +270,7 @@ def _break_in(stream: Stream) -> str | None:
 def _cut(member: Member, name: str, head: bytes, wanted: Wanted, notes: Notes) -> Iterator[Block]:
     """Blocks of whole records. Memory holds one block, or one record if that is larger."""
     stream, form = member.stream, FORMATS[name]
-    docno = plain_name(member.name or Path(member.source).name)
-    docno = re.sub(r"[\s%]", lambda match: quote(match[0]), docno)
-    block = Block(member.source, name, b"", 1, head, docno)
+    block = Block(member.source, name, b"", 1, head, docno="")
     if name == "json":
         stream = Stream(json_values.as_lines(stream))
     elif name == "xml":
@@ -266,7 +339,7 @@ def parse_block(block: Block, selection: Selection, notes: Notes) -> list[Docume
 
 def documents_in(inputs: Sequence[Path], selection: Selection, notes: Notes) -> Iterator[Document]:
     """`list_files`, `read_blocks` and `parse_block` in turn, with no workers."""
-    for file in list_files(inputs, notes, selection):
+    for file in with_distinct_names(list_files(inputs, notes, selection)):
         for block in read_blocks(file, selection, notes):
             yield from parse_block(block, selection, notes)
 

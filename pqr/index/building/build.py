@@ -19,7 +19,7 @@ from pqr.errors import PqrError, log, require, some
 from pqr.files import LOCK_NAME, read_json, sole_writer, write_json
 from pqr.formats.ciff import is_ciff
 from pqr.formats.documents import spam
-from pqr.formats.documents.collection import InputFile, Selection, list_files
+from pqr.formats.documents.collection import InputFile, Selection, list_files, with_distinct_names
 from pqr.formats.documents.jsonl import write_documents
 from pqr.formats.limits import MEGABYTE
 from pqr.formats.records import DAMAGED, EMPTY, NUMBERED, SKIPPED, TRUNCATED, Notes, Wanted
@@ -51,9 +51,15 @@ def build(inputs: Sequence[Path], folder: Path, options: IndexOptions, workers: 
         return
     notes = Notes(options.strict)
     selection = Selection(
-        fields=options.fields, id_field=options.id_field, encoding=options.encoding
+        fields=options.fields,
+        id_field=options.id_field,
+        encoding=options.encoding,
+        exclude=options.exclude,
     )
-    _build(list_files(inputs, notes, selection), notes, folder, options, workers)
+    files = list_files(inputs, notes, selection)
+    if options.duplicates == "error":  # or else the user means one file to stand for its namesakes
+        files = with_distinct_names(files)
+    _build(files, notes, folder, options, workers)
 
 
 def remove(docnos: Iterable[str], folder: Path, options: IndexOptions, workers: Workers) -> None:
@@ -176,6 +182,7 @@ class _Build:
             options.spam_threshold,
             options.id_field,
             options.encoding,
+            options.exclude,
         )
         self.share = _share(options, workers)
 
@@ -196,6 +203,7 @@ class _Build:
             parts = self._parts(finished)
             first_documents = offsets([Stored(part).manifest["documents"] for part in parts])
             if self.options.duplicates == "error":
+                write_json(self.work / "state.json", state | {"refused": True})
                 raise PqrError(report.of_duplicates(parts, first_documents, repeats))
             if excluded := self._exclusions(finished, first_documents, repeats):
                 finished = self._invert(state["task_bytes"], excluded, numbers)
@@ -248,7 +256,7 @@ class _Build:
         paths = [file.path for file in self.files] + [*filter(None, [self.options.spam_scores])]
         key = store.digest(
             [
-                [file.source for file in self.files],
+                [(file.source, file.alias) for file in self.files],
                 [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in paths],
                 self.analyzer.as_dict(),
                 sorted(self.selection.fields or ()),
@@ -270,7 +278,9 @@ class _Build:
             f"{self.folder}: an index is already there; add --overwrite or --append",
         )
         if same:
-            log.warning(f"{self.folder}: resuming an interrupted run")
+            if not state.pop("refused", False):
+                log.warning(f"{self.folder}: resuming an interrupted run")
+            write_json(path, state)
             for unfinished in [*self.work.glob("draft-*"), *self.work.glob("tmp*")]:
                 shutil.rmtree(unfinished, ignore_errors=True)
             return state

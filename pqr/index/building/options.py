@@ -38,6 +38,7 @@ class IndexOptions:
     memory: int | None = None  # bytes, over all processes
     progress: bool = False
     encoding: str | None = None
+    exclude: tuple[str, ...] = ()  # globs
     remove: tuple[str, ...] = ()  # ids, from the index that is appended to
 
     def __post_init__(self) -> None:

@@ -11,6 +11,7 @@ from pqr.formats.documents.collection import InputFile
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.records import Notes
 from pqr.index.building.options import IndexOptions
+from pqr.index.counts import Counts
 from pqr.index.store import Stored
 from pqr.index.strings import Strings
 
@@ -51,18 +52,35 @@ def why_no_documents(files: Sequence[InputFile], notes: Notes) -> str:
 def of_duplicates(
     parts: Sequence[Path], first_documents: np.ndarray, repeats: Sequence[tuple[int, int]]
 ) -> str:
-    def describe(document: int, name: str) -> str:
+    def locate(document: int) -> tuple[Stored, int]:
         number = int(first_documents.searchsorted(document, "right")) - 1
-        if f"{name}.text" not in (part := Stored(parts[number])):
-            return f"the index {part.folder}"
-        return Strings.stored(part, name)[document - first_documents[number]].decode()
+        return Stored(parts[number]), int(document - first_documents[number])
 
-    first, repeat = min(repeats, key=lambda pair: pair[1])
+    def describe(part: Stored, row: int, name: str) -> str:
+        if f"{name}.text" not in part:
+            return f"the index {part.folder}"
+        return Strings.stored(part, name)[row].decode()
+
+    first, repeat = map(locate, min(repeats, key=lambda pair: pair[1]))
+    places = [describe(*each, "places") for each in (first, repeat)]
+    are_two_files = len({place.rpartition(":")[0] for place in places}) == 2
+    if "places.text" not in first[0]:
+        remedy = "give it another id; or, if it is a newer version, --duplicates last replaces"
+    elif are_two_files and _terms_of(*first) != _terms_of(*repeat):
+        remedy = "their texts differ, so give each its own id, or leave a file out with --exclude"
+    else:
+        remedy = (
+            "give each its own id; or, if they are copies, --duplicates first or last keeps one"
+        )
     return (
-        f"{describe(repeat, 'places')}: duplicate id {describe(repeat, 'docnos')}, also in "
-        f"{describe(first, 'places')} ({len(repeats):,} in all); remove one, or keep one with "
-        "--duplicates first or last"
+        f"{places[1]}: duplicate id {describe(*repeat, 'docnos')}, also in {places[0]} "
+        f"({len(repeats):,} in all); {remedy}"
     )
+
+
+def _terms_of(part: Stored, document: int) -> list[str]:
+    terms = Strings.stored(part, "terms")
+    return terms.take(Counts(part, "vectors", len(terms)).row(document)[0])
 
 
 def compare_with_preset(documents: int, options: IndexOptions) -> None:
