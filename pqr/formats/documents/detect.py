@@ -135,6 +135,8 @@ def is_prose(member: Member, form: str | None, head: bytes) -> bool:
     """For a file with a companion's name, such as topics.md, among files of one document each."""
     if form not in ("text", "html", "mail", "notebook"):
         return False
+    if ending(member) in (".qry", ".que", ".rel"):
+        return False
     if ending(member) in _MARKED_UP_PROSE or re.search(_READ_ME, member.name.lower()):
         return True
     lines = [line for line in head.split(b"\n", 50)[:50] if line.strip()]
