@@ -21,8 +21,10 @@ def shared():
     """Other people's collections, samples and reference runs."""
     folder = Path(os.environ.get("PQR_TEST_DATA", ROOT.parent / "shared")).absolute()
     if not (folder / "collections").is_dir():
-        reason = f"no test data in {folder}; set PQR_TEST_DATA"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+        is_expected = "PQR_TEST_DATA" in os.environ
+        (pytest.fail if is_expected else pytest.skip)(
+            f"no test data in {folder}; set PQR_TEST_DATA"
+        )
     return folder
 
 
