@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
-from functools import partial
+from functools import cache, partial
 from multiprocessing.context import SpawnContext, SpawnProcess
 from multiprocessing.reduction import ForkingPickler
 from numbers import Integral
@@ -163,9 +163,19 @@ def progress_bar(description: str, total: int | None, shown: bool, **options: An
     """A bar with the time remaining; off a terminal it is redrawn seldom, to spare logs."""
     if not shown:  # importing tqdm takes longer than many queries
         return nullcontext(SimpleNamespace(update=lambda count=1: None))
-    from tqdm import tqdm
-
-    tqdm.monitor_interval = 0  # its thread would make forking unsafe
     if not sys.stderr.isatty():
         options |= {"mininterval": 20, "delay": 5}
-    return tqdm(desc=description, total=total, smoothing=0, **options)
+    return _bar_class()(desc=description, total=total, smoothing=0, **options)
+
+
+@cache
+def _bar_class() -> Any:
+    """A tqdm that leaves our workers free to fork. Its monitor's thread would make that unsafe.
+    Its usual lock would fix the start method at Python's default, which from 3.14 is not fork."""
+    from tqdm import tqdm
+
+    class Bar(tqdm):
+        monitor_interval = 0
+
+    Bar.set_lock(threading.RLock())
+    return Bar

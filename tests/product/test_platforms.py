@@ -54,6 +54,18 @@ print(max(pqr.PQR(index, fusion="mine").run(topics, jobs=2)["1"].values()))
     assert script(SPAWN + program).split() == ["True", "1.0"]
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only there do workers fork")
+def test_a_progress_bar_leaves_the_workers_forked(script):
+    program = """
+import multiprocessing, threading
+from pqr import parallel
+with parallel.progress_bar("work", 1, shown=True):
+    print(multiprocessing.get_start_method(allow_none=True), threading.active_count())
+    print(parallel._can_fork())
+"""
+    assert script(program).split() == ["None", "1", "True"]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_no_open_or_mapped_file_is_removed_or_replaced(tmp_path, monkeypatch):
     refused = []
