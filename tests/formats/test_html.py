@@ -4,6 +4,7 @@ import random
 from itertools import product
 
 import pytest
+from lxml import etree
 from lxml.html.defs import tags as KNOWN_NAMES
 
 from pqr.formats import html
@@ -75,6 +76,8 @@ def nearly_sound_page(rng):
 
 
 def check(pages):
+    if etree.LIBXML_VERSION < (2, 14):
+        pytest.skip("with this libxml2 no page is stripped, so lxml would be compared with itself")
     documents = html.with_pages_read([Document("d", html.Markup(page)) for page in pages])
     for page, document in zip(pages, documents, strict=True):
         assert type(document.text) is str
@@ -100,8 +103,18 @@ def test_each_element_within_each_other():
 @pytest.mark.parametrize("depth", [4, 5, 260, 2100, 20_000])
 def test_deep_markup(tag, depth):
     page = f"<{tag}>x" * depth + "deep" + f"</{tag}>" * depth + "end"
-    check([page])
     assert "deep" in html.markup_text(page)
+    check([page])
+
+
+def test_pages_are_stripped_only_where_libxml2_follows_the_standard(monkeypatch):
+    """Without this, the tests above could pass by comparing lxml with itself."""
+    rng = random.Random(0)
+    pages = [nearly_sound_page(rng).encode() for _ in range(400)]
+    for version, least, most in (((2, 13, 9), 0, 0), ((2, 14, 0), 100, 400)):
+        monkeypatch.setattr(etree, "LIBXML_VERSION", version)
+        found = html._stripped_where_possible(pages)
+        assert least <= sum(ours != page for ours, page in zip(found, pages, strict=True)) <= most
 
 
 def test_pages_of_many_batches_and_one_too_large_for_any(monkeypatch):

@@ -55,11 +55,10 @@ def test_commands_that_need_other_data_use_real_flags(cli):
 
 
 def test_every_flag_is_in_the_reference(cli):
-    reference = (ROOT / "docs" / "COMMANDS.md").read_text("utf-8")
+    reference = set(re.findall(r"--[\w-]+", (ROOT / "docs" / "COMMANDS.md").read_text("utf-8")))
     for name in COMMANDS.keys() - {"eval", "compare"}:  # whose flags it gives in their short form
-        assert all(
-            flag in reference for flag in re.findall(r"(?m)^  (--[\w-]+)", cli(name, "--help").out)
-        ), name
+        flags = re.findall(r"(?m)^  (?:-\w(?: \w+)?, )?(--[\w-]+)", cli(name, "--help").out)
+        assert set(flags) <= reference, name
 
 
 def test_links_and_the_paper_to_code_table_lead_somewhere():
