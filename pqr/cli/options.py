@@ -33,7 +33,11 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "metavar": "NAME",
         "help": "the spelling corrector: careful, vocabulary or none",
     },
-    "scoring": {"type": str, "metavar": "NAME", "help": "of the candidates: ql or bm25"},
+    "scoring": {
+        "type": str,
+        "metavar": "NAME",
+        "help": "of the candidates: ql, bm25 or bm25-early",
+    },
     "mu": {"type": float, "metavar": "X", "help": "Dirichlet smoothing (ql and rm3: 1000)"},
 }
 

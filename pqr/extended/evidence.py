@@ -10,6 +10,7 @@ from pqr.extended.shortlist import EVIDENCE, Shortlist, adjacent_terms, standard
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.bm25 import BM25Scorer, idf
+from pqr.retrieval.early import earliness
 from pqr.search.sorting import smallest, sort_keys
 
 FEEDBACK_DOCUMENTS = 10
@@ -59,7 +60,7 @@ def early(shortlist: Shortlist) -> np.ndarray:
     if shortlist.index.has_positions:
         columns, rows, places = shortlist.occurrences
         np.minimum.at(firsts, (rows, columns), places)
-    return _on_bm25s_scale(shortlist, 1 / np.log2(4 + firsts) @ shortlist.form_weights)
+    return _on_bm25s_scale(shortlist, earliness(firsts) @ shortlist.form_weights)
 
 
 @EVIDENCE.register("positions.phrases")

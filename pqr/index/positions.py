@@ -30,17 +30,27 @@ class Positions:
         rows = np.repeat(np.arange(len(documents)), end - first)
         return where.take(spans(first, end - first)).astype(np.int64), rows
 
-    def phrase_counts(self, first: int, second: int, documents: np.ndarray) -> np.ndarray:
-        """How often the second term directly follows the first in each of these documents."""
+    def first(self, term: int, documents: np.ndarray) -> np.ndarray:
+        """How far into each of these documents it first occurs. They must all contain it."""
+        where, starts = self.of(term), self.document_starts.take(documents)
+        return (where.take(where.searchsorted(starts.astype(where.dtype))) - starts).astype(
+            np.int64
+        )
+
+    def phrase_within(
+        self, first: int, second: int, documents: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """As `within`, for the first term where the second directly follows it."""
         (positions, rows), following = self.within(first, documents), self.of(second)
-        positions += 1
-        found = following.take(
-            following.searchsorted(positions.astype(following.dtype)), mode="clip"
-        )
-        is_phrase = (found == positions) & (
-            positions < self.document_starts.take(documents + 1)[rows]
-        )
-        return np.bincount(rows[is_phrase], minlength=len(documents))
+        nearest = following.searchsorted((positions + 1).astype(following.dtype))
+        is_phrase = following.take(nearest, mode="clip") == positions + 1
+        is_phrase &= positions + 1 < self.document_starts.take(documents + 1)[rows]
+        return positions[is_phrase], rows[is_phrase]
+
+    def phrase_counts(self, first: int, second: int, documents: np.ndarray) -> np.ndarray:
+        """How often that is so in each of these documents."""
+        _, rows = self.phrase_within(first, second, documents)
+        return np.bincount(rows, minlength=len(documents))
 
     def documents_at(self, positions: np.ndarray) -> np.ndarray:
         starts = self.document_starts

@@ -92,7 +92,8 @@ class PQR(LearnedRetriever):
     top_documents : int
         The size of a result set, which the paper's signals read.
     scoring : str
-        The formula that ranks each candidate's results: "ql" or "bm25".
+        The formula that ranks each candidate's results: "ql", "bm25", or "bm25-early", which also
+        rewards a term for occurring early in a document.
     pool, candidates, selection, fusion : str
         The steps of the method, by name. See `document_pool`, `candidate_generator`,
         `query_selection` and `fusion_rule`.

@@ -7,7 +7,7 @@ likelihood.py  query likelihood
 bm25.py        BM25
 rm3.py         relevance models, and feedback with them
 windows.py     where words occur together; indri.py scores those, and sdm.py writes one such query
-reranking.py   term scores in a fixed set of documents, for PQR's candidates
+reranking.py   term scores in a fixed set of documents, for PQR's candidates; early.py adds to them
 snippets.py    what to show of a result; snippet_regions.py finds where to look
 index.py       the public IndexReader, which adds snippets to the reader
 

@@ -5,6 +5,7 @@ from bisect import bisect_left
 import numpy as np
 
 from pqr.index.counts import Excerpt
+from pqr.retrieval.early import EarlyBM25
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.ranking import DocumentScores
 from pqr.retrieval.request import Request
@@ -18,7 +19,8 @@ def on_grid(values: np.ndarray) -> np.ndarray:
 
 
 class TermScorer:
-    """It gives a term the score that `Request.retrieve` would. A term may also be a phrase."""
+    """It gives a term the score that `Request.retrieve` would, and any that positions add. A term
+    may also be a phrase."""
 
     def __init__(self, request: Request, formula: Formula, documents: np.ndarray) -> None:
         self._index, self._boosts = request.index, request.boosts
@@ -28,14 +30,16 @@ class TermScorer:
 
     def scores(self, terms: list[int]) -> np.ndarray:
         """These terms, which ascend, by the documents."""
-        counts = self._counts(terms)
+        counts, phrase_firsts = self._counts(terms)
         rows, places = np.nonzero(counts)
-        found = self._formula.term_scores(
-            self._index,
-            self.statistics_terms(terms).take(rows),
-            counts[rows, places],
-            self._documents.take(places),
-        )
+        by_entry, documents = self.statistics_terms(terms).take(rows), self._documents.take(places)
+        found = self._formula.term_scores(self._index, by_entry, counts[rows, places], documents)
+        if isinstance(self._formula, EarlyBM25):
+            words = terms[: len(terms) - len(phrase_firsts)]
+            by_term = np.split(documents, rows.searchsorted(np.arange(1, len(terms))))
+            word_firsts = list(map(self._index.positions.first, words, by_term))
+            firsts = np.concatenate(word_firsts + phrase_firsts)
+            found = self._formula.with_positions(self._index, by_entry, found, firsts)
         scores = np.zeros(counts.shape)
         scores[rows, places] = on_grid(found)
         for row, term in enumerate(terms):
@@ -52,7 +56,8 @@ class TermScorer:
             found[at] = pair[self._index.document_frequencies(pair).argmax()]
         return found
 
-    def _counts(self, terms: list[int]) -> np.ndarray:
+    def _counts(self, terms: list[int]) -> tuple[np.ndarray, list[np.ndarray]]:
+        """Terms by documents; and for each phrase, its first position in those that contain it."""
         index, documents = self._index, self._documents
         first_literal = bisect_left(terms, index.term_count)
         first_phrase = bisect_left(terms, index.first_phrase)
@@ -60,9 +65,14 @@ class TermScorer:
         counts[:first_literal] = self._vectors.counts(np.array(terms[:first_literal], np.int64))
         if literals := terms[first_literal:first_phrase]:  # which no document vector contains
             counts[first_literal:first_phrase] = index.inverted.table(np.array(literals), documents)
+        firsts = []
         for row in range(first_phrase, len(terms)):
-            counts[row] = index.positions.phrase_counts(*index.pair_of(terms[row]), documents)
-        return counts
+            positions, places = index.positions.phrase_within(*index.pair_of(terms[row]), documents)
+            matching, entries, sizes = np.unique(places, return_index=True, return_counts=True)
+            counts[row, matching] = sizes
+            starts = index.positions.document_starts.take(documents[matching]).astype(np.int64)
+            firsts.append(positions[entries] - starts)
+        return counts, firsts
 
     def _extra_scores(self, term: int) -> list[DocumentScores]:
         """The term's boost, and the scores of its accent variants."""

@@ -11,9 +11,11 @@ from pqr.errors import PqrError, require
 from pqr.index.reader import IndexReader
 from pqr.registry import registering_modules
 from pqr.retrieval.bm25 import BM25Scorer
+from pqr.retrieval.early import EarlyBM25
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.likelihood import Dirichlet
 
+SCORINGS = ("ql", "bm25", "bm25-early")
 UNSAVED_ENCODER = "(an object)"
 
 
@@ -38,7 +40,7 @@ class Settings:
     candidates: str = "relevance_model"
     selection: str = "top"
     fusion: str = "borda"
-    scoring: str = "ql"  # of every candidate; or bm25
+    scoring: str = "ql"  # of every candidate; or bm25, or bm25-early
 
     # Not in the paper.
     as_typed: bool = False  # candidates keep the user's spellings, repeats and unknown words
@@ -54,7 +56,7 @@ class Settings:
             require(
                 type(value) is int and value >= lowest, f"{name} must be an integer >= {lowest}"
             )
-        require(self.scoring in ("ql", "bm25"), "scoring must be ql or bm25")
+        require(self.scoring in SCORINGS, f"scoring must be one of {', '.join(SCORINGS)}")
         for name in ("as_typed", "exact"):
             require(type(getattr(self, name)) is bool, f"{name} must be True or False")
         if self.mu is not None:
@@ -87,7 +89,9 @@ class Settings:
         return self.mu or 2 * index.mean_length
 
     def formula(self, index: IndexReader) -> Formula:
-        return BM25Scorer() if self.scoring == "bm25" else Dirichlet(self.smoothing(index))
+        if self.scoring == "ql":
+            return Dirichlet(self.smoothing(index))
+        return EarlyBM25() if self.scoring == "bm25-early" and index.has_positions else BM25Scorer()
 
     def __reduce__(self) -> tuple:
         """A worker that was not forked must first load the parts that settings name."""

@@ -109,6 +109,8 @@ class ServicePQR:
         require(budget >= 1, "the budget must be at least 1 call")
         self._search, self._budget = search, budget
         self._model = checked_model(model).with_encoder(encoder)
+        if self._model.settings.scoring == "bm25-early":  # the service is unlikely to score so
+            self._model = self._model.with_settings(scoring="bm25")
         prepare(self._model.variant, None, self._model.settings)
         self._cache = {} if cache is None else cache
         self._statistics = Statistics(None if background is None else checked_index(background))

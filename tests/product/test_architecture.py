@@ -55,7 +55,7 @@ def test_the_search_is_section_5_alone():
         "pqr.query.parsed"
     }
     assert {name.split(".")[2] for name in used if name.startswith("pqr.retrieval")} == set(
-        "bm25 formula likelihood ranking request reranking".split()
+        "bm25 early formula likelihood ranking request reranking".split()
     )
 
 
