@@ -1,7 +1,21 @@
-"""The CRC-32 of two pieces of data from that of each, which Python's zlib cannot give."""
+"""CRC-32: of some data, and of two pieces from that of each, which Python's zlib cannot give."""
+
+import zlib
+from collections.abc import Callable
+from functools import cache
 
 _POLYNOMIAL = 0xEDB88320
 _ONE = 1 << 31  # the coefficient of x^0 is the top bit
+
+
+@cache
+def crc32_function() -> Callable[..., int]:
+    """The fast extra has one that gives the same values several times as fast."""
+    try:
+        from isal.isal_zlib import crc32
+    except ImportError:
+        return zlib.crc32
+    return crc32
 
 
 def joined_checksum(first: int, second: int, second_size: int) -> int:

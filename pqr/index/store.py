@@ -10,7 +10,6 @@ import mmap
 import os
 import re
 import shutil
-import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import reduce
@@ -21,7 +20,7 @@ import numpy as np
 
 from pqr.errors import PqrError, require
 from pqr.files import LOCK_NAME, PathLike, read_json, write_json
-from pqr.index.checksums import joined_checksum
+from pqr.index.checksums import crc32_function, joined_checksum
 
 FORMAT_VERSION = 4
 MANIFEST = "pqr-index.json"
@@ -51,7 +50,7 @@ def _pieces(path: PathLike) -> Iterator[bytes]:
 
 
 def _checksum(path: PathLike) -> int:
-    return reduce(lambda so_far, piece: zlib.crc32(piece, so_far), _pieces(path), 0)
+    return reduce(lambda so_far, piece: crc32_function()(piece, so_far), _pieces(path), 0)
 
 
 class Stored(Mapping[str, np.ndarray]):
@@ -139,7 +138,7 @@ class Placed(NamedTuple):
         ) as file:
             file.seek(first * values.itemsize)
             file.write(values.data)
-        return cls(values.dtype.str, values.nbytes, zlib.crc32(values.data))
+        return cls(values.dtype.str, values.nbytes, crc32_function()(values.data))
 
     def followed_by(self, other: "Placed") -> "Placed":
         checksum = joined_checksum(self.checksum, other.checksum, other.size)
@@ -168,7 +167,7 @@ class Writer:
             self._last[name] = int(values[-1])
         values = _little_endian(values)
         entry = self._arrays.setdefault(name, [values.dtype.str, 0, 0])
-        entry[1:] = entry[1] + values.nbytes, zlib.crc32(values.data, entry[2])
+        entry[1:] = entry[1] + values.nbytes, crc32_function()(values.data, entry[2])
         with open(self.scratch / name, "ab") as file:
             file.write(values.data)
 

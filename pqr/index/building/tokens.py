@@ -252,11 +252,12 @@ def _replaced(
     ids: np.ndarray, bounds: np.ndarray, places: np.ndarray, sizes: np.ndarray, new: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray]:
     """The ids with so many new ones in each of these places, and the texts' bounds among them."""
-    repeats, growth = np.ones(len(ids), np.int64), offsets(sizes - 1)
-    repeats[places] = sizes
-    ids = np.repeat(ids, repeats)
-    ids[spans(places + growth[:-1], sizes)] = new
-    return ids, bounds + growth[places.searchsorted(bounds)]
+    growth = offsets(sizes - 1)
+    result = np.empty(len(ids) + growth[-1], ids.dtype)
+    new_places, is_old = spans(places + growth[:-1], sizes), np.ones(len(result), bool)
+    is_old[new_places] = False
+    result[is_old], result[new_places] = np.delete(ids, places), new
+    return result, bounds + growth[places.searchsorted(bounds)]
 
 
 def _joined(texts: Sequence[str]) -> tuple[bytes, np.ndarray]:
