@@ -20,13 +20,12 @@ from pqr.formats.records import Notes
 from pqr.learn.judged import JudgedTopic, judged_topics
 from pqr.parallel import Workers, all_cores
 
-# The default model is trained on the first eight.
-EIGHT = "acm-cr cacm cisi cranfield nfcorpus statutory vaswani wikitables".split()
-DEVELOPMENT = [
-    *EIGHT,
-    *"capretrieval-en cosqa hadoop-bugs obliqa owls-tc traveldest".split(),
-    *"stackexchange-tags us-bills".split(),
+# The default model is trained on these. With all sixteen, it did worse on unseen ones.
+TEN = [
+    *"acm-cr cacm cisi cranfield nfcorpus".split(),
+    *"stackexchange-tags statutory us-bills vaswani wikitables".split(),
 ]
+DEVELOPMENT = sorted([*TEN, *"capretrieval-en cosqa hadoop-bugs obliqa owls-tc traveldest".split()])
 MOST_TOPICS = 150  # of a collection, drawn at random
 _TOPICS = ("topics.tsv", "queries.jsonl", "query-text.trec")
 
@@ -74,6 +73,13 @@ def collections(
     return {name: Collection(arguments.collections / name, arguments.work) for name in names}
 
 
+def training_topics(found: Mapping[str, Collection], variant: str) -> dict[str, list[JudgedTopic]]:
+    """Encoding is slow, so the neural model has only samples."""
+    if variant == "neural":
+        return {name: found[name].topics(sampled=True) for name in DEVELOPMENT}
+    return {name: found[name].topics() for name in TEN}
+
+
 def left_out_models(
     found: Mapping[str, Collection], variant: str = "extended"
 ) -> dict[str, pqr.Model]:
@@ -82,8 +88,7 @@ def left_out_models(
     path = next(iter(found.values())).work / f"left-out.{variant}.json"
     shipped = pqr.Model.default(variant)
     if not path.exists():
-        is_neural = variant == "neural"
-        topics = {name: found[name].topics(is_neural) for name in (found if is_neural else EIGHT)}
+        topics = training_topics(found, variant)
         names = {stage: list(weights) for stage, weights in shipped.settings.learned.items()}
         write_json(path, fit_without_each(topics, names, shipped.settings))
     learned = read_json(path)

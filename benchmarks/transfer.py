@@ -11,7 +11,6 @@ import numpy as np
 
 import pqr
 from benchmarks.effectiveness import (
-    EIGHT,
     Collection,
     best_queries,
     by_topic,
@@ -22,7 +21,7 @@ from benchmarks.effectiveness import (
 )
 from pqr.experiment.tables import Table
 
-SMALL = [name for name in EIGHT if name != "acm-cr"]
+SMALL = "cacm cisi cranfield nfcorpus statutory vaswani wikitables".split()
 DIVISIONS, SHOWN = 2, 50
 
 
@@ -44,7 +43,7 @@ def transfer(collection: Collection, model: pqr.Model) -> tuple[np.ndarray, np.n
 
 
 def main() -> None:
-    found = collections(__doc__, EIGHT)
+    found = collections(__doc__)
     models = left_out_models(found)
     typed, best = zip(*(transfer(found[name], models[name]) for name in SMALL), strict=True)
     rows = [figures("typed", typed), figures("best reformulation", best)]

@@ -12,7 +12,7 @@ variant.py     those parts as one recipe, and the model that ships
 training.py    fitting it to a user's judgments; only those who train import it
 retriever.py   the consensus as a method of its own
 
-retired.py keeps the fixed consensus that models of format 1 use.
+retired.py and retired_candidates.py keep the consensus and the edges of older models.
 """
 
-from pqr.extended import candidates, evidence, merge, signals, variant  # noqa: F401
+from pqr.extended import candidates, evidence, merge, retired_candidates, signals, variant  # noqa: F401

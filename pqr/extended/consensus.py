@@ -23,6 +23,7 @@ from pqr.retrieval.ranking import DocumentScores, top_documents
 from pqr.retrieval.request import Request
 from pqr.search.model import LEARNED
 from pqr.search.need import POOLS, Need, Query
+from pqr.search.pool import Pool
 from pqr.search.settings import Settings
 
 Weights = Mapping[str, float]  # by the names of evidence
@@ -106,6 +107,11 @@ def consensus_ranks(need: Need, documents: np.ndarray) -> np.ndarray:
     order = np.argsort(ranking)
     places = np.minimum(ranking[order].searchsorted(documents), len(order) - 1)
     return np.where(ranking[order][places] == documents, order[places] + 1.0, np.inf)
+
+
+@memoized
+def ranks_in_pool(need: Need, pool: Pool) -> np.ndarray:
+    return consensus_ranks(need, pool.documents)
 
 
 def pseudo_gain(ranks: np.ndarray) -> np.ndarray:

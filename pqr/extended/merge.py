@@ -1,49 +1,80 @@
 """The extended variant's choice of queries, and its fusion of their results."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 
-from pqr.extended.consensus import consensus_ranks
-from pqr.search.merge import FUSION_RULES, SELECTIONS, ranks_of
+from pqr.extended.consensus import ranks_in_pool
+from pqr.search.merge import FUSION_RULES, SELECTIONS
 from pqr.search.need import Need, Query
+from pqr.search.sorting import smallest
 
-_RRF_CONSTANT = 3
-_SHORTLIST, _DIVERSE_DEPTH = 200, 100
+# Of reciprocal rank fusion, by the rule's name. The usual is 60; here the top ranks matter most.
+_RRF_CONSTANTS = {"rrf": 3, "rrf_8": 8}
+_MOST_QUERIES, _DIVERSE_DEPTH = 200, 100
 
 
-@FUSION_RULES.register("rrf")
-def reciprocal_rank(ranks: np.ndarray, _predicted: np.ndarray) -> np.ndarray:
-    """Reciprocal rank fusion. Its constant is 3, not the usual 60: the top ranks matter most."""
-    return (1 / (_RRF_CONSTANT + ranks)).sum(axis=0)
+def reciprocal_rank(constant: int, ranks: np.ndarray, _predicted: np.ndarray) -> np.ndarray:
+    return (1 / (constant + ranks)).sum(axis=0)
+
+
+for _name, _constant in _RRF_CONSTANTS.items():
+    FUSION_RULES.register(_name)(partial(reciprocal_rank, _constant))
+
+
+@SELECTIONS.register("diverse_all")
+def nearest_together(need: Need, queries: Sequence[Query], _: np.ndarray, count: int) -> list[int]:
+    pool, fusion = need.pool_for(queries), need.settings.fusion
+    positions, distances = smallest(pool.keys_again(queries), _DIVERSE_DEPTH)
+    by_rank = points(np.arange(1, positions.shape[1] + 1), fusion)
+    rankings = np.zeros((len(pool.documents), len(queries)))
+    rankings[positions, np.arange(len(queries))[:, None]] = by_rank * (distances < np.inf)
+    return diverse(rankings, points(ranks_in_pool(need, pool), fusion), count)
 
 
 @SELECTIONS.register("diverse")
-def nearest_together(need: Need, queries: Sequence[Query], _: np.ndarray, count: int) -> list[int]:
-    shortlist = queries[:_SHORTLIST]
-    documents, ranks = ranks_of(need.pool_for(shortlist), shortlist, _DIVERSE_DEPTH)
-    return diverse(ranks, consensus_ranks(need, documents), count)
+def of_the_best(
+    need: Need, queries: Sequence[Query], predicted: np.ndarray, count: int
+) -> list[int]:
+    """The same from the best queries alone, which saves time."""
+    return nearest_together(need, queries[:_MOST_QUERIES], predicted, count)
 
 
-def _points(ranks: np.ndarray) -> np.ndarray:
+def points(ranks: np.ndarray, fusion: str) -> np.ndarray:
     """A ranking as a vector: its reciprocal ranks, falling to 0 at _DIVERSE_DEPTH."""
-    return np.maximum(1 / (_RRF_CONSTANT + ranks) - 1 / (_RRF_CONSTANT + _DIVERSE_DEPTH + 1), 0)
+    constant = _RRF_CONSTANTS.get(fusion, _RRF_CONSTANTS["rrf"])
+    return np.maximum(1 / (constant + ranks) - 1 / (constant + _DIVERSE_DEPTH + 1), 0)
 
 
-def similarity(ranks: np.ndarray, wanted_ranks: np.ndarray) -> np.ndarray:
-    """The cosine of each row's ranking with the wanted one."""
-    rows, wanted = _points(ranks), _points(wanted_ranks)
-    return rows @ wanted / (np.linalg.norm(rows, axis=1) * np.linalg.norm(wanted) + 1e-12)
+def similarity(rankings: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The cosine of each column's points with the wanted ones."""
+    return wanted @ rankings / (np.linalg.norm(rankings, axis=0) * np.linalg.norm(wanted) + 1e-12)
 
 
-def diverse(ranks: np.ndarray, wanted_ranks: np.ndarray, count: int) -> list[int]:
-    """Row 0, then one row after another, each the one that brings their fusion nearest in angle
-    to the wanted ranking. The m best queries are near twins; these cover each other's gaps."""
-    rows, wanted = _points(ranks), _points(wanted_ranks)
-    along, squares = rows @ wanted, (rows**2).sum(axis=1)
-    chosen, fused = [0], rows[0].copy()
+def diverse(rankings: np.ndarray, wanted: np.ndarray, count: int) -> list[int]:
+    """Query 0, then one query after another, each the one that brings their fusion nearest in angle
+    to the wanted ranking. The m best queries are near twins; these cover each other's gaps.
+
+    `rankings` is points, documents by queries. The fusion f is the sum of the chosen columns, and
+    only its dot products are kept.
+    """
+    with_wanted, squares = wanted @ rankings, np.einsum("dq,dq->q", rankings, rankings)
+    f_with_each, f_with_wanted, f_squared = np.zeros(len(squares)), 0.0, 0.0
+
+    @cache
+    def with_each(query: int) -> np.ndarray:
+        (documents,) = rankings[:, query].nonzero()
+        return rankings[documents, query] @ rankings.take(documents, axis=0)
+
+    chosen = [0]
     while len(chosen) < count:
-        lengths = np.sqrt(fused @ fused + 2 * (rows @ fused) + squares)
-        chosen.append(int(np.round((fused @ wanted + along) / (lengths + 1e-12), 10).argmax()))
-        fused += rows[chosen[-1]]
+        last = chosen[-1]
+        f_squared += 2 * f_with_each[last] + squares[last]
+        f_with_wanted += with_wanted[last]
+        f_with_each += with_each(last)
+        cosines = (f_with_wanted + with_wanted) / (
+            np.sqrt(f_squared + 2 * f_with_each + squares) + 1e-12
+        )
+        chosen.append(int(cosines.round(10).argmax()))
     return chosen

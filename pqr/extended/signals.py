@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from pqr.extended.candidates import SOURCE_DOCUMENTS
-from pqr.extended.consensus import consensus_of, consensus_ranks, pseudo_gain
+from pqr.extended.consensus import consensus_of, pseudo_gain, ranks_in_pool
 from pqr.extended.shortlist import unit
 from pqr.memo import memoized
 from pqr.search.batch import Batch
 from pqr.search.signals import SIGNALS
 from pqr.search.sorting import values_of
 
+_DEPTH = 30
+
 
 @memoized
 def _gains(batch: Batch) -> np.ndarray:
-    positions, found, _ = batch.ranking(SOURCE_DOCUMENTS)
-    return found * pseudo_gain(consensus_ranks(batch.need, batch.pool.documents)).take(positions)
+    positions, found, _ = batch.ranking(_DEPTH)
+    return found * pseudo_gain(ranks_in_pool(batch.need, batch.pool)).take(positions)
 
 
 def agreement(batch: Batch, depth: int) -> np.ndarray:
@@ -32,7 +33,7 @@ SIGNALS.register("consensus.agreement_5")(lambda batch: agreement(batch, 5))
 @memoized
 def _directions(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
     """The queries' scores for the consensus's documents, and its own; centred, and of length 1."""
-    ranks = consensus_ranks(batch.need, batch.pool.documents)
+    ranks = ranks_in_pool(batch.need, batch.pool)
     places = np.flatnonzero(ranks < np.inf)
     distances = values_of(batch.keys[:, places]).astype(np.float64)
     is_found = distances < np.inf

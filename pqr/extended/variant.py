@@ -8,14 +8,15 @@ from pqr.search.settings import Settings
 
 DEFAULT_MODEL = Path(__file__).with_name("default_model.json")
 SETTINGS = Settings(
+    additions=8,
     depth=3,
-    merged=15,
+    merged=30,
     pool="expanded",
-    candidates="consensus.readable",
+    candidates="consensus.residual",
     selection="diverse",
-    fusion="rrf",
+    fusion="rrf_8",
     mender="careful",
-    scoring="bm25",
+    scoring="bm25-early",
     as_typed=True,
     exact=True,
 )

@@ -11,7 +11,8 @@ from pqr.search.model import MODELS, PREPARATIONS, Model
 from pqr.search.settings import Settings
 
 NEURAL_MODEL = Path(__file__).with_name("neural_model.json")
-SETTINGS = replace(extended.SETTINGS, merged=30)
+# Its consensus is further from the typed words, so it takes a larger search to come near.
+SETTINGS = replace(extended.SETTINGS, additions=10, depth=4, selection="diverse_all")
 
 
 @MODELS.register("neural")

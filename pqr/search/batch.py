@@ -60,6 +60,7 @@ class Batch:
         self.pool = need.pool_for(queries)
         self.columns = self.pool.columns(queries)
         self.keys = self.pool.keys(self.columns)
+        self.pool.remember(queries, self.keys)
         self._depth = 0  # to which the rows have been ranked
         self.memo: dict[Any, Any] = {}
 

@@ -53,7 +53,7 @@ def choose(need: Need, visited: Visited, count: int) -> list[Visit]:
 
 def ranks_of(pool: Pool, queries: Sequence[Query], depth: int) -> tuple[np.ndarray, np.ndarray]:
     """The documents that any of the queries has within `depth`, and queries by their ranks."""
-    positions, distances = smallest(pool.keys(pool.columns(queries)), depth)
+    positions, distances = smallest(pool.keys_again(queries), depth)
     is_found = distances < np.inf
     retrieved, columns = distinct(positions[is_found], len(pool.documents))
     rows, places = np.nonzero(is_found)
@@ -64,10 +64,11 @@ def ranks_of(pool: Pool, queries: Sequence[Query], depth: int) -> tuple[np.ndarr
 
 def merge(need: Need, chosen: Sequence[Visit]) -> DocumentScores:
     """The chosen queries' rankings of their pool, as one score for each document."""
-    queries = [visit.query for visit in chosen]
+    queries = list(dict.fromkeys(visit.query for visit in chosen))  # one can be chosen twice
     documents, ranks = ranks_of(need.pool_for(queries), queries, need.settings.pool_depth)
+    rows = [queries.index(visit.query) for visit in chosen]
     predicted = [visit.score for visit in chosen]
-    return DocumentScores(documents, fuse(need.settings.fusion, ranks, predicted))
+    return DocumentScores(documents, fuse(need.settings.fusion, ranks[rows], predicted))
 
 
 def fuse(rule: str, ranks: np.ndarray, predicted: Sequence[float]) -> np.ndarray:

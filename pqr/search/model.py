@@ -19,7 +19,7 @@ from pqr.search.retired import FORMAT_1_SIGNALS
 from pqr.search.settings import Settings
 from pqr.search.signals import SIGNALS, signal_matrix
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MODELS: Registry[Callable[[], "Model"]] = Registry("shipped model")
 # For each table that a part keeps in a model, a function that raises PqrError if it is unusable.
 LEARNED: Registry[Callable[[dict[str, float]], None]] = Registry("learned table")

@@ -21,6 +21,8 @@ from pqr.retrieval.reranking import TermScorer, on_grid
 from pqr.search.query_scope import ScopeSample
 from pqr.search.sorting import row_blocks, sort_keys
 
+_REMEMBERED_KEYS = 1_000_000
+
 
 class Pool:
     """Documents, and a column of term scores over them for each term that any query has used.
@@ -47,6 +49,8 @@ class Pool:
         self._collection_scores, self._repeats = np.zeros(1), np.zeros(1)
         self.probabilities, self.idfs = np.ones(1), np.zeros(1)
         self.sample = ScopeSample(index)
+
+        self._keys_of: dict[tuple[int, ...], np.ndarray] = {}
 
     def columns(self, queries: Sequence[Sequence[int]]) -> np.ndarray:
         """The columns of each query's terms, as rows padded with 0."""
@@ -84,7 +88,7 @@ class Pool:
         query_lengths = counts.sum(axis=1, keepdims=True)
         collection_scores = counts @ self._collection_scores[:, None]
         keys = np.empty((len(counts), len(self.documents)), np.int32)
-        for rows in row_blocks(len(counts)):
+        for rows in row_blocks(len(counts), 32):
             used = np.flatnonzero(counts[rows].any(axis=0))
             scores = counts[rows][:, used] @ self._term_scores[used]
             is_unmatched = scores == 0
@@ -92,3 +96,13 @@ class Pool:
             scores /= query_lengths[rows]
             keys[rows] = sort_keys(np.subtract(self._distances, scores, out=scores), is_unmatched)
         return keys
+
+    def remember(self, queries: Sequence[tuple[int, ...]], keys: np.ndarray) -> None:
+        """The queries that are merged were all scored during the search."""
+        if (len(self._keys_of) + len(queries)) * len(self.documents) <= _REMEMBERED_KEYS:
+            self._keys_of.update(zip(queries, keys, strict=True))
+
+    def keys_again(self, queries: Sequence[tuple[int, ...]]) -> np.ndarray:
+        if all(query in self._keys_of for query in queries):
+            return np.array([self._keys_of[query] for query in queries])
+        return self.keys(self.columns(queries))

@@ -13,7 +13,7 @@ import numpy as np
 from pqr.analysis.words import split_words
 from pqr.errors import log, require, some
 from pqr.extended.consensus import consensus_ranks
-from pqr.extended.merge import diverse, similarity
+from pqr.extended.merge import diverse, points, similarity
 from pqr.files import PathLike
 from pqr.formats.fields import as_document
 from pqr.formats.judged.runs import ranked
@@ -267,9 +267,13 @@ class _Dialogue:
         """The rows to merge, and every row's score. Now that the service's own rankings are
         known, the extended variant judges those instead of its predictions."""
         settings, index = self.model.settings, SeenIndex(self.texts, self.owner._statistics)
-        if settings.selection == "diverse" and (request := self.request(index)).query:
-            wanted = consensus_ranks(Need(index, request, settings), np.arange(len(self.texts)))
-            scores = similarity(ranks, wanted)
+        if (
+            settings.selection in ("diverse", "diverse_all")
+            and (request := self.request(index)).query
+        ):
+            theirs = consensus_ranks(Need(index, request, settings), np.arange(len(self.texts)))
+            rankings, wanted = points(ranks.T, settings.fusion), points(theirs, settings.fusion)
+            scores = similarity(rankings, wanted)
             order = np.argsort(-scores, kind="stable")
-            return order[diverse(ranks[order], wanted, settings.merged)].tolist(), scores
+            return order[diverse(rankings[:, order], wanted, settings.merged)].tolist(), scores
         return np.argsort(-scores, kind="stable")[: settings.merged].tolist(), scores

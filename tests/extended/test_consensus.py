@@ -250,15 +250,14 @@ def test_the_ranking_is_a_merge_of_keyword_queries_and_their_phrases_alone(cranf
             df = max(index.term_statistics(word).document_frequency for word in unit)
             unit = tuple(index.analyze(" ".join(unit)))
             for docno, words in terms.items():
-                if tf := sum(
-                    tuple(words[at : at + len(unit)]) == unit
-                    for at in range(len(words))
-                    if words[at] == unit[0]
-                ):
-                    norm = 1.2 * (0.25 + 0.75 * len(words) / index.mean_length)
-                    scores[docno] += math.log(1 + (1400.5 - df) / (df + 0.5)) * tf / (tf + norm)
+                starts = [at for at, word in enumerate(words) if word == unit[0]]
+                if places := [at for at in starts if tuple(words[at : at + len(unit)]) == unit]:
+                    tf, norm = len(places), 1.2 * (0.25 + 0.75 * len(words) / index.mean_length)
+                    early = 0.75 / math.log2(4 + places[0])
+                    idf = math.log(1 + (1400.5 - df) / (df + 0.5))
+                    scores[docno] += idf * (tf / (tf + norm) + early) / 1.375
         for rank, docno in enumerate(sorted(scores, key=lambda d: (scores[d], d), reverse=True), 1):
-            expected[docno] += 1 / (3 + rank)
+            expected[docno] += 1 / (8 + rank)
     assert any('"' in query for query in queries)
     assert dict(pqr.PQR(index).search(text, 30)) == pytest.approx(
         dict(expected.most_common(30)), 1e-3

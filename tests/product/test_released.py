@@ -62,3 +62,17 @@ def test_format_3_keeps_its_titles_literals_accents_and_pieces():
     method, queries = pqr.PQR(index), ("vitamin D", "C#", "creme", "大桥")
     assert [method.search(query)[0].docno for query in queries] == ["d", "sharp", "cream", "bridge"]
     assert (index.title("cream"), index.title("d")) == ("Crème brûlée", "")
+
+
+def test_format_4_keeps_its_names():
+    index = pqr.open_index(RELEASED / "index-4.words")
+    index.verify()
+    method, queries = pqr.PQR(index), ("U.S.", "AT&T", "France")
+    assert [method.search(query)[0].docno for query in queries] == ["us", "phone", "wine"]
+
+
+def test_format_4_keeps_the_analysis_of_an_imported_index():
+    index = pqr.open_index(RELEASED / "index-4.imported")
+    index.verify()
+    assert index.analyze("The ocean's technologies") == ["ocean", "technolog"]
+    assert pqr.RM3(index).search("technologies")[0].docno == "tools"

@@ -8,7 +8,7 @@ import pytest
 import pqr
 import pqr.extended.training
 from pqr import textbook
-from pqr.extended.merge import diverse
+from pqr.extended.merge import diverse, points
 from pqr.learn.variants import VARIANTS
 from pqr.query.parser import parse
 from pqr.reformulation.retriever import request_for
@@ -162,13 +162,13 @@ def test_the_extended_ranking_is_a_merge_of_its_keyword_queries_alone(synthetic)
     expected = {}
     for visit in search_graph(Request(index, parse(index, topics["3"])), method.model).chosen:
         for rank, hit in enumerate(pqr.QL(index, mu=200).search(index.spell(visit.query)), 1):
-            expected[hit.docno] = expected.get(hit.docno, 0) + 1 / (3 + rank)
+            expected[hit.docno] = expected.get(hit.docno, 0) + 1 / (8 + rank)
     assert dict(method.search(topics["3"])) == pytest.approx(expected)
 
 
 def test_diverse_selection_covers_what_the_first_query_misses():
     ranks = np.array([[1, 2, np.inf], [1, 2, np.inf], [np.inf, np.inf, 1], [np.inf, 1, np.inf]])
-    assert diverse(ranks, np.array([1, 3, 2]), 2) == [0, 2]
+    assert diverse(points(ranks.T, "rrf"), points(np.array([1, 3, 2]), "rrf"), 2) == [0, 2]
 
 
 @pytest.mark.parametrize("variant", ["paper", "extended"])
