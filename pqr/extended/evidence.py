@@ -23,14 +23,14 @@ def _on_bm25s_scale(shortlist: Shortlist, values: np.ndarray) -> np.ndarray:
     return (values - values.mean()) / (shortlist.bm25.std() + 0.01 * shortlist.bm25.mean())
 
 
-def _idfs(index: IndexReader, terms: np.ndarray) -> np.ndarray:
+def bm25_idfs(index: IndexReader, terms: np.ndarray) -> np.ndarray:
     return idf(index.corpus_size, index.document_frequencies(terms))
 
 
 @EVIDENCE.register("terms.bm25")
 def bm25(shortlist: Shortlist) -> np.ndarray:
     """BM25, at a setting that forgives length."""
-    weights = shortlist.shares * _idfs(shortlist.index, shortlist.terms)
+    weights = shortlist.shares * bm25_idfs(shortlist.index, shortlist.terms)
     saturated = shortlist.saturated(shortlist.exact_counts, BM25Scorer(0.9, 0.3))
     return _on_bm25s_scale(shortlist, saturated @ weights)
 
@@ -42,7 +42,7 @@ def topical(shortlist: Shortlist) -> np.ndarray:
     index, terms = shortlist.index, shortlist.terms
     mean_counts = index.collection_probabilities(terms) * index.mean_length
     residuals = index.inverse_document_frequencies(terms) + np.log(-np.expm1(-mean_counts))
-    weights = shortlist.shares * _idfs(index, terms) * np.sqrt(np.maximum(residuals, 0) + 0.01)
+    weights = shortlist.shares * bm25_idfs(index, terms) * np.sqrt(np.maximum(residuals, 0) + 0.01)
     return _on_bm25s_scale(shortlist, shortlist.saturated(shortlist.exact_counts) @ weights)
 
 
@@ -92,7 +92,7 @@ def expansion_terms(index: IndexReader, documents: np.ndarray) -> TermWeights:
     terms, counts, sizes = index.forward.rows(documents)
     vocabulary, columns, df = np.unique(terms, return_inverse=True, return_counts=True)
     weights = 1 / np.arange(1, len(documents) + 1) / index.lengths.take(documents)
-    mass = np.bincount(columns, counts * np.repeat(weights, sizes)) * _idfs(index, vocabulary)
+    mass = np.bincount(columns, counts * np.repeat(weights, sizes)) * bm25_idfs(index, vocabulary)
     mass *= df >= min(2, len(documents))
     best = np.argsort(-mass, kind="stable")[: min(_EXPANSION_TERMS, np.count_nonzero(mass))]
     return dict(
@@ -100,7 +100,7 @@ def expansion_terms(index: IndexReader, documents: np.ndarray) -> TermWeights:
     )
 
 
-def _best_rows(shortlist: Shortlist, count: int) -> np.ndarray:
+def best_rows(shortlist: Shortlist, count: int) -> np.ndarray:
     return np.argsort(-shortlist.first_scores, kind="stable")[:count]
 
 
@@ -111,19 +111,6 @@ def focus(shortlist: Shortlist, scores: np.ndarray) -> float:
     trust = _TRUST_IN_NGRAMS if any(is_cjk(t.word) for t in shortlist.parsed.tokens) else 1
     best = np.argsort(-scores, kind="stable")[:10]
     return trust / (1 + shortlist.lengths[best].mean() / _FOCUSED_LENGTH)
-
-
-@EVIDENCE.register("feedback.expansion")
-def expansion(shortlist: Shortlist) -> np.ndarray:
-    """BM25 of the terms that the first stage's best documents share and the query lacks."""
-    index, best = shortlist.index, shortlist.documents[_best_rows(shortlist, FEEDBACK_DOCUMENTS)]
-    found = expansion_terms(index, best)
-    terms = np.setdiff1d(
-        np.array(list(found), np.int64),
-        np.concatenate([shortlist.terms, *shortlist.forms.values()]),
-    )
-    weights = np.array([found[term] for term in terms.tolist()]) * _idfs(index, terms)
-    return standardised(shortlist.saturated(shortlist.counts(terms)) @ weights)
 
 
 def neighbours_scores(shortlist: Shortlist, similarities: np.ndarray) -> np.ndarray:
@@ -147,16 +134,10 @@ def neighbours(shortlist: Shortlist) -> np.ndarray:
     return neighbours_scores(shortlist, shortlist.similarities)
 
 
-@EVIDENCE.register("latent.neighbours")
-def latent_neighbours(shortlist: Shortlist) -> np.ndarray:
-    """The same, with neighbours in LSA space."""
-    return neighbours_scores(shortlist, shortlist.lsa_similarities)
-
-
 @EVIDENCE.register("latent.top_documents")
 def top_documents(shortlist: Shortlist) -> np.ndarray:
     """Its similarity in LSA space to the first stage's best three."""
-    similarities = shortlist.lsa_similarities[_best_rows(shortlist, _TOP_DOCUMENTS)]
+    similarities = shortlist.lsa_similarities[best_rows(shortlist, _TOP_DOCUMENTS)]
     return focus(shortlist, shortlist.first_scores) * standardised(
         similarities.mean(axis=0, dtype=np.float64)
     )

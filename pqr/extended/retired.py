@@ -1,7 +1,16 @@
-"""The consensus as models of format 1 have it: a fixed recipe, which learns nothing."""
+"""The consensus as older models have it. In format 1 it is a fixed recipe, which learns nothing.
+Formats 2 and 3 weigh two more kinds of evidence, which add nothing to the others."""
 
 import numpy as np
 
+from pqr.extended.evidence import (
+    FEEDBACK_DOCUMENTS,
+    best_rows,
+    bm25_idfs,
+    expansion_terms,
+    neighbours_scores,
+)
+from pqr.extended.shortlist import EVIDENCE, Shortlist, standardised
 from pqr.extended.word_forms import forms_of, with_forms
 from pqr.index.arrays import distinct
 from pqr.index.reader import IndexReader
@@ -72,3 +81,22 @@ def anchored(ranking: np.ndarray, best: int) -> np.ndarray:
     """The query's own best document stays first. Feedback favours the typical, and would bury
     it when it is the only one wanted."""
     return ranking[np.argsort(ranking != best, kind="stable")]
+
+
+@EVIDENCE.register("feedback.expansion")
+def expansion(shortlist: Shortlist) -> np.ndarray:
+    """BM25 of the terms that the first stage's best documents share and the query lacks."""
+    index, best = shortlist.index, shortlist.documents[best_rows(shortlist, FEEDBACK_DOCUMENTS)]
+    found = expansion_terms(index, best)
+    terms = np.setdiff1d(
+        np.array(list(found), np.int64),
+        np.concatenate([shortlist.terms, *shortlist.forms.values()]),
+    )
+    weights = np.array([found[term] for term in terms.tolist()]) * bm25_idfs(index, terms)
+    return standardised(shortlist.saturated(shortlist.counts(terms)) @ weights)
+
+
+@EVIDENCE.register("latent.neighbours")
+def latent_neighbours(shortlist: Shortlist) -> np.ndarray:
+    """How well its ten nearest neighbours in LSA space scored in the first stage."""
+    return neighbours_scores(shortlist, shortlist.lsa_similarities)
