@@ -23,6 +23,7 @@ from pqr.formats.judged.id_lists import read_ids
 from pqr.formats.records import EMPTY
 from pqr.index.building.build import build, remove
 from pqr.index.building.options import DUPLICATES, IndexOptions, parse_size
+from pqr.index.store import PARTIAL
 from pqr.retrieval.index import Index
 
 
@@ -87,7 +88,11 @@ def run(arguments: Namespace) -> None:
     )
     with options.workers(arguments) as workers:
         if arguments.remove:
-            docnos = read_ids(arguments.remove, _finder(Index.open(arguments.index)))
+            # A removal that was interrupted may have had only its tidying left to do.
+            was_interrupted = Path(arguments.index, PARTIAL).exists()
+            docnos = read_ids(
+                arguments.remove, _finder(Index.open(arguments.index)), was_interrupted
+            )
             remove(docnos, arguments.index, chosen, workers)
         else:
             build(arguments.inputs, arguments.index, chosen, workers)

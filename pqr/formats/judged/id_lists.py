@@ -51,7 +51,9 @@ def _id_of(given: Any, what: str) -> str:
     return str(name)
 
 
-def read_ids(path: PathLike, is_known: Callable[[str], bool]) -> list[str]:
+def read_ids(
+    path: PathLike, is_known: Callable[[str], bool], may_be_gone: bool = False
+) -> list[str]:
     """From lines, a table or JSON. An id can hold a comma or a quote, so which of those it is
     depends on which ids are known."""
     text = read_text(path)
@@ -66,7 +68,7 @@ def read_ids(path: PathLike, is_known: Callable[[str], bool]) -> list[str]:
         else:
             ids = _column_of_ids(_rows(text, is_known), path, is_known)
     require(
-        not ids or any(map(is_known, ids)),
+        may_be_gone or not ids or any(map(is_known, ids)),
         f"{path}: none of its ids is in the index ({some(ids)}); write one id a line",
     )
     return ids
