@@ -9,6 +9,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from pqr.cli import options
+from pqr.errors import require
 from pqr.evaluation.significance import PAPER_MEASURES, compare_runs
 from pqr.experiment.tables import significance_table, topics_table, wins_table
 from pqr.formats.judged.qrels import read_qrels
@@ -34,6 +35,7 @@ def _names(paths: list[str]) -> list[str]:
 
 
 def run(arguments: Namespace) -> None:
+    require(len(arguments.runs) > 1, "a comparison needs two runs or more")
     qrels = read_qrels(arguments.qrels)
     runs = dict(zip(_names(arguments.runs), map(read_run, arguments.runs), strict=True))
     measures = arguments.measure or PAPER_MEASURES
