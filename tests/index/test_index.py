@@ -125,8 +125,9 @@ def test_positions_beyond_32_bits(whole, tmp_path, small_pieces, monkeypatch):
 @pytest.mark.parametrize(
     "name", "acm-cr cacm cisi cranfield nfcorpus scifact statutory vaswani wikitables".split()
 )
-def test_every_text_comes_back_as_the_reader_gave_it(shared, tmp_path, name):
+def test_every_text_comes_back_as_the_reader_gave_it(shared, tmp_path, name, monkeypatch):
     folder = shared / "collections" / name
+    monkeypatch.setattr("pqr.index.building.build.fit_lsa", lambda arrays: {})  # to save time
     index = pqr.build_index(folder, tmp_path, jobs=1)
     stored = texts.Texts(index._arrays)
     found = [text.decode() for n in range(len(stored.starts) - 1) for text in stored.block(n)]

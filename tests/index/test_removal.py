@@ -78,7 +78,8 @@ def test_it_works_on_every_released_format(folder, tmp_path):
     rest = read_documents(EXAMPLES / "documents.trec")[0]
     theirs = pqr.build_index({k: rest[k] for k in rest if k not in ("D2", "D7")}, tmp_path / "b")
     topics = pqr.read_topics(EXAMPLES / "topics.txt")
-    assert pqr.RM3(ours).run(topics) == pqr.RM3(theirs).run(topics) and not ours.title("D1")
+    assert pqr.RM3(ours).run(topics) == pqr.RM3(theirs).run(topics)
+    assert ours.title("D1") == old.title("D1")
     assert ours.facts["format_version"] == old.facts["format_version"]
     assert pqr.BM25(old).search("tides") == before and "D2" in dict(before)
 

@@ -76,13 +76,13 @@ def test_a_long_document_is_judged_by_its_best_passage(tmp_path):
 
 
 def test_the_ranking_merges_keyword_queries_and_nothing_else(index):
-    model = pqr.Model.default("neural")
+    model = pqr.Model.default("neural").with_settings(scoring="bm25")
     need, _, chosen = search_graph(Request(index, parse(index, "moon power")), model)
     keywords, pool = pqr.BM25(index, k1=1.2, b=0.75), index.docnos.take(need.pool_for([]).documents)
     expected = dict.fromkeys(pool, 0.0)
     for visit in chosen:
         for rank, hit in enumerate(keywords.search(words_of(need, visit.query)), 1):
-            expected[hit.docno] = expected.get(hit.docno, 0) + 1 / (3 + rank)
+            expected[hit.docno] = expected.get(hit.docno, 0) + 1 / (8 + rank)
     found = dict(pqr.PQR(index, model).search("moon power"))
     assert found == pytest.approx({docno: expected[docno] for docno in found}) and len(found) > 3
 
