@@ -1,39 +1,34 @@
-"""`pqr experiment` on two collections of short queries, and with the extended variant on three.
-
-The extended variant would start from the shipped weights, which have seen these collections'
-topics. Here it starts from weights that were trained on the other development collections.
-"""
+"""`pqr experiment`, with no flags, on two collections of short queries. Below each is the default
+method on the same topics, by weights that have not seen the collection."""
 
 from pathlib import Path
 
 import pqr
 from benchmarks.effectiveness import Collection, collections, left_out_models
+from pqr.experiment.tables import Table
+from pqr.parallel import all_cores
 
-NFCORPUS_TOPICS = 600  # of those for training
+MEASURES = ["nDCG@5", "nDCG@10", "nDCG@20", "nDCG@30", "nDCG", "MAP"]
 
 
-def experiment(collection: Collection, **options: object) -> Path:
+def experiment(collection: Collection) -> Path:
     """The folder of its results. What is finished there is kept."""
-    topics, qrels = collection.judged("test")
-    if collection.folder.name == "nfcorpus":
-        for part in ("train", "dev"):
-            more, options[f"{part}_qrels"] = collection.judged(part)
-            topics |= more
-        options["sample_train"] = NFCORPUS_TOPICS
     output = collection.work / collection.folder.name / "experiment"
-    pqr.run_experiment(collection.index(), topics, qrels, output, **options)
+    pqr.run_experiment(collection.index(), *collection.judged(), output)
     return output
 
 
 def main() -> None:
     found = collections(__doc__)
     models = left_out_models(found)
-    options: dict[str, dict] = {"us-bills": {}, "stackexchange-tags": {}}
-    for name in ("vaswani", "cranfield", "nfcorpus"):
-        options[name] = {"variant": "extended", "learned": models[name].settings.learned}
-    for name, chosen in options.items():
-        tables = experiment(found[name], **chosen) / "tables.md"
-        print(f"## {name}\n\n{tables.read_text('utf-8')}", flush=True)
+    for name in ("us-bills", "stackexchange-tags"):
+        index, (topics, qrels) = found[name].index(), found[name].judged()
+        tables = experiment(found[name]) / "tables.md"
+        print(f"## {name}\n\n{tables.read_text('utf-8')}")
+        run = pqr.PQR(index, models[name]).run(topics, jobs=all_cores())
+        means = pqr.evaluate(qrels, run, MEASURES, complete=True)
+        row = ["PQR", *(f"{means[measure]:.4f}" for measure in MEASURES)]
+        print(Table("The default", ["", *MEASURES], [row]).markdown(), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Timing commands, with the peak memory of all their processes, and showing the ratios."""
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -71,6 +72,16 @@ def show(title: str, header: list[str], rows: list[Row]) -> None:
 
     cells = [[name, figure(a), figure(b), f"{a / b:.2f}"] for name, a, b in rows]
     print(Table(title, ["", *header], cells).markdown(), flush=True)
+
+
+def query_time(
+    engine: str, index: Path, topics: Path, method: str, hits: int, setting: str = ""
+) -> tuple[float, str]:
+    """Milliseconds a query on one core; and the setting, which a peer finds if none is given."""
+    job = (f"{engine}_queries", index, topics, method, hits, setting)
+    output = measure(*ENGINES, *job, one_core=True).output
+    seconds, setting = re.findall(r"seconds a query: (\S+) ?(.*)", output)[-1]
+    return 1000 * float(seconds), setting
 
 
 def wall_time(*command: object) -> float:

@@ -1,0 +1,58 @@
+"""Queries beside PISA and bm25s, on the same postings. Run benchmarks.ciff first, for PISA's."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+import pqr
+from benchmarks.processes import ENGINES, in_turns, measure, query_time, show
+from benchmarks.queries import cut_queries, write_topics
+
+QUERIES, REPEATS = 3000, 3
+# The method, the topics, the hits, the peer, and pqr's setting.
+PAIRS = [
+    *(
+        ("bm25", topics, 10, peer, ours)
+        for topics in ("twelve words", "twelve terms")
+        for ours in ("numba", "")
+        for peer in ("bm25s", "pisa")
+    ),
+    ("ql", "twelve words", 10, "pisa", ""),
+    ("ql", "titles", 1000, "pisa", ""),
+]
+
+
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("work", type=Path, help="the folder that benchmarks.ciff was given")
+    arguments = parser.parse_args()
+    corpus, work = arguments.corpus, arguments.work
+    indexes = {"pqr": work / "pqr", "pisa": work / "pisa-ciff", "bm25s": work / "bm25s"}
+    if not indexes["pqr"].exists():
+        pqr.build_index(corpus / "docs", indexes["pqr"])
+    if not indexes["bm25s"].exists():
+        measure(*ENGINES, "bm25s_index", indexes["bm25s"], indexes["pqr"])
+    index, files = pqr.open_index(indexes["pqr"]), {"titles": corpus / "topics.tsv"}
+    for name, has_stop_words in (("words", True), ("terms", False)):
+        texts = cut_queries(index, QUERIES, has_stop_words)
+        files[f"twelve {name}"] = write_topics(texts, work / f"{name}.tsv")
+    quickest: dict[tuple, str] = {}
+
+    def milliseconds(method: str, topics: str, hits: int, engine: str, setting: str) -> float:
+        key = method, topics, hits, engine, setting
+        job = indexes[engine], files[topics], method, hits, quickest.get(key, setting)
+        found, quickest[key] = query_time(engine, *job)
+        return found
+
+    jobs = [((*task, peer, ""), (*task, "pqr", ours)) for *task, peer, ours in PAIRS]
+    ms = in_turns(milliseconds, [job for pair in jobs for job in pair], REPEATS)
+    rows = []
+    for peer, ours in jobs:
+        method, topics, hits, _, setting = ours
+        label = f"{method.upper()}, {topics}, top {hits:,}{', fast extra' if setting else ''}"
+        rows.append((f"{label}; {peer[3]} {quickest[peer]}", ms[peer], ms[ours]))
+    show("Queries", ["peer, ms", "pqr, ms", "peer / pqr"], rows)
+
+
+if __name__ == "__main__":
+    main()
