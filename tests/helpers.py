@@ -3,10 +3,12 @@ import subprocess
 import sys
 import zlib
 from collections import Counter
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 
 import pqr
 from pqr import textbook
@@ -19,6 +21,12 @@ from pqr.search.signals import PAPER_SIGNALS
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "data" / "examples"
 PAPERS = vars(PAPER_SETTINGS)
+
+
+def needs(module):
+    """For the extras that cannot be installed on the newest Python. On any other they must be."""
+    is_absent = sys.version_info >= (3, 15) and not find_spec(module)
+    return pytest.mark.skipif(is_absent, reason=f"{module} has no wheel for this Python")
 
 
 class Finished(NamedTuple):

@@ -1,6 +1,6 @@
 """The extended variant's choice of queries, and its fusion of their results."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -36,7 +36,7 @@ def nearest_together(need: Need, queries: Sequence[Query], _: np.ndarray, count:
 @SELECTIONS.register("diverse")
 def of_the_best(
     need: Need, queries: Sequence[Query], predicted: np.ndarray, count: int
-) -> list[int]:
+) -> Iterable[int]:
     """The same from the best queries alone, which saves time."""
     return nearest_together(need, queries[:_MOST_QUERIES], predicted, count)
 

@@ -14,6 +14,7 @@ from pqr.index.arrays import largest_by_row
 from pqr.index.building import tokens
 from pqr.index.counts import Counts, Excerpt
 from pqr.index.strings import Strings
+from tests.helpers import needs
 
 ANALYZER = Analyzer("krovetz", smart_stop_list())
 
@@ -152,6 +153,7 @@ def test_the_largest_of_each_row_are_those_of_a_stable_sort(highest):
         assert list(found[row, :size]) == expected[:8]
 
 
+@needs("Stemmer")
 def test_porter_with_lucenes_stop_words_is_near_anserini_on_nfcorpus(cli, shared, tmp_path):
     """A check of the analysis against a published figure; nothing is tuned on these topics."""
     folder = shared / "collections" / "nfcorpus"
@@ -164,6 +166,7 @@ def test_porter_with_lucenes_stop_words_is_near_anserini_on_nfcorpus(cli, shared
     assert pqr.evaluate(qrels, run, "nDCG@10")["nDCG@10"] == pytest.approx(0.3218, abs=0.01)
 
 
+@needs("Stemmer")
 def test_another_language_has_no_english_stop_words(tmp_path):
     index = pqr.build_index({"1": "Die Häuser was"}, tmp_path, stemmer="german", jobs=1)
     assert list(index.document_vector("1")) == ["die", "haus", "was"] and index.postings("Haus")

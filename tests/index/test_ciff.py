@@ -6,7 +6,6 @@ from collections import Counter
 
 import numpy as np
 import pytest
-import Stemmer
 from ciff_toolkit.ciff_pb2 import DocRecord, Header, Posting, PostingsList
 from ciff_toolkit.read import CiffReader
 from ciff_toolkit.write import CiffWriter
@@ -15,7 +14,7 @@ import pqr
 from pqr.analysis.porter import porter
 from pqr.formats import ciff, protobuf
 from pqr.index.building import importing
-from tests.helpers import EXAMPLES, files_in, read_documents
+from tests.helpers import EXAMPLES, files_in, needs, read_documents
 
 VECTORS = {
     "b": {"tide": 300, "ocean": 1, "u.": 2},
@@ -180,12 +179,15 @@ def test_anserinis_export_and_its_analysis_of_robust04s_titles(shared, tmp_path)
     assert {topic: " ".join(index.analyze(text)) for topic, text in titles.items()} == expected
 
 
+@needs("Stemmer")
 def test_porter_equals_snowballs_but_where_lucene_departs():
     text = " ".join(read_documents(EXAMPLES / "documents.trec")[0].values()).lower()
     endings = " s ed ing eed y ly ational ization fulness icate ement ion sion iviti e ll".split(
         " "
     )
     words = {word + end for word in text.split() if word.isalpha() for end in endings}
+    import Stemmer
+
     snowball = Stemmer.Stemmer("porter").stemWord
     departs = {word for word in words if len(word) < 3 or word.endswith(("bly", "logy"))}
     assert len(words) > 2000

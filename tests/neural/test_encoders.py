@@ -13,8 +13,9 @@ import pytest
 import pqr
 from pqr.neural.encoder import encoder_for
 from pqr.neural.onnx_model import DEFAULT, folder_of
-from tests.helpers import Hashing, python
+from tests.helpers import Hashing, needs, python
 
+pytestmark = needs("onnxruntime")
 MORE = "config_sentence_transformers.json"
 
 

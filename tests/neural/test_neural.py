@@ -21,10 +21,11 @@ from pqr.reformulation.display import words_of
 from pqr.retrieval.request import Request
 from pqr.search.method import search_graph
 from pqr.web import create_app
-from tests.helpers import EXAMPLES, ROOT, Hashing, python, read_documents
+from tests.helpers import EXAMPLES, ROOT, Hashing, needs, python, read_documents
 from tests.product.test_crashes import FAULTY
 from tests.web.test_web import ask
 
+pytestmark = needs("onnxruntime")
 TEXTS = read_documents(EXAMPLES / "documents.trec")[0]
 BANKS = {
     "money": "The bank raised interest rates on loans and mortgages.",

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import pqr
-from tests.helpers import ROOT, read_documents
+from tests.helpers import ROOT, needs, read_documents
 
 CASES = ROOT / "tests" / "cases"
 TEXTS = ["The moon pulls the ocean tides", "Dough rises in a warm kitchen"]
@@ -117,7 +117,6 @@ def test_three_documents_are_read_with_no_problems(cli, index, arguments):
         ),
         ("segment-left-out", "s.jsonl", "--method ql tides", "doc_0#0"),
         ("tsv-quoted-newline", "d.tsv", "--method ql moon", "d1"),
-        ("words-french-elision", "docs.tsv --stemmer french", '"l\'usine"', "factory"),
     ],
 )
 def test_a_search_finds_its_document_first(index, search, source, query, first):
@@ -155,9 +154,11 @@ def test_a_right_word_is_not_corrected_to_another(index, search, query):
 
 
 @pytest.mark.parametrize("case", ["words-french-elision"])
+@needs("Stemmer")
 def test_a_word_is_found_with_and_without_its_article(index, search):
     index("docs.tsv --stemmer french")
     assert set(search("avion")[:2]) == {"elided", "plain"}
+    assert search("l'usine")[0] == "factory"
 
 
 @pytest.mark.parametrize("case", ["indri-stop-word-in-window"])

@@ -7,14 +7,19 @@ import shutil
 import pytest
 
 from pqr.cli.main import COMMANDS
-from tests.helpers import EXAMPLES, ROOT, python
+from tests.helpers import EXAMPLES, ROOT, needs, python
 from tests.servers import fetch, serving
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "benchmarks" / "README.md"])
 
 
 def blocks(page, language):
     return re.findall(rf"(?s)```{language}\n(.*?)```", page.read_text("utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8"))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @pytest.fixture
@@ -37,7 +42,13 @@ def test_the_python_runs_and_prints_what_is_shown(page, checkout, tmp_path, requ
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, marks=[needs("onnxruntime")] if page.stem == "NEURAL" else [])
+        for page in PAGES
+        if blocks(page, "console")
+    ],
+    ids=lambda page: page.name,
 )
 def test_the_commands_run(page, checkout, cli):
     commands = re.findall(r"(?m)^\$ pqr (.*)", "".join(blocks(page, "console")))
@@ -63,8 +74,10 @@ def test_every_flag_is_in_the_reference(cli):
 
 def test_links_and_the_paper_to_code_table_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page.name}: {name}"
+            assert not anchor or anchor in anchors(target), f"{page.name}: {name}#{anchor}"
     places = re.findall(
         r"`(\w+/\w+\.py)`: `(\w+)`", (ROOT / "docs" / "ARCHITECTURE.md").read_text("utf-8")
     )

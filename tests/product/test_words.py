@@ -13,7 +13,7 @@ from pqr.index import reader
 from pqr.query.parser import parse
 from pqr.retrieval.baselines import BASELINES
 from pqr.retrieval.snippets import best_passage
-from tests.helpers import ROOT, random_model
+from tests.helpers import ROOT, needs, random_model
 
 LETTERS = {
     "vitamin-a": "Carrots are rich in vitamin A, as every child is told.",
@@ -231,6 +231,7 @@ def test_an_old_index_keeps_its_analysis_under_append(tmp_path, version):
     assert found(pqr.PQR(index), "长江大桥") == ["new"] and not found(pqr.BM25(index), "eau")
 
 
+@needs("Stemmer")
 def test_another_version_of_the_stemmer_gets_a_warning(tmp_path, monkeypatch, caplog):
     facts = pqr.build_index({"1": "Häuser"}, tmp_path, stemmer="german", jobs=1).facts
     assert facts["analysis"]["version"] == 3 and not caplog.messages
