@@ -10,6 +10,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -146,7 +147,7 @@ class _Unpacker:
 
 def _entry_chunks(open_entry: Callable[[], IO[bytes]]) -> Iterator[bytes]:
     try:
-        with open_entry() as file:
+        with closing(open_entry()) as file:
             while chunk := file.read(CHUNK_BYTES // 4):
                 yield chunk
     except _ARCHIVE_ERRORS as error:
@@ -166,11 +167,16 @@ class _CheckedHeader(tarfile.TarInfo):
             raise BrokenStream(str(error)) from None
 
 
+def _unbuffered(archive: Any, entry: tarfile.TarInfo) -> IO[bytes]:
+    """A read that meets the cut in a truncated archive loses all that it asked for."""
+    return archive.extractfile(entry).detach()
+
+
 def _tar_entries(stream: Any) -> Iterator[tuple[str, Callable[[], Any] | None]]:
     with tarfile.open(fileobj=stream, mode="r|", tarinfo=_CheckedHeader) as archive:
         for entry in archive:
             if not entry.isdir():
-                yield entry.name, partial(archive.extractfile, entry) if entry.isfile() else None
+                yield entry.name, partial(_unbuffered, archive, entry) if entry.isfile() else None
     for _ in stream:  # the checksum of a compressed archive comes after its last entry
         pass
 
