@@ -3,6 +3,7 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads, as the command line does
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # before anything can import onnxruntime
 
+import sys
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,8 @@ from pqr.search.signals import SIGNALS
 from tests.helpers import EXAMPLES, ROOT, Finished, lettered_collection, random_collection
 
 parts.load()
+if sys.version_info >= (3, 14):  # ciff-toolkit pins a protobuf whose compiled part fails there
+    sys.modules["google._upb._message"] = None
 
 
 @pytest.fixture(scope="session")

@@ -4,6 +4,7 @@ import ir_measures
 import numpy as np
 import pytest
 import pytrec_eval
+from ir_measures import ERR, RBP, Judged, NumRet, infAP, nDCG
 from scipy import stats
 
 import pqr
@@ -85,9 +86,8 @@ def test_the_other_measures_equal_ir_measures(seed):
         for topic in range(5)
     }
     run = {t: {d: rng.random() for d in rng.sample(docnos, rng.randint(3, 40))} for t in qrels}
-    names = "Judged@10 infAP infAP(rel=2) RBP(rel=1) RBP(p=0.95,rel=2) ERR@20 NumRet(rel=1) "
-    names += "NumRet(rel=2) NumRet nDCG(dcg='exp-log2')@20"
-    measures = [ir_measures.parse_measure(name) for name in names.split()]
+    measures = [Judged @ 10, infAP, infAP(rel=2), RBP(rel=1), RBP(p=0.95, rel=2), ERR @ 20]
+    measures += [NumRet(rel=1), NumRet(rel=2), NumRet, nDCG(dcg="exp-log2") @ 20]
     theirs = list(ir_measures.iter_calc(measures, qrels, run))
     ours = pqr.evaluate_topics(qrels, run, measures)
     assert len(theirs) == 50
