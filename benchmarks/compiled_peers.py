@@ -8,16 +8,14 @@ from benchmarks.processes import ENGINES, in_turns, measure, query_time, show
 from benchmarks.queries import cut_queries, write_topics
 
 QUERIES, REPEATS = 3000, 3
-# The method, the topics, the hits, the peer, and pqr's setting.
+# The method, the topics, the hits and the peer.
 PAIRS = [
-    *(
-        ("bm25", topics, 10, peer, ours)
-        for topics in ("twelve words", "twelve terms")
-        for ours in ("numba", "")
-        for peer in ("bm25s", "pisa")
-    ),
-    ("ql", "twelve words", 10, "pisa", ""),
-    ("ql", "titles", 1000, "pisa", ""),
+    ("bm25", "twelve words", 10, "bm25s"),
+    ("bm25", "twelve words", 10, "pisa"),
+    ("bm25", "twelve terms", 10, "bm25s"),
+    ("bm25", "twelve terms", 10, "pisa"),
+    ("ql", "twelve words", 10, "pisa"),
+    ("ql", "titles", 1000, "pisa"),
 ]
 
 
@@ -38,19 +36,18 @@ def main() -> None:
         files[f"twelve {name}"] = write_topics(texts, work / f"{name}.tsv")
     quickest: dict[tuple, str] = {}
 
-    def milliseconds(method: str, topics: str, hits: int, engine: str, setting: str) -> float:
-        key = method, topics, hits, engine, setting
-        job = indexes[engine], files[topics], method, hits, quickest.get(key, setting)
+    def milliseconds(method: str, topics: str, hits: int, engine: str) -> float:
+        key = method, topics, hits, engine
+        job = indexes[engine], files[topics], method, hits, quickest.get(key, "")
         found, quickest[key] = query_time(engine, *job)
         return found
 
-    jobs = [((*task, peer, ""), (*task, "pqr", ours)) for *task, peer, ours in PAIRS]
-    ms = in_turns(milliseconds, [job for pair in jobs for job in pair], REPEATS)
-    rows = []
-    for peer, ours in jobs:
-        method, topics, hits, _, setting = ours
-        label = f"{method.upper()}, {topics}, top {hits:,}{', fast extra' if setting else ''}"
-        rows.append((f"{label}; {peer[3]} {quickest[peer]}", ms[peer], ms[ours]))
+    jobs = [(*task, engine) for *task, peer in PAIRS for engine in (peer, "pqr")]
+    ms, rows = in_turns(milliseconds, jobs, REPEATS), []
+    for pair in PAIRS:
+        method, topics, hits, peer = pair
+        label = f"{method.upper()}, {topics}, top {hits:,}; {peer} {quickest[pair]}"
+        rows.append((label, ms[pair], ms[method, topics, hits, "pqr"]))
     show("Queries", ["peer, ms", "pqr, ms", "peer / pqr"], rows)
 
 

@@ -26,7 +26,7 @@ from pqr.formats.documents.collection import Selection, documents_in
 from pqr.formats.judged.runs import format_topic
 from pqr.formats.records import Notes
 from pqr.parallel import Workers
-from pqr.retrieval import maxscore, request
+from pqr.retrieval import request
 from pqr.retrieval.baselines import BASELINES
 from pqr.retrieval.retrievers import results_by_topic
 from pqr.retrieval.scoring import retrieve
@@ -36,17 +36,11 @@ _TRIAL_QUERIES = 200
 _PISA_ALGORITHMS = ("maxscore", "block_max_maxscore", "wand", "block_max_wand")
 
 
-def pqr_queries(index: str, topics: str, method: str, hits: str, setting: str) -> Timed:
-    """From the open index to the written run, as Anserini times itself. Only the setting "numba"
-    has the fast extra. As for the peers, compiling is left out."""
-    if setting != "numba":
-        sys.modules["numba"] = None
+def pqr_queries(index: str, topics: str, method: str, hits: str, _setting: str) -> Timed:
+    """From the open index to the written run, as Anserini times itself."""
     opened, queries, retrieving = pqr.open_index(index), pqr.read_topics(topics), []
     model = pqr.Model.default(method) if method in ("paper", "neural") else None
     retriever = BASELINES[method](opened) if method in BASELINES else pqr.PQR(opened, model)
-    if setting == "numba":
-        maxscore.compile_loops()
-        retriever.run(dict([*queries.items()][:10]), int(hits))
 
     def timed_retrieve(*arguments: object) -> object:
         start, ranking = time.perf_counter(), retrieve(*arguments)
@@ -59,7 +53,7 @@ def pqr_queries(index: str, topics: str, method: str, hits: str, setting: str) -
             file.write(format_topic(*results, method))
         whole = time.perf_counter() - start
     parts = {"first-retrievals": sum(retrieving), "the-rest": whole - sum(retrieving)}
-    return parts.get(method, whole) / len(queries), setting
+    return parts.get(method, whole) / len(queries), ""
 
 
 def quickest(

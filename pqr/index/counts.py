@@ -110,10 +110,6 @@ class Counts:
                 counts[at, is_full] = self.unpack(self.seek(rows[at], ids[is_full]))[1]
         return counts
 
-    def large_counts(self) -> tuple[np.ndarray, np.ndarray]:
-        """The positions of the entries whose counts fill their bits, and those counts."""
-        return self._arrays[f"{self._name}.large_at"], self._arrays[f"{self._name}.large"]
-
     def _entries_of(self, row: int) -> np.ndarray:
         return self.entries[self.starts.item(row) : self.starts.item(row + 1)]
 
@@ -137,7 +133,9 @@ class Counts:
         if counts.max(initial=0) == self.packing.full:
             full = np.flatnonzero(counts == self.packing.full)
             at = full + positions.start if isinstance(positions, slice) else positions[full]
-            large_at, large = self.large_counts()
+            large_at, large = (
+                self._arrays[f"{self._name}.{part}"] for part in ("large_at", "large")
+            )
             counts[full] = large[large_at.searchsorted(at.astype(large_at.dtype))]
         return (entries >> self.packing.count_bits).astype(np.int64), counts
 

@@ -12,6 +12,5 @@ snippets.py    what to show of a result; snippet_regions.py finds where to look
 index.py       the public IndexReader, which adds snippets to the reader
 
 The rest make those fast. scoring.py ranks by any formula.py: term_scores.py sums it over postings,
-maxscore.py and maxscore_arrays.py skip the documents that cannot matter, and ranking.py picks the
-best.
+maxscore.py skips the documents that cannot matter, and ranking.py picks the best.
 """

@@ -19,7 +19,6 @@ from pqr.retrieval.likelihood import DEFAULT_MU, Dirichlet
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever
-from pqr.retrieval.scoring import expect_bm25_queries
 from pqr.retrieval.sdm import Dependence
 
 
@@ -96,9 +95,6 @@ class BM25(_ByFormula):
     @property
     def _formula(self) -> Formula:
         return BM25Scorer(self.k1, self.b)
-
-    def _expect(self, queries: int, hits: int) -> None:
-        expect_bm25_queries(self.index, queries, hits)
 
 
 class _WithFeedback(_ByFormula):

@@ -1,157 +1,137 @@
-"""Turtle and Flood's MaxScore for BM25, a document at a time.
+"""Skipping the documents that cannot reach the top, after Turtle and Flood's MaxScore.
 
-Once k documents are known, the k-th best score is a threshold. The terms whose upper bounds add up
-to less than that are non-essential: a document that contains only those cannot reach the top. So
-only the postings of the essential terms are walked, and the others are merely sought.
-
-These loops are slow as Python. With the fast extra, numba compiles them for a long run.
+The rare terms are read first, and give each document an upper bound on its score from them. The
+most promising documents are scored in full, which sets a threshold. The unread terms can add no
+more than the sum of their upper bounds, so only the documents that could then still exceed the
+threshold need be scored.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
+from itertools import accumulate
 
 import numpy as np
 
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
-from pqr.retrieval.bm25 import BM25Scorer
+from pqr.retrieval.formula import Formula
 from pqr.retrieval.ranking import DocumentScores
+from pqr.retrieval.term_scores import sum_by_seeking
 
-_END = np.int64(2**62)  # the document of a list that has run out
-_SLACK = 1 + 1e-5  # below the threshold, for float32's rounding
-_CANDIDATES_A_HIT = 256  # only very many ties make more
-compiled: Callable | None = None
-
-
-def compile_loops() -> None:
-    """It takes about half a second, and some seconds the first time. It needs numba."""
-    global compiled
-    with suppress(ImportError, RuntimeError):  # the latter, if there is nowhere to cache it
-        import numba
-
-        compiled = compiled or numba.njit(cache=True, nogil=True)(max_score)
+# As measured on half a million documents.
+_UNREAD_SHARE = 0.25  # of the highest possible score, until the threshold is set
+_MOST_RARE = 0.4  # postings for each document, in the terms that are read first
+_TRIED, _TOO_MANY = 6, 50  # documents for each hit: to set the threshold, and to set it again
+_SEEK = 30  # what one normalisations, in postings that could be read instead
+_NONE = DocumentScores(np.zeros(0, np.int64), np.zeros(0, np.float32))
 
 
 def top_candidates(
-    index: IndexReader, query: TermWeights, scorer: BM25Scorer, hits: int
+    index: IndexReader, query: TermWeights, formula: Formula, hits: int
 ) -> DocumentScores | None:
-    """Documents among which are the best `hits` and all that tie with them. None if there are too
-    many ties."""
-    postings, terms = index.inverted, np.array(list(query))
-    documents = np.empty(_CANDIDATES_A_HIT * hits, np.int64)
-    scores = np.empty(len(documents), np.float32)
-    count = (compiled or max_score)(
-        postings.entries,
-        postings.packing.count_bits,
-        *postings.large_counts(),
-        postings.starts.take(terms).astype(np.int64),
-        postings.starts.take(terms + 1).astype(np.int64),
-        scorer.idfs(index, terms),
-        np.array(list(query.values()), np.float32),
-        scorer.all_norms(index),
-        int(hits),
-        documents,
-        scores,
-    )
-    return DocumentScores(documents[:count], scores[:count]) if count < len(documents) else None
+    """Documents in no order, among which are the best `hits` and all that tie with them. None if
+    too few can be skipped."""
+    search = _MaxScore(index, query, formula, hits)
+    if sum(search.sizes[: search.rare]) > _MOST_RARE * index.document_count:
+        return None
+    search.raise_threshold(search.first_documents())
+    documents = search.competitive()
+    if len(documents) > _TOO_MANY * hits:
+        search.raise_threshold(documents)
+        documents = search.competitive()
+        if _SEEK * len(documents) * len(query) > 2 * sum(search.sizes) + index.document_count:
+            return None
+    if len(documents):
+        search.score(documents)
+    return search.scored
 
 
-def max_score(
-    entries: np.ndarray,  # all postings, each a document's number above its count
-    count_bits: int,
-    large_at: np.ndarray,  # the postings whose counts do not fit in those bits
-    large: np.ndarray,  # and those counts
-    cursors: np.ndarray,  # by query term: where its postings start
-    ends: np.ndarray,
-    idfs: np.ndarray,
-    weights: np.ndarray,
-    norms: np.ndarray,  # by document
-    k: int,
-    found_documents: np.ndarray,
-    found_scores: np.ndarray,
-) -> int:
-    """Fill in each document that was among the best k when it was met, and give their number."""
-    n, full = len(cursors), (1 << count_bits) - 1
+class _MaxScore:
+    """Scores here leave out the collection score, which all documents share."""
 
-    def document_of(posting: int) -> np.int64:
-        return np.int64(entries[posting]) >> count_bits
+    def __init__(self, index: IndexReader, query: TermWeights, formula: Formula, hits: int) -> None:
+        self.index, self.query, self.formula, self.hits = index, query, formula, hits
+        rarest_first = sorted((index.inverted.size(term), term, query[term]) for term in query)
+        self.sizes, self.terms, weights = zip(*rarest_first, strict=True)
+        bounds = formula.upper_bounds(index, np.array(self.terms)) * np.array(weights)[:, None]
+        # Entry n is the most that all but the n rarest terms can add to a score.
+        self.remaining_bounds = [*accumulate(bounds[::-1, -1].tolist(), initial=0.0)][::-1]
+        self.rare = sum(
+            bound > _UNREAD_SHARE * self.remaining_bounds[0] for bound in self.remaining_bounds
+        )
+        # A document's bound is one byte, so that all of them stay in the processor's cache.
+        self.unit = self.remaining_bounds[0] / (255 - len(query))
+        self.steps = (bounds / self.unit).astype(np.uint8) + 1  # terms by counts, rounded up
+        self.document_bounds = np.zeros(index.document_count, np.uint8)
+        self.read: list[np.ndarray] = []  # the documents of each term that has been read
+        # For float32's rounding: in sums of another order, and in the ties that it makes.
+        self.margin = 1e-4 + 2e-7 * len(query) * self.remaining_bounds[0]
+        self.least_normalisation = float(formula.length_normalisation(np.zeros(1))[0])
+        self.scored = _NONE
+        self.threshold = -np.inf  # `hits` documents are known to be above it
 
-    def document_at(t: int) -> np.int64:
-        return document_of(cursors[t]) if cursors[t] < ends[t] else _END
+    def first_documents(self) -> np.ndarray:
+        """Those of the rarest term that has enough of them."""
+        for _ in range(self.rare):
+            self._read_next()
+        return next((each for each in self.read if len(each) >= 3 * self.hits), self.read[-1])
 
-    def term_score(t: int, document: int) -> np.float32:
-        count = np.int64(entries[cursors[t]]) & full
-        if count == full:
-            count = np.int64(large[np.searchsorted(large_at, cursors[t])])
-        tf = np.float32(count)
-        return tf * idfs[t] / (tf + norms[document]) * weights[t]
+    def raise_threshold(self, documents: np.ndarray) -> None:
+        """By scoring in full those with the highest bounds."""
+        best = self.document_bounds.take(documents).argsort(kind="stable")[-_TRIED * self.hits :]
+        self.score(np.sort(documents.take(best)))
+        documents, sums = self.scored
+        normalisations = self.formula.length_normalisation(self.index.lengths.take(documents))
+        scores = (sums - normalisations)[sums > 0]
+        if len(scores) >= self.hits:
+            scores.sort()
+            self.threshold = scores.item(-self.hits) - self.margin
 
-    def seek(t: int, document: int) -> None:
-        """Gallop to the term's first posting at or after the document."""
-        low, step = cursors[t], 1
-        while low + step < ends[t] and document_of(low + step) < document:
-            low += step
-            step *= 2
-        high = min(low + step, ends[t])
-        while high - low > 1:
-            middle = (low + high) // 2
-            if document_of(middle) < document:
-                low = middle
-            else:
-                high = middle
-        cursors[t] = high
+    def score(self, documents: np.ndarray) -> None:
+        found = DocumentScores(
+            documents, sum_by_seeking(self.index, self.query, self.formula, documents)
+        )
+        if len(self.scored.documents):
+            found = DocumentScores(*map(np.concatenate, zip(self.scored, found, strict=True)))
+        self.scored = found
 
-    # A term scores less than its IDF. remaining[i] is the most that the i weakest terms can add.
-    upper_bounds = idfs.astype(np.float64) * weights
-    weakest_first = np.argsort(upper_bounds)
-    remaining = np.zeros(n + 1)
-    remaining[1:] = np.cumsum(upper_bounds[weakest_first])
-    current = np.array([document_at(t) for t in range(n)])
+    def competitive(self) -> np.ndarray:
+        """The unscored documents that may exceed the threshold. Each contains an essential term."""
+        essential = sum(
+            bound - self.least_normalisation >= self.threshold
+            for bound in self.remaining_bounds[:-1]
+        )
+        while len(self.read) < essential:
+            self._read_next()
+        documents = self._high_enough(np.concatenate(self.read[:essential]))
+        for size in self.sizes[len(self.read) :]:
+            if _SEEK * len(documents) < size:
+                break
+            self._read_next()
+            documents = self._high_enough(documents)
+        if self.least_normalisation:
+            normalisations = self.formula.length_normalisation(self.index.lengths.take(documents))
+            best = (
+                self.document_bounds.take(documents) * self.unit
+                + self.remaining_bounds[len(self.read)]
+                - normalisations
+            )
+            documents = documents.compress(best >= self.threshold)
+        return _distinct(documents)
 
-    best = np.zeros(k, np.float32)  # ascending, so the first is the threshold
-    threshold, non_essential, found = 0.0, 0, 0
-    term_scores = np.zeros(n, np.float32)
-    document = current.min()
-    while document < _END and found < len(found_documents):
-        # Score it by the essential terms, and move those on.
-        score, following = 0.0, _END
-        for i in range(non_essential, n):
-            t = weakest_first[i]
-            term_scores[t] = 0
-            if current[t] == document:
-                term_scores[t] = term_score(t, document)
-                score += term_scores[t]
-                cursors[t] += 1
-                current[t] = document_at(t)
-            following = min(following, current[t])
+    def _high_enough(self, documents: np.ndarray) -> np.ndarray:
+        self.document_bounds[self.scored.documents] = 0
+        needed = max(
+            self.threshold - self.remaining_bounds[len(self.read)] + self.least_normalisation, 0
+        )
+        return documents.compress(self.document_bounds.take(documents) > int(needed / self.unit))
 
-        # Seek it in the others, strongest first, for as long as it could still reach the top.
-        unread = non_essential
-        while unread > 0 and score + remaining[unread] >= threshold:
-            unread -= 1
-            t = weakest_first[unread]
-            term_scores[t] = 0
-            if current[t] < document:
-                seek(t, document)
-                current[t] = document_at(t)
-            if current[t] == document:
-                term_scores[t] = term_score(t, document)
-                score += term_scores[t]
+    def _read_next(self) -> None:
+        at = len(self.read)
+        documents, counts = self.index.inverted.capped_row(self.terms[at])
+        np.add.at(self.document_bounds, documents, self.steps[at].take(counts, mode="clip"))
+        self.read.append(documents)
 
-        if unread == 0 and score >= threshold:
-            exact = np.float32(0)  # in the query's order, to round as the other routes do
-            for t in range(n):
-                exact += term_scores[t]
-            found_documents[found], found_scores[found] = document, exact
-            found += 1
-            if exact > best[0]:
-                place = 0
-                while place + 1 < k and best[place + 1] < exact:
-                    best[place] = best[place + 1]
-                    place += 1
-                best[place] = exact
-                threshold = float(best[0]) / _SLACK
-                while non_essential < n and remaining[non_essential + 1] < threshold:
-                    non_essential += 1
-        document = following
-    return found
+
+def _distinct(values: np.ndarray) -> np.ndarray:
+    """np.unique takes several times as long."""
+    values.sort()
+    return np.concatenate([values[:1], values[1:].compress(values[1:] != values[:-1])])

@@ -149,9 +149,6 @@ class Retriever(ABC):
     def _rank(self, request: Request, hits: int) -> Ranking:
         """For a request that `_can_rank`."""
 
-    def _expect(self, queries: int, hits: int) -> None:  # noqa: B027  (most need do nothing)
-        """Get ready for a run of that many."""
-
     def _can_rank(self, request: Request) -> bool:
         return bool(request.query)
 
@@ -231,7 +228,6 @@ def results_by_topic(
     check_analysis(retriever.index, [request.query for request in requests])
 
     depth = hits + 1 if remove_query else hits
-    retriever._expect(len(requests), depth)
     results = workers.map_small(partial(_results_of, retriever, depth), requests)
     with progress_bar("searching", len(requests), progress, unit="topic") as bar:
         for topic, (docnos, scores) in zip(topics, results, strict=True):

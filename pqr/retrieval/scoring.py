@@ -8,10 +8,9 @@ import numpy as np
 from pqr.index.reader import IndexReader
 from pqr.memo import recent
 from pqr.query.parsed import TermWeights
-from pqr.retrieval import maxscore, maxscore_arrays
 from pqr.retrieval.among import Among
-from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
+from pqr.retrieval.maxscore import top_candidates
 from pqr.retrieval.ranking import (
     NO_RESULTS,
     DocumentScores,
@@ -29,7 +28,6 @@ from pqr.retrieval.term_scores import (
 
 # Where each route is quickest, as measured on half a million documents.
 _MAXSCORE_HITS, _MAXSCORE_TERMS, _MAXSCORE_POSTINGS_A_HIT = 100, 16, 2600
-_REPAYS_COMPILING = 10**9  # queries times documents
 _DOCUMENTS_A_SORTED_POSTING, _POSTINGS_A_SEEK = 20, 8
 
 
@@ -59,7 +57,7 @@ def retrieve(
         documents, sums = among.ascending, sum_by_seeking(index, query, formula, among.ascending)
         for boost in boosts:
             sums += boost.of(documents)
-    elif suits_maxscore and (candidates := _by_maxscore(index, query, formula, hits)):
+    elif suits_maxscore and (candidates := top_candidates(index, query, formula, hits)):
         documents, sums = candidates
     elif _DOCUMENTS_A_SORTED_POSTING * postings < index.document_count:
         by_term = [postings_scores(index, formula, term, weight) for term, weight in query.items()]
@@ -76,20 +74,6 @@ def retrieve(
     documents, sums = documents[is_match], sums[is_match]
     negated = formula.length_normalisation(index.lengths.take(documents)) - sums
     return top_documents(index, documents, collection_score - negated, hits)
-
-
-def _by_maxscore(
-    index: IndexReader, query: TermWeights, formula: Formula, hits: int
-) -> DocumentScores | None:
-    if maxscore.compiled and isinstance(formula, BM25Scorer):
-        return maxscore.top_candidates(index, query, formula, hits)
-    return maxscore_arrays.top_candidates(index, query, formula, hits)
-
-
-def expect_bm25_queries(index: IndexReader, count: int, hits: int) -> None:
-    """Compile MaxScore, if so many queries will repay the time that takes."""
-    if hits <= _MAXSCORE_HITS and count * index.document_count >= _REPAYS_COMPILING:
-        maxscore.compile_loops()
 
 
 def rank_all(

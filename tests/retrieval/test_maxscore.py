@@ -7,7 +7,7 @@ import pytest
 
 import pqr
 from pqr.query.parser import parse
-from pqr.retrieval import maxscore, maxscore_arrays, scoring
+from pqr.retrieval import maxscore, scoring
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.likelihood import Dirichlet
 
@@ -59,18 +59,18 @@ def retrieved(index, query, formula, hits):
 def test_skipping_gives_the_exhaustive_ranking_ties_included(tied, seed, monkeypatch):
     rng, cut_in_a_tie, skipped = random.Random(seed), 0, 0
     monkeypatch.setattr(scoring, "_MAXSCORE_POSTINGS_A_HIT", 0)
-    monkeypatch.setattr(maxscore_arrays, "_MOST_RARE", 3)
+    monkeypatch.setattr(maxscore, "_MOST_RARE", 3)
     for _ in range(40):
         for name in ("_TRIED", "_TOO_MANY", "_SEEK"):
-            monkeypatch.setattr(maxscore_arrays, name, rng.choice([1, 1, 6, 100]))
-        monkeypatch.setattr(maxscore_arrays, "_UNREAD_SHARE", rng.choice([0, 0.3, 0.9]))
+            monkeypatch.setattr(maxscore, name, rng.choice([1, 1, 6, 100]))
+        monkeypatch.setattr(maxscore, "_UNREAD_SHARE", rng.choice([0, 0.3, 0.9]))
         terms = tied.term_numbers(" ".join(rng.sample(WORDS, rng.randint(2, 12))))
         query = {term: rng.choice([1, 1, 1, 2, 1e-7, 1e-60]) / len(terms) for term in terms}
         formula, hits = rng.choice(FORMULAS), rng.choice([1, 3, 10, 100])
         full = exhaustive(tied, query, formula)
         assert retrieved(tied, query, formula, hits) == full[:hits]
         cut_in_a_tie += len(full) > hits and full[hits - 1][0] == full[hits][0]
-        found = maxscore_arrays.top_candidates(tied, query, formula, hits)
+        found = maxscore.top_candidates(tied, query, formula, hits)
         skipped += found is not None and 2 * len(found.documents) < len(full)
     assert cut_in_a_tie > 10 and skipped > 10
 
@@ -91,38 +91,3 @@ def test_skipping_on_real_topics(vaswani, formula, monkeypatch):
     monkeypatch.setattr(scoring, "_MAXSCORE_POSTINGS_A_HIT", 0)
     for query in (parse(index, text).weights for text in topics.values()):
         assert retrieved(index, query, formula, 10) == exhaustive(index, query, formula)[:10]
-
-
-@pytest.fixture(params=["as Python", "compiled"])
-def loops(request, monkeypatch):
-    monkeypatch.setattr(scoring, "_MAXSCORE_POSTINGS_A_HIT", 0)
-    monkeypatch.setattr(maxscore, "compiled", None)
-    maxscore.compile_loops()
-    assert maxscore.compiled.py_func is maxscore.max_score
-    if request.param == "as Python":
-        maxscore.compiled = maxscore.max_score
-    return 25 if request.param == "as Python" else 400
-
-
-def test_the_loops_give_the_exhaustive_ranking_ties_included(tied, loops):
-    rng, cut_in_a_tie, skipped = random.Random(0), 0, 0
-    for _ in range(loops):
-        terms = tied.term_numbers(" ".join(rng.sample(WORDS, rng.randint(2, 12))))
-        query = {term: rng.choice([1, 1, 1, 2, 1e-7, 1e-60]) / len(terms) for term in terms}
-        scorer, hits = rng.choice(FORMULAS[:4]), rng.choice([1, 3, 10, 100])
-        full = exhaustive(tied, query, scorer)
-        assert retrieved(tied, query, scorer, hits) == full[:hits]
-        cut_in_a_tie += len(full) > hits and full[hits - 1][0] == full[hits][0]
-        found = maxscore.top_candidates(tied, query, scorer, hits)
-        skipped += found is not None and 2 * len(found.documents) < len(full)
-    assert min(cut_in_a_tie, skipped) > loops / 5
-
-
-def test_only_a_long_run_of_bm25_compiles_them(tied, monkeypatch):
-    monkeypatch.setattr(maxscore, "compiled", None)
-    monkeypatch.setattr(scoring, "_REPAYS_COMPILING", 2 * tied.document_count)
-    topics = {"1": "w1 w2", "2": "w3 w70"}
-    pqr.BM25(tied).run({"1": "w1"}, 10), pqr.BM25(tied).run(topics), pqr.QL(tied).run(topics, 10)
-    assert maxscore.compiled is None
-    pqr.BM25(tied).run(topics, 10)
-    assert maxscore.compiled is not None
