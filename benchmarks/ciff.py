@@ -1,6 +1,6 @@
 """Export the speed corpus as CIFF, import it again, and have PISA search the file.
 
-PISA reads CIFF through pyciff, which has wheels only up to Python 3.10.
+PISA reads CIFF through pyciff 0.1.1, which has wheels only up to Python 3.10.
 """
 
 import shutil
