@@ -76,6 +76,15 @@ def lettered(tmp_path_factory):
     return pqr.build_index(lettered_collection()[0], tmp_path_factory.mktemp("lettered"), jobs=1)
 
 
+@pytest.fixture(scope="session")
+def large(tmp_path_factory):
+    """A seeded collection that is large enough for the quick paths. Its ids are 0 to 11,999."""
+    texts, topics, qrels = random_collection(seed=2, documents=12_000, themes=200)
+    texts = {docno[1:]: text for docno, text in texts.items()}
+    qrels = {topic: {d[1:]: grade for d, grade in each.items()} for topic, each in qrels.items()}
+    return pqr.build_index(texts, tmp_path_factory.mktemp("large"), jobs=1), topics, qrels
+
+
 def _real(shared, tmp_path_factory, name, documents, topics, qrels):
     source = shared / "collections" / name
     index = pqr.build_index(source / documents, tmp_path_factory.mktemp(name), jobs=1)

@@ -15,8 +15,8 @@ LEARNED = [pqr.PQR, pqr.Consensus, lambda index: pqr.PQR(index, random_model(0, 
 
 @pytest.mark.parametrize("name", BASELINES)
 @pytest.mark.parametrize("hits", [5, 100, 3000])
-def test_reranking_a_baselines_own_run_gives_it_back(vaswani, name, hits):
-    method, topics = BASELINES[name](vaswani[0]), dict(list(vaswani[1].items())[:8])
+def test_reranking_a_baselines_own_run_gives_it_back(large, name, hits):
+    method, topics = BASELINES[name](large[0]), dict(list(large[1].items())[:8])
     run = method.run(topics, hits)
     shuffled = {topic: random.Random(0).sample([*run[topic]], len(run[topic])) for topic in run}
     for given in (run, shuffled):
@@ -25,10 +25,10 @@ def test_reranking_a_baselines_own_run_gives_it_back(vaswani, name, hits):
 
 
 @pytest.mark.parametrize("name", BASELINES)
-@pytest.mark.parametrize("query", ["microwave filter design", "klystron"])
-def test_a_filter_keeps_the_whole_collections_scores(vaswani, name, query):
-    method, even = BASELINES[name](vaswani[0]), [str(n) for n in range(2, 11_429, 2)]
-    expected = [hit for hit in method.search(query, 11_429) if int(hit.docno) % 2 == 0][:5]
+@pytest.mark.parametrize("query", ["t3w0 t8w1 c5", "t7w2"])
+def test_a_filter_keeps_the_whole_collections_scores(large, name, query):
+    method, even = BASELINES[name](large[0]), [str(n) for n in range(0, 12_000, 2)]
+    expected = [hit for hit in method.search(query, 12_000) if int(hit.docno) % 2 == 0][:5]
     assert method.search(query, 5, among=even) == method.search(query, 5, among={*even}) == expected
     even.remove(expected[0].docno)
     assert method.search(query, 4, among=even) == expected[1:]
@@ -50,8 +50,8 @@ def test_what_matches_nothing_comes_last_in_the_order_given(tmp_path, make, capl
 
 @pytest.mark.parametrize("make", LEARNED)
 @pytest.mark.parametrize(("given", "hits"), [(40, 1000), (1200, 10), (1200, 1200)])
-def test_learned_methods_rank_those_documents_and_no_others(cranfield, make, given, hits):
-    index, topics, qrels = cranfield
+def test_learned_methods_rank_those_documents_and_no_others(large, make, given, hits):
+    index, topics, qrels = large
     relevant = sorted(qrels["1"])[:5]
     others = [str(n) for n in range(1400, 0, -1) if str(n) not in relevant][: given - 5]
     found = [hit.docno for hit in make(index).search(topics["1"], hits, among=others + relevant)]
