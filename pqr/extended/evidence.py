@@ -9,7 +9,7 @@ import numpy as np
 from pqr.extended.shortlist import EVIDENCE, Shortlist, adjacent_terms, standardised
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
-from pqr.retrieval.bm25 import BM25Scorer, idf
+from pqr.retrieval.bm25 import BM25Scorer, bm25_idfs
 from pqr.retrieval.early import earliness
 from pqr.search.sorting import smallest, sort_keys
 
@@ -21,10 +21,6 @@ _TRUST_IN_NGRAMS = 1 / 3
 
 def _on_bm25s_scale(shortlist: Shortlist, values: np.ndarray) -> np.ndarray:
     return (values - values.mean()) / (shortlist.bm25.std() + 0.01 * shortlist.bm25.mean())
-
-
-def bm25_idfs(index: IndexReader, terms: np.ndarray) -> np.ndarray:
-    return idf(index.corpus_size, index.document_frequencies(terms))
 
 
 @EVIDENCE.register("terms.bm25")

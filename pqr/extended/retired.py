@@ -6,7 +6,6 @@ import numpy as np
 from pqr.extended.evidence import (
     FEEDBACK_DOCUMENTS,
     best_rows,
-    bm25_idfs,
     expansion_terms,
     neighbours_scores,
 )
@@ -15,7 +14,7 @@ from pqr.extended.word_forms import forms_of, with_forms
 from pqr.index.arrays import distinct
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
-from pqr.retrieval.bm25 import BM25Scorer
+from pqr.retrieval.bm25 import BM25Scorer, bm25_idfs
 from pqr.retrieval.ranking import Ranking, top_documents
 from pqr.retrieval.rm3 import Feedback, mix, relevance_model
 from pqr.retrieval.scoring import retrieve

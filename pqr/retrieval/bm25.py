@@ -32,18 +32,12 @@ class BM25Scorer:
     ) -> np.ndarray:
         tf = counts.astype(np.float32)
         if 200 * len(documents) > index.document_count:  # then it pays to keep every document's
-            norms = self.all_norms(index).take(documents)
+            norms = recent(index, 2, _all_norms, self).take(documents)
         else:
             norms = self.norms(index, documents)
         divisors = tf + norms
-        tf *= self.idfs(index, terms)
+        tf *= bm25_idfs(index, terms).astype(np.float32)
         return np.divide(tf, divisors, out=tf)
-
-    def idfs(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:
-        return idf(index.corpus_size, index.document_frequencies(terms)).astype(np.float32)
-
-    def all_norms(self, index: IndexReader) -> np.ndarray:
-        return recent(index, 2, _all_norms, self)
 
     def upper_bounds(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:
         least_norm = self.k1 * (1 - self.b) + _TINY  # that of an empty document
@@ -69,3 +63,7 @@ def _all_norms(index: IndexReader, scorer: BM25Scorer) -> np.ndarray:
 def idf(N: int, df: np.ndarray) -> np.ndarray:
     """Lucene's, for a term that occurs in df of N documents."""
     return np.log1p((N - df + 0.5) / (df + 0.5))
+
+
+def bm25_idfs(index: IndexReader, terms: np.ndarray) -> np.ndarray:
+    return idf(index.corpus_size, index.document_frequencies(terms))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pqr.index.reader import IndexReader
-from pqr.retrieval.bm25 import BM25Scorer
+from pqr.retrieval.bm25 import BM25Scorer, bm25_idfs
 
 _WEIGHT = 0.75
 
@@ -22,7 +22,7 @@ class EarlyBM25(BM25Scorer):
         self, index: IndexReader, terms: np.ndarray, scores: np.ndarray, firsts: np.ndarray
     ) -> np.ndarray:
         """From BM25's term scores, and where each term first occurs in its document."""
-        early = _WEIGHT * self.idfs(index, terms) * earliness(firsts)
+        early = _WEIGHT * bm25_idfs(index, terms).astype(np.float32) * earliness(firsts)
         return (scores + early) / (1 + _WEIGHT * earliness(0))
 
 
