@@ -4,7 +4,6 @@ PISA reads CIFF through pyciff 0.1.1, which has wheels only up to Python 3.10.
 """
 
 import shutil
-from argparse import ArgumentParser
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ import pandas as pd
 from pyterrier_pisa import PisaIndex
 
 import pqr
-from benchmarks.processes import ENGINES, PLAIN_PQR, in_turns, measure, show
+from benchmarks.processes import ENGINES, PLAIN_PQR, corpus_and_work, in_turns, measure, show
 
 
 def agreement_with_pisa(index: pqr.Index, pisa: Path, topics: dict[str, str]) -> float:
@@ -25,11 +24,7 @@ def agreement_with_pisa(index: pqr.Index, pisa: Path, topics: dict[str, str]) ->
 
 
 def main() -> None:
-    parser = ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("work", type=Path, help="a folder for indexes")
-    arguments = parser.parse_args()
-    corpus, work = arguments.corpus, arguments.work
+    corpus, work = corpus_and_work(__doc__)
     file = work / "corpus.ciff"
 
     def cpu_seconds(source: Path, name: str) -> float:

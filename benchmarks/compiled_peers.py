@@ -1,10 +1,10 @@
-"""Queries beside PISA and bm25s, on the same postings. Run benchmarks.ciff first, for PISA's."""
+"""Queries beside PISA and bm25s, on the same postings.
 
-from argparse import ArgumentParser
-from pathlib import Path
+Run benchmarks.ciff first, with the same folder for indexes: it makes PISA's.
+"""
 
 import pqr
-from benchmarks.processes import ENGINES, in_turns, measure, query_time, show
+from benchmarks.processes import ENGINES, corpus_and_work, in_turns, measure, query_time, show
 from benchmarks.queries import cut_queries, write_topics
 
 QUERIES, REPEATS = 3000, 3
@@ -20,11 +20,7 @@ PAIRS = [
 
 
 def main() -> None:
-    parser = ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("work", type=Path, help="the folder that benchmarks.ciff was given")
-    arguments = parser.parse_args()
-    corpus, work = arguments.corpus, arguments.work
+    corpus, work = corpus_and_work(__doc__)
     indexes = {"pqr": work / "pqr", "pisa": work / "pisa-ciff", "bm25s": work / "bm25s"}
     if not indexes["pqr"].exists():
         pqr.build_index(corpus / "docs", indexes["pqr"])

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from argparse import ArgumentParser
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -32,6 +33,14 @@ class Measured(NamedTuple):
     output: str
     private_megabytes: float  # the same without mapped files, which the system can take back
     cpu_seconds: float
+
+
+def corpus_and_work(description: str | None) -> tuple[Path, Path]:
+    parser = ArgumentParser(description=description)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("work", type=Path, help="a folder for indexes")
+    arguments = parser.parse_args()
+    return arguments.corpus, arguments.work
 
 
 def measure(*command: object, one_core: bool = False) -> Measured:
