@@ -14,7 +14,8 @@ import numpy as np
 import pqr
 from benchmarks.left_out import fit_without_each
 from pqr.files import read_json, write_json
-from pqr.formats.documents.collection import Selection, documents_in
+from pqr.formats.documents.collection import documents_in
+from pqr.formats.documents.selection import Selection
 from pqr.formats.judged.qrels import Qrels
 from pqr.formats.records import Notes
 from pqr.learn.judged import JudgedTopic, judged_topics

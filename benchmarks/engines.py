@@ -22,7 +22,8 @@ import numpy as np
 import pqr
 from pqr.analysis.analyzer import Analyzer
 from pqr.analysis.stopwords import smart_stop_list
-from pqr.formats.documents.collection import Selection, documents_in
+from pqr.formats.documents.collection import documents_in
+from pqr.formats.documents.selection import Selection
 from pqr.formats.judged.runs import format_topic
 from pqr.formats.records import Notes
 from pqr.parallel import Workers

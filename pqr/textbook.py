@@ -25,7 +25,8 @@ import numpy as np
 from pqr.analysis.analyzer import Analyzer
 from pqr.analysis.stopwords import smart_stop_list
 from pqr.errors import PqrError, require
-from pqr.formats.documents.collection import Selection, documents_in
+from pqr.formats.documents.collection import documents_in
+from pqr.formats.documents.selection import Selection
 from pqr.formats.judged.qrels import read_qrels
 from pqr.formats.judged.topic_ids import aligned
 from pqr.formats.judged.topics import read_topics

@@ -12,7 +12,8 @@ import pytest
 
 import pqr
 from pqr import textbook
-from pqr.formats.documents.collection import Selection, documents_in
+from pqr.formats.documents.collection import documents_in
+from pqr.formats.documents.selection import Selection
 from pqr.formats.records import Notes
 from pqr.learn.variants import PAPER_SETTINGS
 from pqr.search.settings import Settings

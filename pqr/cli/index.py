@@ -17,7 +17,7 @@ from pqr.cli import options
 from pqr.cli.inspect import summary
 from pqr.errors import require
 from pqr.formats.columns import column_name, listed_names
-from pqr.formats.documents.collection import FORMATS
+from pqr.formats.documents.blocks import FORMATS
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.judged.id_lists import read_ids
 from pqr.formats.records import EMPTY

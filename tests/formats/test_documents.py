@@ -11,7 +11,7 @@ import pqr
 from pqr.formats import limits
 from pqr.formats.containers import lzw
 from pqr.formats.containers.stream import Stream
-from pqr.formats.documents import collection, http
+from pqr.formats.documents import http
 from pqr.formats.html import page_text
 from pqr.formats.records import DAMAGED, NOT_UTF8, SKIPPED, TRUNCATED
 from tests.helpers import EXAMPLES, as_sgml, kinds, random_collection, read_documents
@@ -75,7 +75,7 @@ def test_a_collections_folder_gives_its_documents_not_its_topics(shared, name, c
 @pytest.mark.parametrize("packing", PACKINGS)
 @pytest.mark.parametrize("form", FORMATS)
 def test_format_and_compression_are_told_by_content(read, form, packing, monkeypatch):
-    monkeypatch.setattr(collection, "BLOCK_BYTES", 70)
+    monkeypatch.setattr("pqr.formats.documents.blocks.BLOCK_BYTES", 70)
     documents, notes = read(PACKINGS[packing]((EXAMPLES / f"documents.{form}").read_bytes()))
     assert dict(list(documents.items())[:3]) == THREE and not notes.problems
 
@@ -143,7 +143,7 @@ def test_external_entities_are_never_read(tmp_path):
 
 @pytest.mark.parametrize("block_bytes", [50, 1 << 20])
 def test_warc_lengths_and_headers_can_lie(read, block_bytes, monkeypatch):
-    monkeypatch.setattr(collection, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr("pqr.formats.documents.blocks.BLOCK_BYTES", block_bytes)
     quoted = b"about\n" + record("inner", b"x") + b" more" * 30
     documents, notes = read(
         record("short", b"one two", length_error=-3)

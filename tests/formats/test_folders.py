@@ -11,7 +11,6 @@ import pytest
 import zstandard
 
 import pqr
-from pqr.formats.documents import collection
 from pqr.formats.records import DAMAGED, SKIPPED, TRUNCATED
 from tests.helpers import contents, kinds, random_collection, read_documents
 from tests.packing import as_zip, record
@@ -88,7 +87,7 @@ def letter(subject, body, **more):
 
 @pytest.mark.parametrize("block_bytes", [60, 1 << 20])
 def test_mail_is_decoded_and_attachments_are_left_out(tmp_path, monkeypatch, block_bytes):
-    monkeypatch.setattr(collection, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr("pqr.formats.documents.blocks.BLOCK_BYTES", block_bytes)
     plain, page = letter("Сова", "летит", charset="koi8-r", cte="base64"), letter("Two", " ")
     plain["Message-ID"] = "<one@example.org>"
     page.add_alternative("<p>otters <b>swim</b></p>", subtype="html")

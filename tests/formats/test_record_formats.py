@@ -15,7 +15,6 @@ import zstandard
 import pqr
 from pqr.formats import json_values, limits
 from pqr.formats.charsets import codec_for
-from pqr.formats.documents import collection
 from pqr.formats.records import DAMAGED, GUESSED_HEADER, SKIPPED, TRUNCATED, UNSPLIT
 from tests.helpers import kinds, random_collection, read_documents
 from tests.packing import as_tar, mutations, record
@@ -65,7 +64,7 @@ FORMS = {
 @pytest.mark.parametrize("block_bytes", [30, 1 << 20])
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_documents(read, form, block_bytes, monkeypatch):
-    monkeypatch.setattr(collection, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr("pqr.formats.documents.blocks.BLOCK_BYTES", block_bytes)
     documents, notes = read(FORMS[form])
     assert documents == TEXTS and not notes.problems
 
@@ -226,7 +225,7 @@ def segment(kind, content, *fields):
 
 @pytest.mark.parametrize("block_bytes", [50, 1 << 20])
 def test_resources_and_continuations(read, monkeypatch, block_bytes):
-    monkeypatch.setattr(collection, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr("pqr.formats.documents.blocks.BLOCK_BYTES", block_bytes)
     first = segment(
         "response", "HTTP/1.1 200 OK\r\n\r\nsav", "WARC-Record-ID: a", "WARC-Segment-Number: 1"
     )

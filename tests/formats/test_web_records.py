@@ -2,7 +2,6 @@
 
 import pytest
 
-from pqr.formats.documents import collection
 from tests.helpers import read_documents
 
 
@@ -29,7 +28,7 @@ def trecweb(docno, page, kind="text/html"):
     ],
 )
 def test_a_page_stays_in_its_record(tmp_path, monkeypatch, page, kind, text, block_bytes):
-    monkeypatch.setattr(collection, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr("pqr.formats.documents.blocks.BLOCK_BYTES", block_bytes)
     (tmp_path / "00").write_text(
         trecweb("a", page, kind) + trecweb("b", "fen") + trecweb("c", page, kind)
     )

@@ -13,8 +13,10 @@ import pqr
 from pqr import textbook
 from pqr.analysis.words import split_words
 from pqr.formats.documents import collection
+from pqr.formats.documents.listing import list_files
+from pqr.formats.documents.selection import Selection
 from pqr.index import lsa, positions, store, texts
-from pqr.index.building import build, merge, merge_terms, tasks
+from pqr.index.building import merge, merge_terms, stages, tasks
 from tests.helpers import EXAMPLES, as_sgml, contents, files_in, random_collection
 
 TEXTS = random_collection(2, documents=400)[0] | {
@@ -27,8 +29,8 @@ TEXTS = random_collection(2, documents=400)[0] | {
 @pytest.fixture
 def small_pieces(monkeypatch):
     """Many tasks, segments and merge ranges from a small collection."""
-    monkeypatch.setattr(collection, "BLOCK_BYTES", 3000)
-    monkeypatch.setattr(build, "_SMALLEST_TASK", 1000)
+    monkeypatch.setattr("pqr.formats.documents.blocks.BLOCK_BYTES", 3000)
+    monkeypatch.setattr(stages, "_SMALLEST_TASK", 1000)
     monkeypatch.setattr(tasks.SegmentBuilder, "bytes_needed", lambda self: 10**12)
     monkeypatch.setattr(merge, "STRING_BYTES", 10**6)
     monkeypatch.setattr(merge_terms, "STRING_BYTES", 10**6)
@@ -127,11 +129,11 @@ def test_positions_beyond_32_bits(whole, tmp_path, small_pieces, monkeypatch):
 )
 def test_every_text_comes_back_as_the_reader_gave_it(shared, tmp_path, name, monkeypatch):
     folder = shared / "collections" / name
-    monkeypatch.setattr("pqr.index.building.build.fit_lsa", lambda arrays: {})  # to save time
+    monkeypatch.setattr("pqr.index.building.stages.fit_lsa", lambda arrays: {})  # to save time
     index = pqr.build_index(folder, tmp_path, jobs=1)
     stored = texts.Texts(index._arrays)
     found = [text.decode() for n in range(len(stored.starts) - 1) for text in stored.block(n)]
-    read = list(collection.documents_in([folder], collection.Selection(), tasks.Notes()))
+    read = list(collection.documents_in([folder], Selection(), tasks.Notes()))
     assert found == [each.text for each in read]
     assert all(index.text(each.docno) == each.text for each in read[::37])
 
@@ -152,8 +154,8 @@ def test_a_lean_index_ranks_the_same_and_says_what_it_lacks(cli, whole, tmp_path
 def test_one_large_file_makes_many_tasks(tmp_path, small_pieces):
     (tmp_path / "one").write_text(as_sgml(TEXTS))
     notes = tasks.Notes()
-    files = collection.list_files([tmp_path / "one"], notes)
-    assert len(list(tasks.plan(files, 20_000, collection.Selection(), notes))) > 5
+    files = list_files([tmp_path / "one"], notes)
+    assert len(list(tasks.plan(files, 20_000, Selection(), notes))) > 5
 
 
 def test_appending_equals_rebuilding(whole, tmp_path, small_pieces):

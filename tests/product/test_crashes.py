@@ -17,8 +17,8 @@ from tests.helpers import EXAMPLES, as_sgml, contents, files_in, python, random_
 FAULTY = """
 import os, pkgutil, signal, sys
 from pqr.cli.main import main
-from pqr.index.building import build
-build._SMALLEST_TASK = 1000
+from pqr.index.building import stages
+stages._SMALLEST_TASK = 1000
 owner, name, calls, fault, *command = sys.argv[1:]
 owner, calls = pkgutil.resolve_name(owner), int(calls)
 real = getattr(owner, name)
@@ -153,9 +153,9 @@ def test_dask_gives_the_local_index_and_experiment_though_a_worker_is_killed(
     import psutil
     from distributed import Client, LocalCluster
 
-    from pqr.index.building import build
+    from pqr.index.building import stages
 
-    monkeypatch.setattr(build, "_SMALLEST_TASK", 1000)
+    monkeypatch.setattr(stages, "_SMALLEST_TASK", 1000)
     options = {
         "host": "127.0.0.1",
         "dashboard_address": None,

@@ -1,6 +1,7 @@
 """Bytes to documents. Read in this order:
 
-collection.py  from the paths that a user names to documents
+listing.py     from the paths that a user names to files, by the choices of selection.py
+collection.py  from those files to documents; blocks.py lists the formats, and cuts the files
 detect.py      which format a file is in
 trec.py, warc.py (with http.py), xml.py, smart.py, jsonl.py, mail.py, notebook.py, prose.py
                a format each

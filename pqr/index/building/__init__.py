@@ -1,6 +1,7 @@
 """From documents to an index. Read in this order:
 
-build.py    the stages; options.py is what they take, and report.py what they say
+build.py    the ways in; options.py is what they take, and report.py what they say
+stages.py   the stages of one build, which resumes where it was interrupted
 tasks.py    cutting the work
 tokens.py   text to word ids, fast; with cjk.py
 segment.py  inverting as much as fits in memory

@@ -9,7 +9,7 @@ from pqr.analysis.analyzer import Analyzer
 from pqr.analysis.lucene import LuceneAnalyzer
 from pqr.analysis.stopwords import LUCENE_STOP_WORDS, smart_stop_list
 from pqr.errors import PqrError, require
-from pqr.formats.documents.collection import FORMATS
+from pqr.formats.documents.blocks import FORMATS
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.limits import MEGABYTE
 from pqr.index.reader import IndexReader

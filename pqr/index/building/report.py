@@ -7,7 +7,7 @@ import numpy as np
 
 from pqr.errors import log, some
 from pqr.formats import records
-from pqr.formats.documents.collection import InputFile
+from pqr.formats.documents.listing import InputFile
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.records import Notes
 from pqr.index.building.options import IndexOptions

@@ -18,7 +18,9 @@ import numpy as np
 from pqr.analysis.analyzer import Analyzer
 from pqr.errors import PqrError
 from pqr.files import read_ahead, read_json
-from pqr.formats.documents.collection import InputFile, Selection, parse_block, read_blocks
+from pqr.formats.documents.collection import parse_block, read_blocks
+from pqr.formats.documents.listing import InputFile
+from pqr.formats.documents.selection import Selection
 from pqr.formats.records import DUPLICATE, EMPTY, NO_ID, NUMBERED, Block, Document, Notes
 from pqr.index.building.segment import SegmentBuilder
 from pqr.index.store import Stored, Writer, digest
