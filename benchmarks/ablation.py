@@ -16,10 +16,10 @@ from benchmarks.effectiveness import (
 )
 from pqr.evaluation.names import parse_measure
 from pqr.experiment.tables import Table
-from pqr.extended.consensus import evidence_matrix, shortlist_for
-from pqr.extended.fitting import Example, fit_consensus, fit_weights
+from pqr.extended.guides.consensus import evidence_matrix, shortlist_for
+from pqr.extended.guides.fitting import Example, fit_consensus, fit_weights
 from pqr.learn.judged import JudgedTopic
-from pqr.learn.variants import shuffled
+from pqr.learn.options import shuffled
 from pqr.parallel import Workers
 from pqr.reformulation.retriever import request_for
 from pqr.retrieval.ranking import top_documents

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from pqr.extended.fitting import examples_of, fit_weights
+from pqr.extended.guides.fitting import examples_of, fit_weights
 from pqr.learn.judged import JudgedTopic
 from pqr.parallel import Workers
 from pqr.search.settings import Settings

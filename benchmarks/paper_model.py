@@ -9,10 +9,10 @@ import pqr
 from benchmarks.effectiveness import Collection, collections
 from pqr.experiment.tables import Table
 from pqr.learn.judged import JudgedTopic
+from pqr.learn.options import TrainingOptions, hold_out, shuffled
 from pqr.learn.training import train
-from pqr.learn.variants import TrainingOptions, hold_out, shuffled
+from pqr.models.model import PAPER_MODEL
 from pqr.parallel import Workers, all_cores
-from pqr.search.model import PAPER_MODEL
 
 # The collections that have 30 title-like topics or more. Each half scores the other.
 HALVES = (

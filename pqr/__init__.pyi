@@ -11,13 +11,14 @@ from pqr.api import remove_documents as remove_documents
 from pqr.api import run_experiment as run_experiment
 from pqr.api import train as train
 from pqr.errors import PqrError as PqrError
+from pqr.extended.guides.shortlist import Shortlist as Shortlist
 from pqr.extended.retriever import Consensus as Consensus
-from pqr.extended.shortlist import Shortlist as Shortlist
 from pqr.formats.judged.qrels import read_qrels as read_qrels
 from pqr.formats.judged.qrels import write_qrels as write_qrels
 from pqr.formats.judged.runs import read_run as read_run
 from pqr.formats.judged.runs import write_run as write_run
 from pqr.formats.judged.topics import read_topics as read_topics
+from pqr.models.model import Model as Model
 from pqr.plugins import candidate_generator as candidate_generator
 from pqr.plugins import document_pool as document_pool
 from pqr.plugins import evidence as evidence
@@ -36,7 +37,6 @@ from pqr.retrieval.baselines import Indri as Indri
 from pqr.retrieval.index import Index as Index
 from pqr.retrieval.retrievers import Hit as Hit
 from pqr.search.batch import Batch as Batch
-from pqr.search.model import Model as Model
 from pqr.search.need import Need as Need
 from pqr.service.fts5 import FTS5 as FTS5
 from pqr.service.reformulator import ServicePQR as ServicePQR

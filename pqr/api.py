@@ -24,14 +24,14 @@ from pqr.index.building.options import IndexOptions, parse_size
 from pqr.index.export import export_ciff
 from pqr.index.reader import checked_index
 from pqr.learn.judged import judged_topics, training_and_validation, without_absent
-from pqr.learn.variants import TrainingOptions, train_model
+from pqr.learn.options import TrainingOptions, train_model
 from pqr.learn.verdict import loss
+from pqr.models.model import Model
 from pqr.parallel import Workers
 from pqr.prediction import values
 from pqr.prediction.quality import quality
 from pqr.retrieval.index import Index
 from pqr.retrieval.likelihood import DEFAULT_MU
-from pqr.search.model import Model
 from pqr.search.settings import UNSAVED_ENCODER, savable
 
 parts.load(training=True)

@@ -6,6 +6,13 @@ from pathlib import Path
 
 def load(training: bool = False, neural: bool = True) -> None:
     import_module("pqr.prediction")
+    for module in (
+        "compat.candidates",
+        "extended.following.merge",
+        "extended.following.signals",
+        "extended.variant",
+    ):
+        import_module(f"pqr.{module}")
     packages = ["extended", "neural"] if neural else ["extended"]
     for package in packages:
         if Path(__file__).with_name(package).is_dir():

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from pqr.extended.shortlist import EVIDENCE, Evidence, checked
+from pqr.extended.guides.shortlist import EVIDENCE, Evidence, checked
 from pqr.query.spelling import CORRECTORS, Corrector
 from pqr.search.candidates import GENERATORS, Generator
 from pqr.search.merge import FUSION_RULES, SELECTIONS, FusionRule, Selection

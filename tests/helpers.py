@@ -15,7 +15,7 @@ from pqr import textbook
 from pqr.formats.documents.collection import documents_in
 from pqr.formats.documents.selection import Selection
 from pqr.formats.records import Notes
-from pqr.learn.variants import PAPER_SETTINGS
+from pqr.learn.options import PAPER_SETTINGS
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS
 

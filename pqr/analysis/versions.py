@@ -5,7 +5,7 @@ from typing import Any
 
 from pqr.analysis.analyzer import Analyzer
 from pqr.analysis.lucene import LuceneAnalyzer
-from pqr.analysis.retired import FirstAnalyzer, SecondAnalyzer
+from pqr.compat.analysis import FirstAnalyzer, SecondAnalyzer
 
 _BY_VERSION = {
     kind.version: kind for kind in (FirstAnalyzer, SecondAnalyzer, Analyzer, LuceneAnalyzer)

@@ -13,7 +13,7 @@ from pqr.experiment.runner import Design, run_experiment
 from pqr.experiment.scipy_collection import save_scipy_collection
 from pqr.index.building.build import build
 from pqr.index.building.options import IndexOptions
-from pqr.learn.variants import TrainingOptions
+from pqr.learn.options import TrainingOptions
 from pqr.retrieval.index import Index
 
 _SHOWN_TOPICS = 5

@@ -14,8 +14,8 @@ from pqr.errors import require
 
 if TYPE_CHECKING:
     from pqr.experiment.tables import Table
+    from pqr.models.model import Model
     from pqr.parallel import Workers
-    from pqr.search.model import Model
 
 _SETTINGS: dict[str, dict[str, Any]] = {
     "additions": {"help": "n, the terms tried as additions to each query (10)"},
@@ -103,7 +103,7 @@ def add_encoder(parser: ArgumentParser) -> None:
 
 def model(arguments: Namespace) -> "Model":
     from pqr import parts
-    from pqr.search.model import MODELS, checked_model
+    from pqr.models.model import MODELS, checked_model
 
     parts.load(neural=False)
     if arguments.model or arguments.variant not in (None, *MODELS):

@@ -17,13 +17,13 @@ from pqr.experiment.page import TREE_LEGEND, draw_tree, page
 from pqr.extended.retriever import Reason, describe, reasons
 from pqr.files import check_output, write_text
 from pqr.formats.text import printable
+from pqr.models.model import Model
 from pqr.reformulation.display import reformulations, search_tree
 from pqr.reformulation.explain import explain
 from pqr.reformulation.retriever import PQR
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
 from pqr.search.method import search_graph
-from pqr.search.model import Model
 
 _SHOWN_SIGNALS, _SHOWN_DOCUMENTS = 3, 5
 

@@ -25,7 +25,7 @@ from pqr.retrieval.baselines import BASELINES, BM25RM3, RM3
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever, results_by_topic
-from pqr.retrieval.snippets import Piece, best_passage, marked
+from pqr.snippets.passages import Piece, best_passage, marked
 
 # What a typed query to a baseline does not need is imported where it is used, for a quick start.
 

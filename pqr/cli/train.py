@@ -11,7 +11,7 @@ from pqr.cli import options
 from pqr.files import check_output
 from pqr.formats.judged.qrels import Qrels, read_qrels
 from pqr.learn.judged import training_and_validation, without_absent
-from pqr.learn.variants import VARIANTS, TrainingOptions, train_model
+from pqr.learn.options import VARIANTS, TrainingOptions, train_model
 from pqr.learn.verdict import loss
 from pqr.retrieval.index import Index
 

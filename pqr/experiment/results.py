@@ -14,8 +14,8 @@ from pqr.evaluation.scoring import Judgments
 from pqr.evaluation.significance import PAPER_MEASURES, Comparison
 from pqr.experiment.tables import Table, significance_table, wins_table
 from pqr.formats.judged.runs import Run
+from pqr.models.model import Model
 from pqr.reformulation.display import label_of, run_tag
-from pqr.search.model import Model
 
 # Run files by name, and their rows in the tables.
 LABELS = {

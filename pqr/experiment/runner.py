@@ -23,11 +23,11 @@ from pqr.index.reader import IndexReader
 from pqr.index.store import digest
 from pqr.learn.judged import JudgedTopic, judged_topics
 from pqr.learn.mu_tuning import tune_mu
+from pqr.learn.options import VARIANTS, TrainingOptions
 from pqr.learn.training import PARTS
-from pqr.learn.variants import VARIANTS, TrainingOptions
+from pqr.models.model import Model
 from pqr.parallel import Workers, progress_bar
 from pqr.retrieval.likelihood import Dirichlet
-from pqr.search.model import Model
 from pqr.search.settings import savable
 from pqr.version import __version__
 

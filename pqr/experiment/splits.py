@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pqr.errors import require, some
 from pqr.learn.judged import JudgedTopic
-from pqr.learn.variants import hold_out, shuffled
+from pqr.learn.options import hold_out, shuffled
 
 PARTS = 5
 

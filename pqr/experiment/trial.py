@@ -11,6 +11,7 @@ from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.simulator import simulate
 from pqr.learn.training import topic_rng
+from pqr.models.model import Model
 from pqr.reformulation.display import reformulations, search_tree
 from pqr.reformulation.retriever import request_for
 from pqr.retrieval.bm25 import BM25Scorer
@@ -24,7 +25,6 @@ from pqr.retrieval.sdm import Dependence
 from pqr.search.batch import Batch
 from pqr.search.graph import Policy, Visited, query_search, random_policy, top_queries
 from pqr.search.method import Outcome, search_graph
-from pqr.search.model import Model
 from pqr.search.need import Need
 from pqr.search.settings import Settings
 

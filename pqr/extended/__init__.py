@@ -14,5 +14,3 @@ retriever.py   the consensus as a method of its own
 
 retired.py and retired_candidates.py keep the consensus and the edges of older models.
 """
-
-from pqr.extended import candidates, evidence, merge, retired_candidates, signals, variant  # noqa: F401

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pqr.errors import require
-from pqr.extended.consensus import LearnedConsensus, consensus_of
+from pqr.extended.guides.consensus import LearnedConsensus, consensus_of
 from pqr.extended.variant import default_model
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader
+from pqr.models.model import Model, checked_model
 from pqr.reformulation.explain import largest_first
 from pqr.reformulation.retriever import LearnedRetriever
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import check_hits
-from pqr.search.model import Model, checked_model
 from pqr.search.need import Need
 
 NOT_PQR = "the consensus is not PQR: it scores documents directly, and merges no keyword queries"

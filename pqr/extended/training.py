@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from pqr.extended.fitting import fit_consensus
-from pqr.extended.shortlist import EVIDENCE
+from pqr.extended.guides.fitting import fit_consensus
+from pqr.extended.guides.shortlist import EVIDENCE
 from pqr.extended.variant import PREDICTOR, SETTINGS, default_model
 from pqr.learn import training
 from pqr.learn.judged import JudgedTopic
-from pqr.learn.variants import VARIANTS, Variant
+from pqr.learn.options import VARIANTS, Variant
+from pqr.models.model import Model
 from pqr.parallel import Workers
-from pqr.search.model import Model
 
 
 def train(

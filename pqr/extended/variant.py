@@ -3,10 +3,10 @@
 from functools import cache
 from pathlib import Path
 
-from pqr.search.model import MODELS, Model
+from pqr.models.model import MODELS, Model
 from pqr.search.settings import Settings
 
-DEFAULT_MODEL = Path(__file__).with_name("default_model.json")
+DEFAULT_MODEL = Path(__file__).parent.with_name("models") / "extended.json"
 SETTINGS = Settings(
     additions=8,
     depth=3,

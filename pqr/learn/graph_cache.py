@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pqr.models.model import Model
 from pqr.search.batch import Batch
 from pqr.search.candidates import PAPER_GENERATORS
 from pqr.search.graph import Visited, level_batch, neighbours_of, query_search, search
-from pqr.search.model import Model
 from pqr.search.need import Need, Query
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS, signal_matrix

@@ -15,12 +15,12 @@ from pqr.learn.graph_cache import GraphCache
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.perturb import perturb
+from pqr.models.model import Model
 from pqr.parallel import Workers
 from pqr.retrieval.ranking import DocumentScores
 from pqr.search.batch import Batch
 from pqr.search.graph import Recorder, query_search
 from pqr.search.merge import choose, fuse, ranks_of
-from pqr.search.model import Model
 from pqr.search.need import Need
 from pqr.search.settings import Settings
 from pqr.search.signals import signal_matrix

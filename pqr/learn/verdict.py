@@ -8,6 +8,7 @@ import numpy as np
 from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
+from pqr.models.model import MODELS, Model
 from pqr.parallel import Workers
 from pqr.reformulation.retriever import request_for
 from pqr.retrieval.bm25 import BM25Scorer
@@ -15,7 +16,6 @@ from pqr.retrieval.formula import Formula
 from pqr.retrieval.likelihood import Dirichlet
 from pqr.retrieval.scoring import retrieve
 from pqr.search.method import search_graph
-from pqr.search.model import MODELS, Model
 
 NEW = "the new model"
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pqr.extended.evidence import focus, neighbours_scores
-from pqr.extended.shortlist import EVIDENCE, Shortlist, standardised, unit
+from pqr.extended.guides.evidence import focus, neighbours_scores
+from pqr.extended.guides.shortlist import EVIDENCE, Shortlist, standardised, unit
 from pqr.memo import memoized
 from pqr.neural.encoder import encoder_for
 from pqr.neural.passages import best_passages

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pqr.extended.shortlist import Shortlist
+from pqr.extended.guides.shortlist import Shortlist
 from pqr.index.arrays import offsets
 from pqr.index.reader import IndexReader
 

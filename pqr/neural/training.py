@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from pqr.extended import training as extended
-from pqr.learn.variants import VARIANTS, Variant
+from pqr.learn.options import VARIANTS, Variant
 from pqr.neural.variant import SETTINGS, neural_model
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from pqr.extended import variant as extended
 from pqr.index.reader import IndexReader
+from pqr.models.model import MODELS, PREPARATIONS, Model
 from pqr.neural.encoder import encoder_for
-from pqr.search.model import MODELS, PREPARATIONS, Model
 from pqr.search.settings import Settings
 
-NEURAL_MODEL = Path(__file__).with_name("neural_model.json")
+NEURAL_MODEL = Path(__file__).parent.with_name("models") / "neural.json"
 # Its consensus is further from the typed words, so it takes a larger search to come near.
 SETTINGS = replace(extended.SETTINGS, additions=10, depth=4, selection="diverse_all")
 

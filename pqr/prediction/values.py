@@ -6,7 +6,7 @@ from functools import partial
 
 from pqr.errors import log, some
 from pqr.index.reader import IndexReader
-from pqr.learn.variants import PAPER_SETTINGS
+from pqr.learn.options import PAPER_SETTINGS
 from pqr.parallel import Workers
 from pqr.query.parser import check_analysis, parse
 from pqr.retrieval.request import Request

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from pqr.models.model import Model
 from pqr.query.wording import as_edit
 from pqr.reformulation.display import words_of
 from pqr.retrieval.request import Request
 from pqr.search.graph import Recorder, path_to, query_search, top_queries
-from pqr.search.model import Model
 from pqr.search.need import Need
 from pqr.search.signals import signal_matrix
 

@@ -6,6 +6,7 @@ from pqr.errors import log
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized
+from pqr.models.model import MODELS, Model, checked_model, prepare
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import parse
 from pqr.reformulation.display import Reformulation, reformulations
@@ -14,7 +15,6 @@ from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever
 from pqr.search.method import search_graph
-from pqr.search.model import MODELS, Model, checked_model, prepare
 from pqr.search.settings import Settings
 
 

@@ -1,4 +1,4 @@
-"""A ParsedQuery to a ranking, and its snippets. Read in this order:
+"""A ParsedQuery to a ranking. Read in this order:
 
 retrievers.py  the class that every method shares; baselines.py has QL, BM25, RM3 and SDM
 request.py     a query with its filter (among.py), its quoted phrases (phrases.py), and the boosts
@@ -8,7 +8,6 @@ bm25.py        BM25
 rm3.py         relevance models, and feedback with them
 windows.py     where words occur together; indri.py scores those, and sdm.py writes one such query
 reranking.py   term scores in a fixed set of documents, for PQR's candidates; early.py adds to them
-snippets.py    what to show of a result; snippet_regions.py finds where to look
 index.py       the public IndexReader, which adds snippets to the reader
 
 The rest make those fast. scoring.py ranks by any formula.py: term_scores.py sums it over postings,

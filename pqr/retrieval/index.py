@@ -2,7 +2,7 @@
 
 from pqr.index.reader import IndexReader
 from pqr.query.parser import parse
-from pqr.retrieval.snippets import best_passage
+from pqr.snippets.passages import best_passage
 
 
 class Index(IndexReader):

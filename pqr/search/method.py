@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from pqr.models.model import Model
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.search.graph import Visit, Visited, query_search
 from pqr.search.merge import choose, merge
-from pqr.search.model import Model
 from pqr.search.need import Need
 
 

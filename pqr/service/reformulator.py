@@ -12,14 +12,15 @@ import numpy as np
 
 from pqr.analysis.words import split_words
 from pqr.errors import log, require, some
-from pqr.extended.consensus import consensus_ranks
-from pqr.extended.merge import diverse, points, similarity
+from pqr.extended.following.merge import diverse, points, similarity
+from pqr.extended.guides.consensus import consensus_ranks
 from pqr.files import PathLike
 from pqr.formats.fields import as_document
 from pqr.formats.judged.runs import ranked
 from pqr.formats.limits import check_query
 from pqr.formats.records import Notes, Wanted
 from pqr.index.reader import checked_index
+from pqr.models.model import Model, checked_model, prepare
 from pqr.query.parser import with_words_replaced
 from pqr.reformulation.display import Reformulation, words_of
 from pqr.reformulation.retriever import request_for
@@ -29,7 +30,6 @@ from pqr.retrieval.retrievers import Hit, check_hits
 from pqr.search.graph import top_queries
 from pqr.search.merge import choose, fuse
 from pqr.search.method import search_graph
-from pqr.search.model import Model, checked_model, prepare
 from pqr.search.need import Need
 from pqr.service.seen import SeenIndex, Statistics
 

@@ -12,9 +12,9 @@ from pqr.files import PathLike
 from pqr.formats.judged.plain import as_qrels, as_topics
 from pqr.index.reader import checked_index
 from pqr.learn.judged import judged_topics
+from pqr.models.model import Model, checked_model, prepare
 from pqr.reformulation.display import reformulations
 from pqr.retrieval.index import Index
-from pqr.search.model import Model, checked_model, prepare
 from pqr.web import pages
 from pqr.web.engine import Engine
 from pqr.web.state import State

@@ -9,6 +9,7 @@ from pqr.errors import require, some
 from pqr.extended.retriever import NOT_PQR, Consensus, Reason, reasons
 from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
+from pqr.models.model import Model
 from pqr.query.notices import about_typing
 from pqr.query.parsed import ParsedQuery
 from pqr.query.structured import Feature, Window, terms_in
@@ -17,9 +18,8 @@ from pqr.retrieval.baselines import BASELINES
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever
-from pqr.retrieval.snippets import Piece, best_passage
-from pqr.search.model import Model
 from pqr.search.need import Need
+from pqr.snippets.passages import Piece, best_passage
 from pqr.web.graph import Graph, check_size
 from pqr.web.state import RANGES, State, check_length
 

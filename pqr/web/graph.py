@@ -8,6 +8,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.evaluation.names import parse_measure
 from pqr.learn.judged import JudgedTopic
+from pqr.models.model import Model
 from pqr.reformulation.display import words_of
 from pqr.retrieval.ranking import Ranking
 from pqr.search.batch import Batch
@@ -15,7 +16,6 @@ from pqr.search.candidates import PAPER_GENERATORS
 from pqr.search.graph import Recorder, query_search
 from pqr.search.merge import choose
 from pqr.search.method import Outcome
-from pqr.search.model import Model
 from pqr.search.need import Need, Query
 from pqr.search.signals import signal_matrix
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from html import escape
 
-from pqr.retrieval.snippets import Piece
+from pqr.snippets.passages import Piece
 from pqr.web.state import State
 
 _VOID = ("input",)

@@ -11,7 +11,7 @@ from pqr.learn.judged import JudgedTopic
 from pqr.query.parsed import ParsedQuery
 from pqr.reformulation.display import label_of
 from pqr.retrieval.ranking import Ranking
-from pqr.retrieval.snippets import marked, passage_start
+from pqr.snippets.passages import marked, passage_start
 from pqr.web.engine import LABELS, Answer, Engine
 from pqr.web.graph import MEASURE, NDCG
 from pqr.web.markup import Html, joined, tag, with_marks

@@ -7,9 +7,9 @@ import pytest
 
 import pqr
 from pqr.analysis.analyzer import LITERAL, Analyzer
-from pqr.analysis.retired import FirstAnalyzer, SecondAnalyzer
 from pqr.analysis.stopwords import smart_stop_list
 from pqr.analysis.words import split_words
+from pqr.compat.analysis import FirstAnalyzer, SecondAnalyzer
 from pqr.index.arrays import largest_by_row
 from pqr.index.building import tokens
 from pqr.index.counts import Counts, Excerpt

@@ -13,9 +13,9 @@ from scipy.optimize import minimize
 import pqr
 from pqr.analysis.stemmers import is_english
 from pqr.analysis.words import split_words
-from pqr.extended import fitting
-from pqr.extended.consensus import shortlist_for
-from pqr.extended.shortlist import EVIDENCE
+from pqr.extended.guides import fitting
+from pqr.extended.guides.consensus import shortlist_for
+from pqr.extended.guides.shortlist import EVIDENCE
 from pqr.query import edit_distance
 from pqr.query.parser import parse
 from pqr.query.spelling import correct_boldly

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import pqr
-from pqr.extended.consensus import consensus_of
-from pqr.extended.merge import diverse, points
+from pqr.extended.following.merge import diverse, points
+from pqr.extended.guides.consensus import consensus_of
 from pqr.query.parser import parse
 from pqr.search.candidates import GENERATORS
 from tests.helpers import lettered_collection

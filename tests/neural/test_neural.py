@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import pqr
-from pqr.extended.consensus import shortlist_for
+from pqr.extended.guides.consensus import shortlist_for
 from pqr.neural import onnx_model
 from pqr.neural.encoder import encoder_for
 from pqr.neural.passages import best_passages, passages_of

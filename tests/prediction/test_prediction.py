@@ -10,7 +10,7 @@ from scipy import stats
 
 import pqr
 from pqr import textbook
-from pqr.learn.variants import PAPER_SETTINGS
+from pqr.learn.options import PAPER_SETTINGS
 from pqr.prediction.values import STANDARD
 from pqr.query.parser import parse
 from pqr.search.signals import signal_matrix

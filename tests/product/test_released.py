@@ -7,7 +7,7 @@ import pytest
 
 import pqr
 from pqr.index import store
-from pqr.search import model
+from pqr.models import model
 from tests.helpers import EXAMPLES, ROOT
 
 RELEASED = ROOT / "tests" / "released"

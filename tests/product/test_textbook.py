@@ -10,8 +10,8 @@ import pytest
 import pqr
 from pqr import textbook
 from pqr.learn.judged import judged_topics
+from pqr.learn.options import TrainingOptions
 from pqr.learn.training import train
-from pqr.learn.variants import TrainingOptions
 from pqr.parallel import Workers
 from tests.helpers import EXAMPLES, python, random_collection
 

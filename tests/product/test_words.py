@@ -12,7 +12,7 @@ from pqr.analysis.words import split_words
 from pqr.index import reader
 from pqr.query.parser import parse
 from pqr.retrieval.baselines import BASELINES
-from pqr.retrieval.snippets import best_passage
+from pqr.snippets.passages import best_passage
 from tests.helpers import ROOT, needs, random_model
 
 LETTERS = {

@@ -8,13 +8,13 @@ import pytest
 import pqr
 import pqr.extended.training
 from pqr import textbook
-from pqr.extended.merge import diverse, points
-from pqr.learn.variants import VARIANTS
+from pqr.extended.following.merge import diverse, points
+from pqr.learn.options import VARIANTS
+from pqr.models.model import PAPER_MODEL
 from pqr.query.parser import parse
 from pqr.reformulation.retriever import request_for
 from pqr.retrieval.request import Request
 from pqr.search.graph import Recorder, query_search
-from pqr.search.model import PAPER_MODEL
 from pqr.search.need import Need
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS, signal_matrix, tau_ap

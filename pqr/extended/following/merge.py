@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from pqr.extended.consensus import ranks_in_pool
+from pqr.extended.guides.consensus import ranks_in_pool
 from pqr.search.merge import FUSION_RULES, SELECTIONS
 from pqr.search.need import Need, Query
 from pqr.search.sorting import smallest

@@ -11,17 +11,17 @@ from typing import Any
 
 import numpy as np
 
+from pqr.compat.consensus import FixedConsensus
 from pqr.errors import require
-from pqr.extended.evidence import FEEDBACK_DOCUMENTS, expansion_terms
-from pqr.extended.retired import FixedConsensus
-from pqr.extended.shortlist import EVIDENCE, Shortlist
-from pqr.extended.word_forms import forms_of, with_forms
+from pqr.extended.guides.evidence import FEEDBACK_DOCUMENTS, expansion_terms
+from pqr.extended.guides.shortlist import EVIDENCE, Shortlist
+from pqr.extended.guides.word_forms import forms_of, with_forms
 from pqr.memo import memoized
+from pqr.models.model import LEARNED
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.ranking import DocumentScores, top_documents
 from pqr.retrieval.request import Request
-from pqr.search.model import LEARNED
 from pqr.search.need import POOLS, Need, Query
 from pqr.search.pool import Pool
 from pqr.search.settings import Settings

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pqr.extended.consensus import consensus_of, ranks_in_pool
-from pqr.extended.shortlist import adjacent_terms
+from pqr.extended.guides.consensus import consensus_of, ranks_in_pool
+from pqr.extended.guides.shortlist import adjacent_terms
 from pqr.index.arrays import among
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized

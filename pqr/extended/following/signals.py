@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pqr.extended.consensus import consensus_of, pseudo_gain, ranks_in_pool
-from pqr.extended.shortlist import unit
+from pqr.extended.guides.consensus import consensus_of, pseudo_gain, ranks_in_pool
+from pqr.extended.guides.shortlist import unit
 from pqr.memo import memoized
 from pqr.search.batch import Batch
 from pqr.search.signals import SIGNALS

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pqr.errors import require
-from pqr.extended.word_forms import Forms
+from pqr.extended.guides.word_forms import Forms
 from pqr.index.arrays import among, distinct, largest_by_row
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery

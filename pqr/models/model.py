@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from pqr.compat.signals import FORMAT_1_SIGNALS
 from pqr.errors import PqrError, require
 from pqr.files import PathLike, read_json, write_json
 from pqr.index.reader import IndexReader
 from pqr.registry import Registry, check_named_parts
 from pqr.search import candidates, merge  # noqa: F401  (they register the paper's parts)
 from pqr.search.batch import Batch
-from pqr.search.retired import FORMAT_1_SIGNALS
 from pqr.search.settings import Settings
 from pqr.search.signals import SIGNALS, signal_matrix
 
@@ -143,7 +143,7 @@ class Model:
 
 
 _SIGNAL_KEYS = ("name", "weight", "mean", "scale")
-PAPER_MODEL = Path(__file__).with_name("paper_model.json")
+PAPER_MODEL = Path(__file__).with_name("paper.json")
 MODELS.register("paper")(cache(lambda: Model.load(PAPER_MODEL)))
 
 

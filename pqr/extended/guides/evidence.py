@@ -6,7 +6,7 @@ tells the documents apart. Feedback reads the first stage's scores, and is stand
 
 import numpy as np
 
-from pqr.extended.shortlist import EVIDENCE, Shortlist, adjacent_terms, standardised
+from pqr.extended.guides.shortlist import EVIDENCE, Shortlist, adjacent_terms, standardised
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.bm25 import BM25Scorer, bm25_idfs

@@ -3,14 +3,14 @@ Formats 2 and 3 weigh two more kinds of evidence, which add nothing to the other
 
 import numpy as np
 
-from pqr.extended.evidence import (
+from pqr.extended.guides.evidence import (
     FEEDBACK_DOCUMENTS,
     best_rows,
     expansion_terms,
     neighbours_scores,
 )
-from pqr.extended.shortlist import EVIDENCE, Shortlist, standardised
-from pqr.extended.word_forms import forms_of, with_forms
+from pqr.extended.guides.shortlist import EVIDENCE, Shortlist, standardised
+from pqr.extended.guides.word_forms import forms_of, with_forms
 from pqr.index.arrays import distinct
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights

@@ -13,9 +13,9 @@ from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.training import MERGED_GRID, PARTS, Recipe, train
 from pqr.learn.verdict import validation_figures
+from pqr.models.model import Model, prepare
 from pqr.parallel import Workers, progress_bar
 from pqr.registry import Registry
-from pqr.search.model import Model, prepare
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS, SIGNALS
 

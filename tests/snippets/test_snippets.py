@@ -5,7 +5,7 @@ import pytest
 import pqr
 from pqr.analysis.analyzer import Analyzer
 from pqr.query.parser import parse
-from pqr.retrieval.snippets import best_passage
+from pqr.snippets.passages import best_passage
 
 FILLER = "Nothing much happens in this sentence at all. "
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pqr.errors import require
-from pqr.extended.consensus import Weights, evidence_matrix, shortlist_for
+from pqr.extended.guides.consensus import Weights, evidence_matrix, shortlist_for
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.newton import minimise
 from pqr.parallel import Workers

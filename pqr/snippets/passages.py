@@ -13,7 +13,7 @@ import numpy as np
 from pqr.analysis.analyzer import LITERAL, Token
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
-from pqr.retrieval.snippet_regions import regions
+from pqr.snippets.regions import regions
 
 _REPEAT_WEIGHT = 0.1  # of a term's second occurrence in a passage, beside its first
 _NEAR = 3  # words, within which two terms count as side by side

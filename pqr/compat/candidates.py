@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pqr.extended.candidates import neighbours, shared_words, weakest
-from pqr.extended.consensus import consensus_of, pseudo_gain
+from pqr.extended.following.candidates import neighbours, shared_words, weakest
+from pqr.extended.guides.consensus import consensus_of, pseudo_gain
 from pqr.index.arrays import among
 from pqr.memo import memoized
 from pqr.search.batch import Batch
