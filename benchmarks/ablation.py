@@ -1,7 +1,6 @@
 """What each part of the extended variant is worth. No model has seen the collection it scores."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -21,7 +20,6 @@ from pqr.extended.guides.fitting import Example, fit_consensus, fit_weights
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.options import shuffled
 from pqr.parallel import Workers
-from pqr.reformulation.retriever import request_for
 from pqr.retrieval.ranking import top_documents
 
 NDCG = parse_measure("nDCG@30")
@@ -33,7 +31,7 @@ Observed = tuple[np.ndarray, dict[str, np.ndarray]] | None
 
 
 def observe(models: Mapping[str, pqr.Model], topic: JudgedTopic) -> Observed:
-    request = request_for(topic.index, topic.text, models[""].settings)
+    request = topic.request(models[""].settings)
     if not request.query:
         return None
     shortlist, evidence = shortlist_for(request, 1000)[0], {}
@@ -126,7 +124,7 @@ def training_rows(found: Mapping[str, Collection], models: Mapping[str, pqr.Mode
             {topic.id: texts[topic.id] for topic in topics[cut:]},
             {topic.id: qrels[topic.id] for topic in topics[cut:]},
         )
-        trained = replace(model, settings=replace(settings, learned=learned))
+        trained = model.with_settings(learned=learned)
         for label, each in (("PQR on the other topics", model), ("after training on 50", trained)):
             values.setdefault(label, []).append(by_topic(pqr.PQR(collection.index(), each), *rest))
     return values

@@ -5,21 +5,19 @@ from functools import partial
 
 from pqr.extended.guides.fitting import examples_of, fit_weights
 from pqr.learn.judged import JudgedTopic
+from pqr.models.settings import STAGES, Learned, ModelSettings
 from pqr.parallel import Workers
-from pqr.search.settings import Settings
-
-Learned = dict[str, dict[str, float]]
 
 
 def fit_without_each(
     topics: Mapping[str, Sequence[JudgedTopic]],
     names: Mapping[str, Sequence[str]],
-    settings: Settings,
+    settings: ModelSettings,
 ) -> dict[str, Learned]:
     """By the collection that is left out; under "", none is."""
     pairs = [(name, topic) for name, each in topics.items() for topic in each]
     learned: dict[str, Learned] = {name: {} for name in ("", *topics)}
-    for stage in ("first_stage", "consensus"):
+    for stage in STAGES:
         firsts = [each["first_stage"] for each in learned.values()] if learned[""] else [{}]
         task = partial(examples_of, names[stage], firsts, settings)
         with Workers() as workers:

@@ -11,7 +11,7 @@ from pqr.experiment.tables import Table
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.options import TrainingOptions, hold_out, shuffled
 from pqr.learn.training import train
-from pqr.models.model import PAPER_MODEL
+from pqr.models.variants import PAPER
 from pqr.parallel import Workers, all_cores
 
 # The collections that have 30 title-like topics or more. Each half scores the other.
@@ -51,7 +51,7 @@ def beside_ql(collection: Collection, model: pqr.Model) -> tuple[float, float, f
 def main() -> None:
     found = collections(__doc__)
     shipped = trained_on(found[name] for half in HALVES for name in half)
-    shipped.save(PAPER_MODEL)
+    shipped.save(PAPER.model_file)
     models = dict.fromkeys(found, shipped)
     for seen, unseen in (HALVES, HALVES[::-1]):
         models |= dict.fromkeys(unseen, trained_on(found[name] for name in seen))

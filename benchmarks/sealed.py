@@ -8,7 +8,7 @@ import numpy as np
 import pqr
 from benchmarks.effectiveness import by_topic, collections, reference
 from pqr.experiment.tables import Table
-from pqr.extended.guides.shortlist import unit
+from pqr.extended.vectors import unit
 from pqr.index.arrays import offsets, spans
 from pqr.neural.encoder import encoder_for
 from pqr.neural.passages import passage_counts

@@ -17,10 +17,7 @@ from pqr.experiment.tables import Table
 from pqr.files import read_json
 from pqr.learn.judged import JudgedTopic
 from pqr.parallel import Workers
-from pqr.retrieval.request import Request
 from pqr.search.graph import query_search, top_queries
-from pqr.search.method import search_graph
-from pqr.search.need import Need
 
 NDCG = parse_measure("nDCG@30")
 SETTINGS = {
@@ -40,10 +37,10 @@ def measure(models: dict[str, pqr.Model], topic: JudgedTopic) -> list[list[float
             rows.append([0.0] * 4)
             continue
         model, start = models[topic.id].with_settings(**changes), time.process_time()
-        outcome = search_graph(Request(topic.index, topic.query), model)
+        outcome = model.search_graph(topic.request(model.settings))
         ranking = outcome.ranking(1000)
         milliseconds = 1000 * (time.process_time() - start)
-        by_oracle = query_search(Need(topic.index, topic.query, model.settings), topic.oracle(NDCG))
+        by_oracle = query_search(topic.need(model.settings), topic.oracle(NDCG))
         (best,) = top_queries(by_oracle, 1)
         rows.append(
             [topic.performance(NDCG, ranking), best.score, len(outcome.visited), milliseconds]

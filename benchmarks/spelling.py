@@ -11,7 +11,7 @@ from pathlib import Path
 import pqr
 from benchmarks.effectiveness import collections
 from pqr.experiment.tables import Table
-from pqr.query.spelling import CORRECTORS
+from pqr.parts import CORRECTORS
 
 WORDS, SAMPLE = Path("/usr/share/dict/american-english-large"), 4000
 

@@ -15,7 +15,6 @@ from pqr.version import __version__ as __version__
 with open(os.path.join(os.path.dirname(__file__), "__init__.pyi"), encoding="utf-8") as _stub:
     _IMPORTS = re.findall(r"from (\S+) import ([A-Za-z]\w*) as", _stub.read())
 _MODULES = {name: module for module, name in _IMPORTS}
-_NEED_NO_MODEL = ("pqr.errors", "pqr.formats", "pqr.retrieval")
 
 __all__ = sorted(_MODULES)
 
@@ -23,8 +22,6 @@ __all__ = sorted(_MODULES)
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'pqr' has no attribute {name!r}")
-    if not _MODULES[name].startswith(_NEED_NO_MODEL):
-        import_module("pqr.parts").load()  # a model names the variants' parts
     return globals().setdefault(name, getattr(import_module(_MODULES[name]), name))
 
 

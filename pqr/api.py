@@ -7,7 +7,6 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from pqr import parts
 from pqr.analysis.stopwords import named_stop_list, stop_list
 from pqr.errors import log, require
 from pqr.evaluation.names import parse_measure
@@ -27,14 +26,13 @@ from pqr.learn.judged import judged_topics, training_and_validation, without_abs
 from pqr.learn.options import TrainingOptions, train_model
 from pqr.learn.verdict import loss
 from pqr.models.model import Model
+from pqr.models.settings import UNSAVED_ENCODER, savable
+from pqr.models.variants import PAPER
 from pqr.parallel import Workers
 from pqr.prediction import values
 from pqr.prediction.quality import quality
 from pqr.retrieval.index import Index
 from pqr.retrieval.likelihood import DEFAULT_MU
-from pqr.search.settings import UNSAVED_ENCODER, savable
-
-parts.load(training=True)
 
 
 def _names(names: Any, what: str) -> tuple[str, ...]:
@@ -271,7 +269,7 @@ def train(
     *,
     dev_qrels: Judgments | None = None,
     drop_absent: bool = False,
-    variant: str = "paper",
+    variant: str = PAPER.name,
     optimize: str = "nDCG@30",
     extra_signals: Iterable[str] = (),
     extra_evidence: Iterable[str] = (),
@@ -331,9 +329,11 @@ def train(
     """
     signals, more = _names(extra_signals, "extra_signals"), _names(extra_evidence, "extra_evidence")
     options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings, more)
-    judgments = (_judgments(part, index, drop_absent) for part in (as_qrels(qrels), dev_qrels))
+    qrels, dev_qrels = (
+        _judgments(part, index, drop_absent) for part in (as_qrels(qrels), dev_qrels)
+    )
     training, validation = training_and_validation(
-        checked_index(index), as_topics(topics), *judgments
+        checked_index(index), as_topics(topics), qrels, dev_qrels, options.model_settings
     )
     with Workers(_jobs(jobs, settings), executor) as workers:
         model = train_model(training, validation, options, workers, progress)
@@ -354,7 +354,7 @@ def run_experiment(
     split: str = "rotate",
     splits: int = 5,
     sample_train: int | None = None,
-    variant: str = "paper",
+    variant: str = PAPER.name,
     optimize: str = "nDCG@30",
     extra_signals: Iterable[str] = (),
     extra_evidence: Iterable[str] = (),

@@ -1,19 +1,63 @@
-"""Loading what other packages add to the registries. The neural variant may have been deleted."""
+"""Every kind of part that a model can name, and where pqr's own parts of that kind are."""
 
-from importlib import import_module
-from pathlib import Path
+from pqr.registry import Registry
 
+SIGNALS = Registry(
+    "signal",
+    "signal",
+    [
+        "pqr.search.signals:PAPER_SIGNALS",
+        "pqr.extended.following.signals:GUIDED_SIGNALS",
+        "pqr.prediction.predictors:STANDARD_SIGNALS",
+        "pqr.compat.signals:FORMAT_1_SIGNALS",
+    ],
+    shared_names="mean_scq max_scq mean_var max_var kl_clarity wig nqc smv".split(),
+)
+GENERATORS = Registry(
+    "candidate generator",
+    "candidate_generator",
+    [
+        "pqr.search.candidates:PAPER_GENERATORS",
+        "pqr.extended.following.candidates:GUIDED_GENERATORS",
+        "pqr.compat.candidates:RETIRED_GENERATORS",
+    ],
+)
+POOLS = Registry(
+    "pool",
+    "document_pool",
+    ["pqr.search.need:PAPER_POOLS", "pqr.extended.following.pool:GUIDED_POOLS"],
+)
+SELECTIONS = Registry(
+    "selection",
+    "query_selection",
+    ["pqr.search.merge:PAPER_SELECTIONS", "pqr.extended.following.merge:GUIDED_SELECTIONS"],
+)
+FUSION_RULES = Registry(
+    "fusion rule",
+    "fusion_rule",
+    ["pqr.search.merge:PAPER_FUSION_RULES", "pqr.extended.following.merge:RECIPROCAL_RANK_RULES"],
+    shared_names=["rrf", "rrf_8"],
+)
+CORRECTORS = Registry(
+    "mender",
+    "word_mender",
+    ["pqr.query.spelling:SPELLING_CORRECTORS", "pqr.compat.spelling:RETIRED_CORRECTORS"],
+)
+EVIDENCE = Registry(
+    "evidence",
+    "evidence",
+    [
+        "pqr.extended.guides.evidence:TERM_EVIDENCE",
+        "pqr.neural.evidence:NEURAL_EVIDENCE",
+        "pqr.compat.consensus:RETIRED_EVIDENCE",
+    ],
+)
 
-def load(training: bool = False, neural: bool = True) -> None:
-    import_module("pqr.prediction")
-    for module in (
-        "compat.candidates",
-        "extended.following.merge",
-        "extended.following.signals",
-        "extended.variant",
-    ):
-        import_module(f"pqr.{module}")
-    packages = ["extended", "neural"] if neural else ["extended"]
-    for package in packages:
-        if Path(__file__).with_name(package).is_dir():
-            import_module(f"pqr.{package}.training" if training else f"pqr.{package}")
+# The settings that name a part.
+BY_SETTING = {
+    "pool": POOLS,
+    "candidates": GENERATORS,
+    "selection": SELECTIONS,
+    "fusion": FUSION_RULES,
+    "mender": CORRECTORS,
+}

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 
-from pqr.extended.guides.shortlist import EVIDENCE, Evidence, checked
-from pqr.query.spelling import CORRECTORS, Corrector
-from pqr.search.candidates import GENERATORS, Generator
-from pqr.search.merge import FUSION_RULES, SELECTIONS, FusionRule, Selection
-from pqr.search.need import POOLS, PoolRule
-from pqr.search.signals import SIGNALS, Signal
+from pqr.extended.guides.shortlist import Evidence, checked
+from pqr.parts import CORRECTORS, EVIDENCE, FUSION_RULES, GENERATORS, POOLS, SELECTIONS, SIGNALS
+from pqr.query.spelling import Corrector
+from pqr.search.candidates import Generator
+from pqr.search.merge import FusionRule, Selection
+from pqr.search.need import PoolRule
+from pqr.search.signals import Signal
 
 
 def signal(name: str) -> Callable[[Signal], Signal]:

@@ -61,9 +61,9 @@ class _Tunable(pt.Transformer):
 
     def set_parameter(self, name: str, value: Any) -> None:
         inner = getattr(self, self._attribute)
-        if name in (parameters := inner._parameters()):
+        if name in inner._parameters():
             value = value.item() if isinstance(value, np.generic) else value
-            setattr(self, self._attribute, type(inner)(inner.index, **parameters | {name: value}))
+            setattr(self, self._attribute, inner._with_parameter(name, value))
         else:
             super().set_parameter(name, value)
 

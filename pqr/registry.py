@@ -1,70 +1,87 @@
-"""Named parts that a model refers to, and that pqr.extended and users add to."""
+"""The parts of one kind, such as signals, by the names that models store."""
 
 import sys
-from collections.abc import Callable, Iterator
-from typing import Generic, TypeVar
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
 
 from pqr.errors import PqrError, require
+from pqr.lazy import imported
 
-Part = TypeVar("Part")
-_modules: set[str] = set()  # that have registered a part
-_by_setting: dict[str, "Registry"] = {}
+Part = Callable[..., Any]
+Function = TypeVar("Function", bound=Part)
+_users_modules: set[str] = set()  # that have registered a part
 
 
-class Registry(Generic[Part]):
-    def __init__(self, kind: str, decorator: str | None = None, setting: str = "") -> None:
-        """`decorator` is how users add to it, and `setting` is the one that names its parts."""
-        self._kind, self._decorator = kind, decorator
-        self._parts: dict[str, Part] = {}
-        self._replaceable: set[str] = set()
-        if setting:
-            _by_setting[setting] = self
+class OwnName(str):
+    """The name of a user's part, where a built-in part has the same name."""
 
-    def register(self, name: str, replaceable: bool = False) -> Callable[[Part], Part]:
-        """A decorator that makes a function available to models under `name`."""
+
+class Registry:
+    """pqr's parts of one kind, and beside them the user's own."""
+
+    def __init__(
+        self, kind: str, decorator: str, tables: Sequence[str], shared_names: Collection[str] = ()
+    ) -> None:
+        """`decorator` is how users add a part. `tables` are the places of the dicts of built-in
+        parts, and each is imported only if a name is in none of those before it. A user's part
+        may have one of the `shared_names`, though a built-in part has it too."""
+        self._kind, self._decorator, self._tables = kind, decorator, tables
+        self.shared_names = shared_names
+        self.own: dict[str, Part] = {}
+        self._built_in: dict[str, tuple[str, Part]] = {}  # those found so far, with their tables
+
+    def register(self, name: str) -> Callable[[Function], Function]:
+        """A decorator that makes a user's function available to models under `name`."""
         require(isinstance(name, str), f'name the {self._kind}: @pqr.{self._decorator}("name")')
 
-        def add(part: Part) -> Part:
-            # Redefining one's own, as a notebook does, is fine; ours would change saved models.
-            is_fixed = self.is_built_in(name) and name not in self._replaceable
-            require(not is_fixed, f"{name!r} is a built-in {self._kind}; choose another name")
-            if replaceable:
-                self._replaceable.add(name)
-            self._parts[name] = part
-            _modules.add(_module_of(part))
+        def add(part: Function) -> Function:
+            # Redefining one's own part, as a notebook does, is fine.
+            is_free = name in self.shared_names or not self._find_built_in(name)
+            require(is_free, f"{name!r} is a built-in {self._kind}; choose another name")
+            require(callable(part), f"the {self._kind} {name!r} must be a function")
+            self.own[name] = part
+            _users_modules.add(getattr(part, "__module__", None) or "")
             return part
 
         return add
 
-    def is_built_in(self, name: str) -> bool:
-        return _module_of(self._parts.get(name)).startswith("pqr.")
+    def meant_by_user(self, name: str) -> str:
+        """A name that the user gives means the user's part, if there is one. The same name in a
+        stored model goes on meaning the part that it meant when the model was made."""
+        is_ambiguous = isinstance(name, str) and name in self.shared_names and name in self.own
+        return OwnName(name) if is_ambiguous else name
 
     def __getitem__(self, name: str) -> Part:
-        if name not in self._parts:
-            remedy = (
-                f"import the file that registers it with @pqr.{self._decorator} "
-                "(on the command line: --plugin FILE)"
-                if self._decorator
-                else f"there are: {', '.join(self) or 'none'}"
-            )
-            raise PqrError(f"the {self._kind} {name!r} is not defined; {remedy}")
-        return self._parts[name]
+        require(isinstance(name, str), f"give the name of one {self._kind}, not {name!r:.60}")
+        if self._is_own(name):
+            if name in self.own:
+                return self.own[name]
+        elif found := self._find_built_in(name):
+            return found[1]
+        raise PqrError(
+            f"the {self._kind} {name!r} is not defined; import the file that registers it with "
+            f"@pqr.{self._decorator} (on the command line: --plugin FILE)"
+        )
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._parts)
+    def table_of(self, name: str) -> str:
+        """The place of a built-in part's table; "" for a user's part."""
+        found = None if self._is_own(name) else self._find_built_in(name)
+        return found[0] if found else ""
+
+    def _is_own(self, name: str) -> bool:
+        return isinstance(name, OwnName) or (name in self.own and name not in self.shared_names)
+
+    def _find_built_in(self, name: str) -> tuple[str, Part] | None:
+        for place in self._tables:
+            if name in self._built_in:
+                break
+            with suppress(PqrError):  # its package has been deleted
+                self._built_in |= {key: (place, part) for key, part in imported(place).items()}
+        return self._built_in.get(name)
 
 
-def check_named_parts(settings: object) -> None:
-    """Fail now, and not in the middle of a search, if a setting names an unknown part."""
-    for setting, registry in _by_setting.items():
-        registry[getattr(settings, setting)]
-
-
-def _module_of(part: object) -> str:
-    return getattr(part, "__module__", None) or ""
-
-
-def registering_modules() -> list[str]:
+def users_modules() -> list[str]:
     """What a fresh process must import to have the parts that this one has. Those of a script
     count as __main__'s."""
-    return sorted({name if name in sys.modules else "__main__" for name in _modules})
+    return sorted({name if name in sys.modules else "__main__" for name in _users_modules})

@@ -9,12 +9,10 @@ from pathlib import Path
 import pytest
 
 import pqr
-from pqr import parts
 from pqr.cli.main import main
-from pqr.search.signals import SIGNALS
+from pqr.parts import BY_SETTING, EVIDENCE, SIGNALS
 from tests.helpers import EXAMPLES, ROOT, Finished, lettered_collection, random_collection
 
-parts.load()
 if sys.version_info >= (3, 14):  # ciff-toolkit pins a protobuf whose compiled part fails there
     sys.modules["google._upb._message"] = None
 
@@ -32,9 +30,10 @@ def shared():
 
 
 @pytest.fixture(autouse=True)
-def own_signals_end_with_their_test(monkeypatch):
-    """Or each would be a column of every later prediction."""
-    monkeypatch.setattr(SIGNALS, "_parts", dict(SIGNALS._parts))
+def own_parts_end_with_their_test(monkeypatch):
+    """Or each signal would be a column of every later prediction."""
+    for registry in (SIGNALS, EVIDENCE, *BY_SETTING.values()):
+        monkeypatch.setattr(registry, "own", dict(registry.own))
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 import random
+import shutil
 import subprocess
 import sys
 import zlib
@@ -15,13 +16,11 @@ from pqr import textbook
 from pqr.formats.documents.collection import documents_in
 from pqr.formats.documents.selection import Selection
 from pqr.formats.records import Notes
-from pqr.learn.options import PAPER_SETTINGS
-from pqr.search.settings import Settings
+from pqr.models.settings import ModelSettings
 from pqr.search.signals import PAPER_SIGNALS
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "data" / "examples"
-PAPERS = vars(PAPER_SETTINGS)
 
 
 def needs(module):
@@ -41,6 +40,29 @@ def python(*words, check=True, **options):
     )
     assert "Traceback" not in done.stderr and not (check and done.returncode), done.stderr
     return done
+
+
+# An editable install would find the deleted package in the checkout.
+_ONLY_THIS_COPY = """
+import sys
+sys.meta_path[:] = [each for each in sys.meta_path if "editable" not in repr(each).lower()]
+"""
+
+
+def copy_without(package, folder):
+    """A folder in which `import pqr` gives a copy that lacks one package."""
+    shutil.copytree(ROOT / "pqr", folder / "pqr", ignore=shutil.ignore_patterns(package))
+    with open(folder / "pqr" / "__init__.py", "a") as file:
+        file.write(_ONLY_THIS_COPY)
+    assert (
+        python(
+            "-c",
+            f"import pqr, importlib.util as u; print(u.find_spec('pqr.{package}'))",
+            cwd=folder,
+        ).stdout
+        == "None\n"
+    )
+    return folder
 
 
 def read_documents(*paths, strict=False, **selection):
@@ -91,7 +113,7 @@ def lettered_collection():
 def random_model(seed, **settings):
     weights = np.random.default_rng(seed).normal(size=len(PAPER_SIGNALS))
     zeros, ones = (0.0,) * len(weights), (1.0,) * len(weights)
-    return pqr.Model(PAPER_SIGNALS, tuple(weights), zeros, ones, Settings(**settings))
+    return pqr.Model(tuple(PAPER_SIGNALS), tuple(weights), zeros, ones, ModelSettings(**settings))
 
 
 def as_sgml(documents):

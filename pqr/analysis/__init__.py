@@ -7,5 +7,5 @@ cjk.py         character unigrams and bigrams, for scripts that have no spaces
 stopwords.py   the stop lists; stemmers.py has the stemmers, with porter.py
 lucene.py      Lucene's analysis, for indexes that are shared with other engines
 accents.py     a word without its accents
-versions.py    the analyser that a stored index was built with; retired.py has the older ones
+versions.py    the analyser that a stored index was built with
 """

@@ -5,14 +5,13 @@ from typing import Any
 
 from pqr.analysis.analyzer import Analyzer
 from pqr.analysis.lucene import LuceneAnalyzer
-from pqr.compat.analysis import FirstAnalyzer, SecondAnalyzer
+from pqr.lazy import imported
 
-_BY_VERSION = {
-    kind.version: kind for kind in (FirstAnalyzer, SecondAnalyzer, Analyzer, LuceneAnalyzer)
-}
+_BY_VERSION = {kind.version: kind for kind in (Analyzer, LuceneAnalyzer)}
 
 
 def stored_analyzer(stored: Mapping[str, Any]) -> Analyzer:
     """The reverse of `Analyzer.as_dict`."""
-    kind = _BY_VERSION[stored.get("version", 1)]
+    version = stored.get("version", 1)
+    kind = _BY_VERSION.get(version) or imported("pqr.compat.analysis:RETIRED_ANALYZERS")[version]
     return kind(stored["stemmer"], frozenset(stored["stopwords"]))

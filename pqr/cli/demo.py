@@ -11,9 +11,11 @@ from pqr.cli import options
 from pqr.experiment.results import Results
 from pqr.experiment.runner import Design, run_experiment
 from pqr.experiment.scipy_collection import save_scipy_collection
+from pqr.experiment.trial import GUIDED
 from pqr.index.building.build import build
 from pqr.index.building.options import IndexOptions
 from pqr.learn.options import TrainingOptions
+from pqr.models.variants import DEFAULT
 from pqr.retrieval.index import Index
 
 _SHOWN_TOPICS = 5
@@ -27,12 +29,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def _show_reformulations(results: Results) -> None:
     """Test topics whose best query is not the typed one. They are not picked by their results."""
-    before, after = results.value("bm25"), results.value("extended")
+    before, after = results.value("bm25"), results.value(GUIDED)
     changed = {}
     for topic, record in results.records.items():
-        tree = record["trees"].get("extended")
+        tree = record["trees"].get(GUIDED)
         if tree and not tree["best"]:
-            changed[topic] = record["reformulations"]["extended"][0][0]
+            changed[topic] = record["reformulations"][GUIDED][0][0]
     gained = sum(round(after[topic] - before[topic], 9) > 0 for topic in changed)
     lost = sum(round(after[topic] - before[topic], 9) < 0 for topic in changed)
     print(
@@ -57,7 +59,7 @@ def run(arguments: Namespace) -> None:
         flush=True,
     )
     index_folder, output = folder / "index", folder / "experiment"
-    design = Design(TrainingOptions("extended", passes=1), splits=1)
+    design = Design(TrainingOptions(DEFAULT.name, passes=1), splits=1)
     with options.workers(arguments) as workers:
         build([folder / "documents.jsonl"], index_folder, IndexOptions(overwrite=True), workers)
         index = Index.open(index_folder)
@@ -68,13 +70,13 @@ def run(arguments: Namespace) -> None:
     print(*(table.text() for table in results.tables()[:2]), sep="\n")
     _show_reformulations(results)
 
-    using = ("--index", index_folder, "--model", output / "models" / "split-1.extended.json")
+    using = ("--index", index_folder, "--model", output / "models" / f"split-1.{DEFAULT.name}.json")
     print(f"\nOpen {output / 'report.html'} in a browser. Then try:")
     print(options.command("search", *using, "root finding"))
     print(options.command("reformulate", *using, "filter design", "--explain"))
     print(
         options.command(
-            "eval", "-m", "nDCG@30", folder / "qrels.txt", output / "runs" / "extended.run"
+            "eval", "-m", "nDCG@30", folder / "qrels.txt", output / "runs" / f"{DEFAULT.name}.run"
         )
     )
     print("\nTo search it in a browser, and watch the algorithm:")

@@ -102,12 +102,8 @@ def add_encoder(parser: ArgumentParser) -> None:
 
 
 def model(arguments: Namespace) -> "Model":
-    from pqr import parts
-    from pqr.models.model import MODELS, checked_model
+    from pqr.models.model import checked_model
 
-    parts.load(neural=False)
-    if arguments.model or arguments.variant not in (None, *MODELS):
-        parts.load()  # the neural variant too, which is slower to import
     return checked_model(arguments.model, arguments.variant).with_encoder(arguments.encoder)
 
 

@@ -8,7 +8,6 @@ examples:
 import math
 from argparse import ArgumentParser, Namespace
 
-from pqr import parts
 from pqr.cli import options
 from pqr.errors import require
 from pqr.evaluation.names import parse_measure
@@ -59,7 +58,6 @@ def run(arguments: Namespace) -> None:
         arguments.qrels or not (arguments.measure or arguments.format != "text"),
         "-m and --format need --qrels",
     )
-    parts.load(neural=False)
     options.load_plugins(arguments)
     index, topics = Index.open(arguments.index), options.topics(arguments)
     names = predictor_names(arguments.signal)

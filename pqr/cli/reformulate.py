@@ -23,7 +23,6 @@ from pqr.reformulation.explain import explain
 from pqr.reformulation.retriever import PQR
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
-from pqr.search.method import search_graph
 
 _SHOWN_SIGNALS, _SHOWN_DOCUMENTS = 3, 5
 
@@ -42,7 +41,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def _reformulate(model: Model, explained: bool, request: Request) -> dict:
     query = request.query
-    outcome = search_graph(request, model) if query else None
+    observer = model.predictor.values if explained else None
+    outcome = model.search_graph(request, observer) if query else None
     found = reformulations(outcome) if outcome else []
     answer: dict = {"reformulations": [each._asdict() for each in found]}
     if query.corrections:
@@ -50,10 +50,14 @@ def _reformulate(model: Model, explained: bool, request: Request) -> dict:
     if query.suggestions:
         answer["suggestions"] = dict(query.suggestions)
     if explained:
-        steps = explain(request, model) if query else []
+        steps = explain(outcome, model.predictor) if outcome else []
         answer["path"] = [step._asdict() for step in steps]
-        best = islice(reasons(outcome.need).values(), _SHOWN_DOCUMENTS) if outcome else ()
-        answer["documents"] = [reason._asdict() for reason in best]
+        why = (
+            reasons(request.index, outcome.need.guide) if outcome and model.settings.learned else {}
+        )
+        answer["documents"] = [
+            reason._asdict() for reason in islice(why.values(), _SHOWN_DOCUMENTS)
+        ]
     return answer
 
 
@@ -91,7 +95,7 @@ def run(arguments: Namespace) -> None:
             "--html draws one QUERY that has words in the index",
         )
         check_output(arguments.html)
-        tree = draw_tree(search_tree(search_graph(requests[0], method.model)))
+        tree = draw_tree(search_tree(method.model.search_graph(requests[0])))
         write_text(arguments.html, page(f"Search tree: {typed}", TREE_LEGEND + tree))
     with options.workers(arguments) as workers:
         answers = workers.map_small(

@@ -88,14 +88,12 @@ def _learned(index: Index, arguments: Namespace, **settings: Any) -> Retriever:
 
 def _explainer(retriever: Retriever, request: Request) -> Callable[[str], str]:
     from pqr.extended.retriever import describe, reasons
-    from pqr.search.need import Need
 
     fault = "--explain needs --method pqr or consensus, with a model that has learned a consensus"
     if not (model := getattr(retriever, "model", None)):
         raise PqrError(fault)
-    found = reasons(Need(retriever.index, request, model.settings))
-    require(found, f"{fault}; for other models, see `pqr reformulate --explain`")
-    return partial(describe, found)
+    require(model.settings.learned, f"{fault}; for other models, see `pqr reformulate --explain`")
+    return partial(describe, reasons(retriever.index, model.settings.guide_for(request)))
 
 
 def _with_title(index: IndexReader, docno: str, query: ParsedQuery) -> list[Piece]:
@@ -144,7 +142,7 @@ def _expansions(retriever: Retriever, topics: dict[str, str]) -> Iterator[str]:
 def _tag(retriever: Retriever, method: str) -> str:
     if not (model := getattr(retriever, "model", None)):
         return method
-    from pqr.reformulation.display import run_tag
+    from pqr.models.variants import run_tag
 
     return run_tag(method, model.variant)
 

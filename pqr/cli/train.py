@@ -6,16 +6,14 @@ example:
 
 from argparse import ArgumentParser, Namespace
 
-from pqr import parts
 from pqr.cli import options
 from pqr.files import check_output
 from pqr.formats.judged.qrels import Qrels, read_qrels
 from pqr.learn.judged import training_and_validation, without_absent
-from pqr.learn.options import VARIANTS, TrainingOptions, train_model
+from pqr.learn.options import TrainingOptions, train_model
 from pqr.learn.verdict import loss
+from pqr.models.variants import PAPER, VARIANTS
 from pqr.retrieval.index import Index
-
-parts.load(training=True)
 
 
 def add_training_arguments(parser: ArgumentParser, qrels_help: str) -> None:
@@ -25,7 +23,7 @@ def add_training_arguments(parser: ArgumentParser, qrels_help: str) -> None:
     options.add_files(parser, "--qrels", qrels_help, required=True)
     options.add_files(parser, "--dev-qrels", "judgments of the validation topics")
     add("--drop-absent", action="store_true", help="ignore judgments of documents not in the index")
-    add("--variant", choices=list(VARIANTS), default="paper", help="default: paper")
+    add("--variant", choices=list(VARIANTS), default=PAPER.name, help=f"default: {PAPER.name}")
     add("--optimize", default="nDCG@30", metavar="MEASURE", help="default: nDCG@30")
     add("--passes", type=options.positive, default=3, metavar="N", help="over the topics (3)")
     add("--signal", action="append", default=[], metavar="NAME", help="also use this signal")
@@ -63,7 +61,9 @@ def run(arguments: Namespace) -> None:
     qrels, dev = (
         judgments(paths, index, arguments) for paths in (arguments.qrels, arguments.dev_qrels)
     )
-    training, validation = training_and_validation(index, options.topics(arguments), qrels, dev)
+    training, validation = training_and_validation(
+        index, options.topics(arguments), qrels, dev, chosen.model_settings
+    )
     with options.workers(arguments) as workers:
         model = train_model(training, validation, chosen, workers, shown=True)
     model.save(arguments.model)

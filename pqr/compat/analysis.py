@@ -31,7 +31,7 @@ _CHARACTERS = _Characters({0x2019: "'", 0xAD: ""})  # a typeset apostrophe, a so
 
 
 class FirstAnalyzer(PlainAnalyzer):
-    """That of index formats 1 and 2. It splits only at spaces and punctuation."""
+    """The analyser of index formats 1 and 2. It splits only at spaces and punctuation."""
 
     version = 1
 
@@ -53,7 +53,8 @@ class FirstAnalyzer(PlainAnalyzer):
 
 
 class SecondAnalyzer(Analyzer):
-    """That of index format 3. It has no names, a joiner parts a word, and it folds only accents."""
+    """The analyser of index format 3. It has no names, a joiner parts a word, and it folds only
+    accents."""
 
     version = 2
     characters = Characters(compatibility_form)
@@ -64,3 +65,6 @@ class SecondAnalyzer(Analyzer):
     def folded_term(self, word: str) -> str | None:
         folded = fold_accents(word)
         return self.term(folded) if folded else None
+
+
+RETIRED_ANALYZERS = {kind.version: kind for kind in (FirstAnalyzer, SecondAnalyzer)}

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pqr.extended.following.candidates import neighbours, shared_words, weakest
-from pqr.extended.guides.consensus import consensus_of, pseudo_gain
+from pqr.extended.guide import pseudo_gain
 from pqr.index.arrays import among
 from pqr.memo import memoized
 from pqr.search.batch import Batch
-from pqr.search.candidates import GENERATORS, single_edits
+from pqr.search.candidates import Generator, single_edits
 from pqr.search.need import Need, Query
 from pqr.search.result_models import DocumentModels
 
@@ -18,9 +18,9 @@ _SUPPORTERS = 10
 _DIGEST_LENGTHS = (2, 3, 4, 6, 8, 12)
 
 
-@GENERATORS.register("consensus.readable")
 def readable(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
-    """That of formats 2 and 3. Additions are words of the documents that the query underrates."""
+    """The candidate generator of models of formats 2 and 3. Additions are words of the documents
+    that the query underrates."""
     terms, values = _word_values(batch.need)
     for row, mass in zip(rows, _underrated(batch, rows) @ values, strict=True):
         addable = terms[np.argsort(-mass, kind="stable")[: np.count_nonzero(mass)]]
@@ -30,7 +30,7 @@ def readable(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
 @memoized
 def _word_values(need: Need) -> tuple[np.ndarray, np.ndarray]:
     """The words that can be added; and the source documents by their values of tf / |d| * IDF."""
-    index, sources = need.index, consensus_of(need).ranking[:SOURCE_DOCUMENTS]
+    index, sources = need.index, need.guide.ranking[:SOURCE_DOCUMENTS]
     terms, counts, sizes = index.forward.rows(sources)
     vocabulary = shared_words(need, terms[: sizes[:_SUPPORTERS].sum()])
     entries, columns = among(terms, vocabulary)
@@ -43,7 +43,7 @@ def _word_values(need: Need) -> tuple[np.ndarray, np.ndarray]:
 def _underrated(batch: Batch, rows: Sequence[int]) -> np.ndarray:
     """Rows by the top of the consensus: for the ten documents that each query ranks furthest
     below the consensus's rank, by how much."""
-    sources = consensus_of(batch.need).ranking[:SOURCE_DOCUMENTS]
+    sources = batch.need.guide.ranking[:SOURCE_DOCUMENTS]
     positions, found, _ = (part[list(rows)] for part in batch.ranking(SOURCE_DOCUMENTS))
     is_source = batch.pool.documents[positions][:, :, None] == sources
     given = (is_source * (found * pseudo_gain(np.arange(1, found.shape[1] + 1)))[:, :, None]).sum(
@@ -53,10 +53,9 @@ def _underrated(batch: Batch, rows: Sequence[int]) -> np.ndarray:
     return shortfalls * (shortfalls >= np.sort(shortfalls, axis=1)[:, -10:][:, :1])
 
 
-@GENERATORS.register("consensus")
 def unrestricted(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
-    """That of format 1's models. Any term can be added, and q0 also leads to digests: the top few
-    terms of its expansion."""
+    """The candidate generator of models of format 1. Any term can be added, and q0 also leads to
+    digests: the top few terms of its expansion."""
     need, n = batch.need, batch.need.settings.additions
     (models, top_terms), queries = _sources(need), [batch.queries[row] for row in rows]
     count = n + max(map(len, queries))
@@ -69,8 +68,14 @@ def unrestricted(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
 @memoized
 def _sources(need: Need) -> tuple[DocumentModels, Query]:
     """The consensus's best documents; and the expanded query's terms, by weight times IDF."""
-    consensus = consensus_of(need)
-    terms = np.array(list(consensus.query))
-    values = need.index.inverse_document_frequencies(terms) * list(consensus.query.values())
+    consensus = need.guide
+    terms = np.array(list(consensus.term_weights))
+    values = need.index.inverse_document_frequencies(terms) * list(consensus.term_weights.values())
     top_terms = tuple(terms[np.argsort(-values, kind="stable")].tolist())
     return DocumentModels(need.index, consensus.ranking[:SOURCE_DOCUMENTS]), top_terms
+
+
+RETIRED_GENERATORS: dict[str, Generator] = {
+    "consensus.readable": readable,
+    "consensus": unrestricted,
+}

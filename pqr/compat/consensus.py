@@ -3,19 +3,22 @@ Formats 2 and 3 weigh two more kinds of evidence, which add nothing to the other
 
 import numpy as np
 
+from pqr.extended.guide import Guide
 from pqr.extended.guides.evidence import (
     FEEDBACK_DOCUMENTS,
     best_rows,
     expansion_terms,
     neighbours_scores,
 )
-from pqr.extended.guides.shortlist import EVIDENCE, Shortlist, standardised
+from pqr.extended.guides.shortlist import Evidence, Shortlist
 from pqr.extended.guides.word_forms import forms_of, with_forms
+from pqr.extended.vectors import standardised
 from pqr.index.arrays import distinct
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.bm25 import BM25Scorer, bm25_idfs
 from pqr.retrieval.ranking import Ranking, top_documents
+from pqr.retrieval.request import Request
 from pqr.retrieval.rm3 import Feedback, mix, relevance_model
 from pqr.retrieval.scoring import retrieve
 from pqr.search.sorting import smallest, sort_keys
@@ -25,18 +28,15 @@ _FEEDBACK_DOCUMENTS, _FEEDBACK_TERMS = 10, 50
 _SMOOTHED_DOCUMENTS, _NEIGHBOURS, _NEIGHBOUR_SHARE = 200, 10, 0.5
 
 
-class FixedConsensus:
-    def __init__(self, index: IndexReader, query: TermWeights, depth: int) -> None:
-        with_other_forms = with_forms(index, query, {term: forms_of(index, term) for term in query})
-        first = retrieve(index, with_other_forms, _BM25, _FEEDBACK_DOCUMENTS).documents
-        # A long query says more about the need than its results do.
-        self.query = expanded(
-            index, with_other_forms, first, 0.3 + 0.4 * len(query) / (len(query) + 8)
-        )
-        results = retrieve(index, self.query, _BM25, depth)
-        self.pool = results.documents
-        self.ranking = anchored(smoothed(index, results.cut(_SMOOTHED_DOCUMENTS)), first[0])
-        self.scores = -np.arange(len(self.ranking), dtype=np.float64)
+def fixed_consensus(request: Request, depth: int) -> Guide:
+    index, typed = request.index, request.query.weights
+    with_other_forms = with_forms(index, typed, {term: forms_of(index, term) for term in typed})
+    first = retrieve(index, with_other_forms, _BM25, _FEEDBACK_DOCUMENTS).documents
+    # A long query says more about the need than its results do.
+    query = expanded(index, with_other_forms, first, 0.3 + 0.4 * len(typed) / (len(typed) + 8))
+    results = retrieve(index, query, _BM25, depth)
+    ranking = anchored(smoothed(index, results.cut(_SMOOTHED_DOCUMENTS)), first[0])
+    return Guide(ranking, -np.arange(len(ranking), dtype=np.float64), results.documents, query)
 
 
 def expanded(
@@ -82,7 +82,6 @@ def anchored(ranking: np.ndarray, best: int) -> np.ndarray:
     return ranking[np.argsort(ranking != best, kind="stable")]
 
 
-@EVIDENCE.register("feedback.expansion")
 def expansion(shortlist: Shortlist) -> np.ndarray:
     """BM25 of the terms that the first stage's best documents share and the query lacks."""
     index, best = shortlist.index, shortlist.documents[best_rows(shortlist, FEEDBACK_DOCUMENTS)]
@@ -95,7 +94,12 @@ def expansion(shortlist: Shortlist) -> np.ndarray:
     return standardised(shortlist.saturated(shortlist.counts(terms)) @ weights)
 
 
-@EVIDENCE.register("latent.neighbours")
 def latent_neighbours(shortlist: Shortlist) -> np.ndarray:
     """How well its ten nearest neighbours in LSA space scored in the first stage."""
     return neighbours_scores(shortlist, shortlist.lsa_similarities)
+
+
+RETIRED_EVIDENCE: dict[str, Evidence] = {
+    "feedback.expansion": expansion,
+    "latent.neighbours": latent_neighbours,
+}

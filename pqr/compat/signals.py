@@ -4,17 +4,13 @@ import numpy as np
 
 from pqr.search.batch import Batch
 from pqr.search.signals import (
-    SIGNALS,
+    Signal,
     correlation_with_neighbours,
     reference_rows,
     result_similarities,
 )
 from pqr.search.sorting import values_of, with_columns
 
-# What format 1's names mean today.
-FORMAT_1_SIGNALS = {
-    name: f"format1.{name}" for name in ("autocorrelation", "parent.tau_ap", "q0.tau_ap")
-}
 _NEIGHBOURS = 5
 
 
@@ -47,6 +43,8 @@ def _inner_order(batch: Batch, reference: str) -> np.ndarray:
     return np.where(pairs > 0, 2 * shares.sum(axis=1) / np.maximum(pairs, 1) - 1, 1.0)
 
 
-SIGNALS.register("format1.autocorrelation")(_autocorrelation)
-SIGNALS.register("format1.parent.tau_ap")(lambda batch: _inner_order(batch, "parent"))
-SIGNALS.register("format1.q0.tau_ap")(lambda batch: _inner_order(batch, "q0"))
+FORMAT_1_SIGNALS: dict[str, Signal] = {
+    "format1.autocorrelation": _autocorrelation,
+    "format1.parent.tau_ap": lambda batch: _inner_order(batch, "parent"),
+    "format1.q0.tau_ap": lambda batch: _inner_order(batch, "q0"),
+}

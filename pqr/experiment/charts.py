@@ -10,10 +10,13 @@ from matplotlib.ticker import MaxNLocator
 
 from pqr.experiment.results import Results, learned_weights
 from pqr.experiment.trial import CENTRED_BINS
-from pqr.reformulation.display import label_of
+from pqr.models.variants import PAPER, label_of
 
 _BLUE, _ORANGE, _GREY = "#1f6fb2", "#d9730d", "#7b838c"
-_VARIANT_COLOURS = {"paper": _GREY, "extended": _BLUE, "neural": _BLUE}
+
+
+def _colour_of(variant: str) -> str:
+    return _GREY if variant == PAPER.name else _BLUE
 
 
 def _figure(x: str, y: str) -> tuple[Figure, Any]:
@@ -52,7 +55,7 @@ def validation(results: Results) -> Figure:
     figure, axes = _figure("round of training", f"{results.measure} on v1, minus round 1's")
     for variant in results.variants:
         for number, models in enumerate(results.models):
-            record, colour = models[variant].trained_on, _VARIANT_COLOURS[variant]
+            record, colour = models[variant].trained_on, _colour_of(variant)
             if "rounds" not in record:
                 continue
             scores = np.array([each["v1"] for each in record["rounds"]]) - record["rounds"][0]["v1"]
@@ -73,7 +76,7 @@ def weights(results: Results) -> Figure:
         means, names = by_split.mean(axis=0), list(learned[0])
         heaviest = np.argsort(np.abs(means), kind="stable")[-10:]
         places = len(labels) + np.arange(len(heaviest))
-        axes.barh(places, means[heaviest], color=_VARIANT_COLOURS[variant], label=label_of(variant))
+        axes.barh(places, means[heaviest], color=_colour_of(variant), label=label_of(variant))
         axes.plot(by_split[:, heaviest].T, places, ".", color="black", markersize=3)
         labels += [names[at] for at in heaviest]
     axes.set_yticks(range(len(labels)), labels, fontsize=8, parse_math=False)

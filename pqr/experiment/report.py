@@ -8,7 +8,7 @@ from html import escape
 from pqr.experiment.page import TREE_LEGEND, draw_tree, page
 from pqr.experiment.results import Results
 from pqr.experiment.tables import Table
-from pqr.reformulation.display import label_of
+from pqr.models.variants import label_of
 
 NO_CHARTS = (
     "The charts need matplotlib: install pqr's plot extra (pip install matplotlib) and run the "
@@ -91,7 +91,8 @@ def _heading(results: Results, topic: str, gain: float) -> str:
 
 def _trees(results: Results, gains: dict[str, float]) -> str:
     ranked = sorted(
-        (topic for topic in gains if results.records[topic]["trees"]), key=lambda t: -gains[t]
+        (topic for topic in gains if results.featured in results.records[topic]["trees"]),
+        key=lambda t: -gains[t],
     )
     parts = []
     for title, topics in (("Best", ranked[:_TREES]), ("Worst", ranked[_TREES:][::-1][:_TREES])):

@@ -13,26 +13,27 @@ from pqr.evaluation.names import parse_measure
 from pqr.evaluation.scoring import Judgments
 from pqr.evaluation.significance import PAPER_MEASURES, Comparison
 from pqr.experiment.tables import Table, significance_table, wins_table
+from pqr.experiment.trial import GUIDED, SINGLE
 from pqr.formats.judged.runs import Run
 from pqr.models.model import Model
-from pqr.reformulation.display import label_of, run_tag
+from pqr.models.variants import DEFAULT, PAPER, label_of, run_tag
 
 # Run files by name, and their rows in the tables.
 LABELS = {
     "ql": "QL",
     "rm3": "RM3",
     "random": "random",
-    "pqr": label_of("paper"),
-    "extended": label_of("extended"),
-    "extended-single": f"{label_of('extended')}, best query",
+    "pqr": PAPER.label,
+    GUIDED: DEFAULT.label,
+    SINGLE: f"{DEFAULT.label}, best query",
     "oracle": "oracle",
     "random-path": "random path",
     "bm25": "BM25",
     "bm25-rm3": "BM25+RM3",
     "sdm": "SDM",
 }
-PAPER_TABLE = ("ql", "rm3", "random", "pqr", "extended", "extended-single", "oracle")
-_OTHER_BASELINES_TABLE = ("bm25", "bm25-rm3", "sdm", "pqr", "extended", "extended-single")
+PAPER_TABLE = ("ql", "rm3", "random", "pqr", GUIDED, SINGLE, "oracle")
+_OTHER_BASELINES_TABLE = ("bm25", "bm25-rm3", "sdm", "pqr", GUIDED, SINGLE)
 
 
 def learned_weights(model: Model) -> dict[str, float]:
@@ -55,16 +56,16 @@ class Results:
         return list(self.models[0])
 
     def named(self, system: str) -> str:
-        """Within an experiment, the variant beside the paper's is "extended", whichever it is."""
-        return system.replace("extended", self.variants[-1])
+        """As files and results.json name it: by its variant."""
+        return system.replace(GUIDED, self.variants[-1])
 
     def tag(self, system: str) -> str:
         """As `pqr search` would write it."""
         ours = run_tag("pqr", self.variants[-1])
         tags = {
-            "pqr": run_tag("pqr", "paper"),
-            "extended": ours,
-            "extended-single": f"{ours}-single",
+            "pqr": run_tag("pqr", PAPER.name),
+            GUIDED: ours,
+            SINGLE: f"{ours}-single",
         }
         return tags.get(system, system)
 
@@ -73,11 +74,11 @@ class Results:
         ours = label_of(self.variants[-1])
         if not self.variants[1:]:
             return LABELS
-        return LABELS | {"extended": ours, "extended-single": f"{ours}, best query"}
+        return LABELS | {GUIDED: ours, SINGLE: f"{ours}, best query"}
 
     @property
     def systems(self) -> list[str]:
-        absent = [] if self.variants[1:] else ["extended", "extended-single"]
+        absent = [] if self.variants[1:] else [GUIDED, SINGLE]
         if not self.settings["index"]["positions"]:
             absent.append("sdm")
         return [name for name in LABELS if name not in absent]
@@ -85,7 +86,7 @@ class Results:
     @property
     def featured(self) -> str:
         """The system whose reformulations the report shows."""
-        return "extended" if self.variants[1:] else "pqr"
+        return GUIDED if self.variants[1:] else "pqr"
 
     @cached_property
     def measure(self) -> str:
@@ -126,7 +127,9 @@ class Results:
         return dict(zip(self.comparison.topics, column.tolist(), strict=True))
 
     def milliseconds(self, system: str) -> float:
-        times = [record["seconds"][system] for record in self.records.values() if record["seconds"]]
+        times = [
+            each["seconds"][system] for each in self.records.values() if system in each["seconds"]
+        ]
         return 1000 * sum(times) / max(len(times), 1)
 
     def tables(self) -> list[Table]:

@@ -8,7 +8,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from pqr import parts
 from pqr.errors import log, require
 from pqr.evaluation.scoring import Judgments
 from pqr.experiment import splits as splitting
@@ -23,15 +22,14 @@ from pqr.index.reader import IndexReader
 from pqr.index.store import digest
 from pqr.learn.judged import JudgedTopic, judged_topics
 from pqr.learn.mu_tuning import tune_mu
-from pqr.learn.options import VARIANTS, TrainingOptions
+from pqr.learn.options import TrainingOptions, train_by
 from pqr.learn.training import PARTS
 from pqr.models.model import Model
+from pqr.models.settings import savable
+from pqr.models.variants import PAPER
 from pqr.parallel import Workers, progress_bar
 from pqr.retrieval.likelihood import Dirichlet
-from pqr.search.settings import savable
 from pqr.version import __version__
-
-parts.load(training=True)
 
 _OUTPUTS = (
     "runs",
@@ -60,7 +58,7 @@ class Design:
 
     @property
     def variants(self) -> list[str]:
-        return list(dict.fromkeys(["paper", self.training.variant]))
+        return list(dict.fromkeys([PAPER.name, self.training.variant]))
 
 
 def run_experiment(
@@ -76,10 +74,16 @@ def run_experiment(
     design.training.prepare(index)
     training, validation, test = (aligned(part, topics) for part in qrels)
     require(training or not validation, "dev qrels need train qrels too")
-    judged = judged_topics(index, topics, training | validation | test)
+    judged = judged_topics(
+        index, topics, training | validation | test, design.training.model_settings
+    )
     seed = design.training.seed
     if training:
-        splits = [splitting.given(judged, training, validation, test, seed)]
+        splits = [
+            splitting.given(
+                judged, training, validation, test, seed, design.training.model_settings
+            )
+        ]
     else:
         divide = splitting.rotated if design.split == "rotate" else splitting.repeated
         splits = divide(judged, design.splits, seed)
@@ -149,7 +153,7 @@ class _Runner:
         self, output: Path, design: Design, workers: Workers, advance: Callable[..., object]
     ) -> None:
         self.output, self.design, self.workers, self.advance = output, design, workers, advance
-        self.measure = design.training.recipe("paper", None).measure
+        self.measure = design.training.recipe(PAPER.name, None).measure
         self.tuner = Tuner(self.measure, workers)
 
     def run_split(self, name: str, split: Split) -> tuple[dict, dict[str, Model], dict[str, dict]]:
@@ -184,8 +188,9 @@ class _Runner:
         if path.exists():
             self.advance(recipe.passes * PARTS)
         else:
-            train = VARIANTS[variant]().train
-            train(split.training, split.validation, recipe, self.workers, self.advance).save(path)
+            train_by(recipe, split.training, split.validation, self.workers, self.advance).save(
+                path
+            )
         return Model.load(path)
 
     def checkpoint(self, name: str, compute: Callable[[], dict]) -> dict:

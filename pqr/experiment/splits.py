@@ -6,6 +6,7 @@ from typing import NamedTuple
 from pqr.errors import require, some
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.options import hold_out, shuffled
+from pqr.models.settings import ModelSettings
 
 PARTS = 5
 
@@ -39,6 +40,7 @@ def given(
     validation: Collection[str],
     test: Collection[str],
     seed: int,
+    settings: ModelSettings,
 ) -> Split:
     """The collection's own division. Without validation topics, some are held out."""
     shared = sorted({*training, *validation} & {*test} | {*training} & {*validation})
@@ -50,4 +52,6 @@ def given(
         )
     )
     require(split.test, "none of the test qrels' topics is among the topics")
-    return split if split.validation else Split(*hold_out(split.training, seed), split.test)
+    return (
+        split if split.validation else Split(*hold_out(split.training, seed, settings), split.test)
+    )

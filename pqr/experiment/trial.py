@@ -12,8 +12,8 @@ from pqr.learn.mu_tuning import HITS
 from pqr.learn.simulator import simulate
 from pqr.learn.training import topic_rng
 from pqr.models.model import Model
+from pqr.models.settings import ModelSettings
 from pqr.reformulation.display import reformulations, search_tree
-from pqr.reformulation.retriever import request_for
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import structured_likelihood
@@ -23,13 +23,14 @@ from pqr.retrieval.rm3 import Feedback, expand
 from pqr.retrieval.scoring import retrieve
 from pqr.retrieval.sdm import Dependence
 from pqr.search.batch import Batch
-from pqr.search.graph import Policy, Visited, query_search, random_policy, top_queries
+from pqr.search.graph import Policy, Visited, random_policy
 from pqr.search.method import Outcome, search_graph
 from pqr.search.need import Need
-from pqr.search.settings import Settings
 
 # Of a visited query's true performance minus q0's. The middle bin is centred on 0.
 CENTRED_BINS = np.linspace(-1.025, 1.025, 42)
+# The names of the systems of the variant beside the paper's, whichever that variant is.
+GUIDED, SINGLE = "extended", "extended-single"
 
 
 class Baselines(NamedTuple):
@@ -55,8 +56,7 @@ class Systems(NamedTuple):
     def test(self, topic: JudgedTopic) -> dict[str, Any]:
         """Their results on a topic, as plain data."""
         trial = _Trial(topic, self)
-        if topic.query:
-            trial.run_all()
+        trial.run_all()
         return trial.record
 
 
@@ -70,9 +70,22 @@ class _Trial:
         }
 
     def run_all(self) -> None:
-        baselines, models, measure, seed = self.systems
-        settings, oracle = models["paper"].settings, self.topic.oracle(measure)
-        chance = random_policy(topic_rng(self.topic, seed))
+        """Each system reads the topic in its own way, and may find terms that another misses."""
+        paper, *others = self.systems.models.values()
+        if self.topic.query:
+            self.run_baselines()
+        if self.topic.request(paper.settings).query:
+            self.run_the_papers(paper)
+        for model in others:
+            self.run_guided(model)
+        for name in (name for name in ("pqr", GUIDED, "oracle") if name in self.outcomes):
+            outcome = self.outcomes[name]
+            self.record["reformulations"][name] = [list(each) for each in reformulations(outcome)]
+            if name != "oracle":
+                self.record["trees"][name] = search_tree(outcome)
+
+    def run_baselines(self) -> None:
+        baselines = self.systems.baselines
         self.time("ql", lambda: self.baseline(baselines.ql))
         self.time("rm3", lambda: self.baseline(baselines.ql, baselines.rm3))
         self.time("bm25", lambda: self.baseline(baselines.bm25))
@@ -82,26 +95,30 @@ class _Trial:
             self.time(
                 "sdm", lambda: structured_likelihood(self.index, query, baselines.ql.mu, HITS)
             )
-        self.time("random", lambda: self.guided("random", settings, chance))
-        self.time("pqr", lambda: self.learned("pqr", models["paper"]))
-        if len(models) > 1:
-            self.time("extended", lambda: self.learned("extended", [*models.values()][-1]))
-            self.time("extended-single", lambda: self.best_query_alone("extended"))
-            self.record["seconds"]["extended-single"] += self.record["seconds"]["extended"]
+
+    def run_the_papers(self, model: Model) -> None:
+        settings, oracle = model.settings, self.topic.oracle(self.systems.measure)
+        chance = random_policy(topic_rng(self.topic, self.systems.seed))
+        self.time("random", lambda: self.searched("random", settings, chance))
+        self.time("pqr", lambda: self.searched("pqr", settings, model.predictor))
         self.time("random-path", lambda: self.simulated("random-path", settings, chance))
         self.time("oracle", lambda: self.simulated("oracle", settings, oracle))
-
-        for name in (name for name in self.outcomes if "random" not in name):
-            outcome = self.outcomes[name]
-            self.record["reformulations"][name] = [list(each) for each in reformulations(outcome)]
-            if name != "oracle":
-                self.record["trees"][name] = search_tree(outcome)
         need = self.outcomes["pqr"].need
         self.record["centred"] = {
-            "oracle": _centred(need, query_search(need, oracle), oracle),
+            "oracle": _centred(need, search_graph(need, oracle).visited, oracle),
             "random": _centred(need, self.outcomes["random"].visited, oracle),
             "learned": _centred(need, self.outcomes["pqr"].visited, oracle),
         }
+
+    def run_guided(self, model: Model) -> None:
+        request = self.topic.request(model.settings)
+        if request.query:
+            self.time(GUIDED, lambda: self.searched(GUIDED, model.settings, model.predictor))
+            self.time(SINGLE, lambda: self.best_query_alone(GUIDED))
+            self.record["seconds"][SINGLE] += self.record["seconds"][GUIDED]
+        elif not request.is_empty:  # a quoted phrase of stop words
+            for name in (GUIDED, SINGLE):
+                self.time(name, lambda: model.ranking(request, HITS))
 
     def time(self, name: str, system: Callable[[], Ranking]) -> None:
         start = time.perf_counter()
@@ -117,27 +134,21 @@ class _Trial:
         query = expand(self.index, query, formula, feedback) if feedback else query
         return retrieve(self.index, query, formula, HITS)
 
-    def simulated(self, name: str, settings: Settings, policy: Policy) -> Ranking:
+    def simulated(self, name: str, settings: ModelSettings, policy: Policy) -> Ranking:
         """Section 3's: one path, to one query."""
-        need = Need(self.index, self.topic.query, settings)
+        need = self.topic.need(settings)
         return self.merged(name, Outcome(need, {}, [simulate(need, policy)]))
 
-    def guided(self, name: str, settings: Settings, policy: Policy) -> Ranking:
+    def searched(self, name: str, settings: ModelSettings, policy: Policy) -> Ranking:
         """Section 8's: the whole search and the merge."""
-        need = Need(self.index, self.topic.query, settings)
-        visited = query_search(need, policy)
-        return self.merged(name, Outcome(need, visited, top_queries(visited, settings.merged)))
-
-    def learned(self, name: str, model: Model) -> Ranking:
-        request = request_for(self.index, self.topic.text, model.settings)
-        return self.merged(name, search_graph(request, model))
+        return self.merged(name, search_graph(self.topic.need(settings), policy))
 
     def merged(self, name: str, outcome: Outcome) -> Ranking:
         self.outcomes[name] = outcome
         return outcome.ranking(HITS)
 
     def best_query_alone(self, name: str) -> Ranking:
-        need, _, chosen = self.outcomes[name]
+        need, _, chosen, _ = self.outcomes[name]
         return retrieve(self.index, need.weights(chosen[0].query), need.formula, HITS)
 
 

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pqr.errors import require
-from pqr.extended.guides.consensus import LearnedConsensus, consensus_of
-from pqr.extended.variant import default_model
+from pqr.extended.guide import Guide
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader
 from pqr.models.model import Model, checked_model
@@ -16,7 +15,6 @@ from pqr.reformulation.retriever import LearnedRetriever
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import check_hits
-from pqr.search.need import Need
 
 NOT_PQR = "the consensus is not PQR: it scores documents directly, and merges no keyword queries"
 
@@ -62,7 +60,7 @@ class Consensus(LearnedRetriever):
     ) -> None:
         model = checked_model(model, variant).with_encoder(encoder)
         require(
-            "consensus" in model.settings.learned,
+            model.settings.learned,
             "this model has no learned consensus; train one with --variant extended",
         )
         super().__init__(index, model)
@@ -84,7 +82,7 @@ class Consensus(LearnedRetriever):
         request = self._request(query)
         if not request.query:
             return []
-        return list(reasons(Need(self.index, request, self.model.settings)).values())[:hits]
+        return list(reasons(self.index, self.model.settings.guide_for(request)).values())[:hits]
 
     def __repr__(self) -> str:
         return f"Consensus(variant={self.model.variant!r})"
@@ -92,24 +90,20 @@ class Consensus(LearnedRetriever):
     def _rank(self, request: Request, hits: int) -> Ranking:
         """The shortlist, and below it the expanded query's other results in their own order."""
         settings = self.model.settings
-        found = LearnedConsensus(request, max(hits, settings.pool_depth), settings)
+        found = settings.changed(pool_depth=max(int(hits), settings.pool_depth)).guide_for(request)
         steps = np.arange(1, len(found.pool) - len(found.ranking) + 1) / 16
         scores = np.concatenate([found.scores, (found.scores[-1] - steps).astype(np.float32)])
         return Ranking(found.pool, scores).cut(hits)
 
 
-def reasons(need: Need) -> dict[str, Reason]:
-    """By docno, in the order of the consensus; none if the model has not learned one."""
-    if "consensus" not in need.settings.learned:
+def reasons(index: IndexReader, guide: Guide) -> dict[str, Reason]:
+    """By docno, in the guide's order; none unless the guide is a learned consensus."""
+    if not guide.evidence:
         return {}
-    found = consensus_of(need)
-    assert isinstance(found, LearnedConsensus)
-    docnos, by_docno = need.index.docnos.take(found.ranking), {}
-    for docno, score, parts in zip(
-        docnos, found.scores.tolist(), found.parts.tolist(), strict=True
-    ):
-        evidence = dict(zip(found.names, parts, strict=True))
-        by_docno[docno] = Reason(docno, score, largest_first(evidence))
+    by_docno = {}
+    for row, docno in enumerate(index.docnos.take(guide.ranking)):
+        parts = {name: float(values[row]) for name, values in guide.evidence.items()}
+        by_docno[docno] = Reason(docno, float(guide.scores[row]), largest_first(parts))
     return by_docno
 
 
@@ -118,7 +112,7 @@ def describe(found: Mapping[str, Reason], docno: str, most: int = 4) -> str:
     model's, such as an encoder's or the user's own, is always shown."""
     if docno not in found:
         return "not in the consensus's shortlist"
-    usual = default_model().settings.learned["consensus"]
+    usual = Model.default().settings.learned["consensus"]
     parts = [
         f"{name} {part:+.2f}"
         for place, (name, part) in enumerate(found[docno].evidence.items())

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pqr.models.model import Model
 from pqr.search.batch import Batch
 from pqr.search.candidates import PAPER_GENERATORS
 from pqr.search.graph import Visited, level_batch, neighbours_of, query_search, search
 from pqr.search.need import Need, Query
+from pqr.search.predictor import Predictor
 from pqr.search.settings import Settings
-from pqr.search.signals import PAPER_SIGNALS, signal_matrix
+from pqr.search.signals import PAPER_SIGNALS
 
 Edge = tuple[Query, Query]  # a query and its parent; q0 is its own
 
@@ -27,11 +27,11 @@ class GraphCache:
         self.rows: dict[Edge, int] = {}
         self.signals = np.zeros((0, 0))  # by those rows
 
-    def search(self, need: Need, models: Sequence[Model]) -> list[Visited]:
-        """What `query_search` gives for each of these models, which have the same signals."""
-        if not _is_cacheable(need.settings, models[0].signals):
-            return [query_search(need, model.predict) for model in models]
-        searches = [search(_CachedGraph(need, model, self)) for model in models]
+    def search(self, need: Need, predictors: Sequence[Predictor]) -> list[Visited]:
+        """What `query_search` gives for each of these predictors, which have the same signals."""
+        if not _is_cacheable(need.settings, predictors[0].signals):
+            return [query_search(need, predictor) for predictor in predictors]
+        searches = [search(_CachedGraph(need, predictor, self)) for predictor in predictors]
         self._keep_only(searches)
         return searches
 
@@ -48,12 +48,12 @@ class GraphCache:
 def _is_cacheable(settings: Settings, signals: Sequence[str]) -> bool:
     """Parts other than the paper's may depend on the whole batch."""
     has_papers_parts = settings.candidates in PAPER_GENERATORS and settings.pool == "rerank"
-    return has_papers_parts and set(signals) <= set(PAPER_SIGNALS)
+    return has_papers_parts and set(signals) <= PAPER_SIGNALS.keys()
 
 
 class _CachedGraph:
-    def __init__(self, need: Need, model: Model, cache: GraphCache) -> None:
-        self.need, self._model, self._cache = need, model, cache
+    def __init__(self, need: Need, predictor: Predictor, cache: GraphCache) -> None:
+        self.need, self._predictor, self._cache = need, predictor, cache
 
     def neighbours(self, frontier: list[Query]) -> list[list[Query]]:
         known = self._cache.neighbours
@@ -67,14 +67,14 @@ class _CachedGraph:
         if new := [edge for edge in parent_of.items() if edge not in cache.rows]:
             self._add_signals(new)
         signals = cache.signals[[cache.rows[edge] for edge in parent_of.items()]]
-        return self._model.contributions(signals).sum(axis=1).tolist()
+        return self._predictor.scores(signals).tolist()
 
     def score_q0(self) -> float:
         return self.scores([], {self.need.q0: self.need.q0})[0]
 
     def _add_signals(self, edges: list[Edge]) -> None:
-        cache, names = self._cache, self._model.signals
+        cache, names = self._cache, self._predictor.signals
         batch = level_batch(self.need, list(dict.fromkeys(parent for _, parent in edges)), edges)
-        new = signal_matrix(batch, names)[batch.first_candidate :]
+        new = self._predictor.values(batch)[batch.first_candidate :]
         cache.rows.update({edge: row for row, edge in enumerate(edges, len(cache.rows))})
         cache.signals = np.concatenate([cache.signals.reshape(-1, len(names)), new])

@@ -1,6 +1,6 @@
 """Topics with their judgments, and the oracle, which reads the truth off them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,12 +11,15 @@ from pqr.evaluation.scoring import Judgments
 from pqr.formats.judged.topic_ids import aligned, warn_of_mismatch
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized
+from pqr.models.settings import ModelSettings
+from pqr.models.variants import PAPER
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import check_analysis, parse
 from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
 from pqr.search.graph import Policy
-from pqr.search.need import Query
+from pqr.search.need import Need, Query
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +27,7 @@ class JudgedTopic:
     id: str
     text: str
     index: IndexReader
-    query: ParsedQuery
+    query: ParsedQuery  # as the baselines read it; a model reads its `request`
     documents: np.ndarray  # the judged documents that the index has, ascending
     grades: np.ndarray  # theirs
     judgments: np.ndarray  # all the topic's grades, which the ideal ranking needs
@@ -32,6 +35,12 @@ class JudgedTopic:
     @property
     def q0(self) -> Query:
         return tuple(sorted(self.query.distinct_terms))
+
+    def request(self, settings: ModelSettings) -> Request:
+        return settings.request(self.index, self.text, f"topic {self.id}")
+
+    def need(self, settings: ModelSettings) -> Need:
+        return Need(self.index, self.request(settings), settings)
 
     def grade(self, documents: np.ndarray) -> np.ndarray:
         places = self.documents.searchsorted(documents)
@@ -61,9 +70,13 @@ def _true_performance(batch: Batch, topic: JudgedTopic, measure: Measure) -> np.
 
 
 def judged_topics(
-    index: IndexReader, topics: Mapping[str, str], qrels: Judgments
+    index: IndexReader,
+    topics: Mapping[str, str],
+    qrels: Judgments,
+    settings: ModelSettings = PAPER.settings,
 ) -> list[JudgedTopic]:
-    """The topics that have judgments, with a warning for each way the three do not fit."""
+    """The topics that have judgments, with a warning for each way the three do not fit. `settings`
+    are those of the model that will read the topics."""
     qrels = aligned(qrels, topics)
     common = [topic for topic in topics if qrels.get(topic)]
     require(
@@ -94,20 +107,31 @@ def judged_topics(
             JudgedTopic(topic, topics[topic], index, query, documents, their_grades, all_grades)
         )
     check_analysis(index, [topic.query for topic in judged])
-    if empty := [topic.id for topic in judged if not topic.query]:
+    if empty := [
+        topic.id for topic in judged if not topic.query and topic.request(settings).is_empty
+    ]:
         log.warning(
             f"{len(empty):,} topics have no word in the index, and so no results: {some(empty)}"
         )
     return judged
 
 
+def searchable(topics: Iterable[JudgedTopic], settings: ModelSettings) -> list[JudgedTopic]:
+    """Those in which a model with these settings finds a term."""
+    return [topic for topic in topics if settings.parse(topic.index, topic.text)]
+
+
 def training_and_validation(
-    index: IndexReader, topics: Mapping[str, str], qrels: Judgments, dev_qrels: Judgments
+    index: IndexReader,
+    topics: Mapping[str, str],
+    qrels: Judgments,
+    dev_qrels: Judgments,
+    settings: ModelSettings,
 ) -> tuple[list[JudgedTopic], list[JudgedTopic]]:
     training, validation = aligned(qrels, topics), aligned(dev_qrels, topics)
     shared = sorted(training.keys() & validation.keys())
     require(not shared, f"topics {some(shared)} are in both the qrels and the dev qrels")
-    judged = judged_topics(index, topics, training | validation)
+    judged = judged_topics(index, topics, training | validation, settings)
     return [t for t in judged if t.id in training], [t for t in judged if t.id in validation]
 
 

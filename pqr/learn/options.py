@@ -1,40 +1,29 @@
-"""The variants' recipes, and training from a set of judged topics."""
+"""From a user's options and judged topics to a trained model."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from pqr.errors import require
+from pqr.errors import log, require
 from pqr.evaluation.names import parse_measure
 from pqr.index.reader import IndexReader
-from pqr.learn.judged import JudgedTopic
+from pqr.lazy import imported
+from pqr.learn.judged import JudgedTopic, searchable
 from pqr.learn.mu_tuning import tune_mu
-from pqr.learn.training import MERGED_GRID, PARTS, Recipe, train
+from pqr.learn.training import MERGED_GRID, PARTS, Recipe
 from pqr.learn.verdict import validation_figures
-from pqr.models.model import Model, prepare
+from pqr.models.model import Model
+from pqr.models.settings import ModelSettings
+from pqr.models.variants import PAPER, prepare, variant_named
 from pqr.parallel import Workers, progress_bar
-from pqr.registry import Registry
-from pqr.search.settings import Settings
-from pqr.search.signals import PAPER_SIGNALS, SIGNALS
-
-
-class Variant(NamedTuple):
-    signals: tuple[str, ...]
-    settings: Settings
-    train: Callable[..., Model] = train
-
-
-VARIANTS: Registry[Callable[[], Variant]] = Registry("variant")
-# docs/ARCHITECTURE.md says how these were chosen.
-PAPER_SETTINGS = Settings(top_documents=20, candidates="relevance_model_50", as_typed=True)
-VARIANTS.register("paper")(lambda: Variant(PAPER_SIGNALS, PAPER_SETTINGS))
+from pqr.parts import EVIDENCE, SIGNALS
 
 
 @dataclass(frozen=True)
 class TrainingOptions:
-    variant: str = "paper"
+    variant: str = PAPER.name
     optimize: str = "nDCG@30"
     passes: int = 3
     seed: int = 0
@@ -43,26 +32,37 @@ class TrainingOptions:
     extra_evidence: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        require(self.variant in VARIANTS, f"the variant must be one of {', '.join(VARIANTS)}")
+        variant_named(self.variant)
         for name in self.extra_signals:
             SIGNALS[name]
         require(
-            self.variant != "paper" or not self.extra_evidence,
+            self.variant != PAPER.name or not self.extra_evidence,
             "evidence needs the extended variant",
         )
+        for name in self.extra_evidence:
+            EVIDENCE[name]
         self.recipe(self.variant, None)  # fails now, not after the baselines have been tuned
+
+    @property
+    def model_settings(self) -> ModelSettings:
+        """The chosen variant's settings with the user's, before anything is tuned."""
+        return self.recipe(self.variant, None).settings
 
     def prepare(self, index: IndexReader | None) -> None:
         """Fetch or check what the variant needs, before any worker starts."""
-        prepare(self.variant, index, self.recipe(self.variant, None).settings)
+        prepare(self.variant, index, self.model_settings)
 
     def recipe(self, variant: str, mu: float | None) -> Recipe:
         """What the user adds or overrides applies to the variant they chose. Beside it, the
         paper's keeps its own signals and parts."""
-        signals, settings, _ = VARIANTS[variant]()
+        shipped = Model.default(variant)
+        signals = shipped.signals
+        settings = replace(variant_named(variant).settings, guide=shipped.settings.guide)
         overrides = self.settings
         if variant == self.variant:
-            signals = tuple(dict.fromkeys(signals + self.extra_signals))
+            signals = tuple(
+                dict.fromkeys([*signals, *map(SIGNALS.meant_by_user, self.extra_signals)])
+            )
         else:
             overrides = {
                 key: value
@@ -84,10 +84,10 @@ def shuffled(topics: Sequence[JudgedTopic], *seeds: int) -> list[JudgedTopic]:
 
 
 def hold_out(
-    topics: Sequence[JudgedTopic], seed: int
+    topics: Sequence[JudgedTopic], seed: int, settings: ModelSettings = PAPER.settings
 ) -> tuple[list[JudgedTopic], list[JudgedTopic]]:
     """Training and validation topics, three to one as in the paper."""
-    usable = shuffled([topic for topic in topics if topic.query], seed)
+    usable = shuffled(searchable(topics, settings), seed)
     require(len(usable) >= 2, "training needs two judged topics or more, and a good model dozens")
     cut = max(1, len(usable) // 4)
     return usable[cut:], usable[:cut]
@@ -103,12 +103,33 @@ def train_model(
     """Hold out validation topics if there are none, tune mu unless it is given, and train."""
     options.prepare(training[0].index if training else None)
     if not validation:
-        training, validation = hold_out(training, options.seed)
+        training, validation = hold_out(training, options.seed, options.model_settings)
     training, validation = shuffled(training, options.seed), shuffled(validation, options.seed)
     recipe = options.recipe(options.variant, None)
     if recipe.settings.scoring == "ql" and "mu" not in options.settings:
         recipe = options.recipe(options.variant, tune_mu(training, recipe.measure, workers))
     with progress_bar("training", options.passes * PARTS, shown, unit="round") as bar:
-        model = VARIANTS[options.variant]().train(training, validation, recipe, workers, bar.update)
+        model = train_by(recipe, training, validation, workers, bar.update)
+    asked = (options.optimize, options.passes)
+    if not model.trained_on["passes"] and asked != (
+        TrainingOptions.optimize,
+        TrainingOptions.passes,
+    ):
+        log.warning(
+            f"optimize and passes are for training a predictor, and the {model.variant} variant "
+            "keeps its own unless a signal is added; only its consensus was fitted"
+        )
     figures = validation_figures(model, validation, recipe.measure, workers)
     return replace(model, trained_on=model.trained_on | {"validation": figures})
+
+
+def train_by(
+    recipe: Recipe,
+    training: Sequence[JudgedTopic],
+    validation: Sequence[JudgedTopic],
+    workers: Workers,
+    advance: Callable[..., object],
+) -> Model:
+    """The training of the recipe's variant. It calls `advance` as its rounds end."""
+    train = imported(variant_named(recipe.variant).training)
+    return train(training, validation, recipe, workers, advance)

@@ -24,8 +24,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pqr.learn.learner import Examples, Fit
 from pqr.learn.newton import minimise
+from pqr.search.predictor import LinearPredictor
 
+# C times the number of pairs, so that a value means the same however many have been gathered.
+C_GRID = (30.0, 300.0)
+# The Borda count weighs queries by the softmax of their scores, whose scale a ranking model leaves
+# open. At the RankSVM's own scale, all m would weigh about the same.
+SCORE_SCALE = 4.0
 _STRIP = 256  # items whose pairs are in memory at once
 
 
@@ -94,3 +101,33 @@ def objective(
 def fit(groups: Sequence[Group], c: float, start: np.ndarray) -> np.ndarray:
     """The weights."""
     return minimise(partial(objective, groups, c), start, tolerance=1e-12)
+
+
+class RankSVM:
+    """The paper's learner, on standardised signals. Each fit starts where the last one ended."""
+
+    def __init__(self, signals: tuple[str, ...]) -> None:
+        self._signals = signals
+        self._groups: list[Group] = []
+        self._weights = [np.zeros(len(signals)) for _ in C_GRID]
+
+    def fit(self, examples: Sequence[Examples]) -> list[Fit]:
+        for values, performances in examples[len(self._groups) :]:
+            # A long query has many neighbours, and its pairs would drown all the others'.
+            self._groups.append(Group.of(values, performances)._replace(share=len(values) ** -2))
+        count = sum(len(group.x) for group in self._groups)
+        means = sum(group.x.sum(axis=0, dtype=np.float64) for group in self._groups) / count
+        spread = np.sqrt(sum(((g.x - means) ** 2).sum(axis=0) for g in self._groups) / count)
+        scales = np.where(spread > 1e-6, spread, 1.0)
+        groups, pairs = [g.scaled(scales) for g in self._groups], count_pairs(self._groups)
+
+        fits = []
+        for at, c in enumerate(C_GRID):
+            self._weights[at] = fit(groups, c / pairs, self._weights[at])
+            numbers = map(_rounded, (SCORE_SCALE * self._weights[at], means, scales))
+            fits.append(Fit(LinearPredictor(self._signals, *numbers), {"c": c}))
+        return fits
+
+
+def _rounded(values: np.ndarray | float) -> tuple[float, ...]:
+    return tuple(float(f"{value:.7g}") for value in np.atleast_1d(values))

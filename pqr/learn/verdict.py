@@ -1,21 +1,21 @@
 """Whether training helped: the new model beside what needs no training."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
+from pqr.errors import PqrError
 from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
-from pqr.models.model import MODELS, Model
+from pqr.models.model import Model
 from pqr.parallel import Workers
-from pqr.reformulation.retriever import request_for
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.likelihood import Dirichlet
 from pqr.retrieval.scoring import retrieve
-from pqr.search.method import search_graph
 
 NEW = "the new model"
 
@@ -30,7 +30,7 @@ def validation_figures(
         f"QL (--method ql --mu {mu:g})": Dirichlet(mu),
         f"BM25 (--method bm25 --k1 {bm25.k1} --b {bm25.b})": bm25,
     }
-    if "extended" in MODELS:
+    with suppress(PqrError):  # the paper's variant trains even if pqr/extended has been deleted
         systems["the shipped model (no --model)"] = Model.default()
     values = list(workers.map_small(partial(_performances, [*systems.values()], measure), topics))
     return dict(zip(systems, np.mean(values, axis=0).round(6).tolist(), strict=True))
@@ -44,10 +44,7 @@ def _performances(
         if not isinstance(system, Model):
             ranking = retrieve(topic.index, topic.query.weights, system, hits)
             return topic.performance(measure, ranking)
-        request = request_for(topic.index, topic.text, system.settings)
-        if not request.query:
-            return 0.0
-        return topic.performance(measure, search_graph(request, system).ranking(hits))
+        return topic.performance(measure, system.ranking(topic.request(system.settings), hits))
 
     return [performance(system) for system in systems]
 

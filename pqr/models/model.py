@@ -1,7 +1,6 @@
-"""The performance predictor: a linear model over named signals, stored as readable JSON."""
+"""The Model, which puts a predictor and its settings together for users."""
 
 import os
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -9,22 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from pqr.compat.signals import FORMAT_1_SIGNALS
 from pqr.errors import PqrError, require
 from pqr.files import PathLike, read_json, write_json
-from pqr.index.reader import IndexReader
-from pqr.registry import Registry, check_named_parts
-from pqr.search import candidates, merge  # noqa: F401  (they register the paper's parts)
+from pqr.models import storage
+from pqr.models.settings import ModelSettings
+from pqr.models.variants import DEFAULT, PAPER, variant_named
+from pqr.parts import BY_SETTING, SIGNALS
+from pqr.retrieval.ranking import NO_SCORES, Ranking
+from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
-from pqr.search.settings import Settings
-from pqr.search.signals import SIGNALS, signal_matrix
-
-FORMAT_VERSION = 4
-MODELS: Registry[Callable[[], "Model"]] = Registry("shipped model")
-# For each table that a part keeps in a model, a function that raises PqrError if it is unusable.
-LEARNED: Registry[Callable[[dict[str, float]], None]] = Registry("learned table")
-# By variant: what must be fetched or checked before any search, and before workers start.
-PREPARATIONS: Registry[Callable[[IndexReader | None, Settings], None]] = Registry("preparation")
+from pqr.search.method import Observer, Outcome, search_graph
+from pqr.search.need import Need
+from pqr.search.predictor import LinearPredictor
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,32 +56,61 @@ class Model:
     weights: tuple[float, ...]
     means: tuple[float, ...]
     scales: tuple[float, ...]
-    settings: Settings
-    variant: str = "paper"
+    settings: ModelSettings
+    variant: str = PAPER.name
     trained_on: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        numbers = np.array([self.weights, self.means, self.scales], np.float64)
-        require(
-            self.signals and np.isfinite(numbers).all() and min(self.scales) > 0,
-            "each signal needs a finite weight and mean, and a scale above 0",
-        )
-        for name in self.signals:
+        """Fail now, and not in the middle of a search, if a number or a name is wrong."""
+        for name in self.predictor.signals:
             SIGNALS[name]
-        check_named_parts(self.settings)
-        for name, table in self.settings.learned.items():
-            LEARNED[name](table)
+        for setting, registry in BY_SETTING.items():
+            registry[getattr(self.settings, setting)]
+        guide = self.settings.guide
+        guide.check()
+        if not (guide.learned or guide.format1_consensus) and self.follows_a_guide:
+            # It takes a copy of the shipped weights, which a later release may change.
+            shipped = Model.default().settings.learned
+            object.__setattr__(self, "settings", self.settings.changed(learned=shipped))
 
     def __repr__(self) -> str:
         return f"<{self.variant} Model of {len(self.signals)} signals: {self.settings.summary()}>"
 
-    def contributions(self, values: np.ndarray) -> np.ndarray:
-        """Rows by signals: each signal's part of the score."""
-        return (values - self.means) * np.divide(self.weights, self.scales)
+    @classmethod
+    def of(
+        cls,
+        predictor: LinearPredictor,
+        settings: ModelSettings,
+        variant: str,
+        trained_on: dict[str, Any],
+    ) -> "Model":
+        return cls(**vars(predictor), settings=settings, variant=variant, trained_on=trained_on)
+
+    @property
+    def predictor(self) -> LinearPredictor:
+        return LinearPredictor(self.signals, self.weights, self.means, self.scales)
+
+    @property
+    def follows_a_guide(self) -> bool:
+        """Whether any signal or step of its search is one that reads the guide."""
+        steps = ("pool", "candidates", "selection")
+        tables = [BY_SETTING[step].table_of(getattr(self.settings, step)) for step in steps]
+        tables += map(SIGNALS.table_of, self.signals)
+        return any(each.startswith(("pqr.extended", "pqr.compat.candidates")) for each in tables)
 
     def predict(self, batch: Batch) -> np.ndarray:
-        """The learned policy."""
-        return self.contributions(signal_matrix(batch, self.signals)).sum(axis=1)
+        """The predicted performance of each of the batch's queries."""
+        return self.predictor(batch)
+
+    def search_graph(self, request: Request, observer: Observer | None = None) -> Outcome:
+        """For a request that has a term."""
+        return search_graph(Need(request.index, request, self.settings), self.predictor, observer)
+
+    def ranking(self, request: Request, hits: int) -> Ranking:
+        """Where no term matches, a quoted phrase of stop words still may."""
+        if not request.query:
+            return request.rank(NO_SCORES, hits)
+        return self.search_graph(request).ranking(hits)
 
     def with_settings(self, **changes: Any) -> "Model":
         return replace(self, settings=self.settings.changed(**changes))
@@ -97,14 +121,7 @@ class Model:
 
     def save(self, path: PathLike) -> None:
         """Write the model as JSON, atomically."""
-        signals = zip(self.signals, self.weights, self.means, self.scales, strict=True)
-        content = {
-            "format_version": FORMAT_VERSION,
-            "variant": self.variant,
-            "settings": self.settings.as_json(),
-            "signals": [dict(zip(_SIGNAL_KEYS, signal, strict=True)) for signal in signals],
-            "trained_on": self.trained_on,
-        }
+        content = storage.as_json(self.predictor, self.settings, self.variant, self.trained_on)
         write_json(path, content)
 
     @classmethod
@@ -113,22 +130,7 @@ class Model:
         require(Path(path).is_file(), f"{path}: no such model file; make one with `pqr train`")
         content = read_json(path)
         try:
-            version = content["format_version"]
-            require(
-                version <= FORMAT_VERSION,
-                f"model format {version} is newer than this pqr's ({FORMAT_VERSION}); upgrade pqr",
-            )
-            names = tuple(str(signal["name"]) for signal in content["signals"])
-            if version == 1:
-                names = tuple(FORMAT_1_SIGNALS.get(name, name) for name in names)
-            weights, means, scales = (
-                tuple(float(signal[key]) for signal in content["signals"])
-                for key in _SIGNAL_KEYS[1:]
-            )
-            settings = Settings(**content["settings"])
-            return cls(
-                names, weights, means, scales, settings, content["variant"], content["trained_on"]
-            )
+            return cls.of(*storage.from_json(content))
         except PqrError as error:
             raise PqrError(f"{path}: {error}") from None
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
@@ -137,29 +139,18 @@ class Model:
             ) from None
 
     @staticmethod
-    def default(variant: str = "extended") -> "Model":
+    def default(variant: str = DEFAULT.name) -> "Model":
         """The model of that variant that ships with pqr, for collections with no judgments."""
-        return MODELS[variant]()
+        return _shipped(variant_named(variant).model_file)
 
 
-_SIGNAL_KEYS = ("name", "weight", "mean", "scale")
-PAPER_MODEL = Path(__file__).with_name("paper.json")
-MODELS.register("paper")(cache(lambda: Model.load(PAPER_MODEL)))
-
-
-def prepare(variant: str, index: IndexReader | None, settings: Settings) -> None:
-    if variant in PREPARATIONS:
-        PREPARATIONS[variant](index, settings)
-    else:
-        require(
-            settings.encoder is None, "an encoder is for the neural variant; add --variant neural"
-        )
+_shipped = cache(Model.load)
 
 
 def checked_model(model: Model | PathLike | None, variant: str | None = None) -> Model:
     """The model, or the one in that file, or else the one of that variant that ships."""
     if model is None:
-        return Model.default(variant or "extended")
+        return Model.default(variant or DEFAULT.name)
     require(variant is None, "give either a variant, for a model that ships, or your own model")
     if isinstance(model, str | os.PathLike):
         return Model.load(model)

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from pqr.errors import require
+from pqr.index.reader import IndexReader
 from pqr.index.store import digest
+from pqr.models.settings import UNSAVED_ENCODER, ModelSettings
 from pqr.neural.onnx_model import DEFAULT, OnnxModel
-from pqr.search.settings import UNSAVED_ENCODER
 
 _PROBES = ("ocean tides", "The moon pulls the sea. " * 40 + "Bread rises slowly. " * 100)
 _REMEMBERED = 20_000  # texts
@@ -77,6 +78,13 @@ def encoder_for(choice: Any) -> Encoder:
         _wrapped.cache_clear()
         return _wrapped(_Itself(choice))
     return encoder
+
+
+def prepare(index: IndexReader | None, settings: ModelSettings) -> None:
+    """Check the index and fetch the encoder, before any worker starts."""
+    if index:
+        index.require_text()
+    encoder_for(settings.encoder)
 
 
 @lru_cache(2)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from pqr.extended.guides.evidence import focus, neighbours_scores
-from pqr.extended.guides.shortlist import EVIDENCE, Shortlist, standardised, unit
+from pqr.extended.guides.shortlist import Evidence, Shortlist
+from pqr.extended.vectors import standardised, unit
 from pqr.memo import memoized
 from pqr.neural.encoder import encoder_for
 from pqr.neural.passages import best_passages
@@ -22,7 +23,6 @@ def _cosines(shortlist: Shortlist) -> tuple[np.ndarray, np.ndarray]:
     return cosines[0, 1:].astype(np.float64), cosines[1:, 1:]
 
 
-@EVIDENCE.register("neural.cosine")
 def cosine(shortlist: Shortlist) -> np.ndarray:
     """Its similarity to the query. That counts for less where the words alone make one document
     stand out, and where a passage is but a small part of a document."""
@@ -31,7 +31,12 @@ def cosine(shortlist: Shortlist) -> np.ndarray:
     return trust * standardised(_cosines(shortlist)[0])
 
 
-@EVIDENCE.register("neural.neighbours")
 def neighbours(shortlist: Shortlist) -> np.ndarray:
     """How well its ten nearest neighbours, by the encoder, scored in the first stage."""
     return neighbours_scores(shortlist, _cosines(shortlist)[1])
+
+
+NEURAL_EVIDENCE: dict[str, Evidence] = {
+    "neural.cosine": cosine,
+    "neural.neighbours": neighbours,
+}

@@ -1,8 +1,6 @@
-"""A bench for query performance predictors. Importing this registers them as signals.
+"""A bench for query performance predictors.
 
 predictors.py  SCQ, VAR, KL clarity, WIG, NQC and SMV, which the paper does not use
 values.py      every predictor's value for each topic
 quality.py     how well each predicts a measure, across topics and within them
 """
-
-from pqr.prediction import predictors  # noqa: F401

@@ -6,6 +6,7 @@ SMV is positive.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from pqr.index.reader import IndexReader
 from pqr.memo import memoized, recent
 from pqr.search.batch import Batch
 from pqr.search.need import Need
-from pqr.search.signals import SIGNALS, Signal
+from pqr.search.signals import Signal
 from pqr.search.sorting import row_blocks
 
 WIG_DEPTH, DEPTH = 5, 100  # the results that WIG reads, and that the others do
@@ -150,11 +151,10 @@ def _rescored(batch: Batch) -> Batch:
 
 @memoized
 def _likelihood_need(need: Need) -> Need:
-    return Need(need.index, need.request, need.settings.changed(scoring="ql", pool="rerank"))
+    return Need(need.index, need.request, replace(need.settings, scoring="ql", pool="rerank"))
 
 
-# A user's program may have defined signals of these names before pqr did, and its own then win.
-for _name, _signal in {
+STANDARD_SIGNALS: dict[str, Signal] = {
     "mean_scq": _over_terms(scq, np.mean),
     "max_scq": _over_terms(scq, max),
     "mean_var": _over_terms(var, np.mean),
@@ -163,5 +163,4 @@ for _name, _signal in {
     "wig": _over_scores(wig),
     "nqc": _over_scores(nqc),
     "smv": _over_scores(smv),
-}.items():
-    SIGNALS.register(_name, replaceable=True)(_signal)
+}

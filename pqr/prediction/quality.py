@@ -11,12 +11,11 @@ import numpy as np
 from pqr.errors import log, require, some
 from pqr.evaluation.measures import Measure
 from pqr.learn.judged import JudgedTopic
+from pqr.models.settings import ModelSettings
 from pqr.parallel import Workers
 from pqr.prediction.values import settings_with
 from pqr.search.batch import Batch
 from pqr.search.graph import level_batch, neighbours_of, unvisited
-from pqr.search.need import Need
-from pqr.search.settings import Settings
 from pqr.search.signals import signal_matrix
 
 CORRELATIONS = ("pearson", "kendall", "spearman")
@@ -68,10 +67,10 @@ def quality(
 
 
 def _observe(
-    names: Sequence[str], settings: Settings, measure: Measure, topic: JudgedTopic
+    names: Sequence[str], settings: ModelSettings, measure: Measure, topic: JudgedTopic
 ) -> Observed:
     """The candidates are the first level of the paper's search, which no predictor has steered."""
-    need = Need(topic.index, topic.query, settings)
+    need = topic.need(settings)
     neighbours = neighbours_of(Batch(need, [need.q0], [0], first_candidate=0), [0])
     edges = unvisited([need.q0], neighbours, visited={need.q0}).items()
     batch = level_batch(need, [], edges)

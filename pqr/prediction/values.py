@@ -6,14 +6,15 @@ from functools import partial
 
 from pqr.errors import log, some
 from pqr.index.reader import IndexReader
-from pqr.learn.options import PAPER_SETTINGS
+from pqr.models.settings import ModelSettings
+from pqr.models.variants import PAPER
 from pqr.parallel import Workers
-from pqr.query.parser import check_analysis, parse
+from pqr.parts import SIGNALS
+from pqr.query.parser import check_analysis
 from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
 from pqr.search.need import Need
-from pqr.search.settings import Settings
-from pqr.search.signals import SIGNALS, signal_matrix
+from pqr.search.signals import signal_matrix
 
 STANDARD = (
     *("mean_idf", "max_idf", "mean_scq", "max_scq", "mean_var", "max_var"),
@@ -24,26 +25,23 @@ STANDARD = (
 
 def predictor_names(more: Iterable[str]) -> list[str]:
     """The standard ones, the user's own, and any other signals that were asked for."""
-    own = [name for name in SIGNALS if not SIGNALS.is_built_in(name)]
-    names = list(dict.fromkeys([*STANDARD, *own, *more]))
+    names = list(dict.fromkeys(map(SIGNALS.meant_by_user, [*STANDARD, *SIGNALS.own, *more])))
     for name in names:
         SIGNALS[name]  # fails if there is none
     return names
 
 
-def settings_with(mu: float) -> Settings:
+def settings_with(mu: float) -> ModelSettings:
     """Predictors see a query as the paper's variant does."""
-    return PAPER_SETTINGS.changed(mu=mu)
+    return PAPER.settings.changed(mu=mu)
 
 
 def predict(
     index: IndexReader, topics: Mapping[str, str], names: Sequence[str], mu: float, workers: Workers
 ) -> dict[str, dict[str, float]]:
     """A topic with no results has NaN for every predictor."""
-    requests = {
-        topic: Request(index, parse(index, text, f"topic {topic}"))
-        for topic, text in topics.items()
-    }
+    settings = settings_with(mu)
+    requests = {key: settings.request(index, text, f"topic {key}") for key, text in topics.items()}
     answerable = {topic: request for topic, request in requests.items() if request.query}
     for topic, request in answerable.items():
         request.announce(f"topic {topic}")
@@ -51,12 +49,12 @@ def predict(
     if empty := [topic for topic in topics if topic not in answerable]:
         log.warning(f"{len(empty):,} topics have no results, and so missing values: {some(empty)}")
 
-    task = partial(_values_of_q0, names, settings_with(mu))
+    task = partial(_values_of_q0, names, settings)
     rows = dict(zip(answerable, workers.map_small(task, [*answerable.values()]), strict=True))
     missing = [math.nan] * len(names)
     return {topic: dict(zip(names, rows.get(topic, missing), strict=True)) for topic in topics}
 
 
-def _values_of_q0(names: Sequence[str], settings: Settings, request: Request) -> list[float]:
+def _values_of_q0(names: Sequence[str], settings: ModelSettings, request: Request) -> list[float]:
     need = Need(request.index, request, settings)
     return signal_matrix(Batch(need, [need.q0], [0], first_candidate=0), names)[0].tolist()

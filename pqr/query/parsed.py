@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 from pqr.analysis.analyzer import Token
 from pqr.query.structured import Feature
@@ -61,6 +62,16 @@ class ParsedQuery:
         for token, term in self.placed_terms:
             first.setdefault(token.position, (token, term))
         return first
+
+    @property
+    def adjacent_terms(self) -> dict[tuple[int, int], int]:
+        """Each two different terms that were typed in a row, and how many words apart: stop words
+        can lie between them."""
+        return {
+            (a, b): right.position - left.position
+            for (left, a), (right, b) in pairwise(self.by_position.values())
+            if a != b
+        }
 
 
 def shares(counts: Mapping[int, int]) -> TermWeights:

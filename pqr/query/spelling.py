@@ -10,12 +10,11 @@ from string import ascii_lowercase
 
 from pqr.analysis.stemmers import is_english
 from pqr.index.reader import IndexReader
+from pqr.parts import CORRECTORS
 from pqr.query.edit_distance import nearest_word
-from pqr.registry import Registry
 
 # (index, words) -> for those of the typed words that need it, what to search for in their place.
 Corrector = Callable[[IndexReader, Sequence[str]], Mapping[str, str]]
-CORRECTORS: Registry[Corrector] = Registry("mender", "word_mender", setting="mender")
 
 _SHORTEST, _SHORTEST_REPLACED, _LONG, _LONGEST = 4, 5, 8, 30  # letters in a word
 _RARE = 2  # occurrences, up to which a word of the index may itself be a typo
@@ -44,10 +43,6 @@ def check_spelling(
     return found, getattr(found, "suggestions", {})
 
 
-CORRECTORS.register("none")(lambda _index, _words: {})
-
-
-@CORRECTORS.register("careful")
 def correct_carefully(index: IndexReader, words: Sequence[str]) -> Corrections:
     counts = {word: _count_if_doubtful(index, word) for word in words}
     doubtful = [(word, count) for word, count in counts.items() if count is not None]
@@ -109,21 +104,7 @@ def _with_another_start(index: IndexReader, word: str) -> str | None:
     return max(known, key=lambda each: index.term_counts[known[each]], default=None)
 
 
-@CORRECTORS.register("vocabulary")
-def correct_boldly(index: IndexReader, words: Sequence[str]) -> dict[str, str]:
-    """That of models of format 2. A word that the index lacks is replaced. One that is rare there
-    may be right, such as a name, and so is kept beside its correction."""
-    doubtful = []
-    for word in words:
-        is_eligible = _SHORTEST_REPLACED <= len(word) <= _LONGEST and word.isalpha()
-        if is_eligible and len(index.analyze(word)) == 1 and not is_english(word):
-            term = index.find_word(word)
-            count = 0 if term is None else int(index.term_counts[term])
-            if count <= _RARE:
-                doubtful.append((word, count))
-    corrections = {}
-    for word, count in doubtful[:_MOST_CORRECTED]:
-        most_edits = 2 if len(word) > _LONG and not count else 1
-        if near := nearest_word(index, word, most_edits, max(1, _TIMES_COMMONER * count)):
-            corrections[word] = f"{word} {near}" if count else near
-    return corrections
+SPELLING_CORRECTORS: dict[str, Corrector] = {
+    "none": lambda _index, _words: {},
+    "careful": correct_carefully,
+}

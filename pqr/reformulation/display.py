@@ -7,13 +7,6 @@ from pqr.query.wording import Word, as_edit, as_text, spelled_words, typed_words
 from pqr.search.method import Outcome
 from pqr.search.need import Need, Query
 
-_LABELS = {"extended": "PQR", "paper": "PQR (paper)", "neural": "neural PQR"}
-
-
-def label_of(variant: str) -> str:
-    """What a variant is called wherever a person reads it. The default is plain PQR."""
-    return _LABELS.get(variant, f"PQR ({variant})")
-
 
 class Reformulation(NamedTuple):
     """A query that PQR found.
@@ -59,7 +52,7 @@ def reformulations(outcome: Outcome) -> list[Reformulation]:
 
 def search_tree(outcome: Outcome) -> dict:
     """The queries that were expanded or merged, as nested plain data."""
-    need, visited, chosen = outcome
+    need, visited, chosen, _ = outcome
     merged = {visit.query for visit in chosen}
     expanded = {visit.parent for visit in visited.values()}
     nodes: dict[Query, dict] = {}
@@ -77,8 +70,3 @@ def search_tree(outcome: Outcome) -> dict:
             if parent:
                 nodes[parent]["children"].append(nodes[query])
     return nodes[need.q0]
-
-
-def run_tag(method: str, variant: str) -> str:
-    """The last column of a run: the method, and any variant but the default."""
-    return method if variant == "extended" else "-".join([method, *variant.split()])

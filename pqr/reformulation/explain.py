@@ -2,13 +2,11 @@
 
 from typing import NamedTuple
 
-from pqr.models.model import Model
 from pqr.query.wording import as_edit
 from pqr.reformulation.display import words_of
-from pqr.retrieval.request import Request
-from pqr.search.graph import Recorder, path_to, query_search, top_queries
-from pqr.search.need import Need
-from pqr.search.signals import signal_matrix
+from pqr.search.graph import path_to, top_queries
+from pqr.search.method import Outcome
+from pqr.search.predictor import Predictor
 
 
 class Step(NamedTuple):
@@ -18,11 +16,10 @@ class Step(NamedTuple):
     changes: dict[str, float]  # each signal's part in the change of score, largest first
 
 
-def explain(request: Request, model: Model) -> list[Step]:
-    need = Need(request.index, request, model.settings)
-    recorder = Recorder(model.predict, lambda batch: signal_matrix(batch, model.signals))
-    visited = query_search(need, recorder)
-    contributions = dict(zip(visited, model.contributions(recorder.observations()), strict=True))
+def explain(outcome: Outcome, predictor: Predictor) -> list[Step]:
+    """The search must have observed the predictor's values."""
+    need, visited, _, values = outcome
+    parts = dict(zip(visited, predictor.parts(values), strict=True))
     (best,) = top_queries(visited, 1)
 
     steps = []
@@ -30,8 +27,8 @@ def explain(request: Request, model: Model) -> list[Step]:
         edit, changes = "", {}
         if parent:
             edit = as_edit(need.index, parent, query)
-            differences = (contributions[query] - contributions[parent]).tolist()
-            changes = largest_first(dict(zip(model.signals, differences, strict=True)))
+            differences = (parts[query] - parts[parent]).tolist()
+            changes = largest_first(dict(zip(predictor.signals, differences, strict=True)))
         steps.append(Step(edit, words_of(need, query), score, changes))
     return steps
 

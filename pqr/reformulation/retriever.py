@@ -1,30 +1,20 @@
 """The PQR retriever."""
 
+from dataclasses import replace
 from typing import Any
 
 from pqr.errors import log
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized
-from pqr.models.model import MODELS, Model, checked_model, prepare
+from pqr.models.model import Model, checked_model
+from pqr.models.variants import VARIANTS, prepare
 from pqr.query.parsed import ParsedQuery
-from pqr.query.parser import parse
 from pqr.reformulation.display import Reformulation, reformulations
 from pqr.reformulation.explain import Step, explain
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever
-from pqr.search.method import search_graph
-from pqr.search.settings import Settings
-
-
-def request_for(index: IndexReader, text: str, settings: Settings) -> Request:
-    """The query as a model with these settings reads it. The user is told nothing."""
-    return Request(index, _parse(index, text, "query", settings))
-
-
-def _parse(index: IndexReader, text: str, label: str, settings: Settings) -> ParsedQuery:
-    return parse(index, text, label, exact=settings.exact, mender=settings.mender)
 
 
 @memoized
@@ -46,11 +36,14 @@ class LearnedRetriever(Retriever):
         super().__init__(index)
         self.model = model
         prepare(model.variant, index, model.settings)
-        if model.variant in MODELS and model.trained_on == Model.default(model.variant).trained_on:
+        if (
+            model.variant in VARIANTS
+            and model.trained_on == Model.default(model.variant).trained_on
+        ):
             _warn_if_trained_on(index, model.variant)
 
     def _parse(self, text: str, label: str) -> ParsedQuery:
-        return _parse(self.index, text, label, self.model.settings)
+        return self.model.settings.parse(self.index, text, label)
 
     def _can_rank(self, request: Request) -> bool:
         """It starts from the query's results, so there must be one."""
@@ -158,21 +151,31 @@ class PQR(LearnedRetriever):
             signal's part in the change of score.
         """
         request = self._request(query)
-        return explain(request, self.model) if request.query else []
+        if not request.query:
+            return []
+        predictor = self.model.predictor
+        return explain(self.model.search_graph(request, predictor.values), predictor)
 
     def __repr__(self) -> str:
         return f"PQR(variant={self.model.variant!r}, {self.model.settings.summary()})"
 
     def _reformulate(self, text: str, label: str) -> list[Reformulation]:
         request = self._request(text, label)
-        return reformulations(search_graph(request, self.model)) if request.query else []
+        return reformulations(self.model.search_graph(request)) if request.query else []
 
     def _rank(self, request: Request, hits: int) -> Ranking:
         model = self.model
         if request.among:  # the pool grows to the number of documents that must be ranked
             depth = max(model.settings.pool_depth, min(hits, len(request.among)))
             model = model.with_settings(pool_depth=int(depth))
-        return search_graph(request, model).ranking(hits)
+        return model.ranking(request, hits)
 
     def _parameters(self) -> dict[str, Any]:
-        return {"model": self.model, **vars(self.model.settings)}
+        return {"model": self.model, **self.model.settings.keywords()}
+
+    def _with_parameter(self, name: str, value: Any) -> "PQR":
+        if name == "model":
+            return type(self)(
+                self.index, replace(checked_model(value), settings=self.model.settings)
+            )
+        return type(self)(self.index, self.model, **{name: value})

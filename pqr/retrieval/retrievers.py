@@ -177,6 +177,9 @@ class Retriever(ABC):
         """The keywords that would make this retriever again."""
         return {name: value for name, value in vars(self).items() if name != "index"}
 
+    def _with_parameter(self, name: str, value: Any) -> "Retriever":
+        return type(self)(self.index, **self._parameters() | {name: value})
+
 
 def check_hits(hits: int) -> None:
     require(isinstance(hits, Integral) and hits >= 1, "hits must be a whole number, at least 1")

@@ -4,15 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from pqr.registry import Registry
 from pqr.search.batch import Batch
 from pqr.search.need import Query
 
 # Given some rows of a batch, a generator gives the neighbours of each, as term numbers.
 Generator = Callable[[Batch, Sequence[int]], Iterable[Iterable[Iterable[int]]]]
-GENERATORS: Registry[Generator] = Registry(
-    "candidate generator", "candidate_generator", setting="candidates"
-)
 
 FEEDBACK_DOCUMENTS = 50
 _MOST_DELETIONS = 64
@@ -54,5 +50,3 @@ PAPER_GENERATORS: dict[str, Generator] = {
     "relevance_model_50": from_relevance_model,
     "relevance_model": from_result_set,
 }
-for _name, _generator in PAPER_GENERATORS.items():
-    GENERATORS.register(_name)(_generator)

@@ -7,8 +7,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from pqr.parts import GENERATORS
 from pqr.search.batch import Batch
-from pqr.search.candidates import GENERATORS
 from pqr.search.need import Need, Query
 
 # A policy predicts the performance of every query in a batch.
@@ -128,18 +128,3 @@ def path_to(visited: Visited, query: Query) -> list[Visit]:
 
 def random_policy(rng: np.random.Generator) -> Policy:
     return lambda batch: rng.random(len(batch.queries))
-
-
-class Recorder:
-    """A policy that also keeps what `observe` says of each candidate, in the order visited."""
-
-    def __init__(self, policy: Policy, observe: Callable[[Batch], np.ndarray]) -> None:
-        self._policy, self._observe = policy, observe
-        self._levels: list[np.ndarray] = []
-
-    def __call__(self, batch: Batch) -> np.ndarray:
-        self._levels.append(self._observe(batch)[batch.first_candidate :])
-        return self._policy(batch)
-
-    def observations(self) -> np.ndarray:
-        return np.concatenate(self._levels)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pqr.errors import require
 from pqr.index.arrays import distinct
-from pqr.registry import Registry
+from pqr.parts import FUSION_RULES, SELECTIONS
 from pqr.retrieval.ranking import DocumentScores, softmax
 from pqr.search.graph import Visit, Visited, top_queries
 from pqr.search.need import Need, Query
@@ -16,15 +16,12 @@ from pqr.search.sorting import smallest
 # (ranks, predicted) -> a score for each document. `ranks` is queries by documents, from 1, and
 # infinite where a query does not retrieve the document; `predicted` is each query's score.
 FusionRule = Callable[[np.ndarray, np.ndarray], np.ndarray]
-FUSION_RULES: Registry[FusionRule] = Registry("fusion rule", "fusion_rule", setting="fusion")
 
 # (need, queries, predicted, m) -> the positions of the queries to merge. The queries come best
 # first. Those chosen for a smaller m must be the first of those for a larger one.
 Selection = Callable[[Need, Sequence[Query], np.ndarray, int], Iterable[int]]
-SELECTIONS: Registry[Selection] = Registry("selection", "query_selection", setting="selection")
 
 
-@FUSION_RULES.register("borda")
 def borda(ranks: np.ndarray, predicted: np.ndarray) -> np.ndarray:
     """Among n documents, rank r earns n + 1 - r points, times the query's weight.
 
@@ -33,7 +30,6 @@ def borda(ranks: np.ndarray, predicted: np.ndarray) -> np.ndarray:
     return softmax(predicted) @ np.maximum(ranks.shape[1] + 1 - ranks, 0)
 
 
-@SELECTIONS.register("top")
 def best_scored(_need: Need, queries: Sequence[Query], _: np.ndarray, count: int) -> range:
     """The paper's: the m queries with the best predictions."""
     return range(min(count, len(queries)))
@@ -41,14 +37,20 @@ def best_scored(_need: Need, queries: Sequence[Query], _: np.ndarray, count: int
 
 def choose(need: Need, visited: Visited, count: int) -> list[Visit]:
     """The queries to merge."""
-    visits, name = top_queries(visited, len(visited)), need.settings.selection
+    visits = top_queries(visited, len(visited))
     queries, predicted = [v.query for v in visits], np.array([v.score for v in visits])
+    return [visits[row] for row in select(need, queries, predicted, count)]
+
+
+def select(need: Need, queries: Sequence[Query], predicted: np.ndarray, count: int) -> list[int]:
+    """The positions that the settings' selection gives, of queries that come best first."""
+    name = need.settings.selection
     rows = list(SELECTIONS[name](need, queries, predicted, count))
     require(
-        rows and set(rows) <= set(range(len(visits))),
+        rows and set(rows) <= set(range(len(queries))),
         f"the selection {name!r} must give the positions of one query or more",
     )
-    return [visits[row] for row in rows]
+    return rows
 
 
 def ranks_of(pool: Pool, queries: Sequence[Query], depth: int) -> tuple[np.ndarray, np.ndarray]:
@@ -78,3 +80,13 @@ def fuse(rule: str, ranks: np.ndarray, predicted: Sequence[float]) -> np.ndarray
         f"the fusion rule {rule!r} must give one finite number for each document",
     )
     return scores
+
+
+PAPER_FUSION_RULES: dict[str, FusionRule] = {
+    "borda": borda,
+}
+
+
+PAPER_SELECTIONS: dict[str, Selection] = {
+    "top": best_scored,
+}

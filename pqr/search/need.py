@@ -8,8 +8,8 @@ import numpy as np
 from pqr.errors import require
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized
+from pqr.parts import POOLS
 from pqr.query.parsed import ParsedQuery, TermWeights, shares
-from pqr.registry import Registry
 from pqr.retrieval.request import Request
 from pqr.search.pool import Pool
 from pqr.search.settings import Settings
@@ -19,7 +19,6 @@ Query = tuple[int, ...]
 
 # (need, queries) -> the numbers of the documents that those queries re-rank.
 PoolRule = Callable[["Need", Sequence[Query]], Iterable[int]]
-POOLS: Registry[PoolRule] = Registry("pool", "document_pool", setting="pool")
 
 
 class Need:
@@ -53,6 +52,12 @@ class Need:
         self.memo: dict[Any, Any] = {}
         self.repeats = self.request.query.counts if settings.as_typed else {}
         self._last_pool: tuple[np.ndarray, Pool] | None = None
+
+    @property
+    @memoized
+    def guide(self) -> Any:
+        """A ranking for parts to follow. The paper's parts have no use for one."""
+        return self.settings.guide_for(self.request)
 
     def weights(self, query: Sequence[int]) -> TermWeights:
         """What typing the query's words would give. In plain text, a phrase is just its words."""
@@ -96,7 +101,6 @@ def _as_request(index: IndexReader, typed: Request | ParsedQuery | Iterable[int]
     return Request(index, typed)
 
 
-@POOLS.register("rerank")
 def results_of_q0(need: Need, _queries: Sequence[Query]) -> np.ndarray:
     """The paper's (section 7.2): one retrieval, which every candidate re-ranks."""
     return _first_retrieval(need)
@@ -107,7 +111,12 @@ def _first_retrieval(need: Need) -> np.ndarray:
     return need.results(need.q0)
 
 
-@POOLS.register("index")
 def results_of_each(need: Need, queries: Sequence[Query]) -> np.ndarray:
     """Re-ranking the union of the queries' own results is the same as retrieving each."""
     return np.concatenate([need.results(query) for query in queries])
+
+
+PAPER_POOLS: dict[str, PoolRule] = {
+    "rerank": results_of_q0,
+    "index": results_of_each,
+}

@@ -8,13 +8,12 @@ import numpy as np
 
 from pqr.errors import PqrError, require
 from pqr.memo import memoized
-from pqr.registry import Registry
+from pqr.parts import SIGNALS
 from pqr.search.batch import Batch
 from pqr.search.pool import Pool
 from pqr.search.result_models import Coefficients
 
 Signal = Callable[[Batch], np.ndarray]
-SIGNALS: Registry[Signal] = Registry("signal", "signal")
 
 # The paper gives no depth. This is that of the measure that it optimises; and the work grows with
 # the square of it, so the whole pool would cost a thousand times as much.
@@ -31,15 +30,15 @@ def signal_matrix(batch: Batch, names: Sequence[str]) -> np.ndarray:
     """Rows by signals."""
     matrix = np.empty((len(names), len(batch.queries)))
     for values, name in zip(matrix, names, strict=True):
-        values[:] = _values(batch, name)
+        values[:] = _values(batch, name, SIGNALS[name])
     for name in compress(names, ~np.isfinite(matrix.sum(axis=1))):
         raise PqrError(f"the signal {name!r} gave a value that is not finite")
     return matrix.T
 
 
 @memoized
-def _values(batch: Batch, name: str) -> np.ndarray:
-    values = SIGNALS[name](batch)
+def _values(batch: Batch, name: str, signal: Signal) -> np.ndarray:
+    values = signal(batch)
     is_one_a_query = np.shape(values) == (len(batch.queries),)
     require(is_one_a_query, f"the signal {name!r} must give one number for each query")
     return values
@@ -175,7 +174,7 @@ def ranking_similarity(batch: Batch, reference: str) -> np.ndarray:
     return tau_ap(ranks[which[:, None], positions] * found, longer)
 
 
-def _register_paper_signals() -> tuple[str, ...]:
+def _paper_signals() -> dict[str, Signal]:
     def query_signal(statistic: int, term_set: int) -> Signal:
         return lambda batch: _query_signals(batch)[statistic, term_set]
 
@@ -191,9 +190,7 @@ def _register_paper_signals() -> tuple[str, ...]:
     for reference in _REFERENCES:
         signals[f"{reference}.bhattacharyya"] = against(result_similarity, reference)
         signals[f"{reference}.tau_ap"] = against(ranking_similarity, reference)
-    for name, signal in signals.items():
-        SIGNALS.register(name)(signal)
-    return tuple(signals)
+    return signals
 
 
-PAPER_SIGNALS = _register_paper_signals()
+PAPER_SIGNALS = _paper_signals()

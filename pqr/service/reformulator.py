@@ -12,24 +12,22 @@ import numpy as np
 
 from pqr.analysis.words import split_words
 from pqr.errors import log, require, some
-from pqr.extended.following.merge import diverse, points, similarity
-from pqr.extended.guides.consensus import consensus_ranks
+from pqr.extended.following.merge import GUIDED_SELECTIONS, diverse, points, similarity
 from pqr.files import PathLike
 from pqr.formats.fields import as_document
 from pqr.formats.judged.runs import ranked
 from pqr.formats.limits import check_query
 from pqr.formats.records import Notes, Wanted
 from pqr.index.reader import checked_index
-from pqr.models.model import Model, checked_model, prepare
+from pqr.models.model import Model, checked_model
+from pqr.models.variants import prepare
 from pqr.query.parser import with_words_replaced
 from pqr.reformulation.display import Reformulation, words_of
-from pqr.reformulation.retriever import request_for
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Hit, check_hits
 from pqr.search.graph import top_queries
-from pqr.search.merge import choose, fuse
-from pqr.search.method import search_graph
+from pqr.search.merge import choose, fuse, select
 from pqr.search.need import Need
 from pqr.service.seen import SeenIndex, Statistics
 
@@ -155,6 +153,7 @@ class _Dialogue:
 
     def __init__(self, owner: ServicePQR, query: str) -> None:
         self.owner, self.query, self.model = owner, query, owner._model
+        self.settings = self.model.settings.changed(mender="none")  # the query is corrected once
         self.rankings: dict[str, list[str]] = {}  # by the words sent
         self.predicted: dict[str, float] = {}
         self.texts: dict[str, str] = {}
@@ -189,7 +188,7 @@ class _Dialogue:
         index = known or (SeenIndex(self.texts, self.owner._statistics) if self.texts else None)
         if index is None:
             return
-        found = request_for(index, self.query, self.model.settings).query.corrections
+        found = self.model.settings.parse(index, self.query).corrections
         # In a few documents most words are rare, so there only one that is absent counts.
         if corrections := {typo: word for typo, word in found if known or " " not in word}:
             listed = some(f"{typo} -> {word}" for typo, word in corrections.items())
@@ -198,7 +197,7 @@ class _Dialogue:
             self.ask(self.query)
 
     def request(self, index: Index) -> Request:
-        return request_for(index, self.query, self.model.settings.changed(mender="none"))
+        return self.settings.request(index, self.query)
 
     def ask(self, words: str) -> bool:
         """False if it was asked before, in any order or spelling, or no calls are left."""
@@ -233,7 +232,7 @@ class _Dialogue:
         index = SeenIndex(self.texts, self.owner._statistics)
         request = self.request(index)
         if request.query:
-            need, visited, _ = search_graph(request, self.model)
+            need, visited, _, _ = self.model.search_graph(request)
             self.predicted[self.query] = visited[need.q0].score
             for visit in choose(need, visited, 2 * count) + top_queries(visited, len(visited)):
                 words = words_of(need, visit.query).replace('"', "")  # to an engine they are syntax
@@ -264,16 +263,19 @@ class _Dialogue:
         )
 
     def select(self, ranks: np.ndarray, scores: np.ndarray) -> tuple[list[int], np.ndarray]:
-        """The rows to merge, and every row's score. Now that the service's own rankings are
-        known, the extended variant judges those instead of its predictions."""
-        settings, index = self.model.settings, SeenIndex(self.texts, self.owner._statistics)
-        if (
-            settings.selection in ("diverse", "diverse_all")
-            and (request := self.request(index)).query
-        ):
-            theirs = consensus_ranks(Need(index, request, settings), np.arange(len(self.texts)))
-            rankings, wanted = points(ranks.T, settings.fusion), points(theirs, settings.fusion)
-            scores = similarity(rankings, wanted)
-            order = np.argsort(-scores, kind="stable")
-            return order[diverse(rankings[:, order], wanted, settings.merged)].tolist(), scores
-        return np.argsort(-scores, kind="stable")[: settings.merged].tolist(), scores
+        """The rows to merge, by the model's selection, and every row's score."""
+        settings, index = self.settings, SeenIndex(self.texts, self.owner._statistics)
+        order = np.argsort(-scores, kind="stable")
+        if not (request := self.request(index)).query:  # so nothing was reformulated
+            return order[: settings.merged].tolist(), scores
+        need = Need(index, request, settings)
+        if settings.selection not in GUIDED_SELECTIONS:
+            sent = [settings.parse(index, words).distinct_terms for words in self.rankings]
+            queries = [tuple(sorted(sent[row])) or need.q0 for row in order]
+            return order[select(need, queries, scores[order], settings.merged)].tolist(), scores
+        # These selections compare rankings with the guide, and the service's own are now known.
+        theirs = need.guide.ranks(np.arange(len(self.texts)))
+        rankings, wanted = points(ranks.T, settings.fusion), points(theirs, settings.fusion)
+        scores = similarity(rankings, wanted)
+        order = np.argsort(-scores, kind="stable")
+        return order[diverse(rankings[:, order], wanted, settings.merged)].tolist(), scores

@@ -12,7 +12,8 @@ from pqr.files import PathLike
 from pqr.formats.judged.plain import as_qrels, as_topics
 from pqr.index.reader import checked_index
 from pqr.learn.judged import judged_topics
-from pqr.models.model import Model, checked_model, prepare
+from pqr.models.model import Model, checked_model
+from pqr.models.variants import prepare
 from pqr.reformulation.display import reformulations
 from pqr.retrieval.index import Index
 from pqr.web import pages
@@ -74,8 +75,8 @@ def create_app(
     """
     require(topics is not None or qrels is None, "judgments need their topics too")
     index, texts = checked_index(index), {} if topics is None else as_topics(topics)
-    judged = [] if qrels is None else judged_topics(index, texts, as_qrels(qrels))
     model = checked_model(model)
+    judged = [] if qrels is None else judged_topics(index, texts, as_qrels(qrels), model.settings)
     prepare(model.variant, index, model.settings)
     engine = Engine(index, model, texts, judged)
     given = [hosts] if isinstance(hosts, str) else hosts

@@ -10,6 +10,7 @@ from pqr.extended.retriever import NOT_PQR, Consensus, Reason, reasons
 from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
 from pqr.models.model import Model
+from pqr.models.variants import DEFAULT, NEURAL, PAPER
 from pqr.query.notices import about_typing
 from pqr.query.parsed import ParsedQuery
 from pqr.query.structured import Feature, Window, terms_in
@@ -18,7 +19,6 @@ from pqr.retrieval.baselines import BASELINES
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever
-from pqr.search.need import Need
 from pqr.snippets.passages import Piece, best_passage
 from pqr.web.graph import Graph, check_size
 from pqr.web.state import RANGES, State, check_length
@@ -66,7 +66,7 @@ class Engine:
     ) -> None:
         """`model` takes the place of the shipped one of its variant."""
         self.index, self.topics, self.variant = index, topics, model.variant
-        self.models = {"extended": Model.default(), "paper": Model.default("paper")}
+        self.models = {each.name: Model.default(each.name) for each in (DEFAULT, PAPER)}
         self.models[model.variant] = model
         self.methods = [name for name in LABELS if name != "sdm" or index.has_positions]
         self._judged = {topic.id: topic for topic in judged}
@@ -91,7 +91,7 @@ class Engine:
 
     def model(self, state: State, method: str = "pqr") -> Model:
         model = self.models[state.variant or self.variant]
-        if method == "consensus" and "consensus" not in model.settings.learned:
+        if method == "consensus" and not model.settings.learned:
             model = Model.default()
         changes = {"breadth": state.breadth, "depth": state.depth}
         given = {name: value for name, value in changes.items() if value is not None}
@@ -121,10 +121,10 @@ class Engine:
         if method != "pqr" or not request.query:
             return Answer(method, self.retriever(state, method)._ranking(request, DEPTH), request)
         model = self.model(state, method)
-        need = Need(self.index, request, model.settings)
-        own = self.models[model.variant].settings
-        check_size(need, need.settings.breadth > own.breadth or need.settings.depth > own.depth)
-        graph = Graph(need, model, self.judged(state))
+        asked, own = model.settings, self.models[model.variant].settings
+        is_enlarged = asked.breadth > own.breadth or asked.depth > own.depth
+        check_size(asked, len(request.query.distinct_terms), is_enlarged)
+        graph = Graph(request, model, self.judged(state))
         return Answer(method, graph.outcome.ranking(DEPTH), request, graph)
 
     def results(self, ranking: Ranking, query: ParsedQuery, state: State) -> list[Result]:
@@ -138,11 +138,12 @@ class Engine:
     def reasons(self, state: State, answer: Answer) -> dict[str, Reason]:
         """The evidence about each document, if an encoder has a part in it."""
         model = self.model(state, answer.method)
-        if model.variant != "neural" or answer.method in BASELINES or not answer.query:
+        if model.variant != NEURAL.name or answer.method in BASELINES or not answer.query:
             return {}
-        return reasons(
-            answer.graph.need if answer.graph else Need(self.index, answer.request, model.settings)
+        guide = (
+            answer.graph.need.guide if answer.graph else model.settings.guide_for(answer.request)
         )
+        return reasons(self.index, guide)
 
     def notes(self, answer: Answer) -> list[str]:
         """What the user should know of how the query was taken."""

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from pqr.experiment.page import TREE_LEGEND, draw_tree
+from pqr.models.variants import label_of
 from pqr.query.wording import as_edit
-from pqr.reformulation.display import label_of, reformulations, search_tree, words_of
+from pqr.reformulation.display import reformulations, search_tree, words_of
 from pqr.search.graph import Visit, path_to
 from pqr.search.need import Query
 from pqr.web.engine import Engine

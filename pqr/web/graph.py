@@ -11,13 +11,11 @@ from pqr.learn.judged import JudgedTopic
 from pqr.models.model import Model
 from pqr.reformulation.display import words_of
 from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
 from pqr.search.candidates import PAPER_GENERATORS
-from pqr.search.graph import Recorder, query_search
-from pqr.search.merge import choose
-from pqr.search.method import Outcome
-from pqr.search.need import Need, Query
-from pqr.search.signals import signal_matrix
+from pqr.search.need import Query
+from pqr.search.settings import Settings
 
 NDCG = "nDCG@30"
 MEASURE = parse_measure(NDCG)
@@ -32,15 +30,14 @@ class Signal(NamedTuple):
 
 
 class Graph:
-    def __init__(self, need: Need, model: Model, topic: JudgedTopic | None) -> None:
-        def observe(batch: Batch) -> np.ndarray:
+    def __init__(self, request: Request, model: Model, topic: JudgedTopic | None) -> None:
+        def observer(batch: Batch) -> np.ndarray:
             truth = topic.oracle(MEASURE)(batch) if topic else np.zeros(len(batch.queries))
-            return np.column_stack([signal_matrix(batch, model.signals), truth])
+            return np.column_stack([model.predictor.values(batch), truth])
 
-        recorder = Recorder(model.predict, observe)
-        self.need, self.model, self.visited = need, model, query_search(need, recorder)
-        self.outcome = Outcome(need, self.visited, choose(need, self.visited, need.settings.merged))
-        self._observed = dict(zip(self.visited, recorder.observations(), strict=True))
+        self.model, self.outcome = model, model.search_graph(request, observer)
+        self.need, self.visited = self.outcome.need, self.outcome.visited
+        self._observed = dict(zip(self.visited, self.outcome.observed, strict=True))
         self._is_judged = topic is not None
 
     @cached_property
@@ -57,7 +54,7 @@ class Graph:
     def signals(self, query: Query) -> list[Signal]:
         """Those that weigh most come first."""
         values = self._observed[query][:-1]
-        parts = self.model.contributions(values) + 0.0  # which turns -0 into 0
+        parts = self.model.predictor.parts(values) + 0.0  # which turns -0 into 0
         found = map(Signal, self.model.signals, values.tolist(), parts.tolist())
         return sorted(found, key=lambda signal: -abs(signal.part))
 
@@ -68,9 +65,8 @@ class Graph:
         return Ranking(batch.pool.documents[positions[found]], scores[found])
 
 
-def check_size(need: Need, is_enlarged: bool) -> None:
+def check_size(settings: Settings, words: int, is_enlarged: bool) -> None:
     """Memory goes with the queries of a search times their length."""
-    settings, words = need.settings, len(need.q0)
     expanded = sum(settings.breadth**level for level in range(settings.depth))
     deletions = 64 if settings.candidates in PAPER_GENERATORS else settings.additions
     require(

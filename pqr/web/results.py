@@ -8,8 +8,8 @@ import numpy as np
 from pqr.extended.retriever import Reason, describe
 from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
+from pqr.models.variants import label_of
 from pqr.query.parsed import ParsedQuery
-from pqr.reformulation.display import label_of
 from pqr.retrieval.ranking import Ranking
 from pqr.snippets.passages import marked, passage_start
 from pqr.web.engine import LABELS, Answer, Engine

@@ -13,15 +13,16 @@ from scipy.optimize import minimize
 import pqr
 from pqr.analysis.stemmers import is_english
 from pqr.analysis.words import split_words
+from pqr.compat.spelling import correct_boldly
 from pqr.extended.guides import fitting
 from pqr.extended.guides.consensus import shortlist_for
-from pqr.extended.guides.shortlist import EVIDENCE
+from pqr.learn.judged import judged_topics
+from pqr.parallel import Workers
+from pqr.parts import EVIDENCE
 from pqr.query import edit_distance
 from pqr.query.parser import parse
-from pqr.query.spelling import correct_boldly
-from pqr.reformulation.display import words_of
 from pqr.retrieval.request import Request
-from pqr.search.method import search_graph
+from tests.extended.twins import assert_is_a_merge_of_its_queries
 from tests.helpers import ROOT, random_collection
 
 
@@ -191,7 +192,15 @@ def test_a_users_evidence_is_weighed_and_the_rest_stays_near_the_shipped_weights
     pqr.evidence("told")(lambda short: [1000 * (d in relevant[short.query]) for d in short.docnos])
     model = pqr.train(index, topics, qrels, variant="extended", extra_evidence=["told"], jobs=1)
     weights, shipped = (each.settings.learned["consensus"] for each in (model, pqr.Model.default()))
-    assert weights["told"] > 0.5 and all(abs(weights[n] - shipped[n]) < 0.15 for n in shipped)
+    assert weights["told"] > 0.5
+    # How far the others move depends on where the shipped ones are, so no fixed bound is right.
+    # The prior must hold them much nearer than a fit without it leaves them.
+    names = {"first_stage": [*model.settings.learned["first_stage"]], "consensus": [*weights]}
+    unheld = model.settings.changed(learned={})
+    judged = judged_topics(index, topics, qrels)
+    free = fitting.fit_consensus(judged, names, unheld, Workers(1))["consensus"]
+    drift, free_drift = (max(abs(w[n] - shipped[n]) for n in shipped) for w in (weights, free))
+    assert drift < free_drift / 2
     before, after = (
         pqr.evaluate(qrels, pqr.Consensus(index, m).run(topics))["MAP"] for m in (None, model)
     )
@@ -233,36 +242,9 @@ def test_reformulations_read_like_queries(cranfield):
 
 
 def test_the_ranking_is_a_merge_of_keyword_queries_and_their_phrases_alone(cranfield):
-    index, text = cranfield[0], "heat transfer in the laminar boundary layer , heat of a cone"
-    outcome, expected = (
-        search_graph(Request(index, parse(index, text)), pqr.Model.default()),
-        Counter(),
-    )
-    pool = index.docnos.take(outcome.need.pool_for([]).documents)
-    terms = {docno: [*map(index.analyzer.term, split_words(index.text(docno)))] for docno in pool}
-    queries = [words_of(outcome.need, visit.query) for visit in outcome.chosen]
-    for query in queries:
-        runs = [index.analyze(run) for run in re.findall(r'"(.*?)"', query)]
-        units = [(word,) for word in split_words(query)]
-        units += [pair for run in runs for pair in zip(run, run[1:], strict=False)]
-        scores = Counter()
-        for unit in units:
-            df = max(index.term_statistics(word).document_frequency for word in unit)
-            unit = tuple(index.analyze(" ".join(unit)))
-            for docno, words in terms.items():
-                starts = [at for at, word in enumerate(words) if word == unit[0]]
-                if places := [at for at in starts if tuple(words[at : at + len(unit)]) == unit]:
-                    tf, norm = len(places), 1.2 * (0.25 + 0.75 * len(words) / index.mean_length)
-                    early = 0.75 / math.log2(4 + places[0])
-                    idf = math.log(1 + (1400.5 - df) / (df + 0.5))
-                    scores[docno] += idf * (tf / (tf + norm) + early) / 1.375
-        for rank, docno in enumerate(sorted(scores, key=lambda d: (scores[d], d), reverse=True), 1):
-            expected[docno] += 1 / (8 + rank)
+    text = "heat transfer in the laminar boundary layer , heat of a cone"
+    queries = assert_is_a_merge_of_its_queries(cranfield[0], pqr.Model.default(), text)
     assert any('"' in query for query in queries)
-    assert dict(pqr.PQR(index).search(text, 30)) == pytest.approx(
-        dict(expected.most_common(30)),
-        abs=4e-3,  # rounding can swap two near ties in one ranking
-    )
 
 
 def test_a_misspelt_word_is_corrected_with_a_notice(cli, tmp_path):

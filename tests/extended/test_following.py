@@ -2,15 +2,19 @@
 
 import math
 from collections import Counter
+from functools import cache
+from statistics import correlation
 
 import numpy as np
 import pytest
 
 import pqr
 from pqr.extended.following.merge import diverse, points
-from pqr.extended.guides.consensus import consensus_of
+from pqr.extended.following.signals import GUIDED_SIGNALS
+from pqr.parts import GENERATORS
 from pqr.query.parser import parse
-from pqr.search.candidates import GENERATORS
+from pqr.search.method import search_graph
+from pqr.search.signals import signal_matrix
 from tests.helpers import lettered_collection
 
 TEXTS, TOPICS, _ = lettered_collection()
@@ -65,7 +69,7 @@ def test_a_service_is_asked_for_queries_that_suit_plain_bm25():
 def test_additions_are_the_words_that_best_explain_the_residual(lettered, topic):
     need = need_of(lettered, TOPICS[topic])
     batch = pqr.Batch(need, [need.q0], [0], first_candidate=0)
-    wanted = lettered.docnos.take(consensus_of(need).ranking[:100])
+    wanted = lettered.docnos.take(need.guide.ranking[:100])
     own = lettered.docnos.take(batch.pool.documents[batch.ranking(30)[0][0]])
     support = Counter(word for docno in wanted[:30] for word in set(WORDS[docno]))
     merits = Counter()
@@ -96,3 +100,57 @@ def test_each_query_that_is_merged_brings_the_fusion_nearest(seed):
     while len(expected) < 30:
         expected.append(max(range(len(rankings)), key=lambda query: cosine([*expected, query])))
     assert diverse(np.column_stack(rankings), wanted, 30) == expected
+
+
+def slow_signals(index, need, words, typed):
+    """For a query of plain words, each typed once."""
+    pool = index.docnos.take(need.pool_for([]).documents)
+    guide = dict(zip(index.docnos.take(need.guide.ranking), need.guide.scores, strict=True))
+    gains = {docno: 1 / (4 + rank) for rank, docno in enumerate(guide, 1)}
+
+    def scores(query):
+        return {docno: sum(early(index, docno, word) for word in query) for docno in pool}
+
+    ours, theirs = scores(words), scores(typed)
+    best = sorted(filter(ours.get, pool), key=lambda docno: (ours[docno], docno), reverse=True)
+
+    def agreement(depth):
+        dcg = sum(gains.get(d, 0) / math.log2(r + 1) for r, d in enumerate(best[:depth], 1))
+        return dcg / sum(1 / (4 + r) / math.log2(r + 1) for r in range(1, depth + 1))
+
+    def correlation_with(others):
+        return correlation([ours[docno] for docno in guide], [others[docno] for docno in guide])
+
+    return {
+        "consensus.agreement_30": agreement(30),
+        "consensus.agreement_5": agreement(5),
+        "consensus.correlation": correlation_with(guide),
+        "consensus.fidelity": correlation_with(theirs),
+        "consensus.added_share": len(words - typed) / len(typed),
+        "consensus.deletions": len(typed - words),
+        "consensus.is_typed": float(words == typed),
+    }
+
+
+@cache
+def early(index, docno, word):
+    if word not in WORDS[docno]:
+        return 0
+    df = index.term_statistics(word).document_frequency
+    idf = math.log(1 + (len(WORDS) - df + 0.5) / (df + 0.5))
+    return idf * (saturated(index, docno, word) + 0.75 / math.log2(4 + WORDS[docno].index(word)))
+
+
+@pytest.mark.parametrize("topic", ["3", "8"])
+def test_each_signal_equals_plain_loops(lettered, topic):
+    need, typed = need_of(lettered, TOPICS[topic], depth=2), set(TOPICS[topic].split())
+    outcome = search_graph(
+        need, pqr.Model.default().predictor, lambda batch: signal_matrix(batch, [*GUIDED_SIGNALS])
+    )
+    assert {len(query) for query in outcome.visited} >= {2, 3, 4, 5}
+    for query, values in zip(outcome.visited, outcome.observed, strict=True):
+        if max(query) < lettered.first_phrase:
+            expected = slow_signals(lettered, need, set(lettered.spell(query).split()), typed)
+            assert dict(zip(GUIDED_SIGNALS, values, strict=True)) == pytest.approx(
+                expected, abs=1e-4
+            )

@@ -13,12 +13,13 @@ from pqr.learn.judged import judged_topics
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.perturb import perturb
 from pqr.learn.simulator import simulate
+from pqr.models.settings import ModelSettings
 from pqr.parallel import Workers
 from pqr.query.parser import parse
 from pqr.search.graph import query_search, top_queries
 from pqr.search.need import Need
 from pqr.search.settings import Settings
-from tests.helpers import PAPERS, random_model, slow_need
+from tests.helpers import random_model, slow_need
 
 NDCG = parse_measure("nDCG@30")
 
@@ -61,7 +62,11 @@ def test_perturbed_queries_differ_in_results_and_keep_their_performance(syntheti
     _, index, topics, qrels = synthetic
     ql, changed = pqr.QL(index, mu=200), 0
     for topic in judged_topics(index, topics, qrels):
-        query = tuple(sorted(perturb(topic, NDCG, 200, np.random.default_rng(0)).weights))
+        query = tuple(
+            sorted(
+                perturb(topic, NDCG, ModelSettings(mu=200), np.random.default_rng(0)).query.weights
+            )
+        )
         if query != topic.q0:
             changed += 1
             runs = [ql.run({topic.id: text}) for text in (topic.text, index.spell(query))]
@@ -119,7 +124,7 @@ def test_training_says_when_not_training_is_better(cli, synthetic, tmp_path, cap
 
 def test_the_simulated_user_follows_the_papers_pseudo_code(synthetic):
     _, index, topics, qrels = synthetic
-    model = random_model(0, **PAPERS | {"mu": 200})
+    model = random_model(0, **{"mu": 200})
 
     def score(words):  # as good as random, and the same for the twin
         return zlib.crc32(" ".join(sorted(words)).encode())
@@ -165,11 +170,13 @@ def test_on_unseen_cranfield_topics_pqr_beats_tuned_ql_and_the_oracle_is_far_abo
 @pytest.mark.parametrize("changes", [{}, {"depth": 0}, {"additions": 0}, {"breadth": 1}], ids=str)
 def test_remembering_a_graph_changes_no_search(synthetic, changes):
     index, cache = synthetic[1], GraphCache()
-    settings = Settings(**PAPERS | {"depth": 3} | changes)
+    settings = Settings(**{"depth": 3} | changes)
     need = Need(index, parse(index, "t2w0 t2w1 c3"), settings)
     for seeds in ([0, 1, 2], [2, 3], [3], [0]):
         models = [random_model(seed) for seed in seeds]
-        for model, found in zip(models, cache.search(need, models), strict=True):
+        for model, found in zip(
+            models, cache.search(need, [each.predictor for each in models]), strict=True
+        ):
             expected = query_search(need, model.predict).values()
             assert [visit[:2] for visit in found.values()] == [visit[:2] for visit in expected]
             scores = [visit.score for visit in expected]

@@ -17,11 +17,10 @@ from pqr.neural.encoder import encoder_for
 from pqr.neural.passages import best_passages, passages_of
 from pqr.neural.vectors import Vectors
 from pqr.query.parser import parse
-from pqr.reformulation.display import words_of
 from pqr.retrieval.request import Request
-from pqr.search.method import search_graph
 from pqr.web import create_app
-from tests.helpers import EXAMPLES, ROOT, Hashing, needs, python, read_documents
+from tests.extended.twins import assert_is_a_merge_of_its_queries
+from tests.helpers import EXAMPLES, Hashing, copy_without, needs, python, read_documents
 from tests.product.test_crashes import FAULTY
 from tests.web.test_web import ask
 
@@ -77,15 +76,8 @@ def test_a_long_document_is_judged_by_its_best_passage(tmp_path):
 
 
 def test_the_ranking_merges_keyword_queries_and_nothing_else(index):
-    model = pqr.Model.default("neural").with_settings(scoring="bm25")
-    need, _, chosen = search_graph(Request(index, parse(index, "moon power")), model)
-    keywords, pool = pqr.BM25(index, k1=1.2, b=0.75), index.docnos.take(need.pool_for([]).documents)
-    expected = dict.fromkeys(pool, 0.0)
-    for visit in chosen:
-        for rank, hit in enumerate(keywords.search(words_of(need, visit.query)), 1):
-            expected[hit.docno] = expected.get(hit.docno, 0) + 1 / (8 + rank)
-    found = dict(pqr.PQR(index, model).search("moon power"))
-    assert found == pytest.approx({docno: expected[docno] for docno in found}) and len(found) > 3
+    queries = assert_is_a_merge_of_its_queries(index, pqr.Model.default("neural"), "moon power")
+    assert len(set(queries)) > 1
 
 
 def test_a_vector_depends_on_neither_its_batch_nor_jobs_nor_a_kill(cli, tmp_path):
@@ -208,7 +200,7 @@ def test_the_default_needs_none_of_it(toy, tmp_path):
     words = ("-m", "pqr", "search", "--index", toy, "tides")
     loaded = python("-X", "importtime", *words)
     assert not any(name in loaded.stderr for name in ("onnxruntime", "huggingface", "tokenizers"))
-    shutil.copytree(ROOT / "pqr", tmp_path / "pqr", ignore=shutil.ignore_patterns("neural"))
+    copy_without("neural", tmp_path)
     assert python(*words, cwd=tmp_path).stdout == loaded.stdout
     assert python(*words, "--variant", "neural", cwd=tmp_path, check=False).returncode == 1
 

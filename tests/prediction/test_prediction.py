@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from itertools import permutations
 from statistics import fmean, pstdev
 
@@ -10,7 +11,7 @@ from scipy import stats
 
 import pqr
 from pqr import textbook
-from pqr.learn.options import PAPER_SETTINGS
+from pqr.models.variants import PAPER
 from pqr.prediction.values import STANDARD
 from pqr.query.parser import parse
 from pqr.search.signals import signal_matrix
@@ -44,14 +45,14 @@ def slow_predictors(need, q):
 @pytest.mark.parametrize("text", ["t1w0 t1w1 c1", "t2w3", "c2 c2 t8w1 c9 c11"])
 def test_each_predictor_equals_plain_loops(synthetic, text):
     index = synthetic[1]
-    need = slow_need(index, text, PAPER_SETTINGS.changed(mu=MU))
+    need = slow_need(index, text, PAPER.settings.changed(mu=MU))
     expected = slow_predictors(need, need.q0)
     assert pqr.predict(index, {7: text}, mu=MU) == {7: pytest.approx(expected, abs=2e-5)}
 
 
 @pytest.mark.parametrize("scoring", ["ql", "bm25"])
 def test_so_does_each_as_a_signal_of_reformulations(synthetic, scoring):
-    index, settings = synthetic[1], PAPER_SETTINGS.changed(mu=MU, scoring=scoring)
+    index, settings = synthetic[1], PAPER.settings.changed(mu=MU, scoring=scoring)
     slow, need = (
         slow_need(index, "t3w0 c4 c4", settings),
         pqr.Need(index, parse(index, "t3w0 c4 c4"), settings),
@@ -185,7 +186,7 @@ def test_a_runs_tag_names_its_method_and_variant(cli, toy, flags, tag):
 def test_a_shipped_model_says_once_that_it_knows_the_collection(cranfield, toy, caplog):
     index, shipped = pqr.open_index(cranfield[0].data_folder.parent), pqr.Model.default()
     pqr.PQR(pqr.open_index(toy))
-    pqr.PQR(index, pqr.Model(*list(vars(shipped).values())[:-1]))
+    pqr.PQR(index, replace(shipped, trained_on={}))
     assert not caplog.messages
     pqr.PQR(index, depth=1), pqr.Consensus(index)
     assert len(caplog.messages) == 1 and "trained on this collection" in caplog.text

@@ -1,17 +1,16 @@
 import ast
 import re
-import shutil
 from graphlib import TopologicalSorter
 
 import pytest
 
 import pqr
-from tests.helpers import EXAMPLES, ROOT, python
+from tests.helpers import EXAMPLES, ROOT, copy_without, python
 
 # A module may import only from those before it, and from its own package.
-LAYERS = """version errors files memo registry allocator parallel formats evaluation analysis index
-textbook query retrieval search reformulation learn prediction extended neural parts service
-experiment api plugins pyterrier web cli""".split()
+LAYERS = """version errors files memo lazy registry parts allocator parallel formats evaluation
+analysis index textbook query snippets retrieval search models reformulation learn prediction
+extended neural compat service experiment api plugins pyterrier web cli""".split()
 SOURCES = [path for path in (ROOT / "pqr").rglob("*.py") if not path.name.startswith("__")]
 
 
@@ -59,12 +58,55 @@ def test_the_search_is_section_5_alone():
     )
 
 
+def test_the_search_knows_nothing_of_consensus_encoders_or_spelling():
+    for path in (ROOT / "pqr" / "search").glob("*.py"):
+        assert not re.search("consensus|encoder|mender", path.read_text("utf-8")), path
+
+
+def test_what_follows_a_guide_never_imports_what_makes_one():
+    graph = {module_name(path): used_modules(path) for path in SOURCES}
+    reached = {name for name in graph if name.startswith("pqr.extended.following.")}
+    assert len(reached) >= 4
+    while more := set().union(*(graph[name] for name in reached)) - reached:
+        reached |= more
+    assert "pqr.extended.guide" in reached
+    assert not [name for name in reached if name.startswith("pqr.extended.guides")]
+
+
+SHIPPED_MODELS = """
+import sys, pqr
+class Lengths:
+    def encode(self, texts):
+        return [[len(text), 9] for text in texts]
+index = pqr.build_index(sys.argv[1], sys.argv[2], jobs=1)
+for settings in ({}, {"variant": "paper"}, {"variant": "paper", "pool": "expanded"},
+                 {"variant": "neural", "encoder": Lengths()}):
+    print(pqr.PQR(index, **settings).search("ocean tides"))
+print(pqr.predict(index, {"1": "tides"}, signals=["consensus.agreement_30"]))
+"""
+
+
+def test_the_shipped_models_run_on_a_new_index_with_compat_deleted(tmp_path):
+    printed = [
+        python(
+            "-c", SHIPPED_MODELS, EXAMPLES / "documents.trec", tmp_path / name, cwd=folder
+        ).stdout
+        for name, folder in (("a", ROOT), ("b", copy_without("compat", tmp_path)))
+    ]
+    assert printed[0] == printed[1] and printed[0].count("Hit(docno='D2'") == 4
+    assert not [
+        path
+        for path in SOURCES
+        if package_of(path) != "compat"
+        and any(name.startswith("pqr.compat") for name in imports(path))
+    ]
+
+
 @pytest.mark.parametrize(
     ("module", "users"),
     [
         ("retrieval.phrases", {"request"}),
         ("retrieval.proximity", {"request"}),
-        ("analysis.retired", {"versions"}),
     ],
 )
 def test_what_is_done_once_has_one_user(module, users):
@@ -80,20 +122,20 @@ from pathlib import Path
 from pqr.formats.judged.qrels import read_qrels
 from pqr.formats.judged.topics import read_topics
 from pqr.retrieval.index import Index
-from pqr.learn import judged, variants
+from pqr.learn import judged, options
 from pqr.parallel import Workers
 from pqr.reformulation.retriever import PQR
 import sys
-assert Path(variants.__file__).is_relative_to(Path.cwd())
+assert Path(options.__file__).is_relative_to(Path.cwd())
 index, topics, qrels = Index.open(sys.argv[1]), read_topics(sys.argv[2]), read_qrels(sys.argv[3])
 training = judged.judged_topics(index, topics, qrels)
-model = variants.train_model(training, [], variants.TrainingOptions(passes=1), Workers(1))
+model = options.train_model(training, [], options.TrainingOptions(passes=1), Workers(1))
 print(PQR(index, model).search("yeast")[0].docno)
 """
 
 
 def test_the_papers_variant_trains_and_searches_with_the_extension_deleted(toy, tmp_path):
-    shutil.copytree(ROOT / "pqr", tmp_path / "pqr", ignore=shutil.ignore_patterns("extended"))
+    copy_without("extended", tmp_path)
     files = (toy, EXAMPLES / "topics.txt", EXAMPLES / "qrels.txt")
     found = python("-c", PAPER_ALONE, *files, cwd=tmp_path).stdout.strip()
     assert found in pqr.open_index(toy).postings("yeast")

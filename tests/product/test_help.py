@@ -51,7 +51,7 @@ def test_a_public_name_has_its_parameters_and_an_example(thing):
 
 def test_the_help_of_pqr_names_every_setting():
     settings = {field.name for field in fields(pqr.Model.default().settings)}
-    assert settings - documented(pqr.PQR) == {"learned"}
+    assert settings - documented(pqr.PQR) == {"guide"}
 
 
 def test_retrievers_and_models_print_their_settings(toy):

@@ -7,8 +7,7 @@ import pytest
 
 import pqr
 from pqr.index import store
-from pqr.models import model
-from tests.helpers import EXAMPLES, ROOT
+from tests.helpers import EXAMPLES, ROOT, Hashing
 
 RELEASED = ROOT / "tests" / "released"
 
@@ -43,7 +42,7 @@ def test_a_model_of_format_1_gives_the_best_score_it_gave(variant, toy):
     assert best.score == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize("version", range(1, model.FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", range(1, 5))
 def test_a_model_of_each_format_gives_the_results_it_gave(version, synthetic, lettered, tmp_path):
     index = synthetic[1] if version == 1 else lettered
     for name, results in json.loads((RELEASED / f"results-{version}.json").read_text()).items():
@@ -54,6 +53,22 @@ def test_a_model_of_each_format_gives_the_results_it_gave(version, synthetic, le
                 words, score = expected["best"]
                 assert method.reformulate(query)[0] == (words, pytest.approx(score, abs=1e-4))
                 assert dict(method.search(query, 5)) == pytest.approx(dict(expected["hits"]), 1e-4)
+
+
+def test_a_neural_model_of_format_4_gives_its_results_from_the_vectors_stored_then(tmp_path):
+    """The encoder is a user's object, since an ONNX model rounds differently on each processor."""
+    index = pqr.open_index(shutil.copytree(RELEASED / "index-4.neural", tmp_path / "index"))
+    pqr.Model.load(RELEASED / "model-4.neural.json").save(tmp_path / "again.json")
+    for path in (RELEASED / "model-4.neural.json", tmp_path / "again.json"):
+        encoder = Hashing()
+        method = pqr.PQR(index, path, encoder=encoder)
+        results = json.loads((RELEASED / "results-4.neural.json").read_text())
+        encoder.texts.clear()
+        for query, expected in results.items():
+            words, score = expected["best"]
+            assert method.reformulate(query)[0] == (words, pytest.approx(score, abs=1e-4))
+            assert dict(method.search(query, 5)) == pytest.approx(dict(expected["hits"]), 1e-4)
+        assert set(encoder.texts) == {*results, "ocean tides"}  # the probe, and no document
 
 
 def test_format_3_keeps_its_titles_literals_accents_and_pieces():

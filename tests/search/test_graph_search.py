@@ -6,19 +6,16 @@ import numpy as np
 import pytest
 
 import pqr
-import pqr.extended.training
 from pqr import textbook
 from pqr.extended.following.merge import diverse, points
-from pqr.learn.options import VARIANTS
-from pqr.models.model import PAPER_MODEL
+from pqr.models.variants import PAPER
 from pqr.query.parser import parse
-from pqr.reformulation.retriever import request_for
 from pqr.retrieval.request import Request
-from pqr.search.graph import Recorder, query_search
+from pqr.search.graph import query_search
 from pqr.search.need import Need
 from pqr.search.settings import Settings
 from pqr.search.signals import PAPER_SIGNALS, signal_matrix, tau_ap
-from tests.helpers import PAPERS, random_model, slow_need
+from tests.helpers import random_model, slow_need
 
 
 @pytest.mark.parametrize(
@@ -47,7 +44,7 @@ def test_tau_ap_is_1_for_identical_rankings_only():
 def test_tau_ap_sees_a_top_ten_that_came_from_the_bottom(tmp_path):
     texts = {f"d{n:04}": "tide " + "the " * n + "moon " * 50 * (n >= 990) for n in range(1000)}
     index = pqr.build_index(texts, tmp_path, jobs=1)
-    need = Need(index, parse(index, "tide"), Settings(mu=1000))
+    need = Need(index, parse(index, "tide"), Settings(mu=1000, top_documents=10))
     batch = pqr.Batch(need, [need.q0, tuple(sorted(parse(index, "tide moon").weights))], [0, 0], 1)
     assert index.docnos.take(batch.documents[1]) == list(texts)[990:]
     values = signal_matrix(batch, ["q0.tau_ap", "parent.tau_ap", "format1.q0.tau_ap"])
@@ -67,7 +64,7 @@ def test_tau_ap_sees_a_top_ten_that_came_from_the_bottom(tmp_path):
     ],
 )
 def test_batched_search_equals_the_textbooks(synthetic, seed, query, settings):
-    index, model = synthetic[1], random_model(seed, **PAPERS | {"mu": 200} | settings)
+    index, model = synthetic[1], random_model(seed, **{"mu": 200} | settings)
     slow = slow_need(index, query, model.settings)
     weights = dict(zip(model.signals, model.weights, strict=True))
     scores, parents = textbook.query_search(slow, textbook.Model(weights, 0).predict)
@@ -77,10 +74,11 @@ def test_batched_search_equals_the_textbooks(synthetic, seed, query, settings):
     def named(terms):
         return frozenset(index.terms.take(np.array(terms)))
 
-    recorder = Recorder(model.predict, lambda batch: signal_matrix(batch, PAPER_SIGNALS))
-    visited = query_search(Need(index, parse(index, query), model.settings), recorder)
+    _, visited, _, observed = model.search_graph(
+        model.settings.request(index, query), model.predictor.values
+    )
     assert {named(q): named(visit.parent or q) for q, visit in visited.items()} == parents
-    for q, values in zip(visited, recorder.observations(), strict=True):
+    for q, values in zip(visited, observed, strict=True):
         assert dict(zip(PAPER_SIGNALS, values, strict=True)) == pytest.approx(
             slow.signals(named(q), parents[named(q)]), abs=2e-4
         )
@@ -113,15 +111,17 @@ def test_in_the_papers_variant_q0_ranks_as_query_likelihood_does(cranfield):
     index, text = cranfield[0], "wing wing wing flutter at high speed, and the speed of sound"
     found = pqr.PQR(index, pqr.Model.default("paper"), depth=0, mu=300).search(text, 50)
     assert [*dict(found)] == [*dict(pqr.QL(index, mu=300).search(text, 50))]
-    assert VARIANTS["paper"]().settings.as_typed
+    assert PAPER.settings.as_typed
 
 
 @pytest.mark.parametrize("command", ["search", "reformulate"])
 def test_a_flag_runs_the_papers_variant(cli, toy, command):
     words = (command, "--index", toy, "ocean tides")
     ours = cli(*words, "--variant", "paper").out
-    assert cli(*words, "--model", PAPER_MODEL).out == ours != cli(*words).out
-    assert "either" in cli(*words, "--variant", "paper", "--model", PAPER_MODEL, fails=True).err
+    assert cli(*words, "--model", PAPER.model_file).out == ours != cli(*words).out
+    assert (
+        "either" in cli(*words, "--variant", "paper", "--model", PAPER.model_file, fails=True).err
+    )
 
 
 @pytest.mark.parametrize("model", [None, random_model(0)], ids=["default", "paper"])
@@ -129,7 +129,7 @@ def test_a_printed_reformulation_analyses_to_the_same_terms(cranfield, model):
     index, topics, _ = cranfield
     for text in list(topics.values())[:25]:
         model = model or pqr.Model.default()
-        typed = request_for(index, text, model.settings)
+        typed = model.settings.request(index, text)
         visited = query_search(Need(index, typed, model.settings), model.predict)
         for words, score in pqr.PQR(index, model).reformulate(text):
             if '"' not in words:
@@ -154,13 +154,11 @@ def test_an_explanation_accounts_for_each_change_of_score(synthetic):
 
 
 def test_the_extended_ranking_is_a_merge_of_its_keyword_queries_alone(synthetic):
-    from pqr.search.method import search_graph
-
     _, index, topics, _ = synthetic
     method = pqr.PQR(index, pool="index", mu=200)
     assert method.model.variant == "extended"
     expected = {}
-    for visit in search_graph(Request(index, parse(index, topics["3"])), method.model).chosen:
+    for visit in method.model.search_graph(Request(index, parse(index, topics["3"]))).chosen:
         for rank, hit in enumerate(pqr.QL(index, mu=200).search(index.spell(visit.query)), 1):
             expected[hit.docno] = expected.get(hit.docno, 0) + 1 / (8 + rank)
     assert dict(method.search(topics["3"])) == pytest.approx(expected)
@@ -177,7 +175,7 @@ def test_diverse_selection_covers_what_the_first_query_misses():
 )
 def test_degenerate_collections(tmp_path, variant, texts):
     index = pqr.build_index(list(enumerate(texts)), tmp_path, jobs=1)
-    signals, settings, *_ = VARIANTS[variant]()
+    signals, settings = pqr.Model.default(variant).signals, pqr.Model.default(variant).settings
     ones = (1.0,) * len(signals)
     hits = pqr.PQR(index, pqr.Model(signals, ones, ones, ones, settings)).search("lone")
     assert "0" in dict(hits)

@@ -1,31 +1,29 @@
-"""The extended variant's edges."""
+"""Edges that lead towards the guide."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pqr.extended.guides.consensus import consensus_of, ranks_in_pool
-from pqr.extended.guides.shortlist import adjacent_terms
+from pqr.extended.following.pool import ranks_in_pool
 from pqr.index.arrays import among
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized
 from pqr.query.wording import fixed_terms
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.search.batch import Batch
-from pqr.search.candidates import GENERATORS, single_edits
+from pqr.search.candidates import Generator, single_edits
 from pqr.search.need import Need, Query
 
 MOST_ADDED = 4  # words beyond the user's
-_SUPPORT, _SUPPORTERS = 3, 30  # an addition is in so many of so many of the consensus's best
-_COMPARED, _QUERYS_RESULTS = 100, 30  # of the consensus's documents, and of a query's
+_SUPPORT, _SUPPORTERS = 3, 30  # an addition is in so many of so many of the guide's best
+_COMPARED, _QUERYS_RESULTS = 100, 30  # of the guide's documents, and of a query's
 _SHORTEST_WORD, _COHESION = 3, 0.3
 _MOST_PHRASES, _PHRASE_SUPPORT, _PHRASE_SUPPORTERS = 5, 2, 10
 
 
-@GENERATORS.register("consensus.residual")
-def towards_the_consensus(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
+def towards_the_guide(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
     """The best addition scores highly in the documents that the query ranks lower than the
-    consensus does, and poorly in those that it ranks higher. This is forward selection."""
+    guide does, and poorly in those that it ranks higher. This is forward selection."""
     need = batch.need
     words, term_scores = _addable(need)
     for row, merits in zip(rows, _residuals(batch, rows) @ term_scores, strict=True):
@@ -35,8 +33,8 @@ def towards_the_consensus(batch: Batch, rows: Sequence[int]) -> Iterator[list[Qu
 
 
 def _residuals(batch: Batch, rows: Sequence[int]) -> np.ndarray:
-    """Rows by the consensus's best documents: the reciprocal rank there, less that by the query."""
-    count = min(_COMPARED, len(consensus_of(batch.need).ranking))
+    """Rows by the guide's best documents: the reciprocal rank there, less that by the query."""
+    count = min(_COMPARED, len(batch.need.guide.ranking))
     wanted = 1 / (3 + np.arange(1, count + 1)) - 1 / (3 + count + 1)
     residuals = np.tile(wanted, (len(rows), 1))
 
@@ -49,8 +47,8 @@ def _residuals(batch: Batch, rows: Sequence[int]) -> np.ndarray:
 
 @memoized
 def _addable(need: Need) -> tuple[np.ndarray, np.ndarray]:
-    """The words that can be added; and the consensus's best documents by their BM25 scores."""
-    index, best = need.index, consensus_of(need).ranking[:_COMPARED]
+    """The words that can be added; and the guide's best documents by their BM25 scores."""
+    index, best = need.index, need.guide.ranking[:_COMPARED]
     terms, counts, sizes = index.forward.rows(best)
     words = shared_words(need, terms[: sizes[:_SUPPORTERS].sum()])
     entries, columns = among(terms, words)
@@ -95,8 +93,8 @@ def _fixed(need: Need) -> set[int]:
 @memoized
 def _phrases(need: Need) -> dict[int, set[int]]:
     """Words typed side by side that also stand so in the best documents, with their terms."""
-    index, best = need.index, consensus_of(need).ranking[:_PHRASE_SUPPORTERS]
-    apart = adjacent_terms(need.request.query)
+    index, best = need.index, need.guide.ranking[:_PHRASE_SUPPORTERS]
+    apart = need.request.query.adjacent_terms
     pairs = [pair for pair in apart if apart[pair] == 1 and _fixed(need).isdisjoint(pair)]
     support = {
         pair: np.count_nonzero(index.positions.phrase_counts(*pair, best))
@@ -117,5 +115,10 @@ def _is_word(index: IndexReader, term: str) -> bool:
 
 
 def weakest(need: Need, query: Sequence[int]) -> list[int]:
-    weights = consensus_of(need).query
+    weights = need.guide.term_weights
     return sorted(query, key=lambda term: weights.get(term, 0))[: max(need.settings.additions, 1)]
+
+
+GUIDED_GENERATORS: dict[str, Generator] = {
+    "consensus.residual": towards_the_guide,
+}

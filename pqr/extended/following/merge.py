@@ -1,12 +1,12 @@
-"""The extended variant's choice of queries, and its fusion of their results."""
+"""Choosing queries that together come nearest to the guide, and fusing their results."""
 
 from collections.abc import Iterable, Sequence
 from functools import cache, partial
 
 import numpy as np
 
-from pqr.extended.guides.consensus import ranks_in_pool
-from pqr.search.merge import FUSION_RULES, SELECTIONS
+from pqr.extended.following.pool import ranks_in_pool
+from pqr.search.merge import FusionRule, Selection
 from pqr.search.need import Need, Query
 from pqr.search.sorting import smallest
 
@@ -19,11 +19,6 @@ def reciprocal_rank(constant: int, ranks: np.ndarray, _predicted: np.ndarray) ->
     return (1 / (constant + ranks)).sum(axis=0)
 
 
-for _name, _constant in _RRF_CONSTANTS.items():
-    FUSION_RULES.register(_name)(partial(reciprocal_rank, _constant))
-
-
-@SELECTIONS.register("diverse_all")
 def nearest_together(need: Need, queries: Sequence[Query], _: np.ndarray, count: int) -> list[int]:
     pool, fusion = need.pool_for(queries), need.settings.fusion
     positions, distances = smallest(pool.keys_again(queries), _DIVERSE_DEPTH)
@@ -33,7 +28,6 @@ def nearest_together(need: Need, queries: Sequence[Query], _: np.ndarray, count:
     return diverse(rankings, points(ranks_in_pool(need, pool), fusion), count)
 
 
-@SELECTIONS.register("diverse")
 def of_the_best(
     need: Need, queries: Sequence[Query], predicted: np.ndarray, count: int
 ) -> Iterable[int]:
@@ -78,3 +72,13 @@ def diverse(rankings: np.ndarray, wanted: np.ndarray, count: int) -> list[int]:
         )
         chosen.append(int(cosines.round(10).argmax()))
     return chosen
+
+
+GUIDED_SELECTIONS: dict[str, Selection] = {
+    "diverse_all": nearest_together,
+    "diverse": of_the_best,
+}
+
+RECIPROCAL_RANK_RULES: dict[str, FusionRule] = {
+    name: partial(reciprocal_rank, constant) for name, constant in _RRF_CONSTANTS.items()
+}

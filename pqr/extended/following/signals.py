@@ -1,12 +1,13 @@
-"""The extended variant's signals: how well a query's ranking agrees with the consensus."""
+"""Signals of how well a query's ranking agrees with the guide."""
 
 import numpy as np
 
-from pqr.extended.guides.consensus import consensus_of, pseudo_gain, ranks_in_pool
-from pqr.extended.guides.shortlist import unit
+from pqr.extended.following.pool import ranks_in_pool
+from pqr.extended.guide import pseudo_gain
+from pqr.extended.vectors import unit
 from pqr.memo import memoized
 from pqr.search.batch import Batch
-from pqr.search.signals import SIGNALS
+from pqr.search.signals import Signal
 from pqr.search.sorting import values_of
 
 _DEPTH = 30
@@ -19,61 +20,63 @@ def _gains(batch: Batch) -> np.ndarray:
 
 
 def agreement(batch: Batch, depth: int) -> np.ndarray:
-    """nDCG at `depth`, with the consensus in the place of judgments."""
+    """nDCG at `depth`, with the guide in the place of judgments."""
     gains = _gains(batch)[:, :depth]
     ranks = np.arange(1, gains.shape[1] + 1)
     discounts = 1 / np.log2(ranks + 1)
     return (gains * discounts).sum(axis=1) / (pseudo_gain(ranks) @ discounts)
 
 
-SIGNALS.register("consensus.agreement_30")(lambda batch: agreement(batch, 30))
-SIGNALS.register("consensus.agreement_5")(lambda batch: agreement(batch, 5))
-
-
 @memoized
 def _directions(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
-    """The queries' scores for the consensus's documents, and its own; centred, and of length 1."""
+    """The queries' scores for the guide's documents, and its own; centred, and of length 1."""
     ranks = ranks_in_pool(batch.need, batch.pool)
     places = np.flatnonzero(ranks < np.inf)
     distances = values_of(batch.keys[:, places]).astype(np.float64)
     is_found = distances < np.inf
     worst = np.max(distances, axis=1, keepdims=True, where=is_found, initial=0)
     scores = -np.where(is_found, distances, batch.need.formula.highest or worst)
-    theirs = consensus_of(batch.need).scores[ranks[places].astype(np.int64) - 1][None]
+    theirs = batch.need.guide.scores[ranks[places].astype(np.int64) - 1][None]
     ours, wanted = (
         unit(x - x.sum(axis=1, keepdims=True) / max(len(places), 1)) for x in (scores, theirs)
     )
     return ours, wanted[0]
 
 
-@SIGNALS.register("consensus.correlation")
 def correlation(batch: Batch) -> np.ndarray:
-    """Of its scores with those of the consensus. A word that lifts a few top documents can raise
+    """Of its scores with those of the guide. A word that lifts a few top documents can raise
     the agreement; only one that suits the whole need raises this."""
     ours, wanted = _directions(batch)
     return np.einsum("qd,d->q", ours, wanted)
 
 
-@SIGNALS.register("consensus.fidelity")
 def fidelity(batch: Batch) -> np.ndarray:
     """The correlation of its scores with those of the user's query."""
     ours, _ = _directions(batch)
     return np.einsum("qd,d->q", ours, ours[0])
 
 
-@SIGNALS.register("consensus.added_share")
 def added_share(batch: Batch) -> np.ndarray:
     """Additions for each of the user's terms: one word changes a short query more."""
     typed = set(batch.need.q0)
     return np.array([len(set(query) - typed) / len(typed) for query in batch.queries])
 
 
-@SIGNALS.register("consensus.deletions")
 def deletions(batch: Batch) -> np.ndarray:
     return np.array([len(set(batch.need.q0).difference(query)) for query in batch.queries], float)
 
 
-@SIGNALS.register("consensus.is_typed")
 def is_typed(batch: Batch) -> np.ndarray:
     """Its weight is the margin by which another query must beat the user's."""
     return np.array([query == batch.need.q0 for query in batch.queries], float)
+
+
+GUIDED_SIGNALS: dict[str, Signal] = {
+    "consensus.agreement_30": lambda batch: agreement(batch, 30),
+    "consensus.agreement_5": lambda batch: agreement(batch, 5),
+    "consensus.correlation": correlation,
+    "consensus.fidelity": fidelity,
+    "consensus.added_share": added_share,
+    "consensus.deletions": deletions,
+    "consensus.is_typed": is_typed,
+}

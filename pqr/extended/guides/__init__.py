@@ -1,0 +1,8 @@
+"""What makes a guide. Read in this order:
+
+choice.py     which guide a request gets
+consensus.py  a learned re-ranker, whose ranking serves as pseudo-judgments
+shortlist.py  the documents that it orders; word_forms.py expands the query that finds them
+evidence.py   its features of each document
+fitting.py    how its weights are learned
+"""

@@ -6,7 +6,8 @@ tells the documents apart. Feedback reads the first stage's scores, and is stand
 
 import numpy as np
 
-from pqr.extended.guides.shortlist import EVIDENCE, Shortlist, adjacent_terms, standardised
+from pqr.extended.guides.shortlist import Evidence, Shortlist
+from pqr.extended.vectors import standardised
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.bm25 import BM25Scorer, bm25_idfs
@@ -23,7 +24,6 @@ def _on_bm25s_scale(shortlist: Shortlist, values: np.ndarray) -> np.ndarray:
     return (values - values.mean()) / (shortlist.bm25.std() + 0.01 * shortlist.bm25.mean())
 
 
-@EVIDENCE.register("terms.bm25")
 def bm25(shortlist: Shortlist) -> np.ndarray:
     """BM25, at a setting that forgives length."""
     weights = shortlist.shares * bm25_idfs(shortlist.index, shortlist.terms)
@@ -31,7 +31,6 @@ def bm25(shortlist: Shortlist) -> np.ndarray:
     return _on_bm25s_scale(shortlist, saturated @ weights)
 
 
-@EVIDENCE.register("terms.topical")
 def topical(shortlist: Shortlist) -> np.ndarray:
     """BM25 with each term weighted by the root of its residual IDF. A word that names a subject
     recurs in the documents that have it; one such as "describe" is spread as by chance."""
@@ -42,14 +41,12 @@ def topical(shortlist: Shortlist) -> np.ndarray:
     return _on_bm25s_scale(shortlist, shortlist.saturated(shortlist.exact_counts) @ weights)
 
 
-@EVIDENCE.register("terms.coverage")
 def coverage(shortlist: Shortlist) -> np.ndarray:
     """Whether it contains nearly all of the query, by IDF."""
     weights = shortlist.form_weights
     return _on_bm25s_scale(shortlist, ((shortlist.form_counts > 0) @ weights / weights.sum()) ** 4)
 
 
-@EVIDENCE.register("positions.early")
 def early(shortlist: Shortlist) -> np.ndarray:
     """How soon each term first occurs: a title or an opening says what a text is about."""
     firsts = np.full(shortlist.exact_counts.shape, np.inf)
@@ -59,7 +56,6 @@ def early(shortlist: Shortlist) -> np.ndarray:
     return _on_bm25s_scale(shortlist, earliness(firsts) @ shortlist.form_weights)
 
 
-@EVIDENCE.register("positions.phrases")
 def phrases(shortlist: Shortlist) -> np.ndarray:
     """BM25 of the query's adjacent terms, where they stand as they were typed or closer. A pair's
     IDF is that within the shortlist."""
@@ -67,7 +63,7 @@ def phrases(shortlist: Shortlist) -> np.ndarray:
     if not index.has_positions:
         return np.zeros(size)
     column_of = {term: column for column, term in enumerate(shortlist.terms.tolist())}
-    pairs = adjacent_terms(shortlist.parsed)
+    pairs = shortlist.parsed.adjacent_terms
     columns, rows, places = shortlist.occurrences
     bounds, keys = columns.searchsorted(np.arange(len(column_of) + 1)), (rows << 32) + places
     counts = np.zeros((size, len(pairs)))
@@ -124,16 +120,25 @@ def neighbours_scores(shortlist: Shortlist, similarities: np.ndarray) -> np.ndar
     return focus(shortlist, shortlist.first_scores) * (values - values.mean())
 
 
-@EVIDENCE.register("feedback.neighbours")
 def neighbours(shortlist: Shortlist) -> np.ndarray:
     """How well its ten nearest neighbours scored in the first stage."""
     return neighbours_scores(shortlist, shortlist.similarities)
 
 
-@EVIDENCE.register("latent.top_documents")
 def top_documents(shortlist: Shortlist) -> np.ndarray:
     """Its similarity in LSA space to the first stage's best three."""
     similarities = shortlist.lsa_similarities[best_rows(shortlist, _TOP_DOCUMENTS)]
     return focus(shortlist, shortlist.first_scores) * standardised(
         similarities.mean(axis=0, dtype=np.float64)
     )
+
+
+TERM_EVIDENCE: dict[str, Evidence] = {
+    "terms.bm25": bm25,
+    "terms.topical": topical,
+    "terms.coverage": coverage,
+    "positions.early": early,
+    "positions.phrases": phrases,
+    "feedback.neighbours": neighbours,
+    "latent.top_documents": top_documents,
+}

@@ -19,9 +19,8 @@ from pqr.errors import require
 from pqr.extended.guides.consensus import Weights, evidence_matrix, shortlist_for
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.newton import minimise
+from pqr.models.settings import STAGES, ModelSettings
 from pqr.parallel import Workers
-from pqr.reformulation.retriever import request_for
-from pqr.search.settings import Settings
 
 _PENALTY = 0.1  # that keeps a weight near 0, where there is no prior
 _PRIOR_TOPICS = 100.0  # the shipped weights weigh as much as about this many topics
@@ -52,13 +51,13 @@ def objective(
 def fit_consensus(
     topics: Sequence[JudgedTopic],
     names: Mapping[str, Sequence[str]],
-    settings: Settings,
+    settings: ModelSettings,
     workers: Workers,
 ) -> dict[str, dict[str, float]]:
     """The weights of both stages, for the evidence that `names` gives each. They stay near those
     in `settings`, if it has any, unless the topics say otherwise."""
     learned: dict[str, dict[str, float]] = {}
-    for stage in ("first_stage", "consensus"):
+    for stage in STAGES:
         task = partial(examples_of, names[stage], [learned.get("first_stage", {})], settings)
         examples = [example for (example,) in workers.map_small(task, topics)]
         learned[stage] = fit_weights(
@@ -68,11 +67,14 @@ def fit_consensus(
 
 
 def examples_of(
-    names: Sequence[str], first_stages: Sequence[Weights], settings: Settings, topic: JudgedTopic
+    names: Sequence[str],
+    first_stages: Sequence[Weights],
+    settings: ModelSettings,
+    topic: JudgedTopic,
 ) -> list[Example | None]:
     """The topic's example under each of these first stages, which share one shortlist. They are
     None if that has no relevant document."""
-    request = request_for(topic.index, topic.text, settings)
+    request = topic.request(settings)
     if not request.query:
         return [None] * len(first_stages)
     shortlist, _, _ = shortlist_for(request, settings.pool_depth, settings.encoder)

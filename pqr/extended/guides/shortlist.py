@@ -2,21 +2,19 @@
 
 from collections.abc import Callable
 from functools import cached_property, wraps
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from pqr.errors import require
 from pqr.extended.guides.word_forms import Forms
+from pqr.extended.vectors import standardised, unit
 from pqr.index.arrays import among, distinct, largest_by_row
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
-from pqr.registry import Registry
 from pqr.retrieval.bm25 import BM25Scorer, idf
 
 Evidence = Callable[["Shortlist"], np.ndarray]
-EVIDENCE: Registry[Evidence] = Registry("evidence", "evidence")
 _FORM_WEIGHT = 0.5  # of an occurrence of another form of a word
 _TOP_TERMS = 48  # that stand for a document when it is compared with others
 
@@ -159,15 +157,6 @@ class Shortlist:
         return vectors @ vectors.T
 
 
-def adjacent_terms(query: ParsedQuery) -> dict[tuple[int, int], int]:
-    """Each two different terms that were typed in a row, and how many words apart: stop words can
-    lie between them."""
-    neighbours = pairwise(query.by_position.values())
-    return {
-        (a, b): right.position - left.position for (left, a), (right, b) in neighbours if a != b
-    }
-
-
 def checked(name: str, evidence: Evidence) -> Evidence:
     """A user's evidence, which may be on any scale, standardised within each topic."""
 
@@ -181,13 +170,3 @@ def checked(name: str, evidence: Evidence) -> Evidence:
         return standardised(values)
 
     return on_our_scale
-
-
-def unit(rows: np.ndarray) -> np.ndarray:
-    return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + np.float32(1e-12))
-
-
-def standardised(values: np.ndarray) -> np.ndarray:
-    """Mean 0 and deviation 1; all 0 if they differ only by rounding."""
-    spread = values.std()
-    return (values - values.mean()) / (spread if spread > 1e-6 * np.abs(values).max() else np.inf)
