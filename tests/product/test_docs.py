@@ -91,7 +91,10 @@ def test_the_demo_leaves_a_report_and_commands_that_work(cli, checkout, tmp_path
     assert "derived" in out and re.search(r"(?m)^PQR +0\.\d{4}", out)
     assert re.search(r"(?m)^PQR \(paper\) +0\.\d{4}", out) and "extended " not in out
     shown = re.findall(r"(?m)^  [\d.]+ -> [\d.]+  (.*)  ->  (.*)", out)
-    assert 3 <= len(shown) <= 5 and all(typed.lower() != best for typed, best in shown)
+    # It shows five, unless fewer changed; how many do varies with SciPy's version.
+    changed = int(re.search(r"differs from the typed one on (\d+) of", out)[1])
+    assert len(shown) == min(changed, 5) > 0
+    assert all(typed.lower() != best for typed, best in shown)
     assert (tmp_path / "pqr-demo" / "experiment" / "report.html").exists()
     *suggested, last = re.findall(r"(?m)^  pqr (.*)", out)
     assert len(suggested) == 3 and all(cli(*shlex.split(command)).out for command in suggested)

@@ -3,6 +3,7 @@
 import random
 import re
 from collections import Counter
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -31,8 +32,17 @@ def test_it_learns_the_weights_that_the_fast_code_does(synthetic, slow):
     ours = textbook.Settings(200, passes=1, **settings)
     model = textbook.train(corpus, topics[:16], topics[16:], ours)
     weights = np.array([model.weights[name] for name in fast.signals]) * fast.scales
-    assert weights == pytest.approx(fast.weights, abs=0.01 * abs(weights).max()) and weights.any()
+    assert weights == pytest.approx(fast.weights, abs=0.01 * abs(weights).max())
     assert model.merged == fast.settings.merged
+
+    # It has learned: of two queries for a topic that it did not train on, it picks the better.
+    shares = []
+    for need in (textbook.Need(corpus, topic, ours) for topic in topics[16:]):
+        scores, parents = textbook.query_search(need, textbook.oracle)
+        predicted = {q: model.predict(need, q, parents[q]) for q in scores}
+        pairs = [(a, b) for a, b in permutations(scores, 2) if scores[a] > scores[b]]
+        shares.append(np.mean([predicted[a] > predicted[b] for a, b in pairs]))
+    assert min(shares) > 0.55  # chance is 0.5
 
 
 def test_its_perturbed_queries_meet_the_papers_conditions(synthetic, slow):
