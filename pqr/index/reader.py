@@ -25,6 +25,7 @@ from pqr.index.positions import Positions
 from pqr.index.store import Stored
 from pqr.index.strings import Strings
 from pqr.index.texts import Texts, preview_of
+from pqr.index.unstemming import word_with_stem
 
 # A table of all the ids pays once many are sought: 60 of its rows cost about one binary search.
 _ROWS_A_SEARCH, _LARGEST_TABLE = 60, 3_000_000
@@ -212,7 +213,8 @@ class IndexReader:
         if term >= self.first_phrase:
             return f'"{self.spell(self.pair_of(term))}"'
         words, counts = self.words_of(term, term + 1)
-        return words[int(counts.argmax())].decode().removeprefix(LITERAL)
+        word = words[int(counts.argmax())].decode().removeprefix(LITERAL)
+        return word_with_stem(self.analyzer, word) if self.is_imported else word
 
     def words_of(self, first: int, end: int) -> tuple[Strings, np.ndarray]:
         """The words of a range of terms, and how often each occurs."""

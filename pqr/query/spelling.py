@@ -40,7 +40,18 @@ def check_spelling(
     names = {start for start, _, _ in index.analyzer.names(text, spans)}
     words = dict.fromkeys(word for start, _, word in spans if start not in names)
     found = CORRECTORS[corrector](index, [w for w in words if index.find_possessive(w) is None])
-    return found, getattr(found, "suggestions", {})
+    return _as_words(index, found), _as_words(index, getattr(found, "suggestions", {}))
+
+
+def _as_words(index: IndexReader, corrections: Mapping[str, str]) -> Mapping[str, str]:
+    """An imported index's vocabulary is of stems, which would be stemmed again."""
+    if not index.is_imported:
+        return corrections
+    terms = {typo: index.terms.find(word) for typo, word in corrections.items()}
+    return {
+        typo: corrections[typo] if term is None else index.spelling(term)
+        for typo, term in terms.items()
+    }
 
 
 def correct_carefully(index: IndexReader, words: Sequence[str]) -> Corrections:
