@@ -14,6 +14,6 @@ def word_with_stem(analyzer: Analyzer, stem: str) -> str:
     guesses = [stem + ending for ending in _ENDINGS]
     if stem.endswith("i"):  # as studi is, for study
         guesses.insert(1, stem[:-1] + "y")
-    words = (word for word in guesses if analyzer.term(word) == stem)
+    words = (word for word in guesses if analyzer.terms(word) == [stem])
     first = next(words, stem)
     return first if is_english(first) else next(filter(is_english, words), first)
