@@ -13,6 +13,7 @@ from pqr.api import train as train
 from pqr.errors import PqrError as PqrError
 from pqr.extended.guides.shortlist import Shortlist as Shortlist
 from pqr.extended.retriever import Consensus as Consensus
+from pqr.extended.retriever import Weighted as Weighted
 from pqr.formats.judged.qrels import read_qrels as read_qrels
 from pqr.formats.judged.qrels import write_qrels as write_qrels
 from pqr.formats.judged.runs import read_run as read_run

@@ -1,4 +1,5 @@
-"""Show the reformulations that PQR would merge, best first, as words you could type.
+"""Show the reformulations that PQR would merge, best first, as words you could type,
+and under them one weighted query in Lucene's syntax.
 
 examples:
   pqr reformulate --index my-index "ocean tides" --explain
@@ -14,15 +15,18 @@ from itertools import islice
 from pqr.cli import options
 from pqr.errors import require
 from pqr.experiment.page import TREE_LEGEND, draw_tree, page
+from pqr.extended.following.weighted import DECIMALS, weighted_query
 from pqr.extended.retriever import Reason, describe, reasons
 from pqr.files import check_output, write_text
 from pqr.formats.text import printable
 from pqr.models.model import Model
+from pqr.query.printing import as_lucene
 from pqr.reformulation.display import reformulations, search_tree
 from pqr.reformulation.explain import explain
 from pqr.reformulation.retriever import PQR
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
+from pqr.search.need import Need
 
 _SHOWN_SIGNALS, _SHOWN_DOCUMENTS = 3, 5
 
@@ -45,6 +49,9 @@ def _reformulate(model: Model, explained: bool, request: Request) -> dict:
     outcome = model.search_graph(request, observer) if query else None
     found = reformulations(outcome) if outcome else []
     answer: dict = {"reformulations": [each._asdict() for each in found]}
+    if model.follows_a_guide:
+        need = outcome.need if outcome else Need(request.index, request, model.settings)
+        answer["weighted"] = as_lucene(weighted_query(need), DECIMALS)
     if query.corrections:
         answer["mended"] = dict(query.corrections)
     if query.suggestions:
@@ -64,6 +71,8 @@ def _reformulate(model: Model, explained: bool, request: Request) -> dict:
 def _print(answer: dict) -> None:
     for each in answer["reformulations"]:
         print(f"{each['score']:8.3f}  {each['query']}")
+    if answer.get("weighted"):
+        print(f"\nAs one weighted query:\n  {printable(answer['weighted'])}")
     if answer.get("path"):
         print("\nThe path to the best query, with the signals that moved its score most:")
     for step in answer.get("path", ()):

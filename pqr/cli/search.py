@@ -13,7 +13,7 @@ from contextlib import nullcontext
 from functools import partial
 from inspect import signature
 from itertools import accumulate
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pqr.cli import options
 from pqr.errors import PqrError, log, require
@@ -21,11 +21,15 @@ from pqr.files import check_output, replacing
 from pqr.formats.text import printable
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
-from pqr.retrieval.baselines import BASELINES, BM25RM3, RM3
+from pqr.retrieval.baselines import BASELINES
+from pqr.retrieval.expanding import ExpandingRetriever
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever, results_by_topic
 from pqr.snippets.passages import Piece, best_passage, marked
+
+if TYPE_CHECKING:
+    from pqr.parallel import Workers
 
 # What a typed query to a baseline does not need is imported where it is used, for a quick start.
 
@@ -42,9 +46,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--output", metavar="RUN", help="where the run goes (default: standard output)")
     add(
         "--method",
-        choices=(*_BASELINES, "consensus", "pqr"),
+        choices=(*_BASELINES, "consensus", "weighted", "pqr"),
         default="pqr",
-        help="default: pqr; consensus is the re-ranker that it follows, and not PQR",
+        help="default: pqr; consensus is the re-ranker that it follows, and weighted is one query",
     )
     add("--hits", type=options.positive, metavar="N", help="default: 1000, or 10 for a QUERY")
     add("--rerank", metavar="RUN", help="order this run's documents, and no others")
@@ -58,7 +62,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--term-weight", type=float, metavar="X", help="sdm: of single words (0.85)")
     add("--ordered-weight", type=float, metavar="X", help="sdm: of pairs as phrases (0.1)")
     add("--unordered-weight", type=float, metavar="X", help="sdm: of pairs within 8 words (0.05)")
-    add("--expansion", action="store_true", help="rm3: print the query in Indri's language instead")
+    add("--expansion", action="store_true", help="weighted, rm3: print the query, not its results")
+    add("--syntax", choices=("indri", "lucene"), help="of --expansion (indri)")
     options.add_model(parser)
     options.add_workers(parser)
     options.add_settings(parser)
@@ -76,11 +81,13 @@ def _retriever(index: Index, arguments: Namespace) -> Retriever:
 
 
 def _learned(index: Index, arguments: Namespace, **settings: Any) -> Retriever:
-    from pqr.extended.retriever import NOT_PQR, Consensus
+    from pqr.extended.retriever import NOT_PQR, Consensus, Weighted
     from pqr.reformulation.retriever import PQR
 
     if arguments.method == "pqr":
         return PQR(index, options.model(arguments), **settings)
+    if arguments.method == "weighted":
+        return Weighted(index, options.model(arguments))
     method = Consensus(index, options.model(arguments))
     log.warning(NOT_PQR)
     return method
@@ -131,12 +138,18 @@ def _show_results(retriever: Retriever, text: str, hits: int, explained: bool) -
             print(f"{'':5}{why(docno)}")
 
 
-def _expansions(retriever: Retriever, topics: dict[str, str]) -> Iterator[str]:
-    require(isinstance(retriever, RM3 | BM25RM3), "--expansion needs --method rm3 or bm25-rm3")
-    assert isinstance(retriever, RM3 | BM25RM3)
-    for topic, text in topics.items():
-        expansion = retriever.indri_query(text)
-        yield f"{topic}\t{expansion}\n" if topic else f"{expansion}\n"
+def _expansions(
+    retriever: Retriever, topics: dict[str, str], syntax: str, workers: "Workers"
+) -> Iterator[str]:
+    if not isinstance(retriever, ExpandingRetriever):
+        raise PqrError("--expansion needs --method weighted, rm3 or bm25-rm3")
+    requests = [
+        retriever._request(text, f"topic {topic}" if topic else "query")
+        for topic, text in topics.items()
+    ]
+    queries = workers.map_small(partial(retriever._printed, syntax), requests)
+    for topic, query in zip(topics, queries, strict=True):
+        yield f"{topic}\t{query}\n" if topic else f"{query}\n"
 
 
 def _tag(retriever: Retriever, method: str) -> str:
@@ -153,6 +166,7 @@ def run(arguments: Namespace) -> None:
     require(query is None or not arguments.output, "--output writes a run, which needs --topics")
     require(query is not None or not arguments.explain, "--explain needs a QUERY")
     require(query is None or not arguments.rerank, "--rerank needs --topics, to match the run's")
+    require(arguments.expansion or not arguments.syntax, "--syntax needs --expansion")
     if query is not None and not arguments.expansion:
         _show_results(retriever, query, arguments.hits or 10, arguments.explain)
         return
@@ -167,11 +181,15 @@ def run(arguments: Namespace) -> None:
     with options.workers(arguments) as workers, output as file:
         shown = bool(arguments.output) or not sys.stdout.isatty()
         hits = arguments.hits or max(map(len, (given or {}).values()), default=1000)
-        results = results_by_topic(
-            retriever, topics, hits, workers, shown, arguments.remove_query, given
-        )
-        lines, size = (format_topic(*each, tag) for each in results), 0
-        for text in _expansions(retriever, topics) if arguments.expansion else lines:
+        if arguments.expansion:
+            lines = _expansions(retriever, topics, arguments.syntax or "indri", workers)
+        else:
+            results = results_by_topic(
+                retriever, topics, hits, workers, shown, arguments.remove_query, given
+            )
+            lines = (format_topic(*each, tag) for each in results)
+        size = 0
+        for text in lines:
             size += file.write(text.encode())
         remedy = "the run's topic ids and docnos" if given else "the index and --topic-field"
         require(size, f"no topic matched any document, so there is no run; check {remedy}")

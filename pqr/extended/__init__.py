@@ -4,5 +4,5 @@ guide.py     the Guide
 guides/      what makes one
 following/   what follows any one
 training.py  fitting the consensus to a user's judgments
-retriever.py the consensus as a method of its own
+retriever.py the consensus and the weighted query, as methods of their own
 """

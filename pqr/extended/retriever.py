@@ -1,4 +1,4 @@
-"""The consensus as a method of its own. It is not PQR: no keyword queries give its ranking."""
+"""The consensus and the weighted query, as methods of their own. Neither is PQR."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -6,15 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pqr.errors import require
+from pqr.extended.following import weighted
 from pqr.extended.guide import Guide
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader
 from pqr.models.model import Model, checked_model
+from pqr.query.printing import Clause
 from pqr.reformulation.explain import largest_first
 from pqr.reformulation.retriever import LearnedRetriever
+from pqr.retrieval.expanding import ExpandingRetriever
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import check_hits
+from pqr.search.need import Need
 
 NOT_PQR = "the consensus is not PQR: it scores documents directly, and merges no keyword queries"
 
@@ -94,6 +98,59 @@ class Consensus(LearnedRetriever):
         steps = np.arange(1, len(found.pool) - len(found.ranking) + 1) / 16
         scores = np.concatenate([found.scores, (found.scores[-1] - steps).astype(np.float32)])
         return Ranking(found.pool, scores).cut(hits)
+
+
+class Weighted(LearnedRetriever, ExpandingRetriever):
+    """One query with weights, fitted to the consensus, that any engine can run.
+
+    Its results are those of BM25 with k1 1.2 and b 0.75. `expansion`, `indri_query` and
+    `lucene_query` give the query itself.
+
+    Parameters
+    ----------
+    index : Index
+        The index to search.
+    model : Model or path, optional
+        A model of your own, from `train`.
+    variant : {"extended", "neural"}, default "extended"
+        Instead of that, a model that ships.
+    encoder : str, path or object, optional
+        The neural variant's sentence encoder.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> pqr.Weighted(index).lucene_query("tides in C++")
+    'tides^1.00 "C++"^1.00'
+    """
+
+    _decimals = weighted.DECIMALS
+
+    def __init__(
+        self,
+        index: IndexReader,
+        model: Model | PathLike | None = None,
+        variant: str | None = None,
+        *,
+        encoder: Any = None,
+    ) -> None:
+        model = checked_model(model, variant).with_encoder(encoder)
+        require(
+            model.follows_a_guide,
+            "a weighted query is fitted to the consensus, which the paper's variant lacks; "
+            "use the extended or the neural variant",
+        )
+        super().__init__(index, model)
+
+    def __repr__(self) -> str:
+        return f"Weighted(variant={self.model.variant!r})"
+
+    def _clauses(self, request: Request) -> list[Clause]:
+        return weighted.weighted_query(Need(self.index, request, self.model.settings))
+
+    def _rank(self, request: Request, hits: int) -> Ranking:
+        return weighted.ranking_by(self._clauses(request), request, hits)
 
 
 def reasons(index: IndexReader, guide: Guide) -> dict[str, Reason]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import NoReturn
 
@@ -32,12 +32,6 @@ def parse_indri(index: IndexReader, text: str, label: str = "query") -> ParsedQu
     if parser.unknown:
         notices.append(f"stop words and unknown words match nothing: {some(parser.unknown)}")
     return ParsedQuery(text, terms, features=tuple(weights.items()), notices=tuple(notices))
-
-
-def as_indri(weights: Mapping[str, float]) -> str:
-    """Weighted words as a query."""
-    listed = " ".join(f"{weight:.9f} {word}" for word, weight in weights.items())
-    return f"#weight( {listed} )" if weights else ""
 
 
 class _Parser:
@@ -115,11 +109,16 @@ class _Parser:
                 token, f"over the limit of {limits.QUERY_WORDS:,} words; shorten the query"
             )
         if re.fullmatch(r'"[^\s"]+"', text):  # a term as the index has it, not to be stemmed again
-            return [self._known(text, self._index.terms.find(text[1:-1].lower()))]
+            return [self._known(text, self._term_or_literal(text[1:-1]))]
         has_field = len(words) > 1 and re.search(r"\.[^\W\d]{2}", text)
         if has_field or not 0 < len(words) <= limits.QUERY_NESTING or _SYNTAX.search(text):
             self._refuse(token, "expected one word; write a phrase as #1( a b ), with no fields")
         return [self._word(word) for word in words]
+
+    def _term_or_literal(self, name: str) -> int | None:
+        """Terms are in lower case, so "US" is the literal even where "us" is a term."""
+        term, literal = self._index.terms.find(name.lower()), self._index.find_literal(name)
+        return literal if term is None or (literal is not None and name.isupper()) else term
 
     def _word(self, word: str) -> Feature:
         if word.rstrip("+#") in self._index.analyzer.stopwords:

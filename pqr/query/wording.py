@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pqr.analysis.stopwords import LUCENE_STOP_WORDS
 from pqr.index.reader import IndexReader
 from pqr.query.letters import HYPHENS
+from pqr.query.names import typed_names
 from pqr.query.parsed import ParsedQuery
 
 
@@ -126,6 +127,41 @@ def _inner_stop_words(index: IndexReader, query: ParsedQuery) -> set[int]:
         for word, position, start, _ in index.analyzer.tokens(query.text)
         if {position - 1, position + 1} <= known and len(word) > 3 and word not in LUCENE_STOP_WORDS
     }
+
+
+def typed_spellings(index: IndexReader, query: ParsedQuery) -> dict[int, str]:
+    """Each term as it was typed, so that another engine can analyse it in its own way. Only a
+    literal, such as C++ or U.S., keeps its capitals."""
+    spellings = {term: index.spelling(term) for term in query.distinct_terms}
+    for token, term in reversed(query.placed_terms):
+        typed = query.text[token.start : token.end]
+        if token in query.literals:
+            spellings[term] = typed
+        else:
+            is_whole = index.analyzer.words(typed.lower()) == [token.word]
+            spellings[term] = typed.lower() if is_whole else token.word
+    return spellings
+
+
+def typed_phrases(index: IndexReader, query: ParsedQuery) -> list[str]:
+    """What stands in quotes, and names such as k-means. One word that is a term is no phrase."""
+    quoted = [query.text[start + 1 : end - 1] for start, end in query.phrases]
+    names = [word.text for word in typed_words(index, query) if "-" in word.text]
+    phrases = dict.fromkeys(text.strip('"').lower() for text in quoted + names)
+    terms = {token.word.lower() for token in query.tokens}
+    words_in = {text: [token.word for token in index.analyzer.tokens(text)] for text in phrases}
+    return [text for text, words in words_in.items() if len(words) > 1 or {*words} - terms]
+
+
+def absent_words(index: IndexReader, query: ParsedQuery) -> list[str]:
+    """Typed words that this index lacks, and another engine may have."""
+    tokens = list(index.analyzer.tokens(query.text))
+    names, unknown = typed_names(index, query.text, tokens), set(query.unknown_words)
+    absent = [token for token in tokens + names if token.word in unknown]
+    absent += [name for name in names if "&" in name.word and name not in query.literals]
+    typed = [query.text[token.start : token.end] for token in absent]
+    words = [text.lower() if text.isalnum() else text for text in typed]
+    return list(dict.fromkeys(words + [typo for typo, _ in query.corrections]))
 
 
 def fixed_terms(index: IndexReader, query: ParsedQuery) -> set[int]:

@@ -47,11 +47,7 @@ class LearnedRetriever(Retriever):
 
     def _can_rank(self, request: Request) -> bool:
         """It starts from the query's results, so there must be one."""
-        if request.among:
-            terms = request.query.distinct_terms
-            terms += [possessive for _, possessive in request.query.possessives]
-            return request.among.contain_any(self.index, terms)
-        return bool(request.query)
+        return request.has_results
 
 
 class PQR(LearnedRetriever):

@@ -5,7 +5,7 @@ request.py     a query with its filter (among.py), its quoted phrases (phrases.p
                of proximity.py and possessives.py
 likelihood.py  query likelihood
 bm25.py        BM25
-rm3.py         relevance models, and feedback with them
+rm3.py         relevance models, and feedback with them; expanding.py prints such a query
 windows.py     where words occur together; indri.py scores those, and sdm.py writes one such query
 reranking.py   term scores in a fixed set of documents, for PQR's candidates; early.py adds to them
 index.py       the public IndexReader, which adds snippets to the reader

@@ -7,12 +7,14 @@ from typing import Any
 from pqr.errors import require
 from pqr.formats import limits
 from pqr.index.reader import IndexReader
-from pqr.query.indri_syntax import as_indri, parse_indri
+from pqr.query.indri_syntax import parse_indri
 from pqr.query.parsed import ParsedQuery, TermWeights
 from pqr.query.parser import parse
+from pqr.query.printing import Clause
 from pqr.query.structured import Structured
 from pqr.retrieval import rm3
 from pqr.retrieval.bm25 import BM25Scorer
+from pqr.retrieval.expanding import ExpandingRetriever
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import structured_likelihood
 from pqr.retrieval.likelihood import DEFAULT_MU, Dirichlet
@@ -97,18 +99,13 @@ class BM25(_ByFormula):
         return BM25Scorer(self.k1, self.b)
 
 
-class _WithFeedback(_ByFormula):
+class _WithFeedback(_ByFormula, ExpandingRetriever):
     _feedback: rm3.Feedback
+    _decimals = 9
 
-    def expansion(self, query: str) -> dict[str, float]:
-        """The expanded query's words and their weights, heaviest first."""
-        weights = self._expand(self._request(query).query)
-        heaviest_first = sorted(weights.items(), key=lambda item: -item[1])
-        return {self.index.spelling(term): weight for term, weight in heaviest_first}
-
-    def indri_query(self, query: str) -> str:
-        """The expanded query in Indri's language."""
-        return as_indri(self.expansion(query))
+    def _clauses(self, request: Request) -> list[Clause]:
+        heaviest_first = sorted(self._expand(request.query).items(), key=lambda item: -item[1])
+        return [Clause(self.index.spelling(term), weight, term) for term, weight in heaviest_first]
 
     def _parameters(self) -> dict[str, Any]:
         parameters = super()._parameters()

@@ -7,8 +7,8 @@ import numpy as np
 from pqr.formats import limits
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
-from pqr.retrieval.bm25 import BM25Scorer
-from pqr.retrieval.ranking import DocumentScores
+from pqr.retrieval.bm25 import BM25Scorer, bm25_idfs
+from pqr.retrieval.ranking import NO_SCORES, DocumentScores
 from pqr.retrieval.term_scores import sum_by_merging, sum_for_all
 from pqr.retrieval.windows import phrase_frequencies
 
@@ -38,19 +38,40 @@ def match_phrases(
     return (sum_by_merging(matches) if matches else None), notices
 
 
-def _by_positions(index: IndexReader, phrase: str) -> tuple[np.ndarray, bool]:
-    """The documents that have its terms at the right distances, and whether it has stop words,
-    which positions cannot check."""
-    tokens, placed = list(index.analyzer.tokens(phrase)), []
-    for word, position, _, _ in tokens:
+def placed_terms(index: IndexReader, phrase: str) -> list[tuple[int, int | None]]:
+    """Each term of a phrase after its position. A stop word has none; an unknown word's is None."""
+    placed = []
+    for word, position, _, _ in index.analyzer.tokens(phrase):
         if index.analyzer.literal(word):
             placed.append((position, index.find_literal(word)))
         elif index.analyzer.term(word):
             placed.append((position, index.find_word(word)))
+    return placed
+
+
+def _by_positions(index: IndexReader, phrase: str) -> tuple[np.ndarray, bool]:
+    """The documents that have its terms at the right distances, and whether it has stop words,
+    which positions cannot check."""
+    tokens, placed = list(index.analyzer.tokens(phrase)), placed_terms(index, phrase)
     if not placed:
         return np.arange(index.document_count if tokens and index.has_text else 0), True
     documents, _ = phrase_frequencies(index, placed, tokens[-1].position + 1)
     return documents, len(placed) < len(tokens)
+
+
+def phrase_scores(index: IndexReader, phrase: str) -> DocumentScores:
+    """BM25 of a phrase, as in Lucene: its IDF is the sum of its terms', and a stop word in it
+    stands for any word."""
+    placed = placed_terms(index, phrase)
+    terms = [term for _, term in placed]
+    if not (placed and index.has_positions) or None in terms:
+        return NO_SCORES
+    first, last = placed[0][0], placed[-1][0]
+    from_the_first = [(position - first, term) for position, term in placed]
+    documents, counts = phrase_frequencies(index, from_the_first, last - first + 1)
+    saturated = counts / (counts + BM25Scorer().norms(index, documents))
+    scores = bm25_idfs(index, np.array(terms)).sum() * saturated
+    return DocumentScores(documents, scores.astype(np.float32))
 
 
 def _best_within(

@@ -39,6 +39,14 @@ class Request:
         """Whether nothing can match. A phrase of stop words has no terms, and yet can."""
         return not (self.query or self.phrase_matches)
 
+    @property
+    def has_results(self) -> bool:
+        """Whether any document that passes the filter contains any of the terms."""
+        if not self.among:
+            return bool(self.query)
+        possessives = [possessive for _, possessive in self.query.possessives]
+        return self.among.contain_any(self.index, self.query.distinct_terms + possessives)
+
     def retrieve(self, weights: TermWeights, formula: Formula, hits: int) -> Ranking:
         """The best documents for these terms, which may be a reformulation of the query."""
         boosts = [

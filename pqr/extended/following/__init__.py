@@ -6,4 +6,5 @@ pool.py        the guide's documents as the pool
 candidates.py  edges that lead towards the guide
 signals.py     how well a query agrees with the guide
 merge.py       choosing and fusing queries that together come nearest to the guide
+weighted.py    one query, with weights that are fitted to the guide
 """

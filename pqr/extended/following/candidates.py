@@ -48,14 +48,21 @@ def _residuals(batch: Batch, rows: Sequence[int]) -> np.ndarray:
 @memoized
 def _addable(need: Need) -> tuple[np.ndarray, np.ndarray]:
     """The words that can be added; and the guide's best documents by their BM25 scores."""
-    index, best = need.index, need.guide.ranking[:_COMPARED]
-    terms, counts, sizes = index.forward.rows(best)
+    words, saturated = addable_words(need, need.guide.ranking[:_COMPARED])
+    return words, saturated * need.index.inverse_document_frequencies(words)
+
+
+def addable_words(need: Need, documents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The words that the first of these documents share; and all the documents by BM25's
+    tf / (tf + norm) of those words."""
+    index = need.index
+    terms, counts, sizes = index.forward.rows(documents)
     words = shared_words(need, terms[: sizes[:_SUPPORTERS].sum()])
     entries, columns = among(terms, words)
-    rows, tf = np.repeat(np.arange(len(best)), sizes)[entries], counts[entries]
-    saturated = np.zeros((len(best), len(words)))
-    saturated[rows, columns] = tf / (tf + BM25Scorer().norms(index, best)[rows])
-    return words, saturated * index.inverse_document_frequencies(words)
+    rows, tf = np.repeat(np.arange(len(documents)), sizes)[entries], counts[entries]
+    saturated = np.zeros((len(documents), len(words)))
+    saturated[rows, columns] = tf / (tf + BM25Scorer().norms(index, documents)[rows])
+    return words, saturated
 
 
 def shared_words(need: Need, terms: np.ndarray) -> np.ndarray:

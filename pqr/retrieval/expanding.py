@@ -1,0 +1,34 @@
+"""What the methods share that search with one weighted query, and can print it."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+from pqr.query.printing import Clause, as_indri, as_lucene
+from pqr.retrieval.request import Request
+from pqr.retrieval.retrievers import Retriever
+
+
+class ExpandingRetriever(Retriever):
+    _decimals: ClassVar[int]  # of a printed weight
+
+    @abstractmethod
+    def _clauses(self, request: Request) -> list[Clause]:
+        """The query that the method searches with, heaviest first."""
+
+    def expansion(self, query: str) -> dict[str, float]:
+        """The expanded query's words and their weights, heaviest first."""
+        return {each.text: each.weight for each in self._clauses(self._request(query))}
+
+    def indri_query(self, query: str) -> str:
+        """The expanded query in Indri's language."""
+        return self._printed("indri", self._request(query))
+
+    def lucene_query(self, query: str) -> str:
+        """The expanded query in Lucene's syntax, for Elasticsearch, OpenSearch, Solr or tantivy."""
+        return self._printed("lucene", self._request(query))
+
+    def _printed(self, syntax: str, request: Request) -> str:
+        clauses = self._clauses(request)
+        if syntax == "lucene":
+            return as_lucene(clauses, self._decimals)
+        return as_indri(self.index, clauses, self._decimals)
