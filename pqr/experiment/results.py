@@ -13,7 +13,7 @@ from pqr.evaluation.names import parse_measure
 from pqr.evaluation.scoring import Judgments
 from pqr.evaluation.significance import PAPER_MEASURES, Comparison
 from pqr.experiment.tables import Table, significance_table, wins_table
-from pqr.experiment.trial import GUIDED, SINGLE
+from pqr.experiment.trial import GUIDED, SINGLE, WEIGHTED
 from pqr.formats.judged.runs import Run
 from pqr.models.model import Model
 from pqr.models.variants import DEFAULT, PAPER, label_of, run_tag
@@ -26,14 +26,15 @@ LABELS = {
     "pqr": PAPER.label,
     GUIDED: DEFAULT.label,
     SINGLE: f"{DEFAULT.label}, best query",
+    WEIGHTED: "weighted query",
     "oracle": "oracle",
     "random-path": "random path",
     "bm25": "BM25",
     "bm25-rm3": "BM25+RM3",
     "sdm": "SDM",
 }
-PAPER_TABLE = ("ql", "rm3", "random", "pqr", GUIDED, SINGLE, "oracle")
-_OTHER_BASELINES_TABLE = ("bm25", "bm25-rm3", "sdm", "pqr", GUIDED, SINGLE)
+PAPER_TABLE = ("ql", "rm3", "random", "pqr", GUIDED, SINGLE, WEIGHTED, "oracle")
+_OTHER_BASELINES_TABLE = ("bm25", "bm25-rm3", "sdm", "pqr", GUIDED, SINGLE, WEIGHTED)
 
 
 def learned_weights(model: Model) -> dict[str, float]:
@@ -66,6 +67,7 @@ class Results:
             "pqr": run_tag("pqr", PAPER.name),
             GUIDED: ours,
             SINGLE: f"{ours}-single",
+            WEIGHTED: run_tag("weighted", self.variants[-1]),
         }
         return tags.get(system, system)
 
@@ -78,7 +80,7 @@ class Results:
 
     @property
     def systems(self) -> list[str]:
-        absent = [] if self.variants[1:] else [GUIDED, SINGLE]
+        absent = [] if self.variants[1:] else [GUIDED, SINGLE, WEIGHTED]
         if not self.settings["index"]["positions"]:
             absent.append("sdm")
         return [name for name in LABELS if name not in absent]

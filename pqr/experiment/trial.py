@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pqr.evaluation.measures import Measure
+from pqr.extended.following.weighted import ranking_by, weighted_query
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.simulator import simulate
@@ -30,7 +31,7 @@ from pqr.search.need import Need
 # Of a visited query's true performance minus q0's. The middle bin is centred on 0.
 CENTRED_BINS = np.linspace(-1.025, 1.025, 42)
 # The names of the systems of the variant beside the paper's, whichever that variant is.
-GUIDED, SINGLE = "extended", "extended-single"
+GUIDED, SINGLE, WEIGHTED = "extended", "extended-single", "extended-weighted"
 
 
 class Baselines(NamedTuple):
@@ -116,8 +117,9 @@ class _Trial:
             self.time(GUIDED, lambda: self.searched(GUIDED, model.settings, model.predictor))
             self.time(SINGLE, lambda: self.best_query_alone(GUIDED))
             self.record["seconds"][SINGLE] += self.record["seconds"][GUIDED]
+            self.time(WEIGHTED, lambda: self.weighted(self.topic.need(model.settings)))
         elif not request.is_empty:  # a quoted phrase of stop words
-            for name in (GUIDED, SINGLE):
+            for name in (GUIDED, SINGLE, WEIGHTED):
                 self.time(name, lambda: model.ranking(request, HITS))
 
     def time(self, name: str, system: Callable[[], Ranking]) -> None:
@@ -150,6 +152,9 @@ class _Trial:
     def best_query_alone(self, name: str) -> Ranking:
         need, _, chosen, _ = self.outcomes[name]
         return retrieve(self.index, need.weights(chosen[0].query), need.formula, HITS)
+
+    def weighted(self, need: Need) -> Ranking:
+        return ranking_by(weighted_query(need), need.request, HITS)
 
 
 def _centred(need: Need, visited: Visited, oracle: Policy) -> list[int]:
