@@ -90,6 +90,11 @@ class Retriever(_Tunable):
     _attribute = "retriever"
 
     def __init__(self, retriever: retrievers.Retriever, num_results: int = 1000) -> None:
+        require(
+            isinstance(retriever, retrievers.Retriever),
+            "Retriever wraps a method that searches an index, such as pqr.BM25(index) or "
+            f"pqr.PQR(index), not a {type(retriever).__name__}",
+        )
         self.retriever, self.num_results = retriever, num_results
 
     def transform(self, topics: Any) -> Any:
@@ -161,6 +166,11 @@ class Rewriter(_Tunable):
     _attribute = "reformulator"
 
     def __init__(self, reformulator: PQR) -> None:
+        require(
+            isinstance(reformulator, PQR),
+            f"Rewriter wraps a pqr.PQR, not a {type(reformulator).__name__}; to search with "
+            "another method, wrap it in Retriever",
+        )
         self.reformulator = reformulator
 
     def transform(self, topics: Any) -> Any:

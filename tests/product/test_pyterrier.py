@@ -104,3 +104,10 @@ def test_a_warning_names_its_topic(toy, caplog):
     retriever = Retriever(pqr.BM25(index))
     (Rewriter(pqr.PQR(index, mender="none")) >> retriever >> retriever)(topics)
     assert caplog.messages == ["topic q7: dropped words that are not in the index: zebra"] * 3
+
+
+def test_what_cannot_be_wrapped_is_refused_at_once(lettered):
+    with pytest.raises(pqr.PqrError, match="not a RM3"):
+        Rewriter(pqr.RM3(lettered))
+    with pytest.raises(pqr.PqrError, match="not a ServicePQR"):
+        Retriever(pqr.ServicePQR(lambda words: []))
