@@ -4,7 +4,7 @@ import re
 import sqlite3
 import threading
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -39,7 +39,12 @@ def _pairs(documents: Any) -> Iterator[tuple[str, str]]:
             raise PqrError(f"document {number}: {error}") from None
 
 
-def _identifier(name: str) -> str:
+def _joined(texts: Iterable[Any]) -> str:
+    return "\n".join(str(text) for text in texts if text)
+
+
+def _identifier(name: Any) -> str:
+    require(isinstance(name, str), f"expected the name of a table or a column, not {name!r:.60}")
     # Not in double quotes: SQLite would take a misspelt column for a string.
     return "`" + name.replace("`", "``") + "`"
 
@@ -53,8 +58,10 @@ class FTS5:
     Parameters
     ----------
     database : path or sqlite3.Connection
-    table, id_column, text_column : str, default "documents", "docno" and "text"
+    table, id_column : str, default "documents" and "docno"
         An existing FTS5 table, which stores its content. `FTS5.create` makes a new one.
+    text_column : str or list of str, default "text"
+        The column with a document's text, or several such as a title and a body.
     hits : int, default 100
         The most results of one call.
 
@@ -72,16 +79,22 @@ class FTS5:
         *,
         table: str = "documents",
         id_column: str = "docno",
-        text_column: str = "text",
+        text_column: str | Sequence[str] = "text",
         hits: int = 100,
     ) -> None:
-        name, self.hits = _identifier(table), hits
+        columns = text_column if isinstance(text_column, list | tuple) else [text_column]
+        require(columns, "text_column must name a column or more")
+        name, texts, self.hits = _identifier(table), ", ".join(map(_identifier, columns)), hits
         self._select = (
-            f"SELECT {_identifier(id_column)}, {_identifier(text_column)}, -rank FROM {name} "
+            f"SELECT {_identifier(id_column)}, {texts}, -rank FROM {name} "
             f"WHERE {name} MATCH ? ORDER BY rank LIMIT ?"
         )
         self._lock = threading.Lock()
-        self._names = {"table": table, "id_column": id_column, "text_column": text_column}
+        self._names: dict[str, Any] = {
+            "table": table,
+            "id_column": id_column,
+            "text_column": text_column,
+        }
         try:
             if not isinstance(database, sqlite3.Connection):
                 require(Path(database).is_file(), f"{database}: no such database")
@@ -132,7 +145,7 @@ class FTS5:
             # The table splits words at some marks, and with detail=none cannot join them again.
             rows = self._matches(_words(unicodedata.normalize("NFC", query), "LN"))
         require(all(row[0] is not None for row in rows), "a row has no id; check the id column")
-        return [(str(docno), text or "", score) for docno, text, score in rows]
+        return [(str(docno), _joined(texts), score) for docno, *texts, score in rows]
 
     def _matches(self, words: list[str]) -> list[Any]:
         if not words:

@@ -5,23 +5,26 @@ on the documents seen so far, and only its best queries are sent. Their replies 
 documents for the next round, and the final ranking merges the service's own rankings.
 """
 
-from collections.abc import Callable, Iterable, Mapping, MutableMapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
+from concurrent.futures import ThreadPoolExecutor
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pqr.analysis.words import split_words
 from pqr.errors import log, require, some
+from pqr.extended.following import weighted
 from pqr.extended.following.merge import GUIDED_SELECTIONS, diverse, points, similarity
 from pqr.files import PathLike
-from pqr.formats.fields import as_document
+from pqr.formats.judged.plain import as_topics, own_keys
 from pqr.formats.judged.runs import ranked
 from pqr.formats.limits import check_query
-from pqr.formats.records import Notes, Wanted
 from pqr.index.reader import checked_index
 from pqr.models.model import Model, checked_model
 from pqr.models.variants import prepare
 from pqr.query.parser import with_words_replaced
+from pqr.query.printing import as_lucene
 from pqr.reformulation.display import Reformulation, words_of
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
@@ -29,11 +32,12 @@ from pqr.retrieval.retrievers import Hit, check_hits
 from pqr.search.graph import top_queries
 from pqr.search.merge import choose, fuse, select
 from pqr.search.need import Need
+from pqr.service.replies import Reply, read_reply
 from pqr.service.seen import SeenIndex, Statistics
 
-Reply = list[tuple[str, str]]  # docno and text, best first
 _ROUNDS = 3
 _FAILURES_IN_A_ROW = 3  # after which the service is left alone
+_MOST_REMEMBERED = 256  # results, which are kept only beside a cache
 
 
 class ServiceResult(NamedTuple):
@@ -78,9 +82,11 @@ class ServicePQR:
     model : Model or path, optional
         A model of your own, from `train`.
     cache : mapping, optional
-        Where replies are kept, such as one that persists.
+        Where replies are kept from one search to the next. Without one, none is kept.
     encoder : str, path or object, optional
         The neural variant's sentence encoder.
+    threads : int, default 1
+        How many of a round's calls are made at once. The results are the same.
 
     References
     ----------
@@ -103,16 +109,19 @@ class ServicePQR:
         model: Model | PathLike | None = None,
         cache: MutableMapping[str, Reply] | None = None,
         encoder: Any = None,
+        threads: int = 1,
     ) -> None:
+        require(callable(search), f"search must be a function, not a {type(search).__name__}")
+        require(isinstance(threads, Integral) and threads >= 1, "threads must be at least 1")
         require(budget >= 1, "the budget must be at least 1 call")
-        self._search, self._budget = search, budget
+        self._search, self._budget, self._threads = search, budget, threads
         self._model = checked_model(model).with_encoder(encoder)
         if self._model.settings.scoring == "bm25-early":  # the service is unlikely to score so
             self._model = self._model.with_settings(scoring="bm25")
         prepare(self._model.variant, None, self._model.settings)
-        self._cache = {} if cache is None else cache
+        self._cache = cache
         self._statistics = Statistics(None if background is None else checked_index(background))
-        self._results: dict[str, ServiceResult] = {}
+        self._results: dict[str, tuple[ServiceResult, dict[str, int]]] = {}
 
     def __repr__(self) -> str:
         return f"ServicePQR(budget={self._budget}, variant={self._model.variant!r})"
@@ -131,21 +140,75 @@ class ServicePQR:
         """
         check_query(query, "query")
         check_hits(hits)
-        if (result := self._results.get(query)) is None:
-            result = _Dialogue(self, query).run()
-            if not result.errors:
-                self._results[query] = result._replace(calls=0)
+        if (result := self._remembered(query)) is None:
+            dialogue = _Dialogue(self, query)
+            result = dialogue.run()
+            if self._cache is not None and not result.errors:
+                if len(self._results) >= _MOST_REMEMBERED:
+                    self._results.clear()
+                self._results[query] = result._replace(calls=0), dialogue.digests
         return result._replace(hits=result.hits[:hits])
 
+    def run(self, topics: Mapping[str, str], hits: int = 1000) -> dict[str, dict[str, float]]:
+        """Search for many topics, one after another.
 
-def _read_reply(documents: Iterable[Any] | None) -> Iterable[tuple[str, str]]:
-    for document in documents if documents is not None else ():
-        if isinstance(document, Mapping) or hasattr(document, "_asdict"):
-            yield as_document(document, Wanted(), Notes())[:2]
-        elif isinstance(document, str) or not isinstance(document[1] or "", str):
-            raise TypeError("a document must be a (docno, text) pair or a dict")
-        else:
-            yield str(document[0]), document[1] or ""
+        Parameters
+        ----------
+        topics : dict
+            Each topic's text, by its id.
+        hits : int, default 1000
+
+        Returns
+        -------
+        dict
+            ``{topic: {docno: score}}``.
+        """
+        keys = own_keys(topics)
+        return {
+            keys.get(topic, topic): dict(self.search(text, hits).hits)
+            for topic, text in as_topics(topics).items()
+        }
+
+    def weighted_query(self, query: str) -> str:
+        """One weighted query, fitted to the documents of a single call.
+
+        Parameters
+        ----------
+        query : str
+
+        Returns
+        -------
+        str
+            In Lucene's syntax. If the call fails or finds nothing, it has the typed words alone.
+        """
+        check_query(query, "query")
+        dialogue = _Dialogue(self, query)
+        dialogue.ask([query])
+        index, settings = (
+            SeenIndex(dialogue.texts or {"": ""}, self._statistics),
+            self._model.settings,
+        )
+        need = Need(index, settings.request(index, query), settings)
+        return as_lucene(weighted.weighted_query(need), weighted.DECIMALS)
+
+    def _remembered(self, query: str) -> ServiceResult | None:
+        """The last result, while the cache still holds the replies that made it. A new search
+        would have other statistics, and so would make calls that are not in the cache."""
+        if self._cache is None or (last := self._results.get(query)) is None:
+            return None
+        result, digests = last
+        is_current = all(_digest(self._cache.get(words)) == digests[words] for words in digests)
+        return result if is_current else None
+
+
+def _digest(reply: Reply | None) -> int:
+    return hash(None if reply is None else tuple(map(tuple, reply)))
+
+
+class _Answer(NamedTuple):
+    reply: Reply
+    was_called: bool
+    error: str | None = None
 
 
 class _Dialogue:
@@ -158,8 +221,10 @@ class _Dialogue:
         self.predicted: dict[str, float] = {}
         self.texts: dict[str, str] = {}
         self.asked: set[frozenset[str]] = set()
+        self.digests: dict[str, int] = {}  # of each reply, by the words sent
         self.errors: list[str] = []
-        self.calls = self.failures_in_a_row = 0
+        self.called: list[str] = []
+        self.failures_in_a_row = 0
 
     @property
     def calls_left(self) -> int:
@@ -170,13 +235,13 @@ class _Dialogue:
         )
 
     def run(self) -> ServiceResult:
-        self.ask(self.query)
+        self.ask([self.query])
         self.correct_spelling()
         # A service that wants every word may have nothing; the longest words are the likeliest
         # to be the informative ones.
         for word in sorted(split_words(self.query), key=len, reverse=True):
             if not self.texts and self.owner._statistics.analyzer.term(word):
-                self.ask(word)
+                self.ask([word])
         for rounds_left in range(_ROUNDS, 0, -1):
             if self.calls_left and self.texts:
                 self.ask_the_best(-(-self.calls_left // rounds_left))
@@ -194,56 +259,84 @@ class _Dialogue:
             listed = some(f"{typo} -> {word}" for typo, word in corrections.items())
             log.warning(f"query: corrected the spelling of {listed}")
             self.query = with_words_replaced(index, self.query, corrections)
-            self.ask(self.query)
+            self.ask([self.query])
 
     def request(self, index: Index) -> Request:
         return self.settings.request(index, self.query)
 
-    def ask(self, words: str) -> bool:
-        """False if it was asked before, in any order or spelling, or no calls are left."""
-        terms = frozenset(self.owner._statistics.analyzer.terms(words))
-        if terms in self.asked or not self.calls_left:
-            return False
-        self.asked.add(terms)
-        reply = self.owner._cache.get(words)
-        if reply is None:
-            reply = self.call(words)
+    def ask(self, queries: Iterable[str], count: int = 1) -> list[str]:
+        """Send the first `count` queries that were not asked before in any order or spelling, as
+        far as the budget goes, and return those."""
+        new: list[str] = []
+        for words in queries:
+            if len(new) == count or not self.calls_left:
+                break
+            terms = frozenset(self.owner._statistics.analyzer.terms(words))
+            if terms not in self.asked:
+                self.asked.add(terms)
+                new.append(words)
+        # Only the calls leave this thread: a cache, such as a shelf, may be tied to it.
+        cache = self.owner._cache
+        cached = [None if cache is None else cache.get(words) for words in new]
+        answers: Iterable[_Answer] = map(self.answer, new, cached)
+        if self.owner._threads > 1 and len(new) > 1:
+            with ThreadPoolExecutor(self.owner._threads) as executor:
+                answers = list(executor.map(self.answer, new, cached))
+        # Answers are taken in order, so the results do not depend on which came first.
+        for words, answer in zip(new, answers, strict=True):
+            self.take(words, answer)
+            if self.failures_in_a_row >= _FAILURES_IN_A_ROW:
+                break
+        return new
+
+    def answer(self, words: str, cached: Reply | None) -> _Answer:
+        if cached is not None:
+            return _Answer(cached, was_called=False)
+        self.called.append(words)
+        reply: Reply = []
+        try:
+            reply.extend(read_reply(self.owner._search(words)))
+        except Exception as error:  # whatever the service raises, the work so far stands
+            return _Answer(reply, True, f"{words!r}: {type(error).__name__}: {error}")
+        return _Answer(reply, True)
+
+    def take(self, words: str, answer: _Answer) -> None:
+        reply = answer.reply
+        if answer.error:
+            self.errors.append(answer.error)
+            log.warning(f"the search service failed on {answer.error}")
+            self.failures_in_a_row += 1
+        elif answer.was_called:
+            self.failures_in_a_row = 0
+            if self.owner._cache is not None:
+                self.owner._cache[words] = reply
+        self.digests[words] = _digest(reply)
         for docno, text in reply:
             self.texts[docno] = self.texts.get(docno) or text
             self.owner._statistics.observe(docno, text)
         if reply:
             self.rankings[words] = list(dict.fromkeys(docno for docno, _ in reply))
-        return True
-
-    def call(self, words: str) -> Reply:
-        self.calls += 1
-        reply: Reply = []
-        try:
-            reply.extend(_read_reply(self.owner._search(words)))
-        except Exception as error:  # whatever the service raises, the work so far stands
-            self.errors.append(f"{words!r}: {type(error).__name__}: {error}")
-            log.warning(f"the search service failed on {self.errors[-1]}")
-            self.failures_in_a_row += 1
-        else:
-            self.owner._cache[words], self.failures_in_a_row = reply, 0
-        return reply
 
     def ask_the_best(self, count: int) -> None:
         index = SeenIndex(self.texts, self.owner._statistics)
         request = self.request(index)
-        if request.query:
-            need, visited, _, _ = self.model.search_graph(request)
-            self.predicted[self.query] = visited[need.q0].score
+        if not request.query:
+            return
+        need, visited, _, _ = self.model.search_graph(request)
+        self.predicted[self.query] = visited[need.q0].score
+        scores: dict[str, float] = {}
+
+        def best_first() -> Iterator[str]:
             for visit in choose(need, visited, 2 * count) + top_queries(visited, len(visited)):
                 words = words_of(need, visit.query).replace('"', "")  # to an engine they are syntax
-                if self.ask(words):
-                    self.predicted[words], count = visit.score, count - 1
-                if not (count and self.calls_left):
-                    return
+                scores.setdefault(words, visit.score)
+                yield words
+
+        self.predicted |= {words: scores[words] for words in self.ask(best_first(), count)}
 
     def merge(self) -> ServiceResult:
         if not self.rankings:
-            return ServiceResult([], [], self.calls, self.errors)
+            return ServiceResult([], [], len(self.called), self.errors)
         queries, columns = list(self.rankings), {docno: n for n, docno in enumerate(self.texts)}
         ranks = np.full((len(queries), len(columns)), np.inf)
         for row, docnos in zip(ranks, self.rankings.values(), strict=True):
@@ -258,7 +351,7 @@ class _Dialogue:
         return ServiceResult(
             [Hit(docno, score) for score, docno in ranked(merged)],
             [Reformulation(queries[row], float(scores[row])) for row in best_first],
-            self.calls,
+            len(self.called),
             self.errors,
         )
 

@@ -1,9 +1,12 @@
 import sqlite3
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 
 import pqr
+from pqr.service import seen
 from tests.helpers import lettered_collection, random_model
 
 TEXTS, TOPICS, QRELS = lettered_collection()
@@ -116,3 +119,85 @@ def test_a_service_on_a_file_can_go_to_another_process(tmp_path):
         assert pool.submit(service.search, "voles").result().hits[0].docno == "2"
         with pytest.raises(pqr.PqrError, match="in memory cannot be sent"):
             pool.submit(pqr.FTS5.create(":memory:", {"1": "owls"}), "owls").result()
+
+
+def test_without_a_cache_no_reply_outlives_its_search():
+    engine = pqr.FTS5.create(":memory:", {"a": "ocean tides", "b": "moon tides"})
+    cache = {}
+    plain, cached = pqr.ServicePQR(engine), pqr.ServicePQR(engine, cache=cache)
+    assert plain.run({1: "tides"})[1].keys() == cached.run({1: "tides"})[1].keys() == {"a", "b"}
+    engine.connection.execute("UPDATE documents SET docno = 'n' WHERE docno = 'a'")
+    assert dict(plain.search("tides").hits).keys() == {"n", "b"}
+    assert dict(cached.search("tides").hits).keys() == {"a", "b"}
+    cache.clear()  # as one that expires does
+    assert dict(cached.search("tides").hits).keys() == {"n", "b"}
+
+
+def test_the_statistics_are_bounded_and_keep_their_proportions(monkeypatch):
+    monkeypatch.setattr(seen, "_MOST_DOCUMENTS", 200)
+    monkeypatch.setattr(seen, "_MOST_TERMS", 300)
+    statistics = seen.Statistics(None)
+    for n in range(2000):
+        statistics.observe(
+            str(n), f"common {'half' if n % 2 else ''} x{n} y{n}" if n < 1000 else "common"
+        )
+        assert len(statistics._df) <= 304 and len(statistics._docnos) <= 200
+        if n == 999:
+            _, (common, half), _ = statistics.estimate(["common", "half"])
+            assert half / common == pytest.approx(0.5, abs=0.05)
+
+
+@pytest.mark.parametrize("failing", [False, True])
+def test_calls_made_at_once_give_the_same_results(engine, failing):
+    together = threading.Barrier(2)
+
+    def search(words):
+        if failing and len(words) % 3 == 0:
+            raise TimeoutError
+        return engine(words)
+
+    def meeting(words):  # a round's first two calls return only if both are under way
+        if threading.current_thread() is not threading.main_thread() and not together.broken:
+            with suppress(threading.BrokenBarrierError):
+                met.append(together.wait(10))
+            together.abort()
+        return search(words)
+
+    met, one, many = [], pqr.ServicePQR(search), pqr.ServicePQR(meeting, threads=8)
+    for text in list(TOPICS.values())[:4]:
+        assert one.search(text)._replace(calls=0) == many.search(text)._replace(calls=0)
+    assert met
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"id": "d", "title": "Kettle", "description": "with a whistle", "url": "http://shop/1"},
+        {"id": ["d"], "title": ["Kettle"], "description": ["with a whistle"]},
+        {"_index": "shop", "_id": "d", "_source": {"title": "Kettle", "about": "with a whistle"}},
+        {"_index": "shop", "_id": "d", "fields": {"title": ["Kettle"], "body": ["with a whistle"]}},
+    ],
+)
+def test_a_replys_text_is_read_whole_and_alone(document):
+    cache = {}
+    pqr.ServicePQR(lambda _: [document], budget=1, cache=cache).search("kettle")
+    assert cache["kettle"] == [("d", "Kettle\nwith a whistle")]
+
+
+def test_fts5_takes_several_text_columns():
+    connection = sqlite3.connect(":memory:")
+    connection.execute("CREATE VIRTUAL TABLE documents USING fts5(docno UNINDEXED, title, body)")
+    connection.execute("INSERT INTO documents VALUES ('a', 'Tides', 'ocean')")
+    assert pqr.FTS5(connection, text_column=["title", "body"])("tides")[0][1] == "Tides\nocean"
+    for bad in ([], [1], None):
+        with pytest.raises(pqr.PqrError):
+            pqr.FTS5(connection, text_column=bad)
+
+
+def test_a_weighted_query_takes_one_call(engine):
+    sent = []
+    service = pqr.ServicePQR(lambda words: sent.append(words) or engine(words))
+    words = [clause.split("^")[0] for clause in service.weighted_query(TOPICS["1"]).split()]
+    assert sent == [TOPICS["1"]] and set(TOPICS["1"].split()) < set(words)
+    assert service.weighted_query("zebra C++") == 'zebra^1.00 "C++"^1.00'
+    assert pqr.ServicePQR(lambda _: 1 / 0).weighted_query("zebra") == "zebra^1.00"
