@@ -42,8 +42,10 @@ def main() -> None:
             "BM25+RM3": pqr.BM25RM3(index, k1=1.2, b=0.75),
             "PQR": pqr.PQR(index),
             "the consensus (not PQR)": pqr.Consensus(index),
+            "the weighted query (not PQR)": pqr.Weighted(index),
             "neural PQR": pqr.PQR(index, pqr.Model.default("neural")),
             "the neural consensus (not PQR)": pqr.Consensus(index, pqr.Model.default("neural")),
+            "the neural weighted query (not PQR)": pqr.Weighted(index, variant="neural"),
             "its encoder alone": EncoderAlone(index),
         }
         for label, method in methods.items():

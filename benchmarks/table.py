@@ -25,8 +25,10 @@ def main() -> None:
             "BM25+RM3": pqr.BM25RM3(index, k1=1.2, b=0.75),
             "PQR": pqr.PQR(index, default[name]),
             "its consensus": pqr.Consensus(index, default[name]),
+            "weighted query": pqr.Weighted(index, default[name]),
             "neural PQR": pqr.PQR(index, neural[name]),
             "neural consensus": pqr.Consensus(index, neural[name]),
+            "neural weighted query": pqr.Weighted(index, neural[name]),
         }
         for label, method in methods.items():
             values.setdefault(label, []).append(by_topic(method, *collection.sample()))
@@ -41,7 +43,7 @@ def main() -> None:
         for each in values.values()
     )
     rows.append(["mean", "", *(f"{mean:.4f}" for mean in means.mean(axis=0)), ""])
-    rows.append(["clear losses", "", *(f"{share:.0%}" for share in lost), ""])
+    rows.append(["clear losses", "", *(f"{share:.1%}" for share in lost), ""])
     print(Table("nDCG@30", ["", "topics", *values, "p"], sorted(rows[:-2]) + rows[-2:]).markdown())
 
 
