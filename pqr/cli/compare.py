@@ -10,10 +10,11 @@ from pathlib import Path
 
 from pqr.cli import options
 from pqr.errors import require
+from pqr.evaluation.residual import read_marks, warn_of_feedback, without_marked
 from pqr.evaluation.significance import PAPER_MEASURES, compare_runs
 from pqr.experiment.tables import significance_table, topics_table, wins_table
 from pqr.formats.judged.qrels import read_qrels
-from pqr.formats.judged.runs import read_run
+from pqr.formats.judged.runs import read_tagged_run
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-m", "--measure", action="append", metavar="NAME", help="default: the paper's six")
     add("-c", "--complete", action="store_true", help="count all judged topics, even if in no run")
     add("-q", "--per-topic", action="store_true", help="also print each topic's values")
+    options.add_residual(parser)
     options.add_table_format(parser)
 
 
@@ -37,7 +39,12 @@ def _names(paths: list[str]) -> list[str]:
 def run(arguments: Namespace) -> None:
     require(len(arguments.runs) > 1, "a comparison needs two runs or more")
     qrels = read_qrels(arguments.qrels)
-    runs = dict(zip(_names(arguments.runs), map(read_run, arguments.runs), strict=True))
+    marks, runs = read_marks(arguments.residual, qrels), {}
+    for name, path in zip(_names(arguments.runs), arguments.runs, strict=True):
+        scores, tag = read_tagged_run(path)
+        warn_of_feedback(path, tag, marks)
+        runs[name] = without_marked(scores, marks)
+    qrels = without_marked(qrels, marks)
     measures = arguments.measure or PAPER_MEASURES
     comparison = compare_runs(qrels, runs, measures, arguments.complete)
     main_measure = "nDCG@30" if "nDCG@30" in measures else measures[0]

@@ -11,10 +11,11 @@ measures (-m official is the default; -m all_trec is those down to set_F):
 from argparse import ArgumentParser, Namespace
 from textwrap import fill
 
-from pqr.cli.options import positive
+from pqr.cli.options import add_residual, positive
 from pqr.errors import log
 from pqr.evaluation.measures import FAMILIES, OF_TREC_EVAL
 from pqr.evaluation.names import OFFICIAL, parse_measures
+from pqr.evaluation.residual import read_marks, warn_of_feedback, without_marked
 from pqr.evaluation.scoring import Rules, trec_eval_lines, warn_of_unmatched
 from pqr.formats.judged.qrels import read_qrels
 from pqr.formats.judged.runs import read_tagged_run
@@ -33,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-J", "--Judged_docs_only", action="store_true", help="drop unjudged documents")
     add("-n", "--nosummary", action="store_true", help="leave out the summary")
     add("-m", "--measure", action="append", metavar="NAME", help="a measure; may be repeated")
+    add_residual(parser)
     for name, family in FAMILIES.items():
         label = f"{name}.{family.parameter.upper()}" if family.parameter else name
         text = f"  {label:<24}{family.description}"
@@ -46,6 +48,9 @@ def run(arguments: Namespace) -> None:
     if "all_trec" in asked:
         log.warning("all_trec: only the measures that pqr has are printed; --help lists them")
     qrels, (scores, tag) = read_qrels(*arguments.qrels), read_tagged_run(arguments.run_file)
+    marks = read_marks(arguments.residual, qrels)
+    qrels, scores = without_marked(qrels, marks), without_marked(scores, marks)
+    warn_of_feedback(arguments.run_file, tag, marks)
     rules = Rules(
         arguments.complete_rel_info_wanted,
         arguments.level_for_rel,

@@ -10,12 +10,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pqr.errors import require
+from pqr.errors import PqrError, require
 
 if TYPE_CHECKING:
     from pqr.experiment.tables import Table
     from pqr.models.model import Model
     from pqr.parallel import Workers
+    from pqr.retrieval.hints import Hints
+    from pqr.retrieval.retrievers import Retriever
 
 _SETTINGS: dict[str, dict[str, Any]] = {
     "additions": {"help": "n, the terms tried as additions to each query (10)"},
@@ -79,6 +81,42 @@ def topics(arguments: Namespace) -> dict[str, str]:
 def typed_query(arguments: Namespace) -> str | None:
     require(bool(arguments.query) != bool(arguments.topics), "give either a QUERY or --topics FILE")
     return " ".join(arguments.query) if arguments.query else None
+
+
+def add_hints(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--guide", metavar="RUN", help="follow this run's order in place of the consensus")
+    add("--feedback", metavar="QRELS", help="learn from these marked documents")
+    add("--relevant", action="append", metavar="ID", help="the same for a QUERY; may be repeated")
+
+
+def hints(
+    retriever: "Retriever", arguments: Namespace, topics: dict[str, str]
+) -> dict[str, "Hints"]:
+    """For each of the topics, which for a QUERY are just one."""
+    if arguments.query:
+        require(
+            not (arguments.guide or arguments.feedback),
+            "--guide and --feedback need --topics, to match the file's; for a QUERY, "
+            "mark documents with --relevant ID",
+        )
+        return dict.fromkeys(topics, retriever._hints(None, arguments.relevant))
+    require(not arguments.relevant, "--relevant is for a QUERY; with --topics use --feedback QRELS")
+    from pqr.formats.judged.qrels import read_qrels
+    from pqr.formats.judged.runs import read_run
+
+    retriever._kind_of_hints(arguments.guide, arguments.feedback)  # before a large file is read
+    guide = read_run(arguments.guide) if arguments.guide else None
+    feedback = read_qrels(arguments.feedback) if arguments.feedback else None
+    try:
+        return retriever._hints_by_topic(guide, feedback, topics)
+    except PqrError as error:
+        raise PqrError(f"{arguments.guide or arguments.feedback}: {error}") from None
+
+
+def add_residual(parser: ArgumentParser) -> None:
+    help = "leave out these marked documents, from both the run and the judgments"
+    parser.add_argument("--residual", metavar="QRELS", help=help)
 
 
 def add_settings(parser: ArgumentParser) -> None:
