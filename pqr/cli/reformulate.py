@@ -12,14 +12,15 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from itertools import islice
 
+import numpy as np
+
 from pqr.cli import options
 from pqr.errors import require
 from pqr.experiment.page import TREE_LEGEND, draw_tree, page
-from pqr.extended.following.weighted import DECIMALS, weighted_query
+from pqr.extended.following.weighted import DECIMALS, ranking_by, weighted_query
 from pqr.extended.retriever import Reason, describe, reasons
 from pqr.files import check_output, write_text
 from pqr.formats.text import printable
-from pqr.models.model import Model
 from pqr.query.printing import as_lucene
 from pqr.reformulation.display import reformulations, search_tree
 from pqr.reformulation.explain import explain
@@ -29,12 +30,14 @@ from pqr.retrieval.request import Request
 from pqr.search.need import Need
 
 _SHOWN_SIGNALS, _SHOWN_DOCUMENTS = 3, 5
+_TOP = 10  # of a given guide, which the results are compared with
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     options.add_index(parser)
     options.add_topics(parser, required=False)
+    options.add_hints(parser)
     options.add_model(parser)
     add("--explain", action="store_true", help="show the path to the best query, and the evidence")
     add("--json", action="store_true", help="print one JSON line for each topic")
@@ -43,15 +46,24 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_settings(parser)
 
 
-def _reformulate(model: Model, explained: bool, request: Request) -> dict:
-    query = request.query
+def _reformulate(method: PQR, explained: bool, request: Request) -> dict:
+    query, model = request.query, method._model_for(request)
     observer = model.predictor.values if explained else None
     outcome = model.search_graph(request, observer) if query else None
     found = reformulations(outcome) if outcome else []
     answer: dict = {"reformulations": [each._asdict() for each in found]}
     if model.follows_a_guide:
         need = outcome.need if outcome else Need(request.index, request, model.settings)
-        answer["weighted"] = as_lucene(weighted_query(need), DECIMALS)
+        clauses = weighted_query(need)
+        answer["weighted"] = as_lucene(clauses, DECIMALS)
+        if outcome and len(top := request.hints.ranking[:_TOP]):
+            rankings = {
+                "merged": outcome.ranking(_TOP),
+                "weighted": ranking_by(clauses, request, _TOP),
+            }
+            answer["guide"] = {"top": len(top)} | {
+                name: len(np.intersect1d(top, each.documents)) for name, each in rankings.items()
+            }
     if query.corrections:
         answer["mended"] = dict(query.corrections)
     if query.suggestions:
@@ -73,6 +85,11 @@ def _print(answer: dict) -> None:
         print(f"{each['score']:8.3f}  {each['query']}")
     if answer.get("weighted"):
         print(f"\nAs one weighted query:\n  {printable(answer['weighted'])}")
+    if counts := answer.get("guide"):
+        print(
+            f"\nOf the guide's top {counts['top']}, the merged queries have {counts['merged']} in "
+            f"their top ten, and the weighted query has {counts['weighted']}."
+        )
     if answer.get("path"):
         print("\nThe path to the best query, with the signals that moved its score most:")
     for step in answer.get("path", ()):
@@ -90,8 +107,9 @@ def run(arguments: Namespace) -> None:
     settings = options.settings(arguments)
     method = PQR(index, options.model(arguments), **settings)
     topics = options.topics(arguments) if typed is None else {"query": typed}
+    hints = options.hints(method, arguments, topics)
     requests = [
-        method._request(text, f"topic {key}" if typed is None else key)
+        method._request(text, f"topic {key}" if typed is None else key, hints=hints[key])
         for key, text in topics.items()
     ]
     require(
@@ -104,12 +122,10 @@ def run(arguments: Namespace) -> None:
             "--html draws one QUERY that has words in the index",
         )
         check_output(arguments.html)
-        tree = draw_tree(search_tree(method.model.search_graph(requests[0])))
+        tree = draw_tree(search_tree(method._model_for(requests[0]).search_graph(requests[0])))
         write_text(arguments.html, page(f"Search tree: {typed}", TREE_LEGEND + tree))
     with options.workers(arguments) as workers:
-        answers = workers.map_small(
-            partial(_reformulate, method.model, arguments.explain), requests
-        )
+        answers = workers.map_small(partial(_reformulate, method, arguments.explain), requests)
         for (topic, text), answer in zip(topics.items(), answers, strict=True):
             if arguments.json:
                 print(json.dumps({"id": topic, "query": text} | answer))

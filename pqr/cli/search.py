@@ -23,6 +23,7 @@ from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
 from pqr.retrieval.baselines import BASELINES
 from pqr.retrieval.expanding import ExpandingRetriever
+from pqr.retrieval.hints import FEEDBACK_TAG, Hints
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever, results_by_topic
@@ -64,6 +65,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--unordered-weight", type=float, metavar="X", help="sdm: of pairs within 8 words (0.05)")
     add("--expansion", action="store_true", help="weighted, rm3: print the query, not its results")
     add("--syntax", choices=("indri", "lucene"), help="of --expansion (indri)")
+    options.add_hints(parser)
     options.add_model(parser)
     options.add_workers(parser)
     options.add_settings(parser)
@@ -121,8 +123,7 @@ def _with_title(index: IndexReader, docno: str, query: ParsedQuery) -> list[Piec
     return [*marked(index, title, query), Piece(gap, False), *passage]
 
 
-def _show_results(retriever: Retriever, text: str, hits: int, explained: bool) -> None:
-    request = retriever._request(text)
+def _show_results(retriever: Retriever, request: Request, hits: int, explained: bool) -> None:
     docnos, scores = retriever._results(hits, request)
     why = _explainer(retriever, request) if explained and request.query else None
     width = max(map(len, docnos), default=0)
@@ -139,12 +140,16 @@ def _show_results(retriever: Retriever, text: str, hits: int, explained: bool) -
 
 
 def _expansions(
-    retriever: Retriever, topics: dict[str, str], syntax: str, workers: "Workers"
+    retriever: Retriever,
+    topics: dict[str, str],
+    hints: dict[str, Hints],
+    syntax: str,
+    workers: "Workers",
 ) -> Iterator[str]:
     if not isinstance(retriever, ExpandingRetriever):
         raise PqrError("--expansion needs --method weighted, rm3 or bm25-rm3")
     requests = [
-        retriever._request(text, f"topic {topic}" if topic else "query")
+        retriever._request(text, f"topic {topic}" if topic else "query", hints=hints[topic])
         for topic, text in topics.items()
     ]
     queries = workers.map_small(partial(retriever._printed, syntax), requests)
@@ -152,12 +157,14 @@ def _expansions(
         yield f"{topic}\t{query}\n" if topic else f"{query}\n"
 
 
-def _tag(retriever: Retriever, method: str) -> str:
+def _tag(retriever: Retriever, arguments: Namespace) -> str:
+    """A run that was given hints says so, since it cannot be compared fairly with others."""
+    suffix = FEEDBACK_TAG if arguments.feedback else "-guided" if arguments.guide else ""
     if not (model := getattr(retriever, "model", None)):
-        return method
+        return arguments.method + suffix
     from pqr.models.variants import run_tag
 
-    return run_tag(method, model.variant)
+    return run_tag(arguments.method, model.variant) + suffix
 
 
 def run(arguments: Namespace) -> None:
@@ -167,14 +174,20 @@ def run(arguments: Namespace) -> None:
     require(query is not None or not arguments.explain, "--explain needs a QUERY")
     require(query is None or not arguments.rerank, "--rerank needs --topics, to match the run's")
     require(arguments.expansion or not arguments.syntax, "--syntax needs --expansion")
+    topics = options.topics(arguments) if query is None else {"": query}
+    hints = options.hints(retriever, arguments, topics)
     if query is not None and not arguments.expansion:
-        _show_results(retriever, query, arguments.hits or 10, arguments.explain)
+        _show_results(
+            retriever,
+            retriever._request(query, hints=hints[""]),
+            arguments.hits or 10,
+            arguments.explain,
+        )
         return
     from pqr.formats.judged.runs import format_topic, read_run
 
-    topics = options.topics(arguments) if query is None else {"": query}
     given = read_run(arguments.rerank) if arguments.rerank else None
-    tag = _tag(retriever, arguments.method)
+    tag = _tag(retriever, arguments)
     if arguments.output:
         check_output(arguments.output)
     output = replacing(arguments.output) if arguments.output else nullcontext(sys.stdout.buffer)
@@ -182,10 +195,10 @@ def run(arguments: Namespace) -> None:
         shown = bool(arguments.output) or not sys.stdout.isatty()
         hits = arguments.hits or max(map(len, (given or {}).values()), default=1000)
         if arguments.expansion:
-            lines = _expansions(retriever, topics, arguments.syntax or "indri", workers)
+            lines = _expansions(retriever, topics, hints, arguments.syntax or "indri", workers)
         else:
             results = results_by_topic(
-                retriever, topics, hits, workers, shown, arguments.remove_query, given
+                retriever, topics, hits, workers, shown, arguments.remove_query, given, hints
             )
             lines = (format_topic(*each, tag) for each in results)
         size = 0

@@ -69,13 +69,15 @@ class Consensus(LearnedRetriever):
         )
         super().__init__(index, model)
 
-    def explain(self, query: str, hits: int = 10) -> list[Reason]:
+    def explain(self, query: str, hits: int = 10, *, feedback: Any = None) -> list[Reason]:
         """The best documents, each with the evidence that put it where it is.
 
         Parameters
         ----------
         query : str
         hits : int, default 10
+        feedback : dict or list, optional
+            As for `search`.
 
         Returns
         -------
@@ -83,13 +85,18 @@ class Consensus(LearnedRetriever):
             Each has a `docno`, a `score`, and in `evidence` each feature's part of that score.
         """
         check_hits(hits)
-        request = self._request(query)
+        request = self._request(query, hints=self._hints(None, feedback))
         if not request.query:
             return []
         return list(reasons(self.index, self.model.settings.guide_for(request)).values())[:hits]
 
     def __repr__(self) -> str:
         return f"Consensus(variant={self.model.variant!r})"
+
+    def _check_takes(self, kind: str) -> None:
+        require(
+            kind == "feedback", "a guide replaces the consensus; use the method pqr or weighted"
+        )
 
     def _rank(self, request: Request, hits: int) -> Ranking:
         """The shortlist, and below it the expanded query's other results in their own order."""

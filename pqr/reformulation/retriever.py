@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from pqr.errors import log
+from pqr.errors import log, require
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized
@@ -12,6 +12,7 @@ from pqr.models.variants import VARIANTS, prepare
 from pqr.query.parsed import ParsedQuery
 from pqr.reformulation.display import Reformulation, reformulations
 from pqr.reformulation.explain import Step, explain
+from pqr.retrieval.hints import NO_HINTS, Hints
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever
@@ -44,6 +45,13 @@ class LearnedRetriever(Retriever):
 
     def _parse(self, text: str, label: str) -> ParsedQuery:
         return self.model.settings.parse(self.index, text, label)
+
+    def _check_takes(self, kind: str) -> None:
+        require(
+            self.model.follows_a_guide,
+            f"the paper's variant follows no guide, so it takes no {kind}; "
+            "use the extended or the neural variant",
+        )
 
     def _can_rank(self, request: Request) -> bool:
         """It starts from the query's results, so there must be one."""
@@ -118,27 +126,34 @@ class PQR(LearnedRetriever):
         **settings: Any,
     ) -> None:
         super().__init__(index, checked_model(model, variant).with_settings(**settings))
+        self._size_was_given = bool(settings.keys() & {"depth", "breadth"})
 
-    def reformulate(self, query: str) -> list[Reformulation]:
+    def reformulate(
+        self, query: str, *, guide: Any = None, feedback: Any = None
+    ) -> list[Reformulation]:
         """The queries whose results `search` merges.
 
         Parameters
         ----------
         query : str
+        guide, feedback : dict or list, optional
+            As for `search`.
 
         Returns
         -------
         list of Reformulation
             Best first. It is empty if the query has no word of the index.
         """
-        return self._reformulate(query, "query")
+        return self._reformulate(query, "query", self._hints(guide, feedback))
 
-    def explain(self, query: str) -> list[Step]:
+    def explain(self, query: str, *, guide: Any = None, feedback: Any = None) -> list[Step]:
         """The path from the query to its best reformulation.
 
         Parameters
         ----------
         query : str
+        guide, feedback : dict or list, optional
+            As for `search`.
 
         Returns
         -------
@@ -146,21 +161,35 @@ class PQR(LearnedRetriever):
             Each has the `edit`, the `query` after it, its predicted `score`, and in `changes` each
             signal's part in the change of score.
         """
-        request = self._request(query)
+        request = self._request(query, hints=self._hints(guide, feedback))
         if not request.query:
             return []
-        predictor = self.model.predictor
-        return explain(self.model.search_graph(request, predictor.values), predictor)
+        model = self._model_for(request)
+        return explain(model.search_graph(request, model.predictor.values), model.predictor)
 
     def __repr__(self) -> str:
         return f"PQR(variant={self.model.variant!r}, {self.model.settings.summary()})"
 
-    def _reformulate(self, text: str, label: str) -> list[Reformulation]:
-        request = self._request(text, label)
-        return reformulations(self.model.search_graph(request)) if request.query else []
+    def _reformulate(self, text: str, label: str, hints: Hints = NO_HINTS) -> list[Reformulation]:
+        request = self._request(text, label, hints=hints)
+        return (
+            reformulations(self._model_for(request).search_graph(request)) if request.query else []
+        )
+
+    def _model_for(self, request: Request) -> Model:
+        """A guide or marked documents can lie far from the typed words, so the search goes deeper,
+        and narrower to pay for that."""
+        if not request.hints or self._size_was_given:
+            return self.model
+        selection = self.model.settings.selection
+        selection = "diverse_all" if selection == "diverse" else selection
+        return replace(
+            self.model,
+            settings=replace(self.model.settings, depth=6, breadth=2, selection=selection),
+        )
 
     def _rank(self, request: Request, hits: int) -> Ranking:
-        model = self.model
+        model = self._model_for(request)
         if request.among:  # the pool grows to the number of documents that must be ranked
             depth = max(model.settings.pool_depth, min(hits, len(request.among)))
             model = model.with_settings(pool_depth=int(depth))
@@ -171,7 +200,9 @@ class PQR(LearnedRetriever):
 
     def _with_parameter(self, name: str, value: Any) -> "PQR":
         if name == "model":
-            return type(self)(
-                self.index, replace(checked_model(value), settings=self.model.settings)
-            )
-        return type(self)(self.index, self.model, **{name: value})
+            model = replace(checked_model(value), settings=self.model.settings)
+            changed = type(self)(self.index, model)
+        else:
+            changed = type(self)(self.index, self.model, **{name: value})
+        changed._size_was_given |= self._size_was_given
+        return changed

@@ -1,8 +1,8 @@
 """A ParsedQuery to a ranking. Read in this order:
 
 retrievers.py  the class that every method shares; baselines.py has QL, BM25, RM3 and SDM
-request.py     a query with its filter (among.py), its quoted phrases (phrases.py), and the boosts
-               of proximity.py and possessives.py
+request.py     a query with its filter (among.py), any guide or feedback (hints.py), its quoted
+               phrases (phrases.py), and the boosts of proximity.py and possessives.py
 likelihood.py  query likelihood
 bm25.py        BM25
 rm3.py         relevance models, and feedback with them; expanding.py prints such a query

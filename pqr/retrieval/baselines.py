@@ -104,7 +104,7 @@ class _WithFeedback(_ByFormula, ExpandingRetriever):
     _decimals = 9
 
     def _clauses(self, request: Request) -> list[Clause]:
-        heaviest_first = sorted(self._expand(request.query).items(), key=lambda item: -item[1])
+        heaviest_first = sorted(self._expand(request).items(), key=lambda item: -item[1])
         return [Clause(self.index.spelling(term), weight, term) for term, weight in heaviest_first]
 
     def _parameters(self) -> dict[str, Any]:
@@ -112,11 +112,16 @@ class _WithFeedback(_ByFormula, ExpandingRetriever):
         documents, terms, weight = astuple(parameters.pop("_feedback"))
         return parameters | {"fb_docs": documents, "fb_terms": terms, "original_weight": weight}
 
-    def _expand(self, query: ParsedQuery) -> TermWeights:
-        return rm3.expand(self.index, query.weights, self._formula, self._feedback)
+    def _check_takes(self, kind: str) -> None:
+        if kind != "feedback":
+            super()._check_takes(kind)
+
+    def _expand(self, request: Request) -> TermWeights:
+        query = request.query.weights
+        return rm3.expand(self.index, query, self._formula, self._feedback, request.hints)
 
     def _rank(self, request: Request, hits: int) -> Ranking:
-        return request.retrieve(self._expand(request.query), self._formula, hits)
+        return request.retrieve(self._expand(request), self._formula, hits)
 
 
 class RM3(_WithFeedback, QL):

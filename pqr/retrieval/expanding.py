@@ -1,7 +1,7 @@
 """What the methods share that search with one weighted query, and can print it."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from pqr.query.printing import Clause, as_indri, as_lucene
 from pqr.retrieval.request import Request
@@ -15,17 +15,18 @@ class ExpandingRetriever(Retriever):
     def _clauses(self, request: Request) -> list[Clause]:
         """The query that the method searches with, heaviest first."""
 
-    def expansion(self, query: str) -> dict[str, float]:
+    def expansion(self, query: str, *, guide: Any = None, feedback: Any = None) -> dict[str, float]:
         """The expanded query's words and their weights, heaviest first."""
-        return {each.text: each.weight for each in self._clauses(self._request(query))}
+        request = self._request(query, hints=self._hints(guide, feedback))
+        return {each.text: each.weight for each in self._clauses(request)}
 
-    def indri_query(self, query: str) -> str:
+    def indri_query(self, query: str, *, guide: Any = None, feedback: Any = None) -> str:
         """The expanded query in Indri's language."""
-        return self._printed("indri", self._request(query))
+        return self._printed("indri", self._request(query, hints=self._hints(guide, feedback)))
 
-    def lucene_query(self, query: str) -> str:
+    def lucene_query(self, query: str, *, guide: Any = None, feedback: Any = None) -> str:
         """The expanded query in Lucene's syntax, for Elasticsearch, OpenSearch, Solr or tantivy."""
-        return self._printed("lucene", self._request(query))
+        return self._printed("lucene", self._request(query, hints=self._hints(guide, feedback)))
 
     def _printed(self, syntax: str, request: Request) -> str:
         clauses = self._clauses(request)

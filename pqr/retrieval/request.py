@@ -10,6 +10,7 @@ from pqr.query.parsed import ParsedQuery, TermWeights
 from pqr.retrieval.among import Among
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
+from pqr.retrieval.hints import NO_HINTS, Hints
 from pqr.retrieval.phrases import match_phrases
 from pqr.retrieval.possessives import possessive_boosts
 from pqr.retrieval.proximity import proximity_boosts
@@ -23,13 +24,20 @@ class Request:
     """
     query           what was typed
     among           the filter: if there is one, no other document is returned
+    hints           a ranking to follow, or documents that are marked as relevant or not
     phrase_matches  the documents that contain quoted phrases, and how many of them each does
     boosts          by term, what documents earn beyond its score: for a letter beside the same
                     word as in the query, or for a possessive
     """
 
-    def __init__(self, index: IndexReader, query: ParsedQuery, among: Among | None = None) -> None:
-        self.index, self.query, self.among = index, query, among
+    def __init__(
+        self,
+        index: IndexReader,
+        query: ParsedQuery,
+        among: Among | None = None,
+        hints: Hints = NO_HINTS,
+    ) -> None:
+        self.index, self.query, self.among, self.hints = index, query, among, hints
         self.boosts = proximity_boosts(index, query) | possessive_boosts(index, query)
         self.phrase_matches, phrase_notices = match_phrases(index, query)
         self.notices = [*query.notices, *phrase_notices]

@@ -7,11 +7,12 @@ from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pqr.errors import log, require, some
+from pqr.errors import PqrError, log, require, some
 from pqr.index.reader import IndexReader, checked_index
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import check_analysis, parse
 from pqr.retrieval.among import Among, look_up, warn_of_unknown
+from pqr.retrieval.hints import NO_HINTS, Hints, hints_by_topic, hints_for_query
 from pqr.retrieval.ranking import NO_RESULTS, NO_SCORES, Ranking
 from pqr.retrieval.request import Request
 
@@ -49,7 +50,13 @@ class Retriever(ABC):
         self.index = checked_index(index)
 
     def search(
-        self, query: str, hits: int = 1000, *, among: Iterable[str] | None = None
+        self,
+        query: str,
+        hits: int = 1000,
+        *,
+        among: Iterable[str] | None = None,
+        guide: Any = None,
+        feedback: Any = None,
     ) -> list[Hit]:
         """Rank the documents for one query.
 
@@ -61,6 +68,12 @@ class Retriever(ABC):
         among : iterable of str, optional
             A filter: these documents are ranked, and no others. Any that match nothing come last,
             in the order given.
+        guide : dict or list, optional
+            For `PQR` and `Weighted`: a ranking to follow, as ``{docno: score}`` or as ids, best
+            first.
+        feedback : dict or list, optional
+            For those, `Consensus` and both RM3s: marked documents, as ``{docno: grade}`` or as
+            the ids of relevant ones. A grade of 0 or less means not relevant.
 
         Returns
         -------
@@ -74,7 +87,7 @@ class Retriever(ABC):
         >>> [hit.docno for hit in pqr.QL(index).search("tides", among=["d2", "d1"])]
         ['d1', 'd2']
         """
-        return self._search(query, hits, among, "query")
+        return self._search(query, hits, among, "query", self._hints(guide, feedback))
 
     def run(
         self,
@@ -85,6 +98,8 @@ class Retriever(ABC):
         remove_query: bool = False,
         among: Mapping[str, Iterable[str]] | None = None,
         progress: bool = False,
+        guide: Any = None,
+        feedback: Any = None,
     ) -> dict[str, dict[str, float]]:
         """Rank the documents for many topics.
 
@@ -102,6 +117,8 @@ class Retriever(ABC):
             A run to re-rank: each topic's documents.
         progress : bool, default False
             Show a progress bar.
+        guide, feedback : dict, optional
+            A run to follow, or qrels: for each topic, what `search` takes.
 
         Returns
         -------
@@ -123,8 +140,11 @@ class Retriever(ABC):
             among = {topic: among[key] for topic, key in own_keys(among).items()}
         elif among is not None:
             among = as_run(among)
+        hints = self._hints_by_topic(guide, feedback, texts)
         with Workers(jobs) as workers:
-            results = results_by_topic(self, texts, hits, workers, progress, remove_query, among)
+            results = results_by_topic(
+                self, texts, hits, workers, progress, remove_query, among, hints
+            )
             return {
                 keys.get(topic, topic): dict(zip(docnos, scores, strict=True))
                 for topic, docnos, scores in results
@@ -134,11 +154,18 @@ class Retriever(ABC):
         keywords = ", ".join(f"{name}={value!r}" for name, value in self._parameters().items())
         return f"{type(self).__name__}({keywords})"
 
-    def _search(self, text: str, hits: int, docnos: Iterable[str] | None, label: str) -> list[Hit]:
+    def _search(
+        self,
+        text: str,
+        hits: int,
+        docnos: Iterable[str] | None,
+        label: str,
+        hints: Hints = NO_HINTS,
+    ) -> list[Hit]:
         """`label` names the query in warnings."""
         check_hits(hits)
         among, unknown = _filter(self.index, text, docnos)
-        request = self._request(text, label, among)
+        request = self._request(text, label, among, hints)
         warn_of_unknown(unknown)
         return list(map(Hit, *self._results(hits, request)))
 
@@ -152,9 +179,42 @@ class Retriever(ABC):
     def _can_rank(self, request: Request) -> bool:
         return bool(request.query)
 
-    def _request(self, text: str, label: str = "query", among: Among | None = None) -> Request:
+    def _check_takes(self, kind: str) -> None:
+        """Fail unless the method can use a "guide", or "feedback"."""
+        takers = (
+            "pqr or weighted" if kind == "guide" else "pqr, weighted, consensus, rm3 or bm25-rm3"
+        )
+        raise PqrError(f"{type(self).__name__} takes no {kind}; use the method {takers}")
+
+    def _kind_of_hints(self, guide: Any, feedback: Any) -> tuple[str, Any] | None:
+        if guide is None and feedback is None:
+            return None
+        require(
+            guide is None or feedback is None,
+            "give a guide or feedback, not both: feedback changes the consensus, and a guide "
+            "replaces it; to use both, put the relevant documents at the top of the guide",
+        )
+        kind, given = ("guide", guide) if feedback is None else ("feedback", feedback)
+        self._check_takes(kind)
+        return kind, given
+
+    def _hints(self, guide: Any, feedback: Any) -> Hints:
+        found = self._kind_of_hints(guide, feedback)
+        return hints_for_query(self.index, *found) if found else NO_HINTS
+
+    def _hints_by_topic(
+        self, guide: Any, feedback: Any, topics: Mapping[str, str]
+    ) -> dict[str, Hints]:
+        found = self._kind_of_hints(guide, feedback)
+        return (
+            hints_by_topic(self.index, *found, topics) if found else dict.fromkeys(topics, NO_HINTS)
+        )
+
+    def _request(
+        self, text: str, label: str = "query", among: Among | None = None, hints: Hints = NO_HINTS
+    ) -> Request:
         """Parse a query, and tell the user what became of it."""
-        request = Request(self.index, self._parse(text, label), among)
+        request = Request(self.index, self._parse(text, label), among, hints)
         request.announce(label)
         if label == "query":  # topics are checked all together
             check_analysis(self.index, [request.query])
@@ -211,6 +271,7 @@ def results_by_topic(
     progress: bool = False,
     remove_query: bool = False,
     run: Mapping[str, Any] | None = None,
+    hints: Mapping[str, Hints] | None = None,
 ) -> Iterator[tuple[str, list[str], list[float]]]:
     """Each topic with its docnos and scores. If there is a `run`, it is re-ranked."""
     from pqr.formats.judged.topic_ids import aligned
@@ -225,7 +286,8 @@ def results_by_topic(
     requests, unknown = [], dict[str, None]()
     for topic, text in topics.items():
         among, absent = _filter(retriever.index, text, None if run is None else run.get(topic, ()))
-        requests.append(retriever._request(text, f"topic {topic}", among))
+        own_hints = hints[topic] if hints else NO_HINTS
+        requests.append(retriever._request(text, f"topic {topic}", among, own_hints))
         unknown |= dict.fromkeys(absent)
     warn_of_unknown(unknown)
     check_analysis(retriever.index, [request.query for request in requests])

@@ -9,6 +9,7 @@ from pqr.index.arrays import distinct, stable_order
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.formula import Formula
+from pqr.retrieval.hints import NO_HINTS, Hints
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.scoring import retrieve
 
@@ -49,6 +50,8 @@ def mix(
 ) -> TermWeights:
     """The query interpolated with the model's top terms, renormalised."""
     terms, mass = (part[: feedback.terms] for part in model)
+    if not len(terms):  # the documents are empty
+        return query
     mixed = {term: feedback.original_weight * weight for term, weight in query.items()}
     for term, share in zip(terms.tolist(), (mass / mass.sum()).tolist(), strict=True):
         mixed[term] = mixed.get(term, 0.0) + (1 - feedback.original_weight) * share
@@ -56,10 +59,24 @@ def mix(
 
 
 def expand(
-    index: IndexReader, query: TermWeights, formula: Formula, feedback: Feedback
+    index: IndexReader,
+    query: TermWeights,
+    formula: Formula,
+    feedback: Feedback,
+    hints: Hints = NO_HINTS,
 ) -> TermWeights:
-    """The RM3 query."""
+    """The RM3 query. Its model is of the documents marked relevant, which count equally; failing
+    those, of the top results that are not marked."""
     if not query:
         return {}
-    first = retrieve(index, query, formula, feedback.documents)
+    if len(hints.relevant):
+        return mix(
+            query, relevance_model(index, hints.relevant, np.ones(len(hints.relevant))), feedback
+        )
+    first = retrieve(index, query, formula, feedback.documents + len(hints.nonrelevant))
+    if hints:
+        is_unmarked = ~np.isin(first.documents, hints.nonrelevant)
+        first = Ranking(*(part[is_unmarked] for part in first)).cut(feedback.documents)
+    if not len(first.documents):
+        return query
     return mix(query, feedback_model(index, first, formula), feedback)

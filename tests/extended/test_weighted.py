@@ -76,7 +76,7 @@ def test_the_fit_is_at_the_minimum_of_the_stated_loss():
     def loss(w):
         return variance(X @ w - wanted) + penalty * ((w - [*typed, *[0] * 7]) ** 2).sum()
 
-    best = fit_weights(X, y, typed)
+    best = fit_weights(X, y, typed, ridge=0.2)
     assert best.min() == 0 < best[2:].max()
     for step in (*np.eye(9), *-np.eye(9)):
         assert loss(np.maximum(best + 1e-4 * step, 0)) >= loss(best) - 1e-14

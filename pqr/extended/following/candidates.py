@@ -14,7 +14,7 @@ from pqr.search.batch import Batch
 from pqr.search.candidates import Generator, single_edits
 from pqr.search.need import Need, Query
 
-MOST_ADDED = 4  # words beyond the user's
+MOST_ADDED = 4  # words beyond the user's, unless the user has given hints
 _SUPPORT, _SUPPORTERS = 3, 30  # an addition is in so many of so many of the guide's best
 _COMPARED, _QUERYS_RESULTS = 100, 30  # of the guide's documents, and of a query's
 _SHORTEST_WORD, _COHESION = 3, 0.3
@@ -86,7 +86,7 @@ def neighbours(need: Need, query: Query, addable: Sequence[int]) -> list[Query]:
     deletable = []
     if len(typed) > 1:
         deletable = weakest(need, [term for term in typed if term not in kept])
-    if len(query) - len(typed) >= MOST_ADDED:
+    if len(query) - len(typed) >= MOST_ADDED and not need.request.hints:
         addable = []
     quoted = [(*query, phrase) for phrase in phrases if phrase not in query]
     return single_edits(query, deletable, addable, need.settings.additions) + quoted

@@ -23,9 +23,11 @@ from pqr.search.need import Need
 
 DECIMALS = 2  # the search uses the weights as they are printed
 _LEAST_WEIGHT = 10**-DECIMALS
-_TRIED, _KEPT = 60, 15  # additions
+_TRIED = 60  # additions
 _TOP_DOCUMENTS = 10  # whose words are tried
-_RIDGE = 0.2  # how strongly the weights are pulled to those that were typed
+# The additions that are kept, and how strongly the weights are pulled to those that were typed.
+# A guide that comes from the user's hints deserves more trust than the consensus.
+_KEPT_AND_RIDGE, _KEPT_AND_RIDGE_WITH_HINTS = (15, 0.2), (25, 0.05)
 _LEAST_SPREAD = 0.1  # of BM25 scores, for when the typed words tell no documents apart
 
 
@@ -66,21 +68,26 @@ def ranking_by(clauses: Sequence[Clause], request: Request, hits: int) -> Rankin
 def _fitted(need: Need, typed: Sequence[Clause]) -> tuple[list[Clause], list[Clause]]:
     """The typed clauses with their new weights, and the heaviest additions."""
     index, guide = need.index, need.guide
+    kept, ridge = _KEPT_AND_RIDGE_WITH_HINTS if need.request.hints else _KEPT_AND_RIDGE
     words, word_scores = _additions(need)
     typed_scores = np.column_stack([_clause_scores(index, each, guide.ranking) for each in typed])
     typed_weights = np.array([each.weight for each in typed], float)
-    weights = fit_weights(np.hstack([typed_scores, word_scores]), guide.scores, typed_weights)
+    weights = fit_weights(
+        np.hstack([typed_scores, word_scores]), guide.scores, typed_weights, ridge
+    )
 
     own, added = np.split(weights, [len(typed)])
     own = np.maximum(own, _LEAST_WEIGHT)  # a typed word is never lost
-    heaviest = np.argsort(-added, kind="stable")[:_KEPT]
+    heaviest = np.argsort(-added, kind="stable")[:kept]
     return (
         [each._replace(weight=weight) for each, weight in zip(typed, own, strict=True)],
         [Clause(index.spelling(int(words[at])), added[at], int(words[at])) for at in heaviest],
     )
 
 
-def fit_weights(X: np.ndarray, y: np.ndarray, typed_weights: np.ndarray) -> np.ndarray:
+def fit_weights(
+    X: np.ndarray, y: np.ndarray, typed_weights: np.ndarray, ridge: float
+) -> np.ndarray:
     """Non-negative ridge regression, in which the top ranks count most.
 
     X has the BM25 score of each word in each of the guide's documents, best first, and y has the
@@ -100,7 +107,7 @@ def fit_weights(X: np.ndarray, y: np.ndarray, typed_weights: np.ndarray) -> np.n
 
     # The penalty is further rows, each of which asks for one weight to stay as it was typed.
     variance = max((importance @ typed_columns**2).mean(), _LEAST_SPREAD**2)
-    pull = np.sqrt(_RIDGE * variance)
+    pull = np.sqrt(ridge * variance)
     start = np.pad(typed_weights, (0, X.shape[1] - len(typed_weights)))
     rows = np.vstack([np.sqrt(importance)[:, None] * X, pull * np.eye(len(start))])
     targets = np.concatenate([np.sqrt(importance) * y, pull * start])

@@ -8,6 +8,7 @@ import numpy as np
 
 from pqr.extended.guide import Guide
 from pqr.extended.guides.evidence import FEEDBACK_DOCUMENTS, expansion_terms
+from pqr.extended.guides.feedback import corrected_first_scores, parts_for_marks
 from pqr.extended.guides.shortlist import Shortlist
 from pqr.extended.guides.word_forms import forms_of, with_forms
 from pqr.models.settings import GuideSettings
@@ -19,6 +20,7 @@ from pqr.retrieval.request import Request
 
 Weights = Mapping[str, float]  # by the names of evidence
 _SHORTLISTED = 150  # of the query's results, and of the expanded query's
+_MOST_MARKED = 300  # of each kind that join them; the shortlist's cost grows as its square
 
 
 def shortlist_for(
@@ -26,13 +28,20 @@ def shortlist_for(
 ) -> tuple[Shortlist, TermWeights, np.ndarray]:
     """The shortlist; the expanded query; and that query's results beyond the shortlist."""
     index, weights, count = request.index, request.query.weights, min(_SHORTLISTED, depth)
+    hints = request.hints
     forms = {term: forms_of(index, term) for term in weights}
     query = with_forms(index, weights, forms)
     first = request.retrieve(query, BM25Scorer(), count).documents
-    added = expansion_terms(index, first[:FEEDBACK_DOCUMENTS])
+    if len(hints.relevant):
+        added = expansion_terms(index, hints.relevant, are_marked=True)
+    else:
+        added = expansion_terms(
+            index, first[~np.isin(first, hints.nonrelevant)][:FEEDBACK_DOCUMENTS]
+        )
     expanded = {term: (query.get(term, 0) + added.get(term, 0)) / 2 for term in query | added}
     second = request.retrieve(expanded, BM25Scorer(), depth).documents
-    documents = np.union1d(first, second[:count])
+    marked = [request.allowed(each)[:_MOST_MARKED] for each in (hints.relevant, hints.nonrelevant)]
+    documents = np.unique(np.concatenate([first, second[:count], *marked]))
     shortlist = Shortlist(index, request.query, forms, documents)
     shortlist.encoder = encoder
     return shortlist, expanded, second[~np.isin(second, documents)]
@@ -52,10 +61,14 @@ def consensus(request: Request, depth: int, settings: GuideSettings) -> Guide:
     first, weights = settings.learned["first_stage"], settings.learned["consensus"]
     values = {name: EVIDENCE[name](shortlist) for name in first}
     shortlist.first_scores = np.column_stack([*values.values()]) @ [*first.values()]
+    if len(request.hints.marked):
+        shortlist.first_scores = corrected_first_scores(shortlist, request.hints)
     values |= {name: EVIDENCE[name](shortlist) for name in weights if name not in values}
 
     documents = shortlist.documents
     parts = {name: weight * values[name] for name, weight in weights.items()}
+    if len(request.hints.marked):
+        parts |= parts_for_marks(shortlist, request.hints, _total(parts))
     if request.phrase_matches:
         parts["quoted"] = request.phrase_bonus(DocumentScores(documents, _total(parts)))
     ranking, scores = top_documents(request.index, documents, _total(parts), len(documents))

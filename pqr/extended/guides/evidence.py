@@ -79,13 +79,17 @@ def phrases(shortlist: Shortlist) -> np.ndarray:
     )
 
 
-def expansion_terms(index: IndexReader, documents: np.ndarray) -> TermWeights:
-    """The terms that two of these results or more contain, by tf / |d| / rank times IDF."""
+def expansion_terms(
+    index: IndexReader, documents: np.ndarray, are_marked: bool = False
+) -> TermWeights:
+    """The terms that two of these results or more contain, by tf / |d| / rank times IDF. Documents
+    that are marked relevant are trusted: they count equally, and one is enough for a term."""
     terms, counts, sizes = index.forward.rows(documents)
     vocabulary, columns, df = np.unique(terms, return_inverse=True, return_counts=True)
-    weights = 1 / np.arange(1, len(documents) + 1) / index.lengths.take(documents)
+    ranks = 1 if are_marked else np.arange(1, len(documents) + 1)
+    weights = 1 / ranks / np.maximum(index.lengths.take(documents), 1)
     mass = np.bincount(columns, counts * np.repeat(weights, sizes)) * bm25_idfs(index, vocabulary)
-    mass *= df >= min(2, len(documents))
+    mass *= df >= (1 if are_marked else min(2, len(documents)))
     best = np.argsort(-mass, kind="stable")[: min(_EXPANSION_TERMS, np.count_nonzero(mass))]
     return dict(
         zip(vocabulary[best].tolist(), (mass[best] / mass[best].sum()).tolist(), strict=True)
