@@ -18,6 +18,7 @@ from pqr.index.reader import IndexReader, checked_index
 from pqr.reformulation.retriever import PQR
 from pqr.retrieval import retrievers
 from pqr.retrieval.among import look_up
+from pqr.retrieval.hints import NO_HINTS, Hints
 from pqr.retrieval.index import Index
 
 __all__ = ["Indexer", "Retriever", "Rewriter", "TextLoader"]
@@ -46,6 +47,12 @@ class Indexer(pt.Indexer):
     def index(self, iter: Iterable[Any], **options: Any) -> Index:
         return build_index(iter, self.folder, **self.options | options)
 
+    def index_inputs(self) -> list[list[str]]:
+        """The columns that it needs, for pt.inspect."""
+        fields = self.options.get("fields") or ["text"]
+        names = fields.split(",") if isinstance(fields, str) else fields
+        return [[self.options.get("id_field") or "docno", *names]]
+
     def __repr__(self) -> str:
         return "pqr.Indexer"
 
@@ -68,6 +75,23 @@ class _Tunable(pt.Transformer):
             super().set_parameter(name, value)
 
 
+def _ranked_rows(results: Any) -> dict[Any, np.ndarray]:
+    """Each query's rows, best first."""
+    by = -results["score"].to_numpy() if "score" in results else np.arange(len(results))
+    groups = results.groupby("qid", sort=False).indices
+    return {qid: rows[np.argsort(by[rows], kind="stable")] for qid, rows in groups.items()}
+
+
+def _queries_and_guides(method: retrievers.Retriever, results: Any) -> tuple[Any, dict[str, Hints]]:
+    """A frame with a row for each query of the results, and each query's ranking as its hints."""
+    topics = results[pt.model.query_columns(results)].drop_duplicates("qid").reset_index(drop=True)
+    if results.empty:
+        return topics, {}
+    docnos = results["docno"].astype(str).to_numpy()
+    guides = {str(qid): docnos[rows].tolist() for qid, rows in _ranked_rows(results).items()}
+    return topics, method._hints_by_topic(guides, None, dict.fromkeys(guides, ""))
+
+
 class Retriever(_Tunable):
     """Queries to ranked documents. Given results, it re-ranks them.
 
@@ -75,6 +99,8 @@ class Retriever(_Tunable):
     ----------
     retriever : QL, BM25, PQR or another of pqr's retrievers
     num_results : int, default 1000
+    follow : bool, default False
+        For `PQR` and `Weighted`: given results, search the whole index with them as the guide.
 
     Examples
     --------
@@ -89,22 +115,31 @@ class Retriever(_Tunable):
 
     _attribute = "retriever"
 
-    def __init__(self, retriever: retrievers.Retriever, num_results: int = 1000) -> None:
+    def __init__(
+        self, retriever: retrievers.Retriever, num_results: int = 1000, *, follow: bool = False
+    ) -> None:
         require(
             isinstance(retriever, retrievers.Retriever),
             "Retriever wraps a method that searches an index, such as pqr.BM25(index) or "
             f"pqr.PQR(index), not a {type(retriever).__name__}",
         )
-        self.retriever, self.num_results = retriever, num_results
+        if follow:
+            retriever._check_takes("guide")
+        self.retriever, self.num_results, self.follow = retriever, num_results, follow
 
     def transform(self, topics: Any) -> Any:
         with pt.validate.any(topics) as frame:
             frame.query_frame(extra_columns=["query"], mode="retrieve")
             frame.result_frame(extra_columns=["query"], mode="rerank")
+        hints: dict[str, Hints] = {}
         if frame.mode == "rerank":
-            return self._rerank(topics)
+            if not self.follow:
+                return self._rerank(topics)
+            topics, hints = _queries_and_guides(self.retriever, topics)
         found = [
-            self.retriever._search(query, self.num_results, None, f"topic {qid}")
+            self.retriever._search(
+                query, self.num_results, None, f"topic {qid}", hints.get(str(qid), NO_HINTS)
+            )
             for qid, query in zip(topics["qid"], topics["query"], strict=True)
         ]
         rows = [row for row, hits in enumerate(found) for _ in hits]
@@ -118,25 +153,24 @@ class Retriever(_Tunable):
 
     def text_loader(self, fields: Any = "*", **_: Any) -> "TextLoader":
         """What pt.text.get_text asks for."""
-        require(fields in ("*", "text", ["text"]), "pqr stores one field, text")
-        return TextLoader(self.retriever.index)
+        return text_loader(self.retriever.index, fields)
 
     def _rerank(self, results: Any) -> Any:
         """Every row is kept. A document that the query would not retrieve comes last."""
-        scores, order, ranks = np.zeros(len(results)), [], np.zeros(len(results), np.int64)
+        scores, ranks = np.zeros(len(results)), np.zeros(len(results), np.int64)
+        order: list[int] = []
         docnos = results["docno"].astype(str).to_numpy()
-        by = -results["score"].to_numpy() if "score" in results else np.arange(len(results))
-        for qid, rows in results.groupby("qid", sort=False).indices.items():
-            given = docnos[rows[np.argsort(by[rows], kind="stable")]].tolist()
+        for qid, rows in _ranked_rows(results).items():
+            given = docnos[rows].tolist()
             absent = look_up(self.retriever.index, given)[1]
             require(not absent, f"cannot re-rank documents that the index lacks: {some(absent)}")
             query = results["query"].iloc[rows[0]]
             hits = self.retriever._search(query, len(rows), given, f"topic {qid}")
             place = {hit.docno: rank for rank, hit in enumerate(hits)}
-            rows = sorted(rows, key=lambda row: place[docnos[row]])
+            rows = rows[np.argsort([place[docno] for docno in given], kind="stable")]
             scores[rows] = [hits[place[docno]].score for docno in docnos[rows]]
             ranks[rows] = np.arange(len(rows))
-            order += rows
+            order += rows.tolist()
         return results.assign(score=scores, rank=ranks).iloc[order].reset_index(drop=True)
 
     def __repr__(self) -> str:
@@ -151,6 +185,8 @@ class Rewriter(_Tunable):
     Parameters
     ----------
     reformulator : PQR
+    follow : bool, default False
+        Given results, take them as the guide, and give a frame of queries as PyTerrier's RM3 does.
 
     Examples
     --------
@@ -165,25 +201,29 @@ class Rewriter(_Tunable):
 
     _attribute = "reformulator"
 
-    def __init__(self, reformulator: PQR) -> None:
+    def __init__(self, reformulator: PQR, *, follow: bool = False) -> None:
         require(
             isinstance(reformulator, PQR),
             f"Rewriter wraps a pqr.PQR, not a {type(reformulator).__name__}; to search with "
             "another method, wrap it in Retriever",
         )
-        self.reformulator = reformulator
+        if follow:
+            reformulator._check_takes("guide")
+        self.reformulator, self.follow = reformulator, follow
 
     def transform(self, topics: Any) -> Any:
         pt.validate.columns(topics, includes=["qid", "query"])
-        distinct = topics.drop_duplicates("query")
-        found = {
-            query: self.reformulator._reformulate(query, f"topic {qid}")
-            for qid, query in zip(distinct["qid"], distinct["query"], strict=True)
-        }
+        hints: dict[str, Hints] = {}
+        if self.follow and "docno" in topics:
+            topics, hints = _queries_and_guides(self.reformulator, topics)
+        best = {}
+        for qid, query in dict.fromkeys(zip(topics["qid"], topics["query"], strict=True)):
+            found = self.reformulator._reformulate(
+                query, f"topic {qid}", hints.get(str(qid), NO_HINTS)
+            )
+            best[qid, query] = found[0].query.replace('"', "") if found else query
         rewritten = pt.model.push_queries(topics)
-        rewritten["query"] = [
-            found[old][0].query.replace('"', "") if found[old] else old for old in topics["query"]
-        ]
+        rewritten["query"] = [best[key] for key in zip(topics["qid"], topics["query"], strict=True)]
         return rewritten
 
     def __repr__(self) -> str:
@@ -217,3 +257,8 @@ class TextLoader(pt.Transformer):
 
     def __repr__(self) -> str:
         return "pqr.TextLoader"
+
+
+def text_loader(index: IndexReader, fields: Any) -> TextLoader:
+    require(fields in ("*", "text", ["text"]), "pqr stores one field, text")
+    return TextLoader(index)

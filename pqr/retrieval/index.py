@@ -1,6 +1,9 @@
 """The index as users have it: the reader, and snippets."""
 
+from typing import Any
+
 from pqr.index.reader import IndexReader
+from pqr.lazy import imported
 from pqr.query.parser import parse
 from pqr.snippets.passages import best_passage
 
@@ -27,3 +30,7 @@ class Index(IndexReader):
         """The snippet: the few lines of a document that best match a query."""
         pieces = best_passage(self, docno, parse(self, query, exact=True))
         return "".join(piece.text for piece in pieces)
+
+    def text_loader(self, fields: Any = "*", **_: Any) -> Any:
+        """What PyTerrier's pt.text.get_text asks for."""
+        return imported("pqr.pyterrier:text_loader")(self, fields)

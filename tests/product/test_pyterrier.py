@@ -111,3 +111,27 @@ def test_what_cannot_be_wrapped_is_refused_at_once(lettered):
         Rewriter(pqr.RM3(lettered))
     with pytest.raises(pqr.PqrError, match="not a ServicePQR"):
         Retriever(pqr.ServicePQR(lambda words: []))
+
+
+def test_a_transformer_can_follow_the_results_that_it_is_given(synthetic):
+    _, index, topics, _ = synthetic
+    ranker, method = Retriever(pqr.QL(index), num_results=5), pqr.PQR(index)
+    guide = pqr.QL(index).run(topics, 5)
+    results = (ranker >> Retriever(method, follow=True))(frame(topics))
+    found = {
+        qid: dict(zip(rows.docno, rows.score, strict=True)) for qid, rows in results.groupby("qid")
+    }
+    assert found == method.run(topics, guide=guide)
+    assert len((ranker >> Retriever(method))(frame(topics))) == 5 * len(topics)
+    queries = (ranker >> Rewriter(method, follow=True))(frame(topics))
+    assert list(queries.columns) == ["qid", "query_0", "query"] and len(queries) == len(topics)
+    best = method.reformulate(topics["1"], guide=guide["1"])[0].query
+    assert queries.set_index("qid")["query"]["1"] == best.replace('"', "")
+    with pytest.raises(pqr.PqrError, match="takes no guide"):
+        Retriever(pqr.BM25(index), follow=True)
+
+
+def test_pyterriers_protocols_for_indexers_and_text(lettered):
+    assert pt.inspect.indexer_inputs(Indexer("unused")) == [["docno", "text"]]
+    loaded = pt.text.get_text(lettered, "text")(pd.DataFrame({"docno": ["d1"]}))
+    assert list(loaded["text"]) == [lettered.text("d1")]
