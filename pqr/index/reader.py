@@ -4,6 +4,7 @@ import json
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
+from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -123,6 +124,12 @@ class IndexReader:
     def document_length(self, docno: str) -> int:
         """A document's length in words, stop words included."""
         return int(self.lengths[self._document(docno)])
+
+    def docno(self, number: int) -> str:
+        """The id of the document with that number, such as one of a batch's `documents`."""
+        is_valid = isinstance(number, Integral) and 0 <= int(number) < self.document_count
+        require(is_valid, f"no document {number!r:.40}; numbers are 0 to {self.document_count - 1}")
+        return self.docnos[int(number)].decode()
 
     def preview(self, docno: str) -> str:
         """The start of a document's text."""

@@ -1,12 +1,15 @@
 """One level of the search, retrieved together: what policies and signals are given."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from pqr.errors import require
 from pqr.index.arrays import distinct
+from pqr.memo import memoized
+from pqr.parts import SIGNALS
 from pqr.retrieval.ranking import softmax
 from pqr.search.need import Need, Query
 from pqr.search.result_models import DocumentModels
@@ -64,6 +67,10 @@ class Batch:
         self._depth = 0  # to which the rows have been ranked
         self.memo: dict[Any, Any] = {}
 
+    def signal(self, name: str) -> np.ndarray:
+        """A signal's value for each row, by the signal's name. It is worked out only once."""
+        return _values(self, name, SIGNALS[name])
+
     def ranking(self, depth: int | None = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each query's best positions in the pool, which are real results, and their scores."""
         deepest = self.need.settings.pool_depth
@@ -110,3 +117,13 @@ class Batch:
         shares = softmax(np.where(found, scores, -1e9)) * found
         np.put_along_axis(weights, places, shares, axis=1)
         return ResultSets(DocumentModels(self.index, self.pool.documents[used]), places, weights)
+
+
+@memoized
+def _values(batch: Batch, name: str, signal: Callable[[Batch], Any]) -> np.ndarray:
+    values = signal(batch)
+    is_one_a_query = np.shape(values) == (len(batch.queries),)
+    require(is_one_a_query, f"the signal {name!r} must give one number for each query")
+    kept = np.array(values, np.float64)
+    kept.flags.writeable = False  # every reader gets this same array
+    return kept

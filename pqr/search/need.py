@@ -29,6 +29,8 @@ class Need:
     index : Index
     q0 : tuple of int
         The user's query, as term numbers.
+    text : str
+        The same as words, after any spelling correction.
     settings : Settings
         Those that `PQR` lists.
     memo : dict
@@ -48,6 +50,7 @@ class Need:
     ) -> None:
         self.index, self.settings, self.request = index, settings, _as_request(index, typed)
         self.q0 = tuple(sorted(self.request.query.distinct_terms))
+        self.text = self.request.query.text
         self.formula = settings.formula(index)
         self.memo: dict[Any, Any] = {}
         self.repeats = self.request.query.counts if settings.as_typed else {}

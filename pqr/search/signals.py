@@ -6,9 +6,8 @@ from itertools import compress
 
 import numpy as np
 
-from pqr.errors import PqrError, require
+from pqr.errors import PqrError
 from pqr.memo import memoized
-from pqr.parts import SIGNALS
 from pqr.search.batch import Batch
 from pqr.search.pool import Pool
 from pqr.search.result_models import Coefficients
@@ -30,18 +29,10 @@ def signal_matrix(batch: Batch, names: Sequence[str]) -> np.ndarray:
     """Rows by signals."""
     matrix = np.empty((len(names), len(batch.queries)))
     for values, name in zip(matrix, names, strict=True):
-        values[:] = _values(batch, name, SIGNALS[name])
+        values[:] = batch.signal(name)
     for name in compress(names, ~np.isfinite(matrix.sum(axis=1))):
         raise PqrError(f"the signal {name!r} gave a value that is not finite")
     return matrix.T
-
-
-@memoized
-def _values(batch: Batch, name: str, signal: Signal) -> np.ndarray:
-    values = signal(batch)
-    is_one_a_query = np.shape(values) == (len(batch.queries),)
-    require(is_one_a_query, f"the signal {name!r} must give one number for each query")
-    return values
 
 
 def reference_rows(batch: Batch, reference: str) -> np.ndarray:
