@@ -55,9 +55,11 @@ def _stopwords(stopwords: PathLike | Iterable[str] | None) -> frozenset[str] | N
     return None if stopwords is None else stop_list(_names(stopwords, "stopwords"))
 
 
-def _jobs(jobs: int | None, settings: Mapping[str, Any]) -> int | None:
-    """An encoder that is an object may hold a GPU, and stays in this process unless asked."""
-    return 1 if jobs is None and savable(settings).get("encoder") == UNSAVED_ENCODER else jobs
+def _jobs(jobs: int | None, options: TrainingOptions) -> int | None:
+    """An encoder or a learner that is an object may hold a GPU or threads of its own, and stays in
+    this process unless asked."""
+    has_encoder = savable(options.settings).get("encoder") == UNSAVED_ENCODER
+    return 1 if jobs is None and (has_encoder or options.learner is not None) else jobs
 
 
 def _judgments(qrels: Judgments | None, index: Index, drop_absent: bool) -> Judgments:
@@ -271,6 +273,8 @@ def train(
     drop_absent: bool = False,
     variant: str = PAPER.name,
     optimize: str = "nDCG@30",
+    signals: Iterable[str] | None = None,
+    learner: Any = None,
     extra_signals: Iterable[str] = (),
     extra_evidence: Iterable[str] = (),
     passes: int = 3,
@@ -296,6 +300,11 @@ def train(
     variant : {"paper", "extended", "neural"}, default "paper"
     optimize : str, default "nDCG@30"
         The measure to learn and tune for.
+    signals : list of str, optional
+        The names of the predictor's signals, in place of the variant's own.
+    learner : object, optional
+        One with scikit-learn's `fit` and `predict`, in place of the RankSVM. If its `fit` has the
+        parameter `group`, that gets the topics' sizes. A model's file cannot hold a learner.
     extra_signals, extra_evidence : list of str
         Names to use beside the variant's own. See `signal` and `evidence`.
     passes : int, default 3
@@ -327,15 +336,24 @@ def train(
     >>> model = pqr.train(index, topics, qrels, passes=1, depth=2, jobs=1)
     >>> run = pqr.PQR(index, model).run(topics)
     """
-    signals, more = _names(extra_signals, "extra_signals"), _names(extra_evidence, "extra_evidence")
-    options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings, more)
+    options = TrainingOptions(
+        variant,
+        str(optimize),
+        passes,
+        seed,
+        _names(extra_signals, "extra_signals"),
+        settings,
+        _names(extra_evidence, "extra_evidence"),
+        None if signals is None else _names(signals, "signals"),
+        learner,
+    )
     qrels, dev_qrels = (
         _judgments(part, index, drop_absent) for part in (as_qrels(qrels), dev_qrels)
     )
     training, validation = training_and_validation(
         checked_index(index), as_topics(topics), qrels, dev_qrels, options.model_settings
     )
-    with Workers(_jobs(jobs, settings), executor) as workers:
+    with Workers(_jobs(jobs, options), executor) as workers:
         model = train_model(training, validation, options, workers, progress)
     if warning := loss(model.trained_on["validation"]):
         log.warning(warning)
@@ -356,6 +374,8 @@ def run_experiment(
     sample_train: int | None = None,
     variant: str = PAPER.name,
     optimize: str = "nDCG@30",
+    signals: Iterable[str] | None = None,
+    learner: Any = None,
     extra_signals: Iterable[str] = (),
     extra_evidence: Iterable[str] = (),
     passes: int = 3,
@@ -388,6 +408,11 @@ def run_experiment(
     variant : {"paper", "extended", "neural"}, default "paper"
     optimize : str, default "nDCG@30"
         The measure to learn and tune for.
+    signals : list of str, optional
+        The names of the predictor's signals, in place of the variant's own.
+    learner : object, optional
+        One with scikit-learn's `fit` and `predict`, in place of the RankSVM. If its `fit` has the
+        parameter `group`, that gets the topics' sizes. A model's file cannot hold a learner.
     extra_signals, extra_evidence : list of str
         Names to use beside the variant's own. See `signal` and `evidence`.
     passes : int, default 3
@@ -421,12 +446,21 @@ def run_experiment(
     >>> results["test_topics"]
     2
     """
-    signals, more = _names(extra_signals, "extra_signals"), _names(extra_evidence, "extra_evidence")
-    options = TrainingOptions(variant, str(optimize), passes, seed, signals, settings, more)
+    options = TrainingOptions(
+        variant,
+        str(optimize),
+        passes,
+        seed,
+        _names(extra_signals, "extra_signals"),
+        settings,
+        _names(extra_evidence, "extra_evidence"),
+        None if signals is None else _names(signals, "signals"),
+        learner,
+    )
     design = runner.Design(options, split, splits, sample_train)
     given = (train_qrels, dev_qrels, as_qrels(qrels))
     judgments = [_judgments(part, index, drop_absent) for part in given]
-    with Workers(_jobs(jobs, settings), executor) as workers:
+    with Workers(_jobs(jobs, options), executor) as workers:
         results = runner.run_experiment(
             checked_index(index),
             as_topics(topics),

@@ -27,6 +27,7 @@ def add_training_arguments(parser: ArgumentParser, qrels_help: str) -> None:
     add("--optimize", default="nDCG@30", metavar="MEASURE", help="default: nDCG@30")
     add("--passes", type=options.positive, default=3, metavar="N", help="over the topics (3)")
     add("--signal", action="append", default=[], metavar="NAME", help="also use this signal")
+    add("--only-signal", nargs="+", action="extend", metavar="NAME", help="use just these signals")
     add("--evidence", action="append", default=[], metavar="NAME", help="extended: also weigh this")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     options.add_encoder(parser)
@@ -40,6 +41,7 @@ def training_options(arguments: Namespace) -> TrainingOptions:
         **chosen,
         extra_signals=tuple(arguments.signal),
         extra_evidence=tuple(arguments.evidence),
+        signals=arguments.only_signal and tuple(arguments.only_signal),
         settings=settings,
     )
 

@@ -38,7 +38,10 @@ _OTHER_BASELINES_TABLE = ("bm25", "bm25-rm3", "sdm", "pqr", GUIDED, SINGLE, WEIG
 
 
 def learned_weights(model: Model) -> dict[str, float]:
-    """Those of its signals; or of its evidence, if that is all that was trained."""
+    """Those of its signals; or of its evidence, if that is all that was trained. A user's learner
+    shows none."""
+    if model.estimator is not None:
+        return {}
     if "rounds" in model.trained_on:
         return dict(zip(model.signals, model.weights, strict=True))
     return model.settings.learned["consensus"]
@@ -175,6 +178,8 @@ class Results:
             columns.append([f"{name} ({-count})" for count, _, name in ranked[:5]])
         rows = [list(row) for row in zip_longest(*columns, fillvalue="")]
         note = f"In brackets: the models, of {len(self.models)}, with it among their five heaviest."
+        if learner := self.settings.get("learner"):
+            note += f" The learner, {learner}, has no weights to show."
         return Table("Top signals and evidence", [*map(label_of, self.variants)], rows, note)
 
     def as_dict(self) -> dict[str, Any]:

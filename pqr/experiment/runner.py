@@ -3,7 +3,7 @@
 import json
 import platform
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,6 @@ from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.options import TrainingOptions, train_by
 from pqr.learn.training import PARTS
 from pqr.models.model import Model
-from pqr.models.settings import savable
 from pqr.models.variants import PAPER
 from pqr.parallel import Workers, progress_bar
 from pqr.retrieval.likelihood import Dirichlet
@@ -89,7 +88,7 @@ def run_experiment(
         splits = divide(judged, design.splits, seed)
     splits = [split._replace(training=split.training[: design.sample_train]) for split in splits]
 
-    settings = asdict(replace(design.training, settings=savable(design.training.settings))) | {
+    settings = design.training.as_json() | {
         "split": "given" if training else design.split,
         "splits": len(splits),
         "sample_train": design.sample_train,
@@ -162,6 +161,8 @@ class _Runner:
         models = {each: self.model(name, split, each, tuned["mu"]) for each in self.design.variants}
         systems = Systems(Baselines.of(tuned), models, self.measure, self.design.training.seed)
         trials = self.workers.map_small(systems.test, split.test)
+        if self.design.training.learner is not None:  # whose model was trained afresh
+            (self.output / "checkpoints" / f"{name}.test.json").unlink(missing_ok=True)
         ids = {part: [topic.id for topic in topics] for part, topics in split._asdict().items()}
         tested = self.checkpoint(
             f"{name}.test", lambda: dict(zip(ids["test"], trials, strict=True))
@@ -181,17 +182,16 @@ class _Runner:
         }
 
     def model(self, name: str, split: Split, variant: str, mu: float) -> Model:
-        path, recipe = (
-            self.output / "models" / f"{name}.{variant}.json",
-            self.design.training.recipe(variant, mu),
-        )
-        if path.exists():
+        """A file cannot hold a user's learner, so a model that has one is never resumed."""
+        path, options = self.output / "models" / f"{name}.{variant}.json", self.design.training
+        recipe = options.recipe(variant, mu)
+        has_learner = options.learner is not None and variant == options.variant
+        if path.exists() and not has_learner:
             self.advance(recipe.passes * PARTS)
-        else:
-            train_by(recipe, split.training, split.validation, self.workers, self.advance).save(
-                path
-            )
-        return Model.load(path)
+            return Model.load(path)
+        model = train_by(recipe, split.training, split.validation, self.workers, self.advance)
+        model.save(path)
+        return model
 
     def checkpoint(self, name: str, compute: Callable[[], dict]) -> dict:
         path = self.output / "checkpoints" / f"{name}.json"

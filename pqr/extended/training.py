@@ -6,6 +6,7 @@ from dataclasses import replace
 from pqr.extended.guides.fitting import fit_consensus
 from pqr.learn import training
 from pqr.learn.judged import JudgedTopic
+from pqr.learn.ranksvm import RankSVM
 from pqr.models.model import Model
 from pqr.parallel import Workers
 
@@ -24,7 +25,7 @@ def train(
     names["consensus"] = list(dict.fromkeys([*names["consensus"], *recipe.extra_evidence]))
     learned = fit_consensus(topics, names, recipe.settings, workers)
     model = replace(shipped, settings=recipe.settings.changed(learned=learned))
-    if recipe.signals == shipped.signals:
+    if recipe.signals == shipped.signals and recipe.learner is RankSVM:
         advance(recipe.passes * training.PARTS)
         record = training.record(topics, validation, recipe) | {"passes": 0}
         return replace(model, trained_on=record)

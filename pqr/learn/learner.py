@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pqr.search.predictor import LinearPredictor
+from pqr.search.predictor import Predictor
 
 
 class Examples(NamedTuple):
@@ -16,7 +16,7 @@ class Examples(NamedTuple):
 
 
 class Fit(NamedTuple):
-    predictor: LinearPredictor
+    predictor: Predictor
     parameters: dict[str, float]  # the learner's own, such as C
 
 

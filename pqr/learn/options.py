@@ -1,7 +1,8 @@
 """From a user's options and judged topics to a trained model."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ from pqr.errors import log, require
 from pqr.evaluation.names import parse_measure
 from pqr.index.reader import IndexReader
 from pqr.lazy import imported
+from pqr.learn.estimator import EstimatorLearner, check_estimator
 from pqr.learn.judged import JudgedTopic, searchable
 from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.training import MERGED_GRID, PARTS, Recipe
 from pqr.learn.verdict import validation_figures
 from pqr.models.model import Model
-from pqr.models.settings import ModelSettings
+from pqr.models.settings import ModelSettings, savable
 from pqr.models.variants import PAPER, prepare, variant_named
 from pqr.parallel import Workers, progress_bar
 from pqr.parts import EVIDENCE, SIGNALS
@@ -30,11 +32,16 @@ class TrainingOptions:
     extra_signals: tuple[str, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)  # mu and merged are tuned unless here
     extra_evidence: tuple[str, ...] = ()
+    signals: tuple[str, ...] | None = None  # in place of the variant's
+    learner: Any = None  # an object with fit and predict, in place of the RankSVM
 
     def __post_init__(self) -> None:
         variant_named(self.variant)
-        for name in self.extra_signals:
+        for name in (*self.extra_signals, *(self.signals or ())):
             SIGNALS[name]
+        require(self.signals != () or self.extra_signals, "signals must name one signal or more")
+        if self.learner is not None:
+            check_estimator(self.learner)
         require(
             self.variant != PAPER.name or not self.extra_evidence,
             "evidence needs the extended variant",
@@ -60,9 +67,8 @@ class TrainingOptions:
         settings = replace(variant_named(variant).settings, guide=shipped.settings.guide)
         overrides = self.settings
         if variant == self.variant:
-            signals = tuple(
-                dict.fromkeys([*signals, *map(SIGNALS.meant_by_user, self.extra_signals)])
-            )
+            named = map(SIGNALS.meant_by_user, [*(self.signals or ()), *self.extra_signals])
+            signals = tuple(dict.fromkeys([*(signals if self.signals is None else ()), *named]))
         else:
             overrides = {
                 key: value
@@ -75,7 +81,14 @@ class TrainingOptions:
         grid = (settings.merged,) if "merged" in overrides else MERGED_GRID
         measure = parse_measure(self.optimize)
         evidence = self.extra_evidence if variant == self.variant else ()
-        return Recipe(variant, signals, settings, measure, grid, self.passes, self.seed, evidence)
+        recipe = Recipe(variant, signals, settings, measure, grid, self.passes, self.seed, evidence)
+        if variant == self.variant and self.learner is not None:
+            return replace(recipe, learner=partial(EstimatorLearner, self.learner))
+        return recipe
+
+    def as_json(self) -> dict[str, Any]:
+        learner = None if self.learner is None else type(self.learner).__name__
+        return asdict(replace(self, settings=savable(self.settings), learner=learner))
 
 
 def shuffled(topics: Sequence[JudgedTopic], *seeds: int) -> list[JudgedTopic]:
@@ -117,7 +130,7 @@ def train_model(
     ):
         log.warning(
             f"optimize and passes are for training a predictor, and the {model.variant} variant "
-            "keeps its own unless a signal is added; only its consensus was fitted"
+            "keeps its own unless its signals or its learner change; only its consensus was fitted"
         )
     figures = validation_figures(model, validation, recipe.measure, workers)
     return replace(model, trained_on=model.trained_on | {"validation": figures})

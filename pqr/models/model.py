@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pqr.errors import PqrError, require
+from pqr.errors import PqrError, log, require
 from pqr.files import PathLike, read_json, write_json
 from pqr.models import storage
 from pqr.models.settings import ModelSettings
@@ -19,7 +19,7 @@ from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
 from pqr.search.method import Observer, Outcome, search_graph
 from pqr.search.need import Need
-from pqr.search.predictor import LinearPredictor
+from pqr.search.predictor import EstimatorPredictor, LinearPredictor, Predictor
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,7 +33,9 @@ class Model:
     ----------
     signals : tuple of str
     weights, means, scales : tuple of float
-        One of each for every signal.
+        One of each for every signal; none if it was trained with a `learner`.
+    estimator : object or None
+        That learner, fitted.
     settings : Settings
         Those that `PQR` lists.
     variant : str
@@ -59,6 +61,7 @@ class Model:
     settings: ModelSettings
     variant: str = PAPER.name
     trained_on: dict[str, Any] = field(default_factory=dict)
+    estimator: Any = None
 
     def __post_init__(self) -> None:
         """Fail now, and not in the middle of a search, if a number or a name is wrong."""
@@ -79,15 +82,18 @@ class Model:
     @classmethod
     def of(
         cls,
-        predictor: LinearPredictor,
+        predictor: Predictor,
         settings: ModelSettings,
         variant: str,
         trained_on: dict[str, Any],
     ) -> "Model":
-        return cls(**vars(predictor), settings=settings, variant=variant, trained_on=trained_on)
+        fields = {"weights": (), "means": (), "scales": ()} | vars(predictor)
+        return cls(**fields, settings=settings, variant=variant, trained_on=trained_on)
 
     @property
-    def predictor(self) -> LinearPredictor:
+    def predictor(self) -> Predictor:
+        if self.estimator is not None:
+            return EstimatorPredictor(self.signals, self.estimator)
         return LinearPredictor(self.signals, self.weights, self.means, self.scales)
 
     @property
@@ -120,7 +126,9 @@ class Model:
         return self if encoder is None else self.with_settings(encoder=encoder)
 
     def save(self, path: PathLike) -> None:
-        """Write the model as JSON, atomically."""
+        """Write the model as JSON, atomically. Of a learner, the file holds only the name."""
+        if self.estimator is not None:
+            log.warning(f"{path}: {storage.lacks_learner(type(self.estimator).__name__)}")
         content = storage.as_json(self.predictor, self.settings, self.variant, self.trained_on)
         write_json(path, content)
 

@@ -8,7 +8,7 @@ from pqr.lazy import imported
 from pqr.models.settings import ModelSettings
 from pqr.parts import BY_SETTING, SIGNALS
 from pqr.registry import OwnName, Registry
-from pqr.search.predictor import LinearPredictor
+from pqr.search.predictor import EstimatorPredictor, LinearPredictor, Predictor
 
 FORMAT_VERSION = 5
 OWN = "own:"  # stands before the name of a user's part, if a built-in part has that name too
@@ -16,19 +16,23 @@ _NUMBERS = ("weight", "mean", "scale")
 
 
 def as_json(
-    predictor: LinearPredictor, settings: ModelSettings, variant: str, trained_on: dict[str, Any]
+    predictor: Predictor, settings: ModelSettings, variant: str, trained_on: dict[str, Any]
 ) -> dict[str, Any]:
-    rows = zip(predictor.weights, predictor.means, predictor.scales, strict=True)
-    signals = [
-        {"name": _stored_name(name), **dict(zip(_NUMBERS, row, strict=True))}
-        for name, row in zip(predictor.signals, rows, strict=True)
-    ]
+    signals: list[dict[str, Any]] = [{"name": _stored_name(name)} for name in predictor.signals]
+    learner = {}
+    if isinstance(predictor, LinearPredictor):
+        rows = zip(predictor.weights, predictor.means, predictor.scales, strict=True)
+        for signal, row in zip(signals, rows, strict=True):
+            signal.update(zip(_NUMBERS, row, strict=True))
+    elif isinstance(predictor, EstimatorPredictor):
+        learner = {"learner": type(predictor.estimator).__name__}
     parts = {setting: _stored_name(getattr(settings, setting)) for setting in BY_SETTING}
     return {
         "format_version": FORMAT_VERSION,
         "variant": variant,
         "settings": settings.as_json() | parts,
         "signals": signals,
+        **learner,
         "trained_on": trained_on,
     }
 
@@ -42,6 +46,7 @@ def from_json(
         version <= FORMAT_VERSION,
         f"model format {version} is newer than this pqr's ({FORMAT_VERSION}); upgrade pqr",
     )
+    require("learner" not in content, lacks_learner(content.get("learner")))
     if version < FORMAT_VERSION:
         content = imported("pqr.compat.models:upgrade")(content)
     signals, keywords = content["signals"], dict(content["settings"])
@@ -52,6 +57,13 @@ def from_json(
     predictor = LinearPredictor(names, weights, means, scales)
     settings = ModelSettings().with_keywords(keywords)
     return predictor, settings, content["variant"], content["trained_on"]
+
+
+def lacks_learner(name: Any) -> str:
+    return (
+        f"a model's file cannot hold its learner ({name!s:.60}), so it is only a record; "
+        "search with the Model that pqr.train returns"
+    )
 
 
 def _stored_name(name: str) -> str:

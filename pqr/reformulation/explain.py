@@ -8,6 +8,8 @@ from pqr.search.graph import path_to, top_queries
 from pqr.search.method import Outcome
 from pqr.search.predictor import Predictor
 
+NO_PARTS = "this model's predictor is not a weighted sum of its signals, so it has no parts to show"
+
 
 class Step(NamedTuple):
     edit: str  # such as "+wing"; empty for q0
@@ -19,7 +21,7 @@ class Step(NamedTuple):
 def explain(outcome: Outcome, predictor: Predictor) -> list[Step]:
     """The search must have observed the predictor's values."""
     need, visited, _, values = outcome
-    parts = dict(zip(visited, predictor.parts(values), strict=True))
+    parts, row_of = predictor.parts(values), {query: row for row, query in enumerate(visited)}
     (best,) = top_queries(visited, 1)
 
     steps = []
@@ -27,7 +29,8 @@ def explain(outcome: Outcome, predictor: Predictor) -> list[Step]:
         edit, changes = "", {}
         if parent:
             edit = as_edit(need.index, parent, query)
-            differences = (parts[query] - parts[parent]).tolist()
+        if parent and parts is not None:
+            differences = (parts[row_of[query]] - parts[row_of[parent]]).tolist()
             changes = largest_first(dict(zip(predictor.signals, differences, strict=True)))
         steps.append(Step(edit, words_of(need, query), score, changes))
     return steps

@@ -11,7 +11,7 @@ from pqr.models.model import Model, checked_model
 from pqr.models.variants import VARIANTS, prepare
 from pqr.query.parsed import ParsedQuery
 from pqr.reformulation.display import Reformulation, reformulations
-from pqr.reformulation.explain import Step, explain
+from pqr.reformulation.explain import NO_PARTS, Step, explain
 from pqr.retrieval.hints import NO_HINTS, Hints
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
@@ -165,6 +165,8 @@ class PQR(LearnedRetriever):
         if not request.query:
             return []
         model = self._model_for(request)
+        if model.estimator is not None:
+            log.warning(NO_PARTS)
         return explain(model.search_graph(request, model.predictor.values), model.predictor)
 
     def __repr__(self) -> str:

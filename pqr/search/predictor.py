@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -27,9 +28,9 @@ class Predictor(ABC):
     def scores(self, values: np.ndarray) -> np.ndarray:
         """The predicted performance of each row of values."""
 
-    @abstractmethod
-    def parts(self, values: np.ndarray) -> np.ndarray:
-        """Each value's part in its row's score."""
+    def parts(self, values: np.ndarray) -> np.ndarray | None:
+        """Each value's part in its row's score; None unless the score is a sum of such parts."""
+        return None
 
 
 @dataclass(frozen=True)
@@ -52,3 +53,19 @@ class LinearPredictor(Predictor):
 
     def parts(self, values: np.ndarray) -> np.ndarray:
         return (values - self.means) * np.divide(self.weights, self.scales)
+
+
+@dataclass(frozen=True)
+class EstimatorPredictor(Predictor):
+    """A fitted object with scikit-learn's `predict`."""
+
+    estimator: Any
+
+    def scores(self, values: np.ndarray) -> np.ndarray:
+        # In training the values are float32, and a tree's thresholds lie among those.
+        scores = np.asarray(self.estimator.predict(values.astype(np.float32)), np.float64).ravel()
+        require(
+            len(scores) == len(values) and np.isfinite(scores).all(),
+            "the learner's predict must give one finite number for each row",
+        )
+        return scores
