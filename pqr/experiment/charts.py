@@ -72,6 +72,8 @@ def weights(results: Results) -> Figure:
     labels: list[str] = []
     for variant in results.variants:
         learned = [learned_weights(models[variant]) for models in results.models]
+        if not learned[0]:  # a user's learner
+            continue
         by_split = np.array([list(each.values()) for each in learned])
         means, names = by_split.mean(axis=0), list(learned[0])
         heaviest = np.argsort(np.abs(means), kind="stable")[-10:]
@@ -80,7 +82,10 @@ def weights(results: Results) -> Figure:
         axes.plot(by_split[:, heaviest].T, places, ".", color="black", markersize=3)
         labels += [names[at] for at in heaviest]
     axes.set_yticks(range(len(labels)), labels, fontsize=8, parse_math=False)
-    figure.legend(frameon=False, loc="outside upper right", ncols=2)
+    if labels:
+        figure.legend(frameon=False, loc="outside upper right", ncols=2)
+    else:
+        axes.set_title("The learner has no weights to show", fontsize=9)
     axes.axvline(0, color=_GREY, linewidth=0.6)
     return figure
 

@@ -1,7 +1,7 @@
 """From a user's options and judged topics to a trained model."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -88,7 +88,7 @@ class TrainingOptions:
 
     def as_json(self) -> dict[str, Any]:
         learner = None if self.learner is None else type(self.learner).__name__
-        return asdict(replace(self, settings=savable(self.settings), learner=learner))
+        return vars(self) | {"settings": savable(self.settings), "learner": learner}
 
 
 def shuffled(topics: Sequence[JudgedTopic], *seeds: int) -> list[JudgedTopic]:

@@ -54,8 +54,9 @@ class Graph:
     def signals(self, query: Query) -> list[Signal]:
         """Those that weigh most come first."""
         values = self._observed[query][:-1]
-        parts = self.model.predictor.parts(values) + 0.0  # which turns -0 into 0
-        found = map(Signal, self.model.signals, values.tolist(), parts.tolist())
+        parts = self.model.predictor.parts(values)
+        shown = 0 * values if parts is None else parts + 0.0  # which turns -0 into 0
+        found = map(Signal, self.model.signals, values.tolist(), shown.tolist())
         return sorted(found, key=lambda signal: -abs(signal.part))
 
     def ranking(self, query: Query) -> Ranking:
