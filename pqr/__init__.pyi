@@ -1,5 +1,6 @@
 # The one list of the public names, with pqr.pyterrier and pqr.web. __init__.py reads it too.
 from pqr.api import build_index as build_index
+from pqr.api import candidates as candidates
 from pqr.api import compare as compare
 from pqr.api import evaluate as evaluate
 from pqr.api import evaluate_predictors as evaluate_predictors

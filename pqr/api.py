@@ -29,8 +29,11 @@ from pqr.models.model import Model
 from pqr.models.settings import UNSAVED_ENCODER, savable
 from pqr.models.variants import PAPER
 from pqr.parallel import Workers
+from pqr.parts import SIGNALS
 from pqr.prediction import values
+from pqr.prediction.candidates import CandidateTable, as_lists
 from pqr.prediction.quality import quality
+from pqr.reformulation.retriever import PQR
 from pqr.retrieval.index import Index
 from pqr.retrieval.likelihood import DEFAULT_MU
 
@@ -659,8 +662,10 @@ def evaluate_predictors(
     *,
     mu: float = DEFAULT_MU,
     signals: Iterable[str] = (),
+    against: str | None = None,
+    per_topic: bool = False,
     jobs: int = 1,
-) -> dict[str, dict[str, float]]:
+) -> dict[str, dict[str, Any]]:
     """How well each predictor predicts a measure. It is `pqr predict --qrels`.
 
     Parameters
@@ -675,14 +680,20 @@ def evaluate_predictors(
         The Dirichlet prior of the retrieval whose performance is predicted.
     signals : list of str
         Others to include, beside the standard predictors and your own. See `signal`.
+    against : str, optional
+        A predictor to test each against, by paired t-tests.
+    per_topic : bool, default False
+        Also give each topic's share of pairs.
     jobs : int, default 1
         The number of processes.
 
     Returns
     -------
     dict
-        For each predictor, its correlations across topics ("pearson", "kendall", "spearman"), and
-        "pairs": the share of pairs of a topic's reformulations that it orders rightly.
+        For each predictor, its correlations across topics ("pearson", "kendall", "spearman");
+        "pairs", the share of pairs of a topic's reformulations that it orders rightly; and
+        "smare", its mean error in a topic's rank. `against` adds the uncorrected "pairs_p" and
+        "smare_p", and `per_topic` adds "topics".
 
     Examples
     --------
@@ -691,9 +702,69 @@ def evaluate_predictors(
     >>> topics = pqr.read_topics("data/examples/topics.txt")
     >>> qrels = pqr.read_qrels("data/examples/qrels.txt")
     >>> list(pqr.evaluate_predictors(index, topics, qrels, "MAP")["nqc"])
-    ['pearson', 'kendall', 'spearman', 'pairs']
+    ['pearson', 'kendall', 'spearman', 'pairs', 'smare']
     """
-    names = values.predictor_names(_names(signals, "signals"))
+    names = values.predictor_names([*_names(signals, "signals"), *([against] if against else [])])
     judged = judged_topics(checked_index(index), as_topics(topics), as_qrels(qrels))
     with Workers(jobs) as workers:
-        return quality(judged, names, mu, parse_measure(measure), workers).by_predictor
+        found = quality(judged, names, mu, parse_measure(measure), workers, against or None)
+    results: dict[str, dict[str, Any]] = found.by_predictor
+    keys = own_keys(topics)
+    for name, shares in found.pairs_by_topic.items() if per_topic else ():
+        results[name]["topics"] = {keys.get(topic, topic): share for topic, share in shares.items()}
+    return results
+
+
+def candidates(
+    index: Index,
+    topics: Mapping[str, str],
+    qrels: Judgments | None = None,
+    model: Model | PathLike | None = None,
+    signals: Iterable[str] | None = None,
+    *,
+    measure: Any = "nDCG@30",
+    jobs: int = 1,
+) -> list[dict[str, Any]]:
+    """Every query that a search visits, as rows for a data frame. It is `pqr predict --candidates`.
+
+    Parameters
+    ----------
+    index : Index
+    topics : dict
+        ``{topic: text}``
+    qrels : dict, optional
+        With them, only judged topics are searched, and each row has its true "performance".
+    model : Model or path, optional
+        The one that steers the search. The default is the shipped model of the paper's variant.
+    signals : list of str, optional
+        The signals to list, in place of the model's.
+    measure : str, default "nDCG@30"
+        That of the performance, which is of the query's own ranking of the pool.
+    jobs : int, default 1
+        The number of processes.
+
+    Returns
+    -------
+    list of dict
+        Each has the "topic"; the "query" and its "parent" as words; its "depth"; its "predicted"
+        score; whether it was "merged"; and each signal by its name.
+
+    Examples
+    --------
+    >>> import pqr
+    >>> index = pqr.build_index({"d1": "ocean tides", "d2": "fresh bread"}, "my-index")
+    >>> [(row["query"], row["depth"]) for row in pqr.candidates(index, {"q1": "tides"})]
+    [('tides', 0), ('tides ocean', 1), ('ocean', 2)]
+    """
+    method = PQR(index, Model.default(PAPER.name) if model is None else model)
+    names = method.model.signals
+    if signals is not None:
+        names = tuple(map(SIGNALS.meant_by_user, _names(signals, "signals")))
+    judgments, keys = None if qrels is None else as_qrels(qrels), own_keys(topics)
+    table = CandidateTable(method, as_topics(topics), judgments, names, parse_measure(measure))
+    with Workers(jobs) as workers:
+        return [
+            dict(zip(table.columns, (keys.get(topic, topic), *others), strict=True))
+            for rows in table.by_topic(as_lists, workers)
+            for topic, *others in rows
+        ]

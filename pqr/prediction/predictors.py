@@ -1,10 +1,12 @@
 """The field's standard predictors, each a signal for a whole batch of queries.
 
 s(d) is the sum of the log probabilities of the query's terms in document d, which is Indri's score
-times |q|, and s(C) is the same in the collection. The forms are those of Zendel's qpptk, but that
-SMV is positive.
+times |q|, and s(C) is the same in the collection. SCQ, VAR, NQC and the size of SMV equal those of
+Zendel's qpptk. Its WIG reads 10 results and divides by the root of the number of distinct terms,
+and its clarity is in nats, over 100 terms and 1,000 results.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -25,7 +27,7 @@ TermPredictor = Callable[[IndexReader, int], float]
 ScorePredictor = Callable[[np.ndarray, float, int], float]  # of s(d), s(C) and |q|
 
 
-# Before retrieval: a value for each term, and then its mean or maximum over the query.
+# Before retrieval: a value for each term, whose mean or maximum is taken; or one for the query.
 
 
 def scq(index: IndexReader, term: int) -> float:
@@ -45,6 +47,27 @@ def var(index: IndexReader, term: int) -> float:
     """
     _, tf = index.inverted.row(term)
     return np.log(tf, dtype=np.float64).std() * np.log(1 + index.document_count / len(tf))
+
+
+def simplified_clarity(index: IndexReader, words: list[int]) -> float:
+    """The sum of p(t|q) * log2(p(t|q) / p(t|C)), where p(t|q) is the term's share of the query.
+
+    He and Ounis, SPIRE 2004.
+    """
+    counts = Counter(words)
+    p_q = np.array([*counts.values()]) / len(words)
+    return p_q @ np.log2(p_q / index.collection_probabilities(np.array([*counts])))
+
+
+def query_scope(index: IndexReader, words: list[int]) -> float:
+    """-ln(the share of the documents that contain any of the terms).
+
+    He and Ounis, SPIRE 2004.
+    """
+    has_any = np.zeros(index.document_count, bool)
+    for term in set(words):
+        has_any[index.inverted.row(term)[0]] = True
+    return np.log(index.document_count / np.count_nonzero(has_any))
 
 
 # After retrieval: from the scores of the top results.
@@ -116,6 +139,12 @@ def _over_terms(predictor: TermPredictor, summary: Callable[[list[float]], float
     return signal
 
 
+def _over_words(predictor: Callable[[IndexReader, list[int]], float]) -> Signal:
+    return lambda batch: np.array(
+        [predictor(batch.index, _words(batch.need, query)) for query in batch.queries]
+    )
+
+
 def _over_scores(predictor: ScorePredictor) -> Signal:
     """A candidate that retrieves nothing from the pool gets 0."""
     return lambda batch: np.array(
@@ -163,4 +192,11 @@ STANDARD_SIGNALS: dict[str, Signal] = {
     "wig": _over_scores(wig),
     "nqc": _over_scores(nqc),
     "smv": _over_scores(smv),
+}
+
+# The search's signals of these names ignore repeated words, and estimate the scope from a sample.
+# Stored models were trained on those values, so only `pqr predict` has the exact ones.
+EXACT_FORMS: dict[str, Signal] = {
+    "simplified_clarity": _over_words(simplified_clarity),
+    "query_scope": _over_words(query_scope),
 }

@@ -10,13 +10,13 @@ import numpy as np
 
 from pqr.errors import log, require, some
 from pqr.evaluation.measures import Measure
+from pqr.evaluation.significance import paired_t_test
 from pqr.learn.judged import JudgedTopic
 from pqr.models.settings import ModelSettings
 from pqr.parallel import Workers
-from pqr.prediction.values import settings_with
+from pqr.prediction.values import predictor_values, settings_with
 from pqr.search.batch import Batch
 from pqr.search.graph import level_batch, neighbours_of, unvisited
-from pqr.search.signals import signal_matrix
 
 CORRELATIONS = ("pearson", "kendall", "spearman")
 _ROUNDING = 1e-9  # values that differ by less are tied
@@ -30,7 +30,8 @@ class Observed(NamedTuple):
 
 
 class Quality(NamedTuple):
-    by_predictor: dict[str, dict[str, float]]  # the CORRELATIONS, and "pairs"
+    by_predictor: dict[str, dict[str, float]]  # the CORRELATIONS, "pairs", "smare" and any tests
+    pairs_by_topic: dict[str, dict[str, float]]  # by predictor
     topics: int  # that have results
     topics_with_pairs: int  # that have reformulations of different performance
 
@@ -41,29 +42,40 @@ def quality(
     mu: float,
     measure: Measure,
     workers: Workers,
+    against: str | None = None,
 ) -> Quality:
+    """If a predictor is named as `against`, each gets paired t-tests against that one."""
     answerable = [topic for topic in topics if topic.query]
     require(answerable, "no judged topic has a word in the index; check the index and the topics")
     task = partial(_observe, names, settings_with(mu), measure)
     observed = list(workers.map_small(task, answerable))
     predicted = np.array([each.predicted[0] for each in observed])
     true = np.array([each.true[0] for each in observed])
-    with_pairs = [each for each in observed if not _is_constant(each.true)]
+    by_id = zip((topic.id for topic in answerable), observed, strict=True)
+    with_pairs = {topic: each for topic, each in by_id if not _is_constant(each.true)}
 
-    by_predictor = {}
+    by_predictor, pairs, errors = {}, {}, {}
     for column, name in enumerate(names):
-        by_predictor[name] = correlations(predicted[:, column], true)
-        by_topic = [(each.predicted[:, column], each.true) for each in with_pairs]
-        if all(_is_constant(values) for values, _ in by_topic):
-            by_predictor[name]["pairs"] = math.nan
-        else:
-            by_predictor[name]["pairs"] = float(
-                np.mean([pair_accuracy(*each) for each in by_topic])
-            )
+        by_topic = {
+            topic: (each.predicted[:, column], each.true) for topic, each in with_pairs.items()
+        }
+        pairs[name] = {topic: pair_accuracy(*each) for topic, each in by_topic.items()}
+        errors[name] = rank_errors(predicted[:, column], true)
+        varies_within = not all(_is_constant(values) for values, _ in by_topic.values())
+        varies_across = not (_is_constant(predicted[:, column]) or _is_constant(true))
+        by_predictor[name] = correlations(predicted[:, column], true) | {
+            "pairs": float(np.mean([*pairs[name].values()])) if varies_within else math.nan,
+            "smare": float(errors[name].mean()) if varies_across else math.nan,
+        }
+    if against is not None:
+        for name in names:
+            ours, theirs = (np.array([*pairs[each].values()]) for each in (name, against))
+            by_predictor[name]["pairs_p"] = paired_t_test(ours, theirs)
+            by_predictor[name]["smare_p"] = paired_t_test(errors[name], errors[against])
 
     _warn_of_missing(by_predictor, "pearson", "across topics", _is_constant(true))
     _warn_of_missing(by_predictor, "pairs", "within every topic", not with_pairs)
-    return Quality(by_predictor, len(observed), len(with_pairs))
+    return Quality(by_predictor, pairs, len(observed), len(with_pairs))
 
 
 def _observe(
@@ -74,7 +86,7 @@ def _observe(
     neighbours = neighbours_of(Batch(need, [need.q0], [0], first_candidate=0), [0])
     edges = unvisited([need.q0], neighbours, visited={need.q0}).items()
     batch = level_batch(need, [], edges)
-    return Observed(signal_matrix(batch, names), topic.oracle(measure)(batch))
+    return Observed(predictor_values(batch, names), topic.oracle(measure)(batch))
 
 
 def correlations(predicted: np.ndarray, true: np.ndarray) -> dict[str, float]:
@@ -87,6 +99,17 @@ def correlations(predicted: np.ndarray, true: np.ndarray) -> dict[str, float]:
         name: float(function(predicted, true).statistic)
         for name, function in zip(CORRELATIONS, functions, strict=True)
     }
+
+
+def rank_errors(predicted: np.ndarray, true: np.ndarray) -> np.ndarray:
+    """How far each topic's predicted rank is from its true one, as a share of the topics. Tied
+    topics share their mean rank. The mean of these errors is sMARE.
+
+    Faggioli, Zendel, Culpepper, Ferro and Scholer, ECIR 2021.
+    """
+    from scipy.stats import rankdata
+
+    return np.abs(rankdata(predicted) - rankdata(true)) / len(true)
 
 
 def pair_accuracy(predicted: np.ndarray, true: np.ndarray) -> float:

@@ -4,12 +4,15 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
+import numpy as np
+
 from pqr.errors import log, some
 from pqr.index.reader import IndexReader
 from pqr.models.settings import ModelSettings
 from pqr.models.variants import PAPER
 from pqr.parallel import Workers
 from pqr.parts import SIGNALS
+from pqr.prediction.predictors import EXACT_FORMS
 from pqr.query.parser import check_analysis
 from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
@@ -36,6 +39,15 @@ def settings_with(mu: float) -> ModelSettings:
     return PAPER.settings.changed(mu=mu)
 
 
+def predictor_values(batch: Batch, names: Sequence[str]) -> np.ndarray:
+    """Rows by predictors, each as its source defines it."""
+    values = signal_matrix(batch, names)
+    for column, name in enumerate(names):
+        if name in EXACT_FORMS:
+            values[:, column] = EXACT_FORMS[name](batch)
+    return values
+
+
 def predict(
     index: IndexReader, topics: Mapping[str, str], names: Sequence[str], mu: float, workers: Workers
 ) -> dict[str, dict[str, float]]:
@@ -57,4 +69,4 @@ def predict(
 
 def _values_of_q0(names: Sequence[str], settings: ModelSettings, request: Request) -> list[float]:
     need = Need(request.index, request, settings)
-    return signal_matrix(Batch(need, [need.q0], [0], first_candidate=0), names)[0].tolist()
+    return predictor_values(Batch(need, [need.q0], [0], first_candidate=0), names)[0].tolist()

@@ -25,6 +25,10 @@ def slow_predictors(need, q):
     corpus, typed = need.corpus, need.topic.typed
     n, length = len(corpus.tf), sum(typed.get(term, 1) for term in q)
     values = textbook.signals(need, q, q)
+    shares = {term: typed.get(term, 1) / length for term in q}  # the search's ignores repeats
+    values["simplified_clarity"] = sum(
+        p * math.log2(p * corpus.tokens / corpus.cf[t]) for t, p in shares.items()
+    )
     scq, var = [], []
     for term in q:
         idf = math.log(1 + n / len(corpus.inverted[term]))
@@ -108,7 +112,30 @@ def test_the_bench_equals_scipy_and_counting(synthetic):
         x, y = [values[name] for values, _ in typed], [truth for _, truth in typed]
         expected = [test(x, y)[0] for test in (stats.pearsonr, stats.kendalltau, stats.spearmanr)]
         expected.append(fmean(each[name] for each in shares))
+        ranks = [[sum(b < a for b in v) + v.count(a) / 2 for a in v] for v in (x, y)]
+        expected.append(fmean(abs(a - b) for a, b in zip(*ranks, strict=True)) / 8)
         assert list(found[name].values()) == pytest.approx(expected, abs=1e-4)
+
+    tested = pqr.evaluate_predictors(
+        index, dict(list(topics.items())[:8]), qrels, mu=MU, against="nqc", per_topic=True
+    )
+    ours, theirs = ([each[name] for each in shares] for name in ("max_idf", "nqc"))
+    assert tested["max_idf"]["topics"] == pytest.approx(dict(zip(topics, ours, strict=False)))
+    assert tested["max_idf"]["pairs_p"] == pytest.approx(stats.ttest_rel(ours, theirs).pvalue)
+    assert tested["nqc"]["pairs_p"] == tested["nqc"]["smare_p"] == 1 > tested["wig"]["smare_p"]
+
+
+def test_clarity_counts_repeats_and_scope_is_exact_in_a_large_collection(tmp_path):
+    """The search's sample of 20,000 documents misses 200 to 399, where both words are."""
+    texts = ["kelp reef" if 200 <= n < 400 else "sand sand" for n in range(20_000)]
+    index = pqr.build_index(list(enumerate(texts)), tmp_path, jobs=1)
+    found = pqr.predict(index, {"1": "kelp kelp reef"})["1"]
+    assert found["query_scope"] == pytest.approx(math.log(100))
+    clarity = 2 / 3 * math.log2(2 / 3 * 200) + 1 / 3 * math.log2(1 / 3 * 200)
+    assert found["simplified_clarity"] == pytest.approx(clarity)
+    in_search = pqr.candidates(index, {"1": "kelp kelp reef"})[0]  # as stored models know them
+    assert in_search["query_scope"] == pytest.approx(math.log(50))
+    assert in_search["simplified_clarity"] == pytest.approx(math.log2(100))
 
 
 def test_what_cannot_be_known_is_missing_with_a_warning(cli, toy, tmp_path):
@@ -130,7 +157,9 @@ def test_what_cannot_be_known_is_missing_with_a_warning(cli, toy, tmp_path):
     assert header == ["topic", *STANDARD, "one", "min_idf"] and first[-2] == "1"
     assert second == ["2", *["nan"] * 16] and "1 topics have no results" in err
     out, err = cli(*flags, "--qrels", EXAMPLES / "qrels.txt", "--format", "markdown", "-m", "MAP")
-    assert "| one | nan | nan | nan |" in out and "| one | nan |\n" in out and "3 topics." in out
+    assert (
+        "| one | nan | nan | nan | nan |" in out and "| one | nan |\n" in out and "3 topics." in out
+    )
     assert "constant across topics" in err and "constant within every topic" in err
     assert "--qrels" in cli(*flags, "-m", "MAP", fails=True).err
     assert "not defined" in cli(*flags, "--signal", "other", fails=True).err
