@@ -1,4 +1,4 @@
-"""`pqr experiment`, with no flags, on two collections of short queries. Below each is the default
+"""`pqr experiment`, with no flags, on three collections of short queries. Below each is the default
 method on the same topics, by weights that have not seen the collection."""
 
 from pathlib import Path
@@ -21,11 +21,12 @@ def experiment(collection: Collection) -> Path:
 def main() -> None:
     found = collections(__doc__)
     models = left_out_models(found)
-    for name in ("us-bills", "stackexchange-tags"):
+    found |= collections(__doc__, ["us-bills-109"])  # sealed, so the shipped model has not seen it
+    for name in ("us-bills-109", "us-bills", "stackexchange-tags"):
         index, (topics, qrels) = found[name].index(), found[name].judged()
         tables = experiment(found[name]) / "tables.md"
         print(f"## {name}\n\n{tables.read_text('utf-8')}")
-        run = pqr.PQR(index, models[name]).run(topics, jobs=all_cores())
+        run = pqr.PQR(index, models.get(name)).run(topics, jobs=all_cores())
         means = pqr.evaluate(qrels, run, MEASURES, complete=True)
         row = ["PQR", *(f"{means[measure]:.4f}" for measure in MEASURES)]
         print(Table("The default", ["", *MEASURES], [row]).markdown(), flush=True)
