@@ -68,7 +68,7 @@ def add_topics(parser: ArgumentParser, required: bool) -> None:
 
 def add_topic_files(parser: ArgumentParser, required: bool) -> None:
     add_files(parser, "--topics", "topics, in any form that pqr reads", required)
-    help = "title (the default), description, narrative, or any field that the topics have"
+    help = "title (the default), description, title+description, or any field that the topics have"
     parser.add_argument("--topic-field", default="title", metavar="NAME", help=help)
 
 

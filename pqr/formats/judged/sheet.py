@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from pqr.errors import PqrError, log, some
+from pqr.errors import PqrError, log, require, some
 from pqr.files import PathLike
 from pqr.formats import columns, json_values, table
 from pqr.formats.columns import Row
@@ -18,12 +18,20 @@ _LIST_OF_IDS = re.compile(
     r"((doc|document|passage|corpus|p)_?ids|docnos|docs|documents)"
     r"|(answer|relevant|positive|pos|gold)_?ids|relevant"
 )
+_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+# The cells of a line in TREC's layout, by whether it is ranked: a judgment's, and a result's.
+_TREC_CELLS = {
+    False: (r"\S+", r"Q?[\d.]+", r"\S+", r"[+-]?\d+"),
+    True: (r"\S+", r"\S+", r"\S+", r"\d+", _NUMBER, r"\S+"),
+}
+_NTCIR_DESCRIPTION = re.compile(r"(?s)\A\s*<SYSDESC>.*?</SYSDESC>")
 
 
 class Sheet(NamedTuple):
     names: list[str] | None  # None if it has no header
     rows: Iterator[Row]
     nested: frozenset[str] = frozenset()  # the columns of JSON that hold lists or objects
+    is_trec: bool = False  # on every line
 
 
 def json_values_in(text: str, path: PathLike) -> Iterator[tuple[int, Any]] | None:
@@ -74,24 +82,74 @@ def _is_title(sample: list[Row], at: int) -> bool:
 
 
 def by_topic_and_document(text: str, path: PathLike, ranked: bool) -> Sheet:
-    """The rows of a file of judgments, or of results if they are `ranked`."""
+    """The rows of a file of judgments, or of results if they are `ranked`.
+
+    A file that is TREC on every line is TREC, whatever else its ids may look like. Any other has
+    one separator throughout.
+    """
+    if _is_trec(text, ranked):
+        return Sheet(None, _split_at_spaces(text), is_trec=True)
     if (values := json_values_in(text, path)) is not None:
-        records = [
-            (line, each)
-            for line, value in values
-            for record in flat_records(value)
-            for each in _one_for_each_id(record, ranked)
-        ]
-        names = list(dict.fromkeys(name for _, record in records for name in record))
-        nested = {key for _, each in records for key in each if _is_nested(each[key])}
-        rows = ((line, [_cell(each.get(name)) for name in names]) for line, each in records)
-        return Sheet(names, rows, frozenset(nested))
-    text = _COMMENT.sub(_header_in_comment, text) if "#" in text else text
+        return _sheet_of_json(values, path, ranked)
+    text = _NTCIR_DESCRIPTION.sub(lambda found: "\n" * found[0].count("\n"), text)
+    bare = text
+    if "#" in text:
+        text = _COMMENT.sub(_header_in_comment, text)
+        bare = re.sub(r"(?m)[ \t]#( .*)?$", "", text)
+    if _is_trec(bare, ranked):
+        return Sheet(None, _split_at_spaces(bare), is_trec=True)
     separator = table.find_separator(text)
-    if separator and (separator != "\t" or '"' in text or _has_tabbed_header(text)):
-        return without_header(table.rows(text, separator), path)
-    lines = numbered_lines(re.sub(r"(?m)[ \t]#( .*)?$", "", text) if "#" in text else text)
-    return without_header(((number, line.split()) for number, line in lines), path)
+    is_plain_tsv = separator == "\t" and not any(map(text.__contains__, (" ", '"', "\t\t", "\n\t")))
+    if separator is None or is_plain_tsv:  # which is the same either way, and quicker so
+        return without_header(_split_at_spaces(bare), path)
+    found = without_header(table.rows(text, separator), path)
+    if separator != "\t" or found.names is not None:
+        return found
+    rows = [(line, [*filter(None, cells)]) for line, cells in found.rows]  # tabs may only align
+    if any(" " in cells[0] for _, cells in rows):  # no topic has one, so spaces part columns too
+        rows = [(line, " ".join(cells).split()) for line, cells in rows]
+    return Sheet(None, iter(rows))
+
+
+def _is_trec(text: str, ranked: bool) -> bool:
+    if may_be_quoted(text):
+        return False
+    line = r"[^\S\n]+".join(_TREC_CELLS[ranked])
+    return not re.search(rf"(?m)^(?![^\S\n]*(?:{line})?[^\S\n]*$)", text)
+
+
+def may_be_quoted(text: str) -> bool:
+    """Spreadsheets put quotes around cells between tabs. Elsewhere a quote is part of an id."""
+    return '"\t' in text
+
+
+def _split_at_spaces(text: str) -> Iterator[Row]:
+    return ((number, line.split()) for number, line in numbered_lines(text))
+
+
+def _sheet_of_json(values: Iterable[tuple[int, Any]], path: PathLike, ranked: bool) -> Sheet:
+    records = [
+        (line, each)
+        for line, value in values
+        for record in flat_records(_without_mtebs_levels(value, path))
+        for each in _one_for_each_id(record, ranked)
+    ]
+    names = list(dict.fromkeys(name for _, record in records for name in record))
+    nested = {key for _, each in records for key in each if _is_nested(each[key])}
+    rows = ((line, [_cell(each.get(name)) for name in names]) for line, each in records)
+    return Sheet(names, rows, frozenset(nested))
+
+
+def _without_mtebs_levels(value: Any, path: PathLike) -> Any:
+    """MTEB saves a run under its subset and its split, beside a description of the model."""
+    if not (isinstance(value, dict) and "mteb_model_meta" in value):
+        return value
+    value = {key: each for key, each in value.items() if key != "mteb_model_meta"}
+    for level in ("subsets", "splits"):
+        require(isinstance(value, dict) and value, f"{path}: it has no {level}, and so no results")
+        require(len(value) == 1, f"{path}: it has several {level} ({some(value)}); keep one")
+        (value,) = value.values()
+    return value
 
 
 def _header_in_comment(comment: re.Match[str]) -> str:
@@ -99,15 +157,6 @@ def _header_in_comment(comment: re.Match[str]) -> str:
     names = re.split(r"[\s,;|]+", comment[1].strip())
     is_header = len(names) > 2 and all(map(columns.is_known, names)) and comment.start() < 1000
     return comment[1].strip() if is_header else ""
-
-
-def _has_tabbed_header(text: str) -> bool:
-    """Then a cell can hold spaces, or be empty. Otherwise any white space parts cells."""
-    lines = (line for _, line in islice(numbered_lines(text[:4096]), 4))
-    return any(
-        line.count("\t") > 1 and all(map(columns.is_name, line.strip().split("\t")))
-        for line in lines
-    )
 
 
 def flat_records(value: Any) -> Iterator[dict[str, Any]]:

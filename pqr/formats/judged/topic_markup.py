@@ -9,6 +9,7 @@ from pqr.errors import require
 from pqr.files import PathLike
 from pqr.formats import columns, markup
 from pqr.formats.judged import indri_parameters
+from pqr.formats.judged.nested_fields import with_nested
 
 _USUAL_ELEMENTS = ("top", "topic", "doc")
 _NOT_CONTENT = re.compile(r"(?s)<!--.*?(-->|\Z)|<\?.*?(\?>|\Z)|<!DOCTYPE[^\[>]*(\[.*?\]\s*)?>")
@@ -80,6 +81,7 @@ def _records(text: str, element: str) -> Iterator[tuple[int, str, str, bool]]:
 def _fields(attributes: str, content: str) -> dict[str, str]:
     """A field ends at its closing tag or, as in NIST's files, having none, at any next tag."""
     fields: dict[str, str] = {}
+    nested: dict[str, dict[str, str]] = {}  # by the topic's own field that they are in
     tags = list(markup.TAG.finditer(content))
     ends = [tag.start() for tag in tags[1:]] + [len(content)]
     bare, covered = [], 0
@@ -92,16 +94,21 @@ def _fields(attributes: str, content: str) -> dict[str, str]:
         elif not tag[4]:
             closing = closings.pop(name, None)
             spans.append((name, tag, closing.start() if closing else end))
+    parent = ""
     for name, tag, end in reversed(spans[-200:]):
+        name, text = _LANGUAGE.sub("", name), _plain(content[tag.end() : end])
+        is_nested = tag.start() < covered
+        parent = parent if is_nested else name
+        owner = nested.setdefault(parent, {}) if is_nested else fields
+        if name not in owner or name not in columns.TOPIC_ID and owner[name] != text:
+            owner[name] = f"{owner.get(name, '')} {text}".strip()
         bare.append(content[covered : max(tag.start(), covered)])
         covered = max(covered, end)
-        name, text = _LANGUAGE.sub("", name), _plain(content[tag.end() : end])
-        is_id = name in columns.TOPIC_ID
-        fields[name] = fields.get(name, text) if is_id else f"{fields.get(name, '')} {text}".strip()
     if text := _plain(" ".join([*bare, content[covered:]])):
         is_mixed = "text" not in fields and any(name in fields for name in ("b", "i", "em"))
         fields.setdefault("text", _plain(content) if is_mixed else text)
-    return fields | {k: v for k, v in markup.attributes(attributes).items() if k not in fields}
+    fields |= {k: v for k, v in markup.attributes(attributes).items() if k not in fields}
+    return with_nested(fields, nested)
 
 
 def _plain(text: str) -> str:

@@ -14,6 +14,7 @@ from pqr.formats.fields import as_id, as_text, is_missing, tidy_keys
 from pqr.formats.json_values import records_in
 from pqr.formats.judged import sheet, topic_markup
 from pqr.formats.judged.indri_parameters import WithWorkingSet
+from pqr.formats.judged.nested_fields import nested_in_json, with_nested
 from pqr.formats.judged.topic_ids import plain_number
 from pqr.formats.limits import check_query
 from pqr.formats.records import id_fault
@@ -23,7 +24,8 @@ Topics = dict[str, str]
 Fields = Mapping[str, Any]
 _Entry = tuple[int, str, Fields]  # line, id, fields
 
-_COLON_LINE = re.compile(r"\s*(?:wt\d\d-(?=\d))?([^\s:,;|]+) *:(?:\d:)?(.*)")
+_COLON_LINE = re.compile(r"\s*(?:wt\d\d-(?=\d))?([^\s:,;|]+) *:(.*)")
+_WITH_PRIORITY = re.compile(r"\s*([^\s:,;|]+) *:\d:(.*)")  # as the Million Query track has them
 _SPACED_LINE = re.compile(r"\s*(\S*\d)[.)]? +(.*)")
 _FORMS = "lines of id<TAB>query, a table with a header, JSON, or elements with an id and text"
 
@@ -36,6 +38,7 @@ def read_topics(*paths: PathLike, field: str = "title") -> Topics:
     *paths : path
     field : str, default "title"
         Which text is the query: title, description, narrative, or any field that the file has.
+        Several can be joined, as in "title+description".
 
     Returns
     -------
@@ -54,21 +57,30 @@ def read_topics(*paths: PathLike, field: str = "title") -> Topics:
     for path in paths:
         entries = list(_entries(read_text(path), path))
         require(entries, f"{path}: no topics in it; pqr reads {_FORMS}")
-        keys = _keys_for(field, [fields for _, _, fields in entries], str(path))
+        all_fields = [fields for _, _, fields in entries]
+        is_one_name = any(columns.column_name(field) in fields for fields in all_fields)
+        names = [field] if is_one_name else list(dict.fromkeys(field.split("+")))
+        keys = {name: _keys_for(name, all_fields, str(path)) for name in names}
         for line, topic, fields in entries:
-            place, query = f"{path}:{line}", _query(fields, keys, f"{path}:{line}")
+            place = f"{path}:{line}"
             require(not id_fault(topic), f"{place}: {id_fault(topic)}; fix the topic's id")
             first = places.get(topic)
             require(not first, f"{place}: topic {topic} is also at {first}; give each its own id")
-            check_query(query or "", place)
-            if query is None:
-                log.warning(f"{place}: topic {topic} has no {field}")
-            tidied = " ".join((query or "").split())
+            texts = {name: _query(fields, keys[name], place) for name in names}
+            for name in (name for name in names if texts[name] is None):
+                log.warning(f"{place}: topic {topic} has no {name}")
             topics[topic], places[topic] = (
-                query if isinstance(query, WithWorkingSet) else tidied,
+                _joined([text or "" for text in texts.values()], place),
                 place,
             )
     return topics
+
+
+def _joined(texts: Sequence[str], place: str) -> str:
+    """One line. A query from one of Indri's parameter files keeps its working set."""
+    check_query(whole := " ".join(texts), place)
+    is_kept = len(texts) == 1 and isinstance(texts[0], WithWorkingSet)
+    return texts[0] if is_kept else " ".join(whole.split())
 
 
 def default_query(fields: Fields, place: str) -> str:
@@ -96,6 +108,11 @@ def _keys_for(field: str, topics: Sequence[Fields], place: str) -> tuple[str, ..
     wanted = (field,) if field in names and field not in TOPIC_FIELDS else usual
     if keys := tuple(filter(None, (columns.find(tuple(names), (key,)) for key in wanted))):
         return keys
+    # Advice names only the fields that can be read, each in its shortest way.
+    names = [
+        name for name in names if not any(_is_several_texts(each.get(name)) for each in topics)
+    ]
+    names = [name for name in names if "." not in name or name.rpartition(".")[2] not in names]
     choices = [next((f for f, keys in TOPIC_FIELDS.items() if n in keys[:2]), n) for n in names]
     if field == "title" and len(names) == 1 and choices[0] not in TOPIC_FIELDS:
         return (names[0],)  # its only text, under a name of its own
@@ -121,7 +138,12 @@ def _query(fields: Fields, keys: Sequence[str], place: str) -> str | None:
     require(
         not any(map(_is_several_texts, values[:1])),
         f"{place}: its {keys[0]} is nested, and may be several queries; give each query a record "
-        "of its own, with a qid",
+        "of its own, with a qid"
+        + "".join(
+            f", or use --topic-field {name}"
+            for name, value in fields.items()
+            if name.startswith(f"{keys[0]}.") and isinstance(value, str)
+        ),
     )
     texts = [value if isinstance(value, str) else as_text(value) for value in values]
     return next(filter(None, texts), "") if texts else None
@@ -169,21 +191,22 @@ def _json_entries(value: Any, line: int, path: PathLike) -> Iterator[_Entry]:
         require(isinstance(record, dict), f"{path}:{line}: not a JSON object; fix it")
         fields = tidy_keys(record)
         topic = topic_id(fields, f"{path}:{line}")
-        if isinstance(fields.get("metadata"), dict):  # BEIR keeps other fields there
-            more = tidy_keys(fields.pop("metadata"))
-            hides_text = TOPIC_FIELDS["title"]
-            fields |= {
-                f"metadata.{k}" if k in hides_text else k: more[k] for k in more.keys() - fields
-            }
-        yield line, topic, fields
+        yield line, topic, with_nested(fields, nested_in_json(fields))
 
 
 def _split_lines(text: str) -> tuple[list[Row], str]:
-    """Rows of cells, and the separator that was found."""
+    """Rows of cells, and the separator that was found. All lines are split in the same way."""
     lines = list(numbered_lines(text))
+    patterns = [_COLON_LINE, _SPACED_LINE]
+    if all(_WITH_PRIORITY.match(line) for _, line in lines):
+        patterns = [_WITH_PRIORITY]
     if separator := table.find_separator(text):
-        return list(table.rows(text, separator)), separator
-    for pattern in (_COLON_LINE, _SPACED_LINE):
+        # In "1:salem, oregon" the comma is the query's own, and in "q:1,salem" it is not.
+        after_an_id = re.compile(rf"\s*\S+{re.escape(separator)}\S")
+        is_a_table = separator == "\t" or all(after_an_id.match(line) for _, line in lines)
+        if is_a_table or not all(_COLON_LINE.match(line) for _, line in lines):
+            return list(table.rows(text, separator)), separator
+    for pattern in patterns:
         matches = [(number, line, pattern.match(line)) for number, line in lines]
         if 2 * sum(bool(match) for _, _, match in matches) >= len(lines):
             return [(n, [*match.groups()] if match else [line]) for n, line, match in matches], " "
@@ -192,7 +215,7 @@ def _split_lines(text: str) -> tuple[list[Row], str]:
 
 def _table(text: str, path: PathLike) -> Iterator[_Entry]:
     found, separator = _split_lines(re.sub(r"(?m)^#( [^\t\n]*)?$", "", text))
-    names, below, _ = sheet.without_header(found, path)
+    names, below, *_ = sheet.without_header(found, path)
     rows = list(below)
     key = None
     if names is None:
