@@ -126,3 +126,6 @@ def check_ids(by_topic: Mapping[str, Mapping[str, object]], path: PathLike) -> N
     for name in {*by_topic, *(docno for documents in by_topic.values() for docno in documents)}:
         if fault := id_fault(name):
             raise PqrError(f"{path}: {fault}")
+    for topic in by_topic:
+        is_kept = not topic.startswith("\ufeff")
+        require(is_kept, f"{path}: the topic {topic!r} starts with a byte-order mark; remove it")

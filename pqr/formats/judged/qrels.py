@@ -1,6 +1,8 @@
 """Relevance judgments: TREC qrels, prels, the SMART collections' lists, tables and JSON."""
 
+import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -15,7 +17,7 @@ from pqr.formats.judged.plain import as_qrels, check_ids
 Qrels = dict[str, dict[str, int]]
 _Layout = tuple[int, int, int | None]  # the columns of the topic, the document and the grade
 
-_GRADE = re.compile(r"(?:L(?=\d))?([+-]?[0-9]{1,9})(?:[.,]0*)?")  # NTCIR writes L2
+_GRADE = re.compile(r"(?:L(?=\d))?([+-]?[0-9]{1,9}(?:[.,][0-9]*)?(?:[eE][+-]?[0-9]{1,2})?)")
 _ZERO = re.compile(r"Q?0+(\.0*)?")
 _USUAL = "topic 0 docno grade"
 
@@ -71,24 +73,31 @@ def _judgments(path: PathLike) -> Iterator[tuple[int, str, str, int]]:
     else:
         if names and columns.is_row_numbers(names[0]):
             rows = [(line, cells[1:]) for line, cells in rows]
-        width = len(rows[0][1])
+        width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
         layout = _layout([row for row in rows if len(row[1]) == width], path)
     sheet.require_flat(found, layout, path)
     for line, cells in rows:
         if len(cells) != (width or len(cells)):
             raise PqrError(
-                f"{path}:{line}: {len(cells)} columns where the rest has {width}; fix it"
+                f"{path}:{line}: {len(cells)} columns where the rest has {width}; "
+                "if an id has a space, put tabs between all the columns"
             )
         cells += [""] * (len(names or ()) - len(cells))
         topic, docno, grade = ("1" if at is None else cells[at] for at in layout)
-        if not (number := _GRADE.fullmatch(grade)):
+        if (number := _whole_number(grade)) is None:
             raise PqrError(
                 f"{path}:{line}: the grade {grade!r} is not a whole number; "
                 f"the columns must be: {_USUAL}"
             )
-        if not (columns.is_id(topic) and columns.is_id(docno)):
+        if not (found.is_trec or columns.is_id(topic) and columns.is_id(docno)):
             raise PqrError(f"{path}:{line}: the topic or the document is missing; fix it")
-        yield line, topic, docno, int(number[1])
+        yield line, topic, docno, number
+
+
+def _whole_number(cell: str) -> int | None:
+    """From 2, 2.0, 2,0, 2.000e+00 or NTCIR's L2."""
+    number = float(found[1].replace(",", ".")) if (found := _GRADE.fullmatch(cell)) else math.nan
+    return int(number) if number.is_integer() and abs(number) < 10**9 else None
 
 
 def _named_layout(names: list[str], path: PathLike) -> _Layout:
@@ -110,6 +119,8 @@ def _layout(rows: list[Row], path: PathLike) -> _Layout:
     values = [set(column) for column in zip(*(cells for _, cells in rows), strict=True)]
     is_zero = [all(map(_ZERO.fullmatch, each)) for each in values]
     is_grade = [all(re.fullmatch(r"-?\d(\.0*)?", value) for value in each) for each in values]
+    if width == 4 and is_zero[1] and is_grade[3] and not is_zero[3]:
+        return 0, 2, 3  # TREC's, whatever the ids look like
     layout: _Layout = (0, 1, 2)  # BEIR's, and prels
     if width == 2 or width == 4 and is_zero[2] and is_zero[3] and not is_zero[1]:
         return 0, 1, None  # a list of the relevant documents; CISI's and CACM's have two fillers
