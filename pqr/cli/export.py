@@ -1,7 +1,7 @@
 """Write an index as CIFF, which Anserini, PISA and Terrier exchange.
 
 example:
-  pqr export --index my-index --output my-index.ciff.gz
+  pqr export --index my-index --output my-index.ciff
 """
 
 from argparse import ArgumentParser, Namespace
@@ -14,7 +14,7 @@ from pqr.retrieval.index import Index
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_index(parser)
-    help = "it is gzipped if its name ends in .gz"
+    help = "it is gzipped if its name ends in .gz, which PISA cannot read"
     parser.add_argument("--output", required=True, metavar="FILE", help=help)
 
 

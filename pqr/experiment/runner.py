@@ -104,7 +104,7 @@ def run_experiment(
         f"{output}: holds results that are not this experiment's; name a new folder",
     )
     if not index.has_positions:
-        log.warning("SDM is left out: the index has no positions; rebuild it without --lean")
+        log.warning(f"SDM is left out: {index.why_it_has_no('positions')}")
     steps = _BASELINE_STEPS + len(design.variants) * design.training.passes * PARTS + _TEST_STEPS
     with sole_writer(output):
         _check_same_settings(output, json.loads(json.dumps(settings)))

@@ -23,6 +23,7 @@ _HEADER_START = re.compile(rb"(?s)[\x80-\xff]{0,3}[\x00-\x7f]\x08\x01\x10[\x80-\
 _TERM, _DF, _CF, _POSTING = key(1, SIZED), key(2, VARINT), key(3, VARINT), key(4, SIZED)
 _GAP, _TF = key(1, VARINT), key(2, VARINT)
 _NUMBER, _DOCNO, _LENGTH = key(1, VARINT), key(2, SIZED), key(3, VARINT)
+_CONTINUATION_BYTES = bytes(range(128, 256))  # a varint has one byte that is not of these
 _LARGEST_MESSAGE = 2**31  # protobuf's limit
 
 
@@ -45,6 +46,10 @@ class PostingsLists(NamedTuple):
     counts: np.ndarray
 
 
+def starts_as_ciff(head: bytes) -> bool:
+    return bool(_HEADER_START.match(head))
+
+
 def is_ciff(path: Path) -> bool:
     if not path.is_file():
         return False
@@ -53,7 +58,7 @@ def is_ciff(path: Path) -> bool:
     except TooLarge:
         return False
     is_named_so = plain_name(path.name).lower().endswith(".ciff")
-    return is_named_so or bool(member and _HEADER_START.match(member.stream.peek(32)))
+    return is_named_so or bool(member and starts_as_ciff(member.stream.peek(32)))
 
 
 # Reading. What is wrong with a message is a ValueError or an IndexError.
@@ -176,7 +181,7 @@ def _read_any_lists(messages: Sequence[bytes]) -> _Decoded:
 def _read_usual_lists(messages: Sequence[bytes]) -> _Decoded:
     """The same, many times faster, where the fields are in their order. A posting is then six
     varints: its key, its size, and the key and value of its gap and of its count."""
-    terms, dfs, cfs, regions = [], [], [], []
+    terms, dfs, cfs, regions = [], [], [], list[bytes]()
     for message in messages:
         size, at = read_varint(message, 1) if message[0] == _TERM else (0, 0)
         terms.append(message[at : at + size])
@@ -187,15 +192,16 @@ def _read_usual_lists(messages: Sequence[bytes]) -> _Decoded:
         dfs.append(df)
         cfs.append(cf)
         if message[start + 2] == _TF:  # a gap of 0 is left out, so one is put in
-            regions += [bytes([_POSTING, 0, _GAP, 0]), message[start + 2 :]]
+            regions.append(bytes([_POSTING, 0, _GAP, 0]) + message[start + 2 :])
         else:
             regions.append(message[start:])
+        if len(regions[-1].translate(None, _CONTINUATION_BYTES)) != 6 * df:
+            raise ValueError
     postings = protobuf.read_varints(b"".join(regions)).reshape(-1, 6)
     has_keys = all((postings[:, 2 * n] == k).all() for n, k in enumerate((_POSTING, _GAP, _TF)))
-    if not has_keys or len(postings) != sum(dfs):
+    if not has_keys:
         raise ValueError
     gaps, counts = postings[:, 3].copy(), postings[:, 5].copy()
-    # Had a list lied about its df, the postings would be dealt out wrongly, and the cfs not add up.
     return terms, dfs, cfs, dfs, gaps, counts
 
 

@@ -98,6 +98,8 @@ def document_section(engine: Engine, state: State, document: int) -> Html:
     text = index.text(docno) if index.has_text else index.preview(docno)
     text = _BLANK_LINES.sub("\n\n", text.strip())
     lacking = "This index stores only the start of each text; rebuild it, without --lean, for all."
+    if index.is_imported:
+        lacking = "This index was imported from CIFF, which has no text."
     return tag(
         "article",
         tag("p", tag("a", "← Back to the results", href=state.url(doc=""))) if state.q else None,

@@ -2,6 +2,7 @@
 
 import gzip
 import random
+import shutil
 from collections import Counter
 
 import numpy as np
@@ -24,6 +25,12 @@ VECTORS = {
 }
 
 
+def rounded(length):
+    """Down to four bits, as Lucene does. A length far below the counts would be refused."""
+    dropped = max(length.bit_length() - 4, 0)
+    return length >> dropped << dropped
+
+
 def messages():
     """What another engine might write: terms in no order, and lengths below the counts."""
     lists = {}
@@ -37,7 +44,7 @@ def messages():
         each = [Posting(docid=gap, tf=tf) for gap, tf in zip(gaps, tfs, strict=True)]
         written.append(PostingsList(term=term, df=len(tfs), cf=sum(tfs), postings=each))
     records = [
-        DocRecord(docid=number, collection_docid=docno, doclength=min(sum(vector.values()), 200))
+        DocRecord(docid=number, collection_docid=docno, doclength=rounded(sum(vector.values())))
         for number, (docno, vector) in enumerate(VECTORS.items())
     ]
     counts = {"num_postings_lists": len(lists), "total_postings_lists": len(lists)}
@@ -62,7 +69,7 @@ def test_what_ciff_toolkit_wrote_is_imported(tmp_path, monkeypatch, most_posting
     index = pqr.build_index(path, tmp_path / "index", jobs=1)
     index.verify()
     assert {docno: index.document_vector(docno) for docno in VECTORS} == VECTORS
-    assert index.postings("tides") == {"b": 300, "a": 1} and index.document_length("a") == 200
+    assert index.postings("tides") == {"b": 300, "a": 1} and index.document_length("a") == 65_536
     assert index.token_count == header.total_terms_in_collection
     for method in (pqr.QL, pqr.BM25, pqr.RM3, pqr.PQR, lambda i: pqr.PQR(i, variant="paper")):
         assert method(index).search("U.S. ocean's tides")[0].docno == "b"
@@ -201,3 +208,63 @@ def test_documents_can_be_indexed_with_lucenes_analysis(tmp_path, seed):
     texts = {f"d{n}": "".join(rng.choices(pieces, k=60)) for n in range(100)}
     index = pqr.build_index(texts, tmp_path, stemmer="lucene", jobs=1)
     assert all(index.document_vector(key) == Counter(index.analyze(texts[key])) for key in texts)
+
+
+def _lying_dfs(header, lists, records):
+    """Two errors that cancel, so that every total is right."""
+    first, second = (next(each for each in lists if each.term == term) for term in ("w1", "w2"))
+    lists.sort(key=lambda each: (each is not first, each is not second))
+    first.df, first.cf = first.df - 1, first.cf - first.postings[-1].tf
+    second.df, second.cf = second.df + 1, second.cf + first.postings[-1].tf
+
+
+@pytest.mark.parametrize(
+    "spoil, message",
+    [
+        (_lying_dfs, "'w1' has df"),
+        (lambda h, _, r: setattr(r[0], "doclength", 0), "b has 303 in a length of 0"),
+        (lambda h, _, r: [setattr(each, "doclength", 1) for each in r], "impacts"),
+        (lambda h, _, r: setattr(h, "total_terms_in_collection", 1), "counts 1 tokens"),
+        *(
+            (
+                lambda h, _, r, text=text: setattr(h, "description", f"pqr analysis: {text}"),
+                "damaged",
+            )
+            for text in ("[" * 100_000, '{"version": 3, "stemmer": "none", "stopwords": [1, "a"]}')
+        ),
+    ],
+)
+def test_a_file_that_disagrees_with_itself_is_refused(tmp_path, spoil, message):
+    spoil(*(parts := messages()))
+    with pytest.raises(pqr.PqrError, match=message):
+        pqr.build_index(write(tmp_path / "a.ciff", *parts), tmp_path / "index", jobs=1)
+    assert not (tmp_path / "index").exists()
+
+
+def test_a_merge_of_our_exports_with_no_lengths_is_imported(tmp_path):
+    header, lists, records = messages()
+    mark = 'pqr analysis: {"stemmer": "krovetz", "stopwords": ["the"], "version": 3}'
+    header.description = f"two parts\n 1. {mark}\n 2. {mark}"
+    for record in records:
+        record.doclength = 0
+    index = pqr.build_index(write(tmp_path / "a.ciff", header, lists, records), tmp_path / "index")
+    assert index.analyzer.stemmer == "krovetz" and index.document_length("a") == 70_002
+
+
+def test_ciff_files_in_a_folder_or_an_archive_are_never_passed_over(cli, tmp_path):
+    (folder := tmp_path / "folder").mkdir()
+    for name in "ab":
+        write(folder / f"{name}.ciff", *messages())
+    assert "a CIFF file" in cli("index", folder, "--index", tmp_path / "index", fails=True).err
+    archive = shutil.make_archive(tmp_path / "both", "gztar", folder)
+    assert "second CIFF" in cli("index", archive, "--index", tmp_path / "index", fails=True).err
+
+
+@pytest.mark.parametrize("made_by", ["lucene", "krovetz", "none"])
+def test_terms_of_another_stemmer_get_a_warning(cranfield, tmp_path, caplog, made_by):
+    texts = {str(n): cranfield[0].text(str(n)) for n in range(1, 200)}
+    pqr.export_index(pqr.build_index(texts, tmp_path / "a", stemmer=made_by), tmp_path / "a.ciff")
+    for stemmer in ("lucene", "krovetz"):
+        caplog.clear()
+        pqr.build_index(tmp_path / "a.ciff", tmp_path / stemmer, stemmer=stemmer, jobs=1)
+        assert ("--stemmer" in caplog.text) == (stemmer != made_by), stemmer

@@ -6,6 +6,7 @@ from itertools import compress
 from pathlib import Path
 
 from pqr.formats import html
+from pqr.formats.ciff import starts_as_ciff
 from pqr.formats.containers.compression import TooLarge
 from pqr.formats.containers.sources import Member, members
 from pqr.formats.containers.stream import CHUNK_BYTES, BrokenStream, Stream
@@ -88,6 +89,8 @@ def _blocks_of(
         notes.add(TRUNCATED, member.source, fault)
     elif name:
         notes.add(SKIPPED, member.source, "loose text among record files (index it apart)")
+    elif starts_as_ciff(head):
+        notes.add(SKIPPED, member.source, "a CIFF file, which is a whole index (name it alone)")
     else:
         hint = "a binary file" if is_binary(head) and member.name else "--format overrides"
         reason = f"no records found in it ({doubt or hint})"

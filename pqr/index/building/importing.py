@@ -6,7 +6,6 @@
 """
 
 import json
-from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from operator import lt
@@ -16,17 +15,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from pqr.analysis.analyzer import LITERAL, Analyzer
-from pqr.analysis.lucene import LuceneAnalyzer
+from pqr.analysis.analyzer import LITERAL
 from pqr.analysis.stemmers import installed_package
-from pqr.analysis.stopwords import LUCENE_STOP_WORDS
-from pqr.analysis.versions import stored_analyzer
 from pqr.errors import PqrError, require
 from pqr.formats import ciff
 from pqr.formats.containers.sources import members
 from pqr.formats.records import Notes, id_fault
 from pqr.index.accent_table import accent_table
 from pqr.index.arrays import offsets
+from pqr.index.building.import_checks import (
+    analyzer_for,
+    check_header,
+    check_lengths,
+    warn_of_another_analysis,
+)
 from pqr.index.building.options import IndexOptions
 from pqr.index.counts import Counts
 from pqr.index.export import ANALYSIS_MARK
@@ -49,12 +51,18 @@ def import_ciff(
         if member is None:
             raise PqrError(f"{path}: there is no CIFF file in it")
         reader = ciff.Reader(member.stream, str(path))
-        _check_header(reader.header, path)
-        analyzer = _analyzer(reader.header, options)
+        check_header(reader.header, path)
+        analyzer = analyzer_for(reader.header, options, path)
         job = _Import(reader, str(path), work, workers, memory)
         job.read()
-        files.close()
+        for other in files:
+            require(
+                not ciff.starts_as_ciff(other.stream.peek(32)),
+                f"{other.source}: a second CIFF file in one archive; unpack them, and import one",
+            )
     facts = job.write()
+    if options.stemmer or ANALYSIS_MARK not in reader.header.description:
+        warn_of_another_analysis(path, analyzer, job.terms, job.dfs)
     job.writer.extend(accent_table(job.writer.written(), analyzer))
     job.writer.append("notes", np.frombuffer(json.dumps(Notes().as_dict()).encode(), np.uint8))
     return job.writer, facts | {
@@ -64,38 +72,6 @@ def import_ciff(
         "stemmer_package": installed_package(analyzer.stemmer),
         "imported": True,
     }
-
-
-def _check_header(header: ciff.Header, path: Path) -> None:
-    require(
-        header.lists >= header.all_lists,
-        f"{path}: it has only {header.lists:,} of the collection's {header.all_lists:,} terms, as "
-        "an export of query terms does; feedback needs them all, so get the complete export",
-    )
-    require(
-        header.documents >= header.all_documents,
-        f"{path}: it has only {header.documents:,} of the collection's {header.all_documents:,} "
-        "documents; get the complete export",
-    )
-    require(header.documents, f"{path}: there are no documents in it")
-
-
-def _analyzer(header: ciff.Header, options: IndexOptions) -> Analyzer:
-    """That which pqr's export recorded, or else Lucene's; and then what the user named."""
-    analyzer: Analyzer = LuceneAnalyzer("lucene", LUCENE_STOP_WORDS)
-    _, is_ours, recorded = header.description.partition(ANALYSIS_MARK)
-    if is_ours:
-        try:
-            analyzer = stored_analyzer(json.loads(recorded))
-        except (ValueError, KeyError, TypeError, AttributeError):
-            raise PqrError("the file's analysis is not one that this pqr knows; upgrade") from None
-    stemmer = options.stemmer or analyzer.stemmer
-    if stemmer == "porter" and not is_ours:  # which is what Anserini calls Lucene's
-        stemmer = "lucene"
-    stopwords = analyzer.stopwords if options.stopwords is None else options.stopwords
-    analyzer = replace(analyzer, stemmer=stemmer, stopwords=stopwords)
-    analyzer.term("testing")  # fails now if the stemmer is not there
-    return analyzer
 
 
 class _Decoded(NamedTuple):
@@ -180,7 +156,6 @@ class _Import:
                 **self.docnos.arrays("docnos"),
                 "docno_order": self.docno_order.astype(np.uint32),
                 "docno_ranks": np.argsort(self.docno_order).astype(np.uint32),
-                "lengths": self.lengths,
                 **nothing.arrays("previews"),
             }
         )
@@ -188,12 +163,16 @@ class _Import:
         block_cuts = _cuts(block_starts, self.task_size)
         document_cuts = np.minimum(block_cuts * self.block, self.documents)
         dealt = self._write_postings(block_cuts)
-        self._write_vectors(dealt, document_cuts, block_starts[block_cuts])
+        sums = self._write_vectors(dealt, document_cuts, block_starts[block_cuts])
+        lengths = self.lengths if self.lengths.any() else sums  # some exports leave them out
+        tokens = self.reader.header.tokens or int(lengths.sum())
+        check_lengths(self.source, self.docnos, lengths, sums, tokens)
+        self.writer.extend({"lengths": lengths})
         return {
             "documents": self.documents,
             "terms": len(terms),
             "postings": int(self.dfs.sum()),
-            "tokens": self.reader.header.tokens or int(self.lengths.sum()) or int(self.cfs.sum()),
+            "tokens": tokens,
         }
 
     def _write_postings(self, block_cuts: np.ndarray) -> np.ndarray:
@@ -217,14 +196,25 @@ class _Import:
             (self.work / f"lists-{number}").unlink()
         return np.array(dealt)
 
-    def _write_vectors(self, dealt: np.ndarray, cuts: np.ndarray, entries: np.ndarray) -> None:
+    def _write_vectors(
+        self, dealt: np.ndarray, cuts: np.ndarray, entries: np.ndarray
+    ) -> np.ndarray:
+        """It gives the sum of each document's counts."""
         task = partial(_transpose, self.work, self.writer.scratch, len(self.terms))
         tasks = (
             (int(cuts[n]), int(cuts[n + 1]), int(entries[n]), dealt[:, n : n + 2])
             for n in range(len(cuts) - 1)
         )
-        for arrays in self.workers.map(task, tasks):
+        sums = np.zeros(self.documents, np.int64)
+        for first, (arrays, own_sums) in zip(cuts, self.workers.map(task, tasks), strict=False):
             self.writer.extend(arrays)
+            sums[first : first + len(own_sums)] = own_sums
+        return sums
+
+
+def _save(rows: np.ndarray, path: Path) -> None:
+    """Unlike NumPy's tofile, this says why it fails on a full disk."""
+    path.write_bytes(rows.ravel().data)
 
 
 def _cuts(starts: np.ndarray, size: int) -> np.ndarray:
@@ -245,8 +235,8 @@ def _decode(work: Path, documents: int, block: int, task: tuple[int, list[bytes]
     lists = ciff.read_lists(messages)
     if (highest := int(lists.documents.max(initial=0))) >= documents:
         raise ValueError(_out_of_range(highest, documents))
-    np.column_stack([lists.documents.astype(np.uint32), lists.counts]).tofile(
-        work / f"lists-{number}"
+    _save(
+        np.column_stack([lists.documents.astype(np.uint32), lists.counts]), work / f"lists-{number}"
     )
     is_used = lists.dfs > 0
     terms = [term for term, used in zip(lists.terms, is_used.tolist(), strict=True) if used]
@@ -299,9 +289,8 @@ class _Dealer(NamedTuple):
         terms = np.repeat(np.arange(first_term, first_term + len(dfs), dtype=np.uint32), dfs)
         ranges = self.range_of_block.take(documents // self.block)
         order = np.argsort(ranges, kind="stable")
-        np.column_stack([documents, terms, counts]).take(order, axis=0).tofile(
-            self.work / f"dealt-{number}"
-        )
+        rows = np.column_stack([documents, terms, counts]).take(order, axis=0)
+        _save(rows, self.work / f"dealt-{number}")
         return arrays, offsets(np.bincount(ranges, minlength=self.range_of_block[-1] + 1))
 
     def _read(self, places: np.ndarray, dfs: np.ndarray) -> np.ndarray:
@@ -320,8 +309,8 @@ class _Dealer(NamedTuple):
 
 def _transpose(
     work: Path, folder: Path, terms: int, task: tuple[int, int, int, np.ndarray]
-) -> dict[str, Any]:
-    """The vectors of a range of documents."""
+) -> tuple[dict[str, Any], np.ndarray]:
+    """The vectors of a range of documents, and the sum of each one's counts."""
     first, end, first_entry, bounds = task
     pieces = [
         np.fromfile(work / f"dealt-{number}", np.uint32, 3 * (stop - start), offset=12 * start)
@@ -335,4 +324,4 @@ def _transpose(
     )
     for name in arrays.keys() & {"vectors.entries", "vectors.high"}:
         arrays[name] = Placed.write(folder / name, first_entry, arrays[name])
-    return arrays
+    return arrays, np.bincount(documents - first, counts, end - first)
