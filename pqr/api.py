@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from itertools import chain, islice
-from pathlib import Path
 from typing import Any
 
 from pqr.analysis.stopwords import named_stop_list, stop_list
@@ -13,7 +12,7 @@ from pqr.evaluation.names import parse_measure
 from pqr.evaluation.scoring import Judgments, Rules, Scores, score_topics, summarize
 from pqr.evaluation.significance import PAPER_MEASURES, compare_runs
 from pqr.experiment import runner
-from pqr.files import PathLike
+from pqr.files import PathLike, checked_path
 from pqr.formats import columns
 from pqr.formats.documents.python import as_path, items_of
 from pqr.formats.judged.id_lists import as_ids
@@ -158,7 +157,7 @@ def build_index(
         id_field=columns.column_name(*_names(id_field, "id_field")) if id_field else None,
         encoding=encoding,
         preset=preset,
-        spam_scores=Path(spam_scores) if spam_scores else None,
+        spam_scores=checked_path(spam_scores) if spam_scores else None,
         spam_threshold=spam_threshold,
         stemmer=stemmer,
         stopwords=_stopwords(stopwords),
@@ -174,9 +173,11 @@ def build_index(
     first = list(islice(items, 1))
     with Workers(jobs, executor) as workers:
         if first and isinstance(first[0], str | os.PathLike):
-            build.build([*map(as_path, chain(first, items))], Path(folder), options, workers)
+            build.build(
+                [*map(as_path, chain(first, items))], checked_path(folder), options, workers
+            )
         else:
-            build.build_from_documents(chain(first, items), Path(folder), options, workers)
+            build.build_from_documents(chain(first, items), checked_path(folder), options, workers)
     return Index.open(folder)
 
 
@@ -215,7 +216,7 @@ def remove_documents(
     names = as_ids([docnos] if is_one else docnos, "docnos")
     options = IndexOptions(memory=None if memory is None else parse_size(memory))
     with Workers(jobs) as workers:
-        build.remove(names, Path(folder), options, workers)
+        build.remove(names, checked_path(folder), options, workers)
     return Index.open(folder)
 
 
@@ -468,7 +469,7 @@ def run_experiment(
             checked_index(index),
             as_topics(topics),
             judgments,
-            Path(output),
+            checked_path(output),
             design,
             workers,
             progress,

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable
 from importlib import import_module
+from numbers import Integral, Real
 from typing import Any
 
 log = logging.getLogger("pqr")
@@ -31,6 +32,14 @@ def some(names: Iterable[object], shown: int = 5) -> str:
 def require(condition: object, message: str) -> None:
     if not condition:
         raise PqrError(message)
+
+
+def require_numbers(kind: type = Real, /, **arguments: object) -> None:
+    """Fail unless each argument is a number; a whole one, if `kind` is Integral."""
+    for name, value in arguments.items():
+        if not isinstance(value, kind):
+            what = "a whole number" if kind is Integral else "a number"
+            raise PqrError(f"{name} must be {what}, not {value!r:.40}")
 
 
 def extra(module: str, name: str, purpose: str) -> Any:

@@ -16,6 +16,12 @@ LOCK_NAME = "pqr.lock"
 _held_locks: set[IO[bytes]] = set()
 
 
+def checked_path(path: Any) -> Path:
+    """A path that a user has given."""
+    require(isinstance(path, str | os.PathLike), f"expected a path, not a {type(path).__name__}")
+    return Path(path)
+
+
 def read_ahead(path: Path, size: int) -> None:
     """Ask the system to start fetching a regular file's first bytes, where it can be asked."""
     if size and hasattr(os, "posix_fadvise"):
@@ -26,7 +32,9 @@ def read_ahead(path: Path, size: int) -> None:
 @contextmanager
 def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only once it is whole and on the disk."""
-    if Path(path).exists() and not Path(path).is_file():  # a pipe or a device cannot be replaced
+    if (
+        checked_path(path).exists() and not Path(path).is_file()
+    ):  # a pipe or a device cannot be replaced
         with open(path, "wb") as file:
             yield file
         return

@@ -5,10 +5,11 @@ import platform
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from pqr.errors import log, require
+from pqr.errors import log, require, require_numbers
 from pqr.evaluation.scoring import Judgments
 from pqr.experiment import splits as splitting
 from pqr.experiment.publish import publish
@@ -52,6 +53,7 @@ class Design:
 
     def __post_init__(self) -> None:
         require(self.split in ("rotate", "random"), "split must be rotate or random")
+        require_numbers(Integral, splits=self.splits, sample_train=self.sample_train or 1)
         require(self.splits >= 1, "splits must be at least 1")
         require(self.sample_train is None or self.sample_train >= 1, "sample at least 1 topic")
 

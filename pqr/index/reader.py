@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from pqr.analysis.names import POSSESSIVE
 from pqr.analysis.stemmers import installed_package
 from pqr.analysis.versions import stored_analyzer
 from pqr.errors import PqrError, log, require
-from pqr.files import PathLike
+from pqr.files import PathLike, checked_path
 from pqr.formats.fields import as_id
 from pqr.index.accent_table import AccentTable
 from pqr.index.arrays import Arrays
@@ -32,6 +33,7 @@ from pqr.index.unstemming import word_with_stem
 _ROWS_A_SEARCH, _LARGEST_TABLE = 60, 3_000_000
 _REMEMBERED_TERMS = 1 << 14  # finding its terms takes a tenth of a quick query
 Reader = TypeVar("Reader", bound="IndexReader")
+_OPEN: "WeakValueDictionary[tuple, IndexReader]" = WeakValueDictionary()
 
 
 class TermStatistics(NamedTuple):
@@ -73,10 +75,11 @@ class IndexReader:
     @classmethod
     def open(cls: type["Reader"], folder: PathLike) -> "Reader":
         """Open the index in a folder."""
+        folder = checked_path(folder)
         try:
-            index = cls._map(Path(folder))
+            index = cls._map(folder)
         except PqrError:  # a writer may have replaced it between the manifest and the arrays
-            index = cls._map(Path(folder))
+            index = cls._map(folder)
         then = index.facts.get("stemmer_package")
         if then and (now := installed_package(index.analyzer.stemmer)) not in (None, then):
             log.warning(
@@ -90,7 +93,9 @@ class IndexReader:
         stored = Stored(folder)
         dict(stored)  # maps every array, so that the index outlives its own replacement
         stored.folder = folder.absolute()
-        return cls(stored, stored.manifest)
+        index = cls(stored, stored.manifest)
+        _OPEN[cls, stored.folder, index.facts["digest"]] = index
+        return index
 
     def __reduce__(self) -> tuple:
         """Workers get the path, not the arrays."""
@@ -169,12 +174,15 @@ class IndexReader:
         return Positions(self._arrays)
 
     def _require(self, is_stored: bool, what: str) -> None:
+        require(is_stored, self.why_it_has_no(what))
+
+    def why_it_has_no(self, what: str) -> str:
         why = "is of format 1" if self.facts.get("format_version") == 1 else "was built with --lean"
         remedy = "rebuild it with `pqr index --overwrite`"
         if self.is_imported:
             why, remedy = "was imported from CIFF", "index the documents themselves"
         place = f"{self._arrays.folder}: " if isinstance(self._arrays, Stored) else ""
-        require(is_stored, f"{place}this index {why} and has no {what}; {remedy}")
+        return f"{place}this index {why} and has no {what}; {remedy}"
 
     def verify(self) -> None:
         """Read every file and raise PqrError if a checksum is wrong."""
@@ -274,6 +282,7 @@ class IndexReader:
 
     def spell(self, terms: Sequence[int]) -> str:
         """Words for term numbers."""
+        require(not isinstance(terms, str), "expected term numbers, as `term_numbers` gives")
         return " ".join(join_ngrams(map(self.spelling, terms)))
 
     @cached_property
@@ -286,6 +295,7 @@ class IndexReader:
         return int(self.term_counts[: self.term_count].sum()) / self.token_count
 
     def _look_up(self, word: str) -> tuple[str, int | None]:
+        require(isinstance(word, str), f"expected a word, not a {type(word).__name__}")
         words = self.analyzer.words(word)
         require(len(words) == 1, f"{word!r} is {len(words)} words; give one")
         term = self.analyzer.term(words[0])
@@ -313,8 +323,8 @@ def _named(names: Strings, ids: np.ndarray, counts: np.ndarray) -> dict[str, int
 def _reopen(kind: Any, folder: Path, digest: str) -> IndexReader:
     try:
         return _same_index(kind, folder, digest)
-    except PqrError:
-        return _Gone(folder)
+    except PqrError:  # it was replaced; but a forked worker has its parent's mapping
+        return _OPEN.get((kind, folder, digest)) or _Gone(folder)
 
 
 @lru_cache(maxsize=32)

@@ -4,11 +4,12 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pqr.errors import require
+from pqr.errors import require, require_numbers
 from pqr.evaluation.measures import Measure
 from pqr.learn.graph_cache import GraphCache
 from pqr.learn.judged import JudgedTopic, searchable
@@ -45,6 +46,7 @@ class Recipe:
     first_policy: Predictor | None = None  # the oracle, if None
 
     def __post_init__(self) -> None:
+        require_numbers(Integral, passes=self.passes, seed=self.seed)
         require(self.passes >= 1, "passes must be at least 1")
         require(self.seed >= 0, "the seed must not be negative")
 

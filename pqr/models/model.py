@@ -3,13 +3,12 @@
 import os
 from dataclasses import dataclass, field, replace
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pqr.errors import PqrError, log, require
-from pqr.files import PathLike, read_json, write_json
+from pqr.files import PathLike, checked_path, read_json, write_json
 from pqr.models import storage
 from pqr.models.settings import ModelSettings
 from pqr.models.variants import DEFAULT, PAPER, variant_named
@@ -135,7 +134,9 @@ class Model:
     @classmethod
     def load(cls, path: PathLike) -> "Model":
         """Read a model that `save` or `pqr train` wrote."""
-        require(Path(path).is_file(), f"{path}: no such model file; make one with `pqr train`")
+        require(
+            checked_path(path).is_file(), f"{path}: no such model file; make one with `pqr train`"
+        )
         content = read_json(path)
         try:
             return cls.of(*storage.from_json(content))

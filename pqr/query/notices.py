@@ -20,7 +20,7 @@ def about_syntax(text: str, ignored: Sequence[str], exact: bool) -> Iterator[str
     if ignored and exact:
         yield (
             f"ignored {some(ignored)}, which this index cannot match; "
-            "build it again, without --lean"
+            "that takes a full index of the documents"
         )
     elif ignored:
         yield f"ignored {some(ignored)}, which only the default method reads"

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from pqr.errors import require
+from pqr.errors import require, require_numbers
 from pqr.index.reader import IndexReader
 from pqr.memo import recent
 from pqr.retrieval.formula import BOUNDED_COUNTS
@@ -22,6 +22,7 @@ class BM25Scorer:
     highest: ClassVar[float] = 24.0  # above the IDF of one document in 2^32
 
     def __post_init__(self) -> None:
+        require_numbers(k1=self.k1, b=self.b)
         require(0 <= self.k1 < np.inf and 0 <= self.b <= 1, "BM25 needs k1 >= 0, and b from 0 to 1")
 
     def collection_scores(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from pqr.errors import require
+from pqr.errors import require, require_numbers
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.formula import BOUNDED_COUNTS
@@ -29,6 +29,7 @@ class Dirichlet:
     highest: ClassVar[float] = 0.0
 
     def __post_init__(self) -> None:
+        require_numbers(mu=self.mu)
         require(math.isfinite(self.mu) and self.mu > 0, "mu must be a number above 0")
 
     def collection_scores(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:

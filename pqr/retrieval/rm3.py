@@ -1,10 +1,11 @@
 """Relevance models, and RM3, the pseudo-relevance feedback baseline."""
 
 from dataclasses import dataclass
+from numbers import Integral
 
 import numpy as np
 
-from pqr.errors import require
+from pqr.errors import require, require_numbers
 from pqr.index.arrays import distinct, stable_order
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
@@ -21,6 +22,8 @@ class Feedback:
     original_weight: float = 0.5
 
     def __post_init__(self) -> None:
+        require_numbers(Integral, fb_docs=self.documents, fb_terms=self.terms)
+        require_numbers(original_weight=self.original_weight)
         require(
             min(self.documents, self.terms) >= 1, "feedback needs a document and a term or more"
         )

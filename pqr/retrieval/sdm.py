@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from itertools import pairwise
 
-from pqr.errors import require
+from pqr.errors import require, require_numbers
 from pqr.query.parsed import ParsedQuery
 from pqr.query.structured import Feature, Structured, Window
 
@@ -21,6 +21,7 @@ class Dependence:
     unordered_weight: float = 0.05
 
     def __post_init__(self) -> None:
+        require_numbers(**{f"{name}_weight": value for name, value in vars(self).items()})
         weights = astuple(self)
         is_valid = all(0 <= weight < float("inf") for weight in weights) and any(weights)
         require(is_valid, "SDM's weights must be 0 or more, and not all 0")

@@ -99,6 +99,7 @@ def _as_request(index: IndexReader, typed: Request | ParsedQuery | Iterable[int]
     if isinstance(typed, Request):
         return typed
     if not isinstance(typed, ParsedQuery):
+        require(not isinstance(typed, str), "expected term numbers, as `term_numbers` gives")
         terms = tuple(typed)
         typed = ParsedQuery(index.spell(terms), terms)
     return Request(index, typed)

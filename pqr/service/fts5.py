@@ -7,11 +7,12 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from pqr.errors import PqrError, require
-from pqr.files import PathLike
+from pqr.errors import PqrError, require, require_numbers
+from pqr.files import PathLike, checked_path
 from pqr.formats.fields import as_document
 from pqr.formats.limits import check_query
 from pqr.formats.records import Notes, Wanted
@@ -82,6 +83,7 @@ class FTS5:
         text_column: str | Sequence[str] = "text",
         hits: int = 100,
     ) -> None:
+        require_numbers(Integral, hits=hits)
         columns = text_column if isinstance(text_column, list | tuple) else [text_column]
         require(columns, "text_column must name a column or more")
         name, texts, self.hits = _identifier(table), ", ".join(map(_identifier, columns)), hits
@@ -97,7 +99,7 @@ class FTS5:
         }
         try:
             if not isinstance(database, sqlite3.Connection):
-                require(Path(database).is_file(), f"{database}: no such database")
+                require(checked_path(database).is_file(), f"{database}: no such database")
                 database = _read_only(database)
             self.connection = database
             self._file = database.execute("PRAGMA database_list").fetchone()[2]
@@ -118,6 +120,8 @@ class FTS5:
     @classmethod
     def create(cls, database: PathLike, documents: Iterable[Any], *, hits: int = 100) -> "FTS5":
         """A new table of pairs, dicts or {docno: text}, Porter-stemmed, in a file or :memory:."""
+        checked_path(database)
+        require(isinstance(documents, Iterable), "documents must be pairs, dicts or {docno: text}")
         try:
             with sqlite3.connect(database, check_same_thread=False) as connection:
                 connection.execute("BEGIN")  # so that a failure leaves no half-filled table

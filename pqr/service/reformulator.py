@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pqr.analysis.words import split_words
-from pqr.errors import log, require, some
+from pqr.errors import log, require, require_numbers, some
 from pqr.extended.following import weighted
 from pqr.extended.following.merge import GUIDED_SELECTIONS, diverse, points, similarity
 from pqr.files import PathLike
@@ -112,7 +112,9 @@ class ServicePQR:
         threads: int = 1,
     ) -> None:
         require(callable(search), f"search must be a function, not a {type(search).__name__}")
-        require(isinstance(threads, Integral) and threads >= 1, "threads must be at least 1")
+        require_numbers(Integral, budget=budget, threads=threads)
+        require(threads >= 1, "threads must be at least 1")
+        require(cache is None or hasattr(cache, "get"), "cache must be a mapping, such as {}")
         require(budget >= 1, "the budget must be at least 1 call")
         self._search, self._budget, self._threads = search, budget, threads
         self._model = checked_model(model).with_encoder(encoder)

@@ -79,6 +79,7 @@ def create_app(
     judged = [] if qrels is None else judged_topics(index, texts, as_qrels(qrels), model.settings)
     prepare(model.variant, index, model.settings)
     engine = Engine(index, model, texts, judged)
+    require(isinstance(hosts, Iterable), "hosts must be a list of names")
     given = [hosts] if isinstance(hosts, str) else hosts
     names = {*_LOOPBACK, *(_name_in(host) or host.lower() for host in given)}
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import pqr
-from pqr import textbook
+from pqr import parallel, textbook
 from pqr.analysis.words import split_words
 from pqr.formats.documents import collection
 from pqr.formats.documents.listing import list_files
@@ -272,9 +272,15 @@ def test_a_collection_of_stop_words_has_no_terms(tmp_path):
     assert (index.term_count, index.token_count, pqr.PQR(index).search("the")) == (0, 1, [])
 
 
-def test_workers_say_that_the_index_was_replaced(tmp_path, capfd):
-    old = pqr.build_index({"1": "owls"}, tmp_path, jobs=1)
+def test_workers_keep_a_replaced_index_if_forked_and_else_say_so(tmp_path, capfd, monkeypatch):
+    method, topics = (
+        pqr.PQR(pqr.build_index({"1": "owls"}, tmp_path, jobs=1)),
+        {1: "owls", 2: "owl"},
+    )
     pqr.build_index({"2": "voles"}, tmp_path, overwrite=True, jobs=1)
+    if parallel._can_fork():
+        assert method.run(topics, jobs=2) == method.run(topics) != {1: {}, 2: {}}
+    monkeypatch.setattr(parallel, "_can_fork", lambda: False)
     with pytest.raises(pqr.PqrError, match="changed while in use"):
-        pqr.PQR(old).run({"a": "owls", "b": "owl"}, jobs=2)
+        method.run(topics, jobs=2)
     assert not capfd.readouterr().err

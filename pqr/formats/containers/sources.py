@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from pqr.errors import PqrError, log, require
-from pqr.files import LOCK_NAME, PathLike
+from pqr.files import LOCK_NAME, PathLike, checked_path
 from pqr.formats import foreign, limits
 from pqr.formats.containers import parquet
 from pqr.formats.containers.compression import Allowance, TooLarge, decompressed
@@ -209,12 +209,11 @@ def plain_name(name: str) -> str:
 
 def read_text(path: PathLike) -> str:
     """A whole file of topics, judgments or results. Here any damage is an error."""
-    require(isinstance(path, str | os.PathLike), f"expected a path, not a {type(path).__name__}")
     if path == "-":
         with tempfile.TemporaryDirectory() as scratch:
             Path(scratch, "input").write_bytes(sys.stdin.buffer.read())
             return _read_text(Path(scratch, "input"), "standard input")
-    require(not Path(path).is_dir(), f"{path}: is a folder; name a file in it")
+    require(not checked_path(path).is_dir(), f"{path}: is a folder; name a file in it")
     require(Path(path).exists(), f"{path}: no such file")
     return _read_text(Path(path), str(path))
 

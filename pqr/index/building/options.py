@@ -8,7 +8,7 @@ from pathlib import Path
 from pqr.analysis.analyzer import Analyzer
 from pqr.analysis.lucene import LuceneAnalyzer
 from pqr.analysis.stopwords import LUCENE_STOP_WORDS, smart_stop_list
-from pqr.errors import PqrError, require
+from pqr.errors import PqrError, require, require_numbers
 from pqr.formats.documents.blocks import FORMATS
 from pqr.formats.documents.presets import PRESETS
 from pqr.formats.limits import MEGABYTE
@@ -47,6 +47,8 @@ class IndexOptions:
             "preset": PRESETS,
             "duplicates": DUPLICATES,
         }
+        for name in (*choices, "stemmer"):
+            require(isinstance(getattr(self, name), str | None), f"{name} must be one name")
         for name, known in choices.items():
             value = getattr(self, name)
             require(value is None or value in known, f"{name} must be one of {', '.join(known)}")
@@ -54,6 +56,7 @@ class IndexOptions:
         require(
             self.memory is None or self.memory >= _LEAST_MEMORY, "--memory must be 256M or more"
         )
+        require_numbers(spam_threshold=self.spam_threshold)
         require(0 <= self.spam_threshold <= 100, "--spam-threshold must be from 0 to 100")
         try:
             b"text".decode(self.encoding or "utf-8", "replace")
