@@ -1,8 +1,10 @@
 """Writing files so that a crash, or a second writer, never leaves half of one."""
 
+import glob
 import json
 import os
 import sys
+import time
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -13,6 +15,7 @@ from pqr.errors import PqrError, log, require
 
 PathLike = str | os.PathLike[str]
 LOCK_NAME = "pqr.lock"
+_NEW_SECONDS = 10
 _held_locks: set[IO[bytes]] = set()
 
 
@@ -41,14 +44,42 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     target = Path(path).resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}.tmp")
+    _remove_abandoned_drafts(target)
     try:
         with open(draft, "xb") as file:
+            with suppress(OSError):
+                _lock(file)  # so that another writer can tell that the draft is in use
             yield file
             file.flush()
             os.fsync(file.fileno())
-        os.replace(draft, target)
+            if sys.platform != "win32":  # where an open file cannot be renamed
+                os.replace(draft, target)
+        if sys.platform == "win32":
+            os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _remove_abandoned_drafts(target: Path) -> None:
+    """Those of writers that were killed. A new and empty one may be about to be locked."""
+    for draft in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 32}.tmp"):
+        with suppress(OSError):
+            if draft.stat().st_size or time.time() - draft.stat().st_mtime > _NEW_SECONDS:
+                with open(draft, "ab") as file:
+                    _lock(file)
+                draft.unlink()
+
+
+def _lock(file: IO[bytes]) -> None:
+    """Until it is closed, or its process dies. An OSError if another has the lock."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -92,14 +123,7 @@ def sole_writer(folder: Path) -> Iterator[None]:
     folder.mkdir(parents=True, exist_ok=True)
     with open(folder / LOCK_NAME, "ab", buffering=0) as file:
         try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            _lock(file)
         except (BlockingIOError, PermissionError):
             raise PqrError(f"{folder}: another pqr is writing here; wait for it to end") from None
         except OSError as error:

@@ -191,3 +191,16 @@ def test_dask_gives_the_local_index_and_experiment_though_a_worker_is_killed(
     assert killed_in_time == [True]
     assert files_in(tmp_path / "remote") == files_in(tmp_path / "local")
     assert files_in(tmp_path / "there" / "runs") == files_in(tmp_path / "here" / "runs")
+
+
+def test_a_killed_writers_draft_goes_and_a_living_ones_stays(tmp_path):
+    code = "import os, sys, pqr.files as f\n"
+    code += "with f.replacing(sys.argv[1]) as o: o.write(b'x'); o.flush(); os._exit(0)"
+    python("-c", code, tmp_path / "a[1]")
+    assert len(list(tmp_path.iterdir())) == 1
+    with replacing(tmp_path / "a[1]") as first:
+        first.write(b"first")
+        first.flush()
+        with replacing(tmp_path / "a[1]") as second:
+            second.write(b"second")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"first"]
