@@ -70,6 +70,10 @@ class _Repository:
             is_answered = not isinstance(error, self._utils.LocalEntryNotFoundError)
             if is_answered and isinstance(error, self._utils.EntryNotFoundError):
                 return None
+            # A mirror may answer 404 without the header by which the client knows a missing file.
+            response = getattr(error.__cause__, "response", None)
+            if not is_answered and getattr(response, "status_code", None) == 404:
+                return None
             cause = "the network or the hub is down"
             if isinstance(error, self._utils.RepositoryNotFoundError):
                 cause = "the hub has no such public model"

@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import os
+import re
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -27,6 +28,7 @@ _POOLINGS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "max": lambda tokens: tokens.max(axis=0),
     "lasttoken": lambda tokens: tokens[-1],
 }
+_E5 = re.compile(r"(?i)\be5-(small|base|large)")
 _CHARACTERS_A_TOKEN = 50  # at most; the rest of a text need not be split
 
 
@@ -42,6 +44,7 @@ class OnnxModel:
         # onnxruntime reports to Microsoft unless this is set before it is imported.
         os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         runtime, _ = _module("onnxruntime"), _module("tokenizers")
+        name, self._given_prompts = _name_and_prompts(name)
         folder = folder_of(name)
         graph = next((folder / each for each in GRAPHS if (folder / each).is_file()), None)
         require(
@@ -80,6 +83,13 @@ class OnnxModel:
         self._query_prompt = prompts.get("query", usual)
         known = (prompts[key] for key in ("document", "passage", "corpus") if prompts.get(key))
         self._document_prompt = next(known, usual)
+        if self._given_prompts:
+            self._query_prompt, self._document_prompt = self._given_prompts
+        elif not self._query_prompt and _E5.search(f"{name} {config.get('_name_or_path')}"):
+            log.warning(
+                f"{name}: an E5 model needs prompts that its files do not give; "
+                f"name the encoder as '{name}|query: |passage: '"
+            )
         require(
             pooling.get("include_prompt", True)
             or not (self._query_prompt or self._document_prompt),
@@ -135,6 +145,13 @@ def _tokenizer(description: dict[str, Any], length: int) -> Any:
     changed = json.dumps(description | {"truncation": cut, "padding": None})
     tokenizer = _module("tokenizers").Tokenizer.from_str(changed)
     return tokenizer.compile() if hasattr(tokenizer, "compile") else tokenizer
+
+
+def _name_and_prompts(text: str) -> tuple[str, list[str]]:
+    """From NAME, or from NAME|the prompt of a query|that of a document."""
+    name, *prompts = [text] if Path(text).is_dir() else text.split("|")
+    require(len(prompts) in (0, 2), f"{text}: give two prompts, as in 'NAME|query: |passage: '")
+    return name, prompts
 
 
 def folder_of(name: str) -> Path:

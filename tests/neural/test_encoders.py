@@ -86,7 +86,7 @@ def hub(folder, tmp_path):
             name = self.path.partition("/resolve/")[2].partition("/")[2].partition("?")[0]
             data = (folder / name).read_bytes() if (folder / name).is_file() else b""
             self.send_response(403 if name in down else 200 if data else 404)
-            if name not in down:
+            if name not in down and (data or "plain-mirror" not in self.path):
                 self.send_header("X-Repo-Commit", "a" * 40)
                 self.send_header("ETag", hashlib.sha1(data).hexdigest())
                 self.send_header("X-Error-Code", "" if data else "EntryNotFound")
@@ -135,3 +135,18 @@ except pqr.PqrError as error: print(error)"""
     online = python("-c", code, env=environment).stdout
     assert np.corrcoef(json.loads(online), expected)[0, 1] > 0.99
     assert python("-c", code, env=environment | {"HF_HUB_OFFLINE": "1"}).stdout == online
+
+
+def test_prompts_can_follow_the_name_and_e5_is_told_so(folder, caplog):
+    configured(folder, {"config.json": {"_name_or_path": "intfloat/e5-small-v2"}})
+    plain = encoder_for(folder)
+    assert f"'{folder}|query: |passage: '" in caplog.text
+    prompted = encoder_for(f"{folder}|query: |passage: ")
+    assert caplog.text.count("E5") == 1 and prompted.key != plain.key
+    assert np.array_equal(prompted.of_query("oak"), plain.of_query("query: oak"))
+    assert np.array_equal(prompted.encode(["oak"]), plain.encode(["passage: oak"]))
+
+
+def test_a_mirrors_plain_404_is_a_missing_file(hub):
+    code = "import pqr.neural.encoder as e; print(e.encoder_for('a/plain-mirror').dimensions)"
+    assert python("-c", code, env=hub[0]).stdout == "384\n"
