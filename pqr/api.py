@@ -33,6 +33,7 @@ from pqr.prediction import values
 from pqr.prediction.candidates import CandidateTable, as_lists
 from pqr.prediction.quality import quality
 from pqr.reformulation.retriever import PQR
+from pqr.retrieval.announcing import summed_up
 from pqr.retrieval.index import Index
 from pqr.retrieval.likelihood import DEFAULT_MU
 
@@ -763,7 +764,7 @@ def candidates(
         names = tuple(map(SIGNALS.meant_by_user, _names(signals, "signals")))
     judgments, keys = None if qrels is None else as_qrels(qrels), own_keys(topics)
     table = CandidateTable(method, as_topics(topics), judgments, names, parse_measure(measure))
-    with Workers(jobs) as workers:
+    with Workers(jobs) as workers, summed_up():
         return [
             dict(zip(table.columns, (keys.get(topic, topic), *others), strict=True))
             for rows in table.by_topic(as_lists, workers)

@@ -18,6 +18,7 @@ from pqr.index.reader import IndexReader, checked_index
 from pqr.reformulation.retriever import PQR
 from pqr.retrieval import retrievers
 from pqr.retrieval.among import look_up
+from pqr.retrieval.announcing import summed_up
 from pqr.retrieval.hints import NO_HINTS, Hints
 from pqr.retrieval.index import Index
 
@@ -127,6 +128,7 @@ class Retriever(_Tunable):
             retriever._check_takes("guide")
         self.retriever, self.num_results, self.follow = retriever, num_results, follow
 
+    @summed_up()
     def transform(self, topics: Any) -> Any:
         with pt.validate.any(topics) as frame:
             frame.query_frame(extra_columns=["query"], mode="retrieve")
@@ -211,6 +213,7 @@ class Rewriter(_Tunable):
             reformulator._check_takes("guide")
         self.reformulator, self.follow = reformulator, follow
 
+    @summed_up()
     def transform(self, topics: Any) -> Any:
         pt.validate.columns(topics, includes=["qid", "query"])
         hints: dict[str, Hints] = {}

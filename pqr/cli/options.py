@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     from pqr.retrieval.retrievers import Retriever
 
 _SETTINGS: dict[str, dict[str, Any]] = {
-    "additions": {"help": "n, the terms tried as additions to each query (10)"},
+    "additions": {"help": "n, the terms tried as additions to each query (default: 8; paper: 10)"},
     "breadth": {"help": "b, the neighbours of each query that are searched in turn (3)"},
-    "depth": {"help": "the most edits from the original query (paper: 4)"},
-    "merged": {"help": "m, the queries whose results are merged (tuned, 5 to 20)"},
+    "depth": {"help": "the most edits from the original query (default: 3; paper: 4)"},
+    "merged": {"help": "m, the queries whose results are merged (default: 30; paper: tuned)"},
     "pool_depth": {"help": "the documents that candidates re-rank (1000)"},
     "top_documents": {"help": "k, the results that signals look at (paper: 20)"},
     "pool": {"type": str, "metavar": "NAME", "help": "what they are: rerank, index or expanded"},
@@ -135,7 +135,7 @@ def add_model(parser: ArgumentParser) -> None:
 
 
 def add_encoder(parser: ArgumentParser) -> None:
-    help = "neural: an ONNX model on Hugging Face or in a folder (all-MiniLM-L6-v2)"
+    help = "neural: an ONNX model on Hugging Face or in a folder (Xenova/all-MiniLM-L6-v2)"
     parser.add_argument("--encoder", metavar="NAME|FOLDER", help=help)
 
 

@@ -23,6 +23,7 @@ from pqr.prediction.candidates import CandidateTable, as_tsv, tsv_cell
 from pqr.prediction.quality import CORRELATIONS, Quality, quality
 from pqr.prediction.values import predict, predictor_names
 from pqr.reformulation.retriever import PQR
+from pqr.retrieval.announcing import summed_up
 from pqr.retrieval.index import Index
 from pqr.retrieval.likelihood import DEFAULT_MU
 
@@ -83,7 +84,7 @@ def _print_candidates(index: Index, topics: dict[str, str], arguments: Namespace
     measure = parse_measure(arguments.measure or _MEASURE)
     table = CandidateTable(method, topics, qrels, [*method.model.signals, *added], measure)
     header = "\t".join(tsv_cell(printable(name)) for name in table.columns) + "\n"
-    with options.workers(arguments) as workers:
+    with options.workers(arguments) as workers, summed_up():
         for lines in table.by_topic(as_tsv, workers):
             sys.stdout.write(header + lines)
             header = ""

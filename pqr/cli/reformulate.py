@@ -25,6 +25,7 @@ from pqr.query.printing import as_lucene
 from pqr.reformulation.display import reformulations, search_tree
 from pqr.reformulation.explain import explain
 from pqr.reformulation.retriever import PQR
+from pqr.retrieval.announcing import summed_up
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
 from pqr.search.need import Need
@@ -108,10 +109,11 @@ def run(arguments: Namespace) -> None:
     method = PQR(index, options.model(arguments), **settings)
     topics = options.topics(arguments) if typed is None else {"query": typed}
     hints = options.hints(method, arguments, topics)
-    requests = [
-        method._request(text, f"topic {key}" if typed is None else key, hints=hints[key])
-        for key, text in topics.items()
-    ]
+    with summed_up():
+        requests = [
+            method._request(text, f"topic {key}" if typed is None else key, hints=hints[key])
+            for key, text in topics.items()
+        ]
     require(
         typed is not None or any(request.query for request in requests),
         "no topic has a word in the index; check the index and --topic-field",

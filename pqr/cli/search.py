@@ -21,6 +21,7 @@ from pqr.files import check_output, replacing
 from pqr.formats.text import printable
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
+from pqr.retrieval.announcing import summed_up
 from pqr.retrieval.baselines import BASELINES
 from pqr.retrieval.expanding import ExpandingRetriever
 from pqr.retrieval.hints import FEEDBACK_TAG, Hints
@@ -148,10 +149,11 @@ def _expansions(
 ) -> Iterator[str]:
     if not isinstance(retriever, ExpandingRetriever):
         raise PqrError("--expansion needs --method weighted, rm3 or bm25-rm3")
-    requests = [
-        retriever._request(text, f"topic {topic}" if topic else "query", hints=hints[topic])
-        for topic, text in topics.items()
-    ]
+    with summed_up():
+        requests = [
+            retriever._request(text, f"topic {topic}" if topic else "query", hints=hints[topic])
+            for topic, text in topics.items()
+        ]
     queries = workers.map_small(partial(retriever._printed, syntax), requests)
     for topic, query in zip(topics, queries, strict=True):
         yield f"{topic}\t{query}\n" if topic else f"{query}\n"

@@ -14,6 +14,7 @@ from pqr.parallel import Workers
 from pqr.parts import SIGNALS
 from pqr.prediction.predictors import EXACT_FORMS
 from pqr.query.parser import check_analysis
+from pqr.retrieval.announcing import summed_up
 from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
 from pqr.search.need import Need
@@ -55,8 +56,9 @@ def predict(
     settings = settings_with(mu)
     requests = {key: settings.request(index, text, f"topic {key}") for key, text in topics.items()}
     answerable = {topic: request for topic, request in requests.items() if request.query}
-    for topic, request in answerable.items():
-        request.announce(f"topic {topic}")
+    with summed_up():
+        for topic, request in answerable.items():
+            request.announce(f"topic {topic}")
     check_analysis(index, [request.query for request in requests.values()])
     if empty := [topic for topic in topics if topic not in answerable]:
         log.warning(f"{len(empty):,} topics have no results, and so missing values: {some(empty)}")

@@ -8,6 +8,7 @@ bm25.py        BM25
 rm3.py         relevance models, and feedback with them; expanding.py prints such a query
 windows.py     where words occur together; indri.py scores those, and sdm.py writes one such query
 reranking.py   term scores in a fixed set of documents, for PQR's candidates; early.py adds to them
+announcing.py  the warnings about queries, summed up for many topics
 index.py       the public IndexReader, which adds snippets to the reader
 
 The rest make those fast. scoring.py ranks by any formula.py: term_scores.py sums it over postings,

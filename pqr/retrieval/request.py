@@ -3,11 +3,12 @@ for every method."""
 
 import numpy as np
 
-from pqr.errors import log, some
+from pqr.errors import some
 from pqr.index.reader import IndexReader
 from pqr.query.notices import about_typing
 from pqr.query.parsed import ParsedQuery, TermWeights
 from pqr.retrieval.among import Among
+from pqr.retrieval.announcing import announce
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.hints import NO_HINTS, Hints
@@ -92,19 +93,21 @@ class Request:
 
     def announce(self, label: str) -> None:
         """Tell the user what became of the query."""
-        query, lines = self.query, []
+        query = self.query
         if query.corrections:
             listed = some(f"{typo} -> {word}" for typo, word in query.corrections)
-            lines.append(f"corrected the spelling of unknown or rare words: {listed}")
-        lines += self.notices
-        if label == "query":
-            lines += about_typing(self.index, query)
+            line = f"corrected the spelling of unknown or rare words: {listed}"
+            announce(label, line, "had their spelling corrected")
+        for line in self.notices + list(
+            about_typing(self.index, query) if label == "query" else ()
+        ):
+            announce(label, line, "have syntax, names or phrases that were not matched")
         if query.unknown_words:
-            lines.append(f"dropped words that are not in the index: {some(query.unknown_words)}")
+            line = f"dropped words that are not in the index: {some(query.unknown_words)}"
+            announce(label, line, "have dropped words")
         if self.is_empty:
-            lines.append("no results, since it is empty or has only stop words and unknown words")
+            line = "no results, since it is empty or has only stop words and unknown words"
+            announce(label, line, "have no results")
         if query.suggestions:
             listed = some(f"{word} for {typo}" for typo, word in query.suggestions)
-            lines.append(f"did you mean {listed}?")
-        for line in lines:
-            log.warning(f"{label}: {line}")
+            announce(label, f"did you mean {listed}?", "may have a typo")

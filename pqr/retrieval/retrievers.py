@@ -12,6 +12,7 @@ from pqr.index.reader import IndexReader, checked_index
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import check_analysis, parse
 from pqr.retrieval.among import Among, look_up, warn_of_unknown
+from pqr.retrieval.announcing import summed_up
 from pqr.retrieval.hints import NO_HINTS, Hints, hints_by_topic, hints_for_query
 from pqr.retrieval.ranking import NO_RESULTS, NO_SCORES, Ranking
 from pqr.retrieval.request import Request
@@ -284,11 +285,14 @@ def results_by_topic(
             f"{len(lacking):,} topics are not in the run, and get no results: {some(lacking)}"
         )
     requests, unknown = [], dict[str, None]()
-    for topic, text in topics.items():
-        among, absent = _filter(retriever.index, text, None if run is None else run.get(topic, ()))
-        own_hints = hints[topic] if hints else NO_HINTS
-        requests.append(retriever._request(text, f"topic {topic}", among, own_hints))
-        unknown |= dict.fromkeys(absent)
+    with summed_up():
+        for topic, text in topics.items():
+            among, absent = _filter(
+                retriever.index, text, None if run is None else run.get(topic, ())
+            )
+            own_hints = hints[topic] if hints else NO_HINTS
+            requests.append(retriever._request(text, f"topic {topic}", among, own_hints))
+            unknown |= dict.fromkeys(absent)
     warn_of_unknown(unknown)
     check_analysis(retriever.index, [request.query for request in requests])
 

@@ -6,6 +6,7 @@ import pytest
 
 import pqr
 from pqr.cli.main import COMMANDS
+from pqr.neural.onnx_model import DEFAULT as DEFAULT_ENCODER
 from tests.helpers import EXAMPLES, python
 
 TOPICS, QRELS = EXAMPLES / "topics.txt", EXAMPLES / "qrels.txt"
@@ -116,3 +117,17 @@ def test_bad_input_gets_one_line_and_leaves_nothing(
     out, err = cli(*(toy if word == "TOY" else word for word in words), fails=True)
     errors = [line for line in err.splitlines() if "warning" not in line]
     assert not out and len(errors) == 1 and message in errors[0] and not os.listdir()
+
+
+@pytest.mark.parametrize("command", ["search", "reformulate", "predict", "predict --candidates"])
+def test_many_topics_warnings_are_summed_up(cli, toy, tmp_path, command):
+    (tmp_path / "topics").write_text("".join(f"{n}\ttides zz{n}\n" for n in range(1, 21)))
+    err = cli(*command.split(), "--index", toy, "--topics", tmp_path / "topics", "--jobs", 1).err
+    assert len(err.splitlines()) == 4 and "17 more topics have dropped words: 4, 5," in err
+
+
+def test_the_help_gives_the_default_variants_settings_and_a_real_encoder(cli):
+    text, settings = " ".join(cli("search", "--help").out.split()), pqr.Model.default().settings
+    for name in ("additions", "depth", "merged"):
+        assert re.search(rf"--{name} N [^(-]*\(default: {getattr(settings, name)};", text)
+    assert f"({DEFAULT_ENCODER})" in text.replace("- ", "-")
