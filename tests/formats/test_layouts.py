@@ -56,6 +56,7 @@ def test_the_first_result_is_the_best(save, text):
         ("1 Q0 a 1 0.9 x\n1 Q0 b c 2 0.5 x\n1 Q0 d 3 0.3 x\n", ":2: 7 columns .* space"),
         ("1 Q0 a b 1 0.9 x\n1 Q0 c d 2 0.5 x\n", "space"),
         ("1 Q0 Apollo 11 1 0.9 x\n1 Q0 Apollo 12 2 0.5 x\n", "space"),
+        ("1\tQ0\ta\t1\t0.9\tx\n#REF!\tQ0\tb\t2\t0.5\tx\n", ":2: expected"),
         ("1 Q0 a 1.0 1 x\n1 Q0 b 0.5 2 x\n", "before the rank"),
         ("1 Q0 a 1 0.9 x\n1 Q0 b 2 nan x\n", ":2: .*'nan' is not a number"),
         ('{"mteb_model_meta": {}, "en": {"dev": {}, "test": {}}}', "several splits"),

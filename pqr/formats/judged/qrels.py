@@ -80,7 +80,7 @@ def _judgments(path: PathLike) -> Iterator[tuple[int, str, str, int]]:
         if len(cells) != (width or len(cells)):
             raise PqrError(
                 f"{path}:{line}: {len(cells)} columns where the rest has {width}; "
-                "if an id has a space, put tabs between all the columns"
+                "fill any empty cell, and if an id has a space, put tabs between the columns"
             )
         cells += [""] * (len(names or ()) - len(cells))
         topic, docno, grade = ("1" if at is None else cells[at] for at in layout)
@@ -89,7 +89,7 @@ def _judgments(path: PathLike) -> Iterator[tuple[int, str, str, int]]:
                 f"{path}:{line}: the grade {grade!r} is not a whole number; "
                 f"the columns must be: {_USUAL}"
             )
-        if not (found.is_trec or columns.is_id(topic) and columns.is_id(docno)):
+        if not (found.takes_any_id or columns.is_id(topic) and columns.is_id(docno)):
             raise PqrError(f"{path}:{line}: the topic or the document is missing; fix it")
         yield line, topic, docno, number
 

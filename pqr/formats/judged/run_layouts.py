@@ -47,7 +47,7 @@ def run_in(text: str, path: PathLike) -> tuple[Run, str]:
         skipped = int(bool(names and columns.is_row_numbers(names[0])))
         layout, expected = _layout(sample, path, skipped), _USUAL
     sheet.require_flat(found, layout[:3], path)
-    run = _scores(chain(sample, found.rows), layout, path, expected, found.is_trec)
+    run = _scores(chain(sample, found.rows), layout, path, expected, found.takes_any_id)
     if layout.lower_is_better is None:
         layout = layout._replace(lower_is_better=_holds_ranks(run, path))
     if layout.lower_is_better:
@@ -76,25 +76,29 @@ def _plain_trec(text: str) -> tuple[Run, str] | None:
     except ValueError:
         return None
     has_no_repeats = count == sum(map(len, run.values()))
-    return (run, tag) if has_no_repeats else None
+    has_sound_topics = "\t" not in text or all(map(columns.is_id, run))  # from a spreadsheet
+    return (run, tag) if has_no_repeats and has_sound_topics else None
 
 
 def _scores(
-    rows: Iterable[Row], layout: _Layout, path: PathLike, expected: str, is_trec: bool
+    rows: Iterable[Row], layout: _Layout, path: PathLike, expected: str, takes_any_id: bool
 ) -> Run:
     run: Run = {}
     topic_at, docno_at, value_at, *_, width = layout
+    topic, scores = None, dict[str, float]()
     for line, cells in rows:
         try:
-            topic, docno = cells[topic_at], cells[docno_at]
+            if cells[topic_at] != topic:
+                topic = cells[topic_at]
+                if not (takes_any_id or columns.is_id(topic)):
+                    raise ValueError
+                scores = run.setdefault(topic, {})
+            docno = cells[docno_at]
             value = -line if value_at is None else float(cells[value_at].replace("_", "?"))
-            if math.isnan(value) or not docno or len(cells) != (width or len(cells)):
-                raise ValueError
-            if topic not in run and not (is_trec or columns.is_id(topic)):
+            if math.isnan(value) or not docno or width and len(cells) != width:
                 raise ValueError
         except (ValueError, IndexError):
             raise PqrError(f"{path}:{line}: {_fault(cells, layout, expected)}") from None
-        scores = run.setdefault(topic, {})
         if docno in scores:
             raise PqrError(f"{path}:{line}: {docno} is twice in topic {topic}; remove a duplicate")
         scores[docno] = value

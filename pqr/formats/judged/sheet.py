@@ -31,7 +31,7 @@ class Sheet(NamedTuple):
     names: list[str] | None  # None if it has no header
     rows: Iterator[Row]
     nested: frozenset[str] = frozenset()  # the columns of JSON that hold lists or objects
-    is_trec: bool = False  # on every line
+    takes_any_id: bool = False  # even one that looks like a missing value
 
 
 def json_values_in(text: str, path: PathLike) -> Iterator[tuple[int, Any]] | None:
@@ -88,7 +88,7 @@ def by_topic_and_document(text: str, path: PathLike, ranked: bool) -> Sheet:
     one separator throughout.
     """
     if _is_trec(text, ranked):
-        return Sheet(None, _split_at_spaces(text), is_trec=True)
+        return Sheet(None, _split_at_spaces(text), takes_any_id="\t" not in text)
     if (values := json_values_in(text, path)) is not None:
         return _sheet_of_json(values, path, ranked)
     text = _NTCIR_DESCRIPTION.sub(lambda found: "\n" * found[0].count("\n"), text)
@@ -97,7 +97,7 @@ def by_topic_and_document(text: str, path: PathLike, ranked: bool) -> Sheet:
         text = _COMMENT.sub(_header_in_comment, text)
         bare = re.sub(r"(?m)[ \t]#( .*)?$", "", text)
     if _is_trec(bare, ranked):
-        return Sheet(None, _split_at_spaces(bare), is_trec=True)
+        return Sheet(None, _split_at_spaces(bare), takes_any_id="\t" not in text)
     separator = table.find_separator(text)
     is_plain_tsv = separator == "\t" and not any(map(text.__contains__, (" ", '"', "\t\t", "\n\t")))
     if separator is None or is_plain_tsv:  # which is the same either way, and quicker so
