@@ -25,6 +25,8 @@ def upgrade(content: Mapping[str, Any]) -> dict[str, Any]:
     ]
     if version < 4 and settings.get("fusion") == "rrf_8":
         settings["fusion"] = f"{OWN}rrf_8"
+    if settings.get("mender") == "careful":
+        settings["mender"] = "format4.careful"
     is_guided = any(settings.get(step) in names for step, names in _GUIDED_STEPS.items())
     is_guided |= any(signal["name"].startswith("consensus.") for signal in signals)
     # Up to format 4, a model without weights followed the consensus of format 1.

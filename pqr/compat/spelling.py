@@ -1,19 +1,19 @@
-"""The spelling corrector of models of format 2."""
+"""The spelling correctors of older models."""
 
 from collections.abc import Sequence
 
 from pqr.analysis.stemmers import is_english
 from pqr.index.reader import IndexReader
 from pqr.query.edit_distance import nearest_word
-from pqr.query.spelling import Corrector
+from pqr.query.spelling import Corrections, Corrector, corrections_by
 
 _SHORTEST_REPLACED, _LONG, _LONGEST = 5, 8, 30  # letters in a word
 _RARE, _TIMES_COMMONER, _MOST_CORRECTED = 2, 30, 16
 
 
 def correct_boldly(index: IndexReader, words: Sequence[str]) -> dict[str, str]:
-    """A word that the index lacks is replaced. One that is rare there may be right,
-    such as a name, and so is kept beside its correction."""
+    """The corrector of format 2. A word that the index lacks is replaced. One that is rare there
+    may be right, such as a name, and so is kept beside its correction."""
     doubtful = []
     for word in words:
         is_eligible = _SHORTEST_REPLACED <= len(word) <= _LONGEST and word.isalpha()
@@ -30,4 +30,12 @@ def correct_boldly(index: IndexReader, words: Sequence[str]) -> dict[str, str]:
     return corrections
 
 
-RETIRED_CORRECTORS: dict[str, Corrector] = {"vocabulary": correct_boldly}
+def correct_by_any_spelling(index: IndexReader, words: Sequence[str]) -> Corrections:
+    """What "careful" means in formats 3 and 4: the replacement may be a rare spelling."""
+    return corrections_by(index, words, least_uses=0)
+
+
+RETIRED_CORRECTORS: dict[str, Corrector] = {
+    "vocabulary": correct_boldly,
+    "format4.careful": correct_by_any_spelling,
+}

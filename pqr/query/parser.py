@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from pqr.analysis.analyzer import Token
 from pqr.errors import log, require
@@ -72,6 +73,14 @@ def parse(
         unknown_words=tuple(dict.fromkeys(unknown_words)),
         notices=tuple(about_syntax(text, list(dict.fromkeys(ignored)), exact)),
     )
+
+
+def with_suggestions(index: IndexReader, query: ParsedQuery) -> ParsedQuery:
+    """For a method that corrects no spelling: if nothing can match, say what was meant."""
+    if query or not query.unknown_words:
+        return query
+    corrections, suggestions = check_spelling(index, query.text, "careful")
+    return replace(query, suggestions=(*corrections.items(), *suggestions.items()))
 
 
 def _look_up(

@@ -19,6 +19,8 @@ Corrector = Callable[[IndexReader, Sequence[str]], Mapping[str, str]]
 _SHORTEST, _SHORTEST_REPLACED, _LONG, _LONGEST = 4, 5, 8, 30  # letters in a word
 _RARE = 2  # occurrences, up to which a word of the index may itself be a typo
 _TIMES_COMMONER = 30  # how much more often its correction must then occur
+# A spelling is used often if it occurs so many times; in a small collection, once in so many words.
+_OFTEN, _WORDS_AN_OCCURRENCE = 10, 100_000
 _PREFIX = 2  # letters in which one edit can turn the sense: macro and micro, absorb and adsorb
 _MOST_CORRECTED = 16  # words of one query
 
@@ -55,6 +57,12 @@ def _as_words(index: IndexReader, corrections: Mapping[str, str]) -> Mapping[str
 
 
 def correct_carefully(index: IndexReader, words: Sequence[str]) -> Corrections:
+    """A rare spelling is only suggested: "franking" is no likelier than a typed "fracking"."""
+    return corrections_by(index, words, min(_OFTEN, index.token_count / _WORDS_AN_OCCURRENCE))
+
+
+def corrections_by(index: IndexReader, words: Sequence[str], least_uses: float) -> Corrections:
+    """A word is replaced only by a spelling that the collection uses at least so many times."""
     counts = {word: _count_if_doubtful(index, word) for word in words}
     doubtful = [(word, count) for word, count in counts.items() if count is not None]
     corrections = Corrections()
@@ -62,7 +70,8 @@ def correct_carefully(index: IndexReader, words: Sequence[str]) -> Corrections:
         is_unknown = count == 0
         most_edits = 2 if is_unknown and len(word) >= _LONG - 1 else 1
         near = nearest_word(index, word, most_edits, max(1, _TIMES_COMMONER * count))
-        if near and is_unknown and is_typo(word, near) and not is_english(word):
+        is_sure = near and is_unknown and is_typo(word, near) and not is_english(word)
+        if near and is_sure and _uses(index, near) >= least_uses:
             corrections[word] = near
             continue
         if not near and is_unknown:
@@ -70,6 +79,14 @@ def correct_carefully(index: IndexReader, words: Sequence[str]) -> Corrections:
         if near:
             corrections.suggestions[word] = near
     return corrections
+
+
+def _uses(index: IndexReader, word: str) -> int:
+    """Of just this spelling. An imported index knows only its stems."""
+    if (term := index.terms.find(word) if index.is_imported else index.find_word(word)) is None:
+        return 0
+    words, counts = index.words_of(term, term + 1)
+    return sum(int(count) for at, count in enumerate(counts) if words[at] == word.encode())
 
 
 def _count_if_doubtful(index: IndexReader, word: str) -> int | None:

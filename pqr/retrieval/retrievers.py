@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from pqr.errors import PqrError, log, require, some
 from pqr.index.reader import IndexReader, checked_index
 from pqr.query.parsed import ParsedQuery
-from pqr.query.parser import check_analysis, parse
+from pqr.query.parser import check_analysis, parse, with_suggestions
 from pqr.retrieval.among import Among, look_up, warn_of_unknown
 from pqr.retrieval.announcing import summed_up
 from pqr.retrieval.hints import NO_HINTS, Hints, hints_by_topic, hints_for_query
@@ -171,7 +171,7 @@ class Retriever(ABC):
         return list(map(Hit, *self._results(hits, request)))
 
     def _parse(self, text: str, label: str) -> ParsedQuery:
-        return parse(self.index, text, label)
+        return with_suggestions(self.index, parse(self.index, text, label))
 
     @abstractmethod
     def _rank(self, request: Request, hits: int) -> Ranking:
