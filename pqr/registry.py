@@ -1,8 +1,11 @@
 """The parts of one kind, such as signals, by the names that models store."""
 
+import re
 import sys
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from functools import partial
+from inspect import getdoc
 from typing import Any, TypeVar
 
 from pqr.errors import PqrError, require
@@ -64,6 +67,13 @@ class Registry:
             f"@pqr.{self._decorator} (on the command line: --plugin FILE)"
         )
 
+    def description(self, name: str) -> str:
+        """The first sentence of the part's docstring, if it has one."""
+        part = self[name]
+        text = getdoc(part.func if isinstance(part, partial) else part) or ""
+        paragraph = " ".join(text.partition("\n\n")[0].split())
+        return re.split(r"(?<=[.?!]) (?=[A-Z])", paragraph)[0]
+
     def table_of(self, name: str) -> str:
         """The place of a built-in part's table; "" for a user's part."""
         found = None if self._is_own(name) else self._find_built_in(name)
@@ -79,6 +89,12 @@ class Registry:
             with suppress(PqrError):  # its package has been deleted
                 self._built_in |= {key: (place, part) for key, part in imported(place).items()}
         return self._built_in.get(name)
+
+
+def described(sentence: str, part: Function) -> Function:
+    """A docstring for a part that a function has made."""
+    part.__doc__ = sentence
+    return part
 
 
 def users_modules() -> list[str]:

@@ -21,6 +21,7 @@ from pqr.extended.following.weighted import DECIMALS, ranking_by, weighted_query
 from pqr.extended.retriever import Reason, describe, reasons
 from pqr.files import check_output, write_text
 from pqr.formats.text import printable
+from pqr.parts import SIGNALS
 from pqr.query.printing import as_lucene
 from pqr.reformulation.display import reformulations, search_tree
 from pqr.reformulation.explain import explain
@@ -96,7 +97,7 @@ def _print(answer: dict) -> None:
     for step in answer.get("path", ()):
         print(f"{step['score']:8.3f}  {step['query']}   [{step['edit'] or 'q0'}]")
         for name, change in islice(step["changes"].items(), _SHOWN_SIGNALS):
-            print(f"{change:+16.3f}  {name}")
+            print(f"{change:+16.3f}  {name}  {printable(SIGNALS.description(name))}".rstrip())
     if found := {each["docno"]: Reason(**each) for each in answer.get("documents", ())}:
         print("\nThe documents that the search aimed for, with the evidence that put them there:")
     for docno in found:

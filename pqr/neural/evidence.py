@@ -24,15 +24,15 @@ def _cosines(shortlist: Shortlist) -> tuple[np.ndarray, np.ndarray]:
 
 
 def cosine(shortlist: Shortlist) -> np.ndarray:
-    """Its similarity to the query. That counts for less where the words alone make one document
-    stand out, and where a passage is but a small part of a document."""
+    """How near the document is to the query in meaning, by the encoder. That counts for less where
+    the words alone make one document stand out, and where a passage is a small part of one."""
     doubt = _USUAL_LEAD / max(standardised(shortlist.bm25).max(), _USUAL_LEAD / 2)
     trust = doubt * np.sqrt(focus(shortlist, shortlist.bm25))
     return trust * standardised(_cosines(shortlist)[0])
 
 
 def neighbours(shortlist: Shortlist) -> np.ndarray:
-    """How well its ten nearest neighbours, by the encoder, scored in the first stage."""
+    """How well the ten documents nearest to this one in meaning match the query."""
     return neighbours_scores(shortlist, _cosines(shortlist)[1])
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized, recent
+from pqr.registry import described
 from pqr.search.batch import Batch
 from pqr.search.need import Need
 from pqr.search.signals import Signal
@@ -99,8 +100,10 @@ def smv(s_d: np.ndarray, s_c: float, _length: int) -> float:
 
 
 def kl_clarity(batch: Batch) -> np.ndarray:
-    """Clarity: the sum of p(t|R) * log2(p(t|R) / p(t|C)). R mixes the language models of the top
-    100 results, each in proportion to exp s(d). Both models leave out stop words.
+    """How unlike the collection's words those of the top 100 results are.
+
+    It is the sum of p(t|R) * log2(p(t|R) / p(t|C)). R mixes the language models of those
+    results, each in proportion to exp s(d). Both models leave out stop words.
 
     Cronen-Townsend, Zhou and Croft, SIGIR 2002.
     """
@@ -183,16 +186,17 @@ def _likelihood_need(need: Need) -> Need:
     return Need(need.index, need.request, replace(need.settings, scoring="ql", pool="rerank"))
 
 
-STANDARD_SIGNALS: dict[str, Signal] = {
-    "mean_scq": _over_terms(scq, np.mean),
-    "max_scq": _over_terms(scq, max),
-    "mean_var": _over_terms(var, np.mean),
-    "max_var": _over_terms(var, max),
-    "kl_clarity": kl_clarity,
-    "wig": _over_scores(wig),
-    "nqc": _over_scores(nqc),
-    "smv": _over_scores(smv),
+_STANDARD = {
+    "mean_scq": ("How frequent and yet specific the query's words are.", _over_terms(scq, np.mean)),
+    "max_scq": ("How frequent and yet specific the query's best word is.", _over_terms(scq, max)),
+    "mean_var": ("How much the counts of the query's words vary.", _over_terms(var, np.mean)),
+    "max_var": ("How much the counts of its most uneven word vary.", _over_terms(var, max)),
+    "wig": ("How far the top five results score above the collection.", _over_scores(wig)),
+    "nqc": ("How widely the scores of the top 100 results are spread.", _over_scores(nqc)),
+    "smv": ("How large and how spread the top 100 results' scores are.", _over_scores(smv)),
 }
+STANDARD_SIGNALS: dict[str, Signal] = {name: described(*each) for name, each in _STANDARD.items()}
+STANDARD_SIGNALS["kl_clarity"] = kl_clarity
 
 # The search's signals of these names ignore repeated words, and estimate the scope from a sample.
 # Stored models were trained on those values, so only `pqr predict` has the exact ones.

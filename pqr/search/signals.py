@@ -8,6 +8,7 @@ import numpy as np
 
 from pqr.errors import PqrError
 from pqr.memo import memoized
+from pqr.registry import described
 from pqr.search.batch import Batch
 from pqr.search.pool import Pool
 from pqr.search.result_models import Coefficients
@@ -17,12 +18,20 @@ Signal = Callable[[Batch], np.ndarray]
 # The paper gives no depth. This is that of the measure that it optimises; and the work grows with
 # the square of it, so the whole pool would cost a thousand times as much.
 TAU_AP_DEPTH = 30
-_REFERENCES = ("parent", "q0")
-_STATISTICS = ("mean_idf", "max_idf", "min_idf", "simplified_clarity", "query_scope")
-_TERM_SETS = (
-    "",
-    *(f"{reference}.{part}." for reference in _REFERENCES for part in ("deleted", "kept", "added")),
-)
+_REFERENCES = {"parent": "its parent", "q0": "the typed query"}
+_STATISTICS = {
+    "mean_idf": "The mean rarity (IDF) of {}.",
+    "max_idf": "The greatest rarity (IDF) among {}.",
+    "min_idf": "The least rarity (IDF) among {}.",
+    "simplified_clarity": "How surprising it is to find, in this collection, {}.",
+    "query_scope": "How few documents contain any of {}.",
+}
+_EDITS = {"deleted": "deletes from", "kept": "keeps from", "added": "adds to"}
+_TERM_SETS = {"": "the query's words"} | {
+    f"{reference}.{edit}.": f"the words that the query {verb} {whom}"
+    for reference, whom in _REFERENCES.items()
+    for edit, verb in _EDITS.items()
+}
 
 
 def signal_matrix(batch: Batch, names: Sequence[str]) -> np.ndarray:
@@ -86,12 +95,15 @@ def _coefficients(batch: Batch) -> Coefficients:
 
 
 def clarity(batch: Batch) -> np.ndarray:
-    """The Bhattacharyya coefficient of the result model and the corpus: low when focused."""
+    """How alike the words of the query's top results are to the collection's; low when focused.
+
+    It is the Bhattacharyya coefficient of the result model and the corpus.
+    """
     return _coefficients(batch).corpus
 
 
 def autocorrelation(batch: Batch) -> np.ndarray:
-    """Whether similar results have similar scores, over all pairs of them."""
+    """Whether the query gives similar results similar scores. All pairs of them count."""
     return correlation_with_neighbours(batch, result_similarities(batch))
 
 
@@ -173,14 +185,20 @@ def _paper_signals() -> dict[str, Signal]:
         return lambda batch: function(batch, reference)
 
     signals = {
-        prefix + name: query_signal(statistic, term_set)
-        for term_set, prefix in enumerate(_TERM_SETS)
-        for statistic, name in enumerate(_STATISTICS)
+        prefix + name: described(sentence.format(words), query_signal(statistic, term_set))
+        for term_set, (prefix, words) in enumerate(_TERM_SETS.items())
+        for statistic, (name, sentence) in enumerate(_STATISTICS.items())
     }
     signals |= {"clarity": clarity, "autocorrelation": autocorrelation}
-    for reference in _REFERENCES:
-        signals[f"{reference}.bhattacharyya"] = against(result_similarity, reference)
-        signals[f"{reference}.tau_ap"] = against(ranking_similarity, reference)
+    for reference, whom in _REFERENCES.items():
+        signals[f"{reference}.bhattacharyya"] = described(
+            f"How alike the words of the query's top results are to those of {whom}.",
+            against(result_similarity, reference),
+        )
+        signals[f"{reference}.tau_ap"] = described(
+            f"How nearly the query ranks its top results as {whom} does.",
+            against(ranking_similarity, reference),
+        )
     return signals
 
 

@@ -6,6 +6,7 @@ from pqr.extended.following.pool import ranks_in_pool
 from pqr.extended.guide import pseudo_gain
 from pqr.extended.vectors import unit
 from pqr.memo import memoized
+from pqr.registry import described
 from pqr.search.batch import Batch
 from pqr.search.signals import Signal
 from pqr.search.sorting import values_of
@@ -27,6 +28,11 @@ def agreement(batch: Batch, depth: int) -> np.ndarray:
     return (gains * discounts).sum(axis=1) / (pseudo_gain(ranks) @ discounts)
 
 
+def _agreement_at(depth: int) -> Signal:
+    sentence = f"How well the query's top {depth} agree with the guide's best documents, as nDCG."
+    return described(sentence, lambda batch: agreement(batch, depth))
+
+
 @memoized
 def _directions(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
     """The queries' scores for the guide's documents, and its own; centred, and of length 1."""
@@ -44,36 +50,40 @@ def _directions(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
 
 
 def correlation(batch: Batch) -> np.ndarray:
-    """Of its scores with those of the guide. A word that lifts a few top documents can raise
-    the agreement; only one that suits the whole need raises this."""
+    """How closely the query's scores for documents follow the guide's scores.
+
+    A word that lifts a few top documents can raise the agreement; only one that suits the whole
+    need raises this correlation.
+    """
     ours, wanted = _directions(batch)
     return np.einsum("qd,d->q", ours, wanted)
 
 
 def fidelity(batch: Batch) -> np.ndarray:
-    """The correlation of its scores with those of the user's query."""
+    """How closely the query's scores for documents follow those of the typed query."""
     ours, _ = _directions(batch)
     return np.einsum("qd,d->q", ours, ours[0])
 
 
 def added_share(batch: Batch) -> np.ndarray:
-    """Additions for each of the user's terms: one word changes a short query more."""
+    """How many words the query adds for each typed word. One word changes a short query more."""
     typed = set(batch.need.q0)
     return np.array([len(set(query) - typed) / len(typed) for query in batch.queries])
 
 
 def deletions(batch: Batch) -> np.ndarray:
+    """How many of the typed words the query leaves out."""
     return np.array([len(set(batch.need.q0).difference(query)) for query in batch.queries], float)
 
 
 def is_typed(batch: Batch) -> np.ndarray:
-    """Its weight is the margin by which another query must beat the user's."""
+    """Whether this is the typed query. Its weight is the margin that another query must beat."""
     return np.array([query == batch.need.q0 for query in batch.queries], float)
 
 
 GUIDED_SIGNALS: dict[str, Signal] = {
-    "consensus.agreement_30": lambda batch: agreement(batch, 30),
-    "consensus.agreement_5": lambda batch: agreement(batch, 5),
+    "consensus.agreement_30": _agreement_at(30),
+    "consensus.agreement_5": _agreement_at(5),
     "consensus.correlation": correlation,
     "consensus.fidelity": fidelity,
     "consensus.added_share": added_share,

@@ -25,15 +25,18 @@ def _on_bm25s_scale(shortlist: Shortlist, values: np.ndarray) -> np.ndarray:
 
 
 def bm25(shortlist: Shortlist) -> np.ndarray:
-    """BM25, at a setting that forgives length."""
+    """The document's BM25 score, at a setting that forgives length."""
     weights = shortlist.shares * bm25_idfs(shortlist.index, shortlist.terms)
     saturated = shortlist.saturated(shortlist.exact_counts, BM25Scorer(0.9, 0.3))
     return _on_bm25s_scale(shortlist, saturated @ weights)
 
 
 def topical(shortlist: Shortlist) -> np.ndarray:
-    """BM25 with each term weighted by the root of its residual IDF. A word that names a subject
-    recurs in the documents that have it; one such as "describe" is spread as by chance."""
+    """BM25 in which the query's words that name a subject count most.
+
+    Each term is weighted by the root of its residual IDF. A word that names a subject recurs in the
+    documents that have it; one such as "describe" is spread as by chance.
+    """
     index, terms = shortlist.index, shortlist.terms
     mean_counts = index.collection_probabilities(terms) * index.mean_length
     residuals = index.inverse_document_frequencies(terms) + np.log(-np.expm1(-mean_counts))
@@ -42,13 +45,13 @@ def topical(shortlist: Shortlist) -> np.ndarray:
 
 
 def coverage(shortlist: Shortlist) -> np.ndarray:
-    """Whether it contains nearly all of the query, by IDF."""
+    """Whether the document contains nearly all of the query's words, the rare ones above all."""
     weights = shortlist.form_weights
     return _on_bm25s_scale(shortlist, ((shortlist.form_counts > 0) @ weights / weights.sum()) ** 4)
 
 
 def early(shortlist: Shortlist) -> np.ndarray:
-    """How soon each term first occurs: a title or an opening says what a text is about."""
+    """How soon the query's words first occur, since an opening says what a text is about."""
     firsts = np.full(shortlist.exact_counts.shape, np.inf)
     if shortlist.index.has_positions:
         columns, rows, places = shortlist.occurrences
@@ -57,8 +60,8 @@ def early(shortlist: Shortlist) -> np.ndarray:
 
 
 def phrases(shortlist: Shortlist) -> np.ndarray:
-    """BM25 of the query's adjacent terms, where they stand as they were typed or closer. A pair's
-    IDF is that within the shortlist."""
+    """How often the query's adjacent words stand as they were typed, or closer. It is BM25 of
+    those pairs, with their IDF within the shortlist."""
     index, size = shortlist.index, len(shortlist.documents)
     if not index.has_positions:
         return np.zeros(size)
@@ -125,12 +128,12 @@ def neighbours_scores(shortlist: Shortlist, similarities: np.ndarray) -> np.ndar
 
 
 def neighbours(shortlist: Shortlist) -> np.ndarray:
-    """How well its ten nearest neighbours scored in the first stage."""
+    """How well the ten documents that are most like this one match the query."""
     return neighbours_scores(shortlist, shortlist.similarities)
 
 
 def top_documents(shortlist: Shortlist) -> np.ndarray:
-    """Its similarity in LSA space to the first stage's best three."""
+    """How like the three best matches the document is in its subject. That is in LSA space."""
     similarities = shortlist.lsa_similarities[best_rows(shortlist, _TOP_DOCUMENTS)]
     return focus(shortlist, shortlist.first_scores) * standardised(
         similarities.mean(axis=0, dtype=np.float64)
