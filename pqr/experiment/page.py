@@ -6,7 +6,7 @@ from pathlib import Path
 
 TREE_LEGEND = (
     '<p class="note">Each box edits the query it branches from (+ adds, - deletes, = replaces), '
-    "and has its predicted score. "
+    "and has its predicted score, which only orders the queries and is not on nDCG's scale. "
     '<span class="node merged">Shaded</span> queries are merged into the final ranking, and the '
     '<span class="node merged best">dark</span> one is the best. Queries that were scored but '
     "neither expanded nor merged are not drawn.</p>"

@@ -5,6 +5,9 @@ import json
 from collections.abc import Mapping
 from html import escape
 
+import numpy as np
+
+from pqr.evaluation.significance import ALPHA, paired_t_test
 from pqr.experiment.page import TREE_LEGEND, draw_tree, page
 from pqr.experiment.results import Results
 from pqr.experiment.tables import Table
@@ -22,6 +25,19 @@ _CAPTIONS = {
     "distributions": "True performance of the queries that each policy visits, centred on q0's. "
     "Training on the oracle's or random visits alone would not prepare a model for its own.",
 }
+_BOLD = "Bold marks the best figure of each column, leaving out the oracle."
+_NO_DEFAULT = (
+    "Only the paper's variant was run. The default, which plain pqr search uses, is another "
+    "algorithm: add --variant extended to test it."
+)
+_GLOSSARY = {
+    "q0": "The query as it was typed, from which the search starts.",
+    "m": "The number of queries whose results are merged.",
+    "random": "The same search and merge as PQR (paper), but with random predictions.",
+    "random path": "One query, reached from q0 by random edits.",
+    "oracle": "One query, reached by edits that the judgments choose: a bound, and not a method.",
+    "v1": "The half of the validation topics that picks the model; the other half tunes m.",
+}
 _TREES = 3  # of the best topics, and of the worst
 
 
@@ -33,7 +49,12 @@ def report(results: Results, charts: Mapping[str, bytes]) -> str:
     baseline, featured = results.value("ql"), results.value(results.featured)
     gains = {topic: featured[topic] - baseline[topic] for topic in results.records}
     sections = {
-        "Results": main.html() + rivals + _grid([wins, oracle]) + signals,
+        "Results": main.html()
+        + _note(_BOLD)
+        + _glossary()
+        + rivals
+        + _grid([wins, oracle])
+        + signals,
         "Charts": _grid([_figure(name, svg) for name, svg in charts.items()])
         if charts
         else f"<p>{escape(NO_CHARTS)}</p>",
@@ -45,9 +66,32 @@ def report(results: Results, charts: Mapping[str, bytes]) -> str:
     body = "\n".join(
         f'<h2 id="{name.lower()}">{name}</h2>\n{part}' for name, part in sections.items()
     )
-    return page(
-        "Pseudo-query reformulation", f"<p>{escape(_summary(results))}</p><nav>{links}</nav>{body}"
+    opening = [_best(results), _summary(results), *([] if results.variants[1:] else [_NO_DEFAULT])]
+    paragraphs = "".join(f"<p>{escape(text)}</p>" for text in opening)
+    return page("Pseudo-query reformulation", f"{paragraphs}<nav>{links}</nav>{body}")
+
+
+def _best(results: Results) -> str:
+    """The best system, tested against the next best."""
+    values = {name: np.array([*results.value(name).values()]) for name in results.systems}
+    del values["oracle"]
+    first, second, *_ = sorted(values, key=lambda name: -values[name].mean())
+    p = paired_t_test(values[first], values[second])
+    return (
+        f"The best system is {results.labels[first]}, with {results.measure} "
+        f"{values[first].mean():.4f}. Its lead over the next, {results.labels[second]} "
+        f"({values[second].mean():.4f}), is {'' if p < ALPHA else 'not '}significant "
+        f"(paired t-test, p = {p:.2g}, uncorrected)."
     )
+
+
+def _note(text: str) -> str:
+    return f'<p class="note">{escape(text)}</p>'
+
+
+def _glossary() -> str:
+    lines = (f"<b>{name}</b>: {escape(text)}" for name, text in _GLOSSARY.items())
+    return f'<p class="note">{"<br>".join(lines)}</p>'
 
 
 def _summary(results: Results) -> str:
@@ -111,9 +155,10 @@ def _topics(results: Results, gains: dict[str, float]) -> str:
     values = {system: results.value(system) for system in results.systems}
     parts = [
         f'<p class="note">The gain of {results.labels[results.featured]} over QL in '
-        f"{escape(results.measure)}. Open a topic for its reformulations.</p>"
+        f"{escape(results.measure)}, the worst loss first. Open a topic for its reformulations.</p>"
     ]
-    for topic, record in results.records.items():
+    for topic in sorted(gains, key=lambda topic: gains[topic]):
+        record = results.records[topic]
         scores = ", ".join(
             f"{results.labels[system]} {value[topic]:.3f}" for system, value in values.items()
         )

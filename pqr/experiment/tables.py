@@ -103,6 +103,7 @@ def significance_table(comparison: Comparison, title: str = "Results") -> Table:
         f"{len(comparison.topics)} topics. {legend}: paired t-test, p < {ALPHA} after Bonferroni "
         f"correction for the {len(comparison.pairs)} comparisons on each measure."
     )
+    note += "".join(f" The {run} is not tested." for run in runs if run in comparison.untested)
     return Table(title, ["", *comparison.measures], rows, note, bold)
 
 

@@ -230,6 +230,25 @@ def test_the_report_is_one_offline_file_in_which_topics_stay_text(finished):
     assert len(page.xpath("//img")) == 4 and len(page.xpath("//ul[@class='tree']")) == 6
 
 
+def test_the_report_opens_with_the_best_system_and_defines_its_words(finished):
+    output, results = finished
+    report = html.parse(output / "report.html").getroot()
+    means = {name: each["means"]["nDCG@30"] for name, each in results["systems"].items()}
+    best, second = sorted(means.keys() - {"oracle"}, key=lambda name: -means[name])[:2]
+    qrels = pqr.read_qrels(output / "test.qrels")
+    runs = {name: pqr.read_run(output / "runs" / f"{name}.run") for name in (second, best)}
+    p = pqr.compare(qrels, runs, "nDCG@30", complete=True)[best]["nDCG@30"]["p"][second]
+    opening, text = report.find(".//p").text, report.text_content()
+    assert opening.startswith(f"The best system is {LABELS[best]}, with nDCG@30 {means[best]:.4f}")
+    assert f"p = {p:.2g}" in opening and ("not significant" in opening) == (p >= 0.05)
+    assert (
+        "Bold marks" in text and "The oracle is not tested" in text and "Only the paper" not in text
+    )
+    assert all(f"{word}: The " in text for word in ("q0", "m", "random", "v1"))
+    gains = report.xpath("//h2[@id='topics']/following::summary/span/text()")
+    assert len(gains) == 20 and list(map(float, gains)) == sorted(map(float, gains))
+
+
 def test_cells_stay_text_in_latex_and_markdown():
     table = Table("a_b", ["x"], [["<script> R&D a_b 50% \\input{x} | *"]])
     assert (
@@ -267,3 +286,4 @@ def test_without_matplotlib_the_report_keeps_its_tables(synthetic, tmp_path):
     )
     report = (tmp_path / "report.html").read_text()
     assert "<table>" in report and "<img" not in report and "plot extra" in report
+    assert "Only the paper&#x27;s variant was run" in report
