@@ -28,7 +28,7 @@ from pqr.retrieval.hints import FEEDBACK_TAG, Hints
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever, results_by_topic
-from pqr.snippets.passages import Piece, best_passage, marked
+from pqr.snippets.passages import Piece, added_words, best_passage, marked
 
 if TYPE_CHECKING:
     from pqr.parallel import Workers
@@ -114,8 +114,8 @@ def _with_title(index: IndexReader, docno: str, query: ParsedQuery) -> list[Piec
     if "".join(piece.text for piece in passage).startswith(title):
         ends = accumulate(len(piece.text) for piece in passage)
         passage = [
-            Piece(text[max(len(title) - end + len(text), 0) :], is_match)
-            for (text, is_match), end in zip(passage, ends, strict=True)
+            piece._replace(text=piece.text[max(len(title) - end + len(piece.text), 0) :])
+            for piece, end in zip(passage, ends, strict=True)
             if end > len(title)
         ]
     gap = ""
@@ -124,17 +124,23 @@ def _with_title(index: IndexReader, docno: str, query: ParsedQuery) -> list[Piec
     return [*marked(index, title, query), Piece(gap, False), *passage]
 
 
+def _styled(piece: Piece) -> str:
+    """A typed word is bold, and an added one underlined."""
+    text = printable(piece.text)
+    return f"\x1b[{4 if piece.is_added else 1}m{text}\x1b[0m" if piece.is_match else text
+
+
 def _show_results(retriever: Retriever, request: Request, hits: int, explained: bool) -> None:
     docnos, scores = retriever._results(hits, request)
     why = _explainer(retriever, request) if explained and request.query else None
     width = max(map(len, docnos), default=0)
     is_marked = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    query = request.query.expanded(request.searched_terms)
     for rank, (docno, score) in enumerate(zip(docnos, scores, strict=True), 1):
-        passage = _with_title(retriever.index, docno, request.query)
-        shown = "".join(
-            f"\x1b[1m{printable(piece)}\x1b[0m" if is_match and is_marked else printable(piece)
-            for piece, is_match in passage
-        )
+        passage = _with_title(retriever.index, docno, query)
+        shown = "".join(_styled(piece) if is_marked else printable(piece.text) for piece in passage)
+        if added := added_words(passage):
+            shown += printable(f"  [added: {', '.join(added)}]")
         print(printable(f"{rank:>3}  {docno:<{width}}  {score:9.4f}  ") + shown)
         if why:
             print(f"{'':5}{why(docno)}")

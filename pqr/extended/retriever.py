@@ -11,6 +11,7 @@ from pqr.extended.guide import Guide
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader
 from pqr.models.model import Model, checked_model
+from pqr.parts import EVIDENCE
 from pqr.query.printing import Clause
 from pqr.reformulation.explain import largest_first
 from pqr.reformulation.retriever import LearnedRetriever
@@ -21,6 +22,12 @@ from pqr.retrieval.retrievers import check_hits
 from pqr.search.need import Need
 
 NOT_PQR = "the consensus is not PQR: it scores documents directly, and merges no keyword queries"
+_FROM_THE_USER = {
+    "quoted": "Whether the document contains the quoted phrases.",
+    "marks.relevant": "How like the documents marked relevant it is.",
+    "marks.nonrelevant": "How unlike the documents marked not relevant it is.",
+    "marks.own": "What the document's own mark does to it.",
+}
 
 
 class Reason(NamedTuple):
@@ -102,6 +109,7 @@ class Consensus(LearnedRetriever):
         """The shortlist, and below it the expanded query's other results in their own order."""
         settings = self.model.settings
         found = settings.changed(pool_depth=max(int(hits), settings.pool_depth)).guide_for(request)
+        request.searched_terms = found.term_weights
         steps = np.arange(1, len(found.pool) - len(found.ranking) + 1) / 16
         scores = np.concatenate([found.scores, (found.scores[-1] - steps).astype(np.float32)])
         return Ranking(found.pool, scores).cut(hits)
@@ -183,3 +191,8 @@ def describe(found: Mapping[str, Reason], docno: str, most: int = 4) -> str:
         if place < most or name not in usual
     ]
     return f"consensus rank {list(found).index(docno) + 1}: {', '.join(parts)}"
+
+
+def evidence_description(name: str) -> str:
+    """One sentence on a part of the consensus's score."""
+    return _FROM_THE_USER.get(name) or EVIDENCE.description(name)

@@ -9,6 +9,7 @@ import numpy as np
 
 from pqr.errors import PqrError, log, require
 from pqr.files import PathLike, checked_path, read_json, write_json
+from pqr.index.reader import IndexReader
 from pqr.models import storage
 from pqr.models.settings import ModelSettings
 from pqr.models.variants import DEFAULT, PAPER, variant_named
@@ -102,6 +103,12 @@ class Model:
         tables = [BY_SETTING[step].table_of(getattr(self.settings, step)) for step in steps]
         tables += map(SIGNALS.table_of, self.signals)
         return any(each.startswith(("pqr.extended", "pqr.compat.candidates")) for each in tables)
+
+    def was_trained_on(self, index: IndexReader) -> bool:
+        """The counts of documents and of words tell a collection, whatever its analysis."""
+        sizes = index.document_count, index.token_count
+        collections = self.trained_on.get("collections", ())
+        return any((each.get("documents"), each.get("tokens")) == sizes for each in collections)
 
     def predict(self, batch: Batch) -> np.ndarray:
         """The predicted performance of each of the batch's queries."""

@@ -1,7 +1,7 @@
 """A query, once it has been read."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from pqr.analysis.analyzer import Token
@@ -31,8 +31,15 @@ class ParsedQuery:
     unknown_words: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
 
+    added_terms: frozenset[int] = frozenset()  # those of the terms that were not typed
+
     def __bool__(self) -> bool:
         return bool(self.terms)
+
+    def expanded(self, terms: Iterable[int]) -> "ParsedQuery":
+        """With the terms that a method searched for as well, so that a snippet can show them."""
+        added = [term for term in dict.fromkeys(terms) if term not in self.terms]
+        return replace(self, terms=(*self.terms, *added), added_terms=frozenset(added))
 
     @property
     def counts(self) -> dict[int, int]:

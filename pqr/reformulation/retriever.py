@@ -20,14 +20,12 @@ from pqr.retrieval.retrievers import Retriever
 
 @memoized
 def _warn_if_trained_on(index: IndexReader, variant: str) -> None:
-    """Once for each index. The counts of documents and of words tell a collection, whatever its
-    stemmer and stop list."""
-    for seen in Model.default(variant).trained_on["collections"]:
-        if (seen["documents"], seen["tokens"]) == (index.document_count, index.token_count):
-            log.warning(
-                f"the shipped {variant} model was trained on this collection, "
-                "so its results here are not a fair test"
-            )
+    """Once for each index."""
+    if Model.default(variant).was_trained_on(index):
+        log.warning(
+            f"the shipped {variant} model was trained on this collection, "
+            "so its results here are not a fair test"
+        )
 
 
 class LearnedRetriever(Retriever):

@@ -9,7 +9,6 @@ from pqr.formats import limits
 from pqr.index.reader import IndexReader
 from pqr.query.indri_syntax import parse_indri
 from pqr.query.parsed import ParsedQuery, TermWeights
-from pqr.query.parser import parse
 from pqr.query.printing import Clause
 from pqr.query.structured import Structured
 from pqr.retrieval import rm3
@@ -121,7 +120,8 @@ class _WithFeedback(_ByFormula, ExpandingRetriever):
         return rm3.expand(self.index, query, self._formula, self._feedback, request.hints)
 
     def _rank(self, request: Request, hits: int) -> Ranking:
-        return request.retrieve(self._expand(request), self._formula, hits)
+        request.searched_terms = weights = self._expand(request)
+        return request.retrieve(weights, self._formula, hits)
 
 
 class RM3(_WithFeedback, QL):
@@ -283,7 +283,7 @@ class SDM(Indri):
         _ = index.positions  # an index without them fails now
 
     def _parse(self, text: str, label: str) -> ParsedQuery:
-        query, most = parse(self.index, text, label), limits.QUERY_WORDS
+        query, most = Retriever._parse(self, text, label), limits.QUERY_WORDS
         require(len(query.terms) <= most, f"{label}: over the limit of {most:,} words; shorten it")
         return query
 

@@ -1,6 +1,8 @@
 """A parsed query as an index will answer it. Its filter and its quoted phrases are applied here,
 for every method."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from pqr.errors import some
@@ -29,6 +31,7 @@ class Request:
     phrase_matches  the documents that contain quoted phrases, and how many of them each does
     boosts          by term, what documents earn beyond its score: for a letter beside the same
                     word as in the query, or for a possessive
+    searched_terms  once it has been ranked, the terms that the method used, if not just the query's
     """
 
     def __init__(
@@ -41,6 +44,7 @@ class Request:
         self.index, self.query, self.among, self.hints = index, query, among, hints
         self.boosts = proximity_boosts(index, query) | possessive_boosts(index, query)
         self.phrase_matches, phrase_notices = match_phrases(index, query)
+        self.searched_terms: Iterable[int] = ()
         self.notices = [*query.notices, *phrase_notices]
 
     @property

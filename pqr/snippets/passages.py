@@ -16,6 +16,7 @@ from pqr.query.parsed import ParsedQuery
 from pqr.snippets.regions import regions
 
 _REPEAT_WEIGHT = 0.1  # of a term's second occurrence in a passage, beside its first
+_ADDED_WEIGHT = 0.3  # of a word that the method added, beside a typed one
 _NEAR = 3  # words, within which two terms count as side by side
 _LONGEST_GAP, _LONGEST_WORD = 12, 40  # characters; more are left out
 _PHRASE_WEIGHT = 1000.0  # more than all the terms' IDFs
@@ -25,6 +26,7 @@ _MORE = "..."
 class Piece(NamedTuple):
     text: str
     is_match: bool
+    is_added: bool = False  # it matches a word that the method added
 
 
 class _Match(NamedTuple):
@@ -37,7 +39,7 @@ class _Text:
 
     def __init__(self, index: IndexReader, text: str, query: ParsedQuery) -> None:
         self.text, tokens = text, list(index.analyzer.tokens(text))
-        self.words = _firsts(tokens)
+        self.words, self._added = _firsts(tokens), query.added_terms
         matches = _matches(index, text, tokens, query) + _phrase_matches(index, self.words, query)
         self.matches = sorted(matches, key=lambda match: match.token.position)
         # Where each word starts, in words; a character of a CJK span is half of one.
@@ -48,7 +50,7 @@ class _Text:
         """Its score, and the positions of its first match and its last."""
         best, first, contained = (0.0, 0, 0), 0, Counter[int]()
         places = self.places[[match.token.position for match in self.matches]].tolist()
-        bonuses, neighbours = [0.0], set(pairwise(idfs))
+        bonuses, neighbours = [0.0], set(pairwise(term for term in idfs if term not in self._added))
         for a, b in pairwise(self.matches):
             apart = max(b.token.position - a.token.position, 1)
             is_near = (a.term, b.term) in neighbours and apart <= _NEAR
@@ -75,13 +77,14 @@ class _Text:
     def pieces(self, at: int, stop: int) -> Iterator[Piece]:
         """Matches that touch or overlap are one piece."""
         spans: list[list[int]] = []
-        for token, _ in self.matches:
+        for token, term in self.matches:
             if spans and token.start <= spans[-1][1]:
                 spans[-1][1] = min(max(spans[-1][1], token.end), stop)
             elif at <= token.start < stop:
-                spans.append([token.start, min(token.end, stop)])
-        for start, end in spans:
-            yield from (Piece(self.text[at:start], False), Piece(self.text[start:end], True))
+                spans.append([token.start, min(token.end, stop), term])
+        for start, end, term in spans:
+            yield Piece(self.text[at:start], False)
+            yield Piece(self.text[start:end], True, term in self._added)
             at = end
         yield Piece(self.text[at:stop], False)
 
@@ -102,7 +105,7 @@ def best_passage(
     if not (window := _best_window(index, whole, query, words)):
         return []
     offset, text, start, stop = window
-    pieces = [Piece(_tidied(piece), is_match) for piece, is_match in text.pieces(start, stop)]
+    pieces = [piece._replace(text=_tidied(piece.text)) for piece in text.pieces(start, stop)]
     if offset + start > 0:
         pieces.insert(0, Piece(f"{_MORE} ", False))
     if offset + stop < len(whole):
@@ -118,6 +121,7 @@ def passage_start(index: IndexReader, whole: str, query: ParsedQuery, words: int
 def _best_window(index: IndexReader, whole: str, query: ParsedQuery, words: int) -> _Window | None:
     terms = query.distinct_terms
     values = index.inverse_document_frequencies(np.array(terms, np.int64)) + 0.1
+    values *= [_ADDED_WEIGHT if term in query.added_terms else 1 for term in terms]
     idfs = dict(zip(terms, values.tolist(), strict=True))
     weights = idfs | dict.fromkeys(range(-2 * len(query.phrases), 0), _PHRASE_WEIGHT)
     texts = (
@@ -136,6 +140,10 @@ def _best_window(index: IndexReader, whole: str, query: ParsedQuery, words: int)
 def marked(index: IndexReader, text: str, query: ParsedQuery) -> list[Piece]:
     """A whole text, with the query's words told apart."""
     return list(_Text(index, text, query).pieces(0, len(text)))
+
+
+def added_words(pieces: Iterable[Piece]) -> list[str]:
+    return list(dict.fromkeys(piece.text.lower() for piece in pieces if piece.is_added))
 
 
 def _tidied(text: str) -> str:

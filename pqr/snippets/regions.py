@@ -31,7 +31,7 @@ def regions(
             spellings[term] += _spellings(index, possessive)
     contained = {term: _containing(parts, words, "") for term, words in spellings.items()}
     score = sum((idfs[term] * contained[term] for term in contained), np.zeros(len(parts)))
-    for a, b in pairwise(contained):
+    for a, b in pairwise(term for term in contained if term not in query.added_terms):
         both, second = (
             np.flatnonzero(contained[a] & contained[b]),
             "|".join(map(re.escape, spellings[b])),

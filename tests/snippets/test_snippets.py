@@ -13,7 +13,7 @@ FILLER = "Nothing much happens in this sentence at all. "
 def passage(tmp_path, text, query):
     index = pqr.build_index({"it": text, "other": "words"}, tmp_path, jobs=1)
     pieces = best_passage(index, "it", parse(index, query), 16)
-    return "".join(f"[{text}]" if is_match else text for text, is_match in pieces)
+    return "".join(f"[{text}]" if is_match else text for text, is_match, _ in pieces)
 
 
 @pytest.mark.parametrize("junk", ["=" * 5000, "x" * 5000, "a-b-c-" * 900])

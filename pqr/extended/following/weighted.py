@@ -57,6 +57,7 @@ def ranking_by(clauses: Sequence[Clause], request: Request, hits: int) -> Rankin
     for _, weight, term in clauses:
         if term is not None:
             weights[term] = weights.get(term, 0) + weight
+    request.searched_terms = weights
     phrases = [
         DocumentScores(found.documents, each.weight * found.values)
         for each in clauses
