@@ -5,6 +5,7 @@ state.py    what a URL can ask for, and its limits
 engine.py   the searching
 graph.py    one search of the graph, with all that it saw
 pages.py    the page; results.py and explorer.py draw its two halves, with the help of markup.py
+document.py a result, opened
 server.py   the standard library's server
 """
 

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 from pqr.errors import PqrError, require
 from pqr.evaluation.scoring import Judgments
+from pqr.extended.following.weighted import DECIMALS
 from pqr.files import PathLike
 from pqr.formats.judged.plain import as_qrels, as_topics
 from pqr.index.reader import checked_index
 from pqr.learn.judged import judged_topics
 from pqr.models.model import Model, checked_model
 from pqr.models.variants import prepare
+from pqr.query.printing import as_lucene
 from pqr.reformulation.display import reformulations
 from pqr.retrieval.index import Index
 from pqr.web import pages
@@ -129,8 +131,8 @@ def _respond(engine: Engine, environ: Mapping[str, Any]) -> Response:
     if path not in ("/", "/api/search"):
         return Response("404 Not Found", "text/plain", "There are only / and /api/search.\n")
     try:
-        state = State.of(environ.get("QUERY_STRING", ""))
-        state = engine.checked(state)
+        state = engine.with_topics_text(State.of(environ.get("QUERY_STRING", "")))
+        engine.check(state)
         if path == "/api/search":
             return Response("200 OK", "application/json", _json(_search(engine, state)))
         if not state.doc:
@@ -149,13 +151,16 @@ def _search(engine: Engine, state: State) -> dict[str, Any]:
     hits = [
         {"docno": docno, "score": score, "snippet": "".join(piece.text for piece in passage)}
         | ({"title": title} if title else {})
-        for _, docno, score, passage, title in engine.results(answer.ranking, query, state)
+        for _, docno, score, passage, title in engine.results(
+            answer.ranking, answer.searched, state
+        )
     ]
     found = reformulations(answer.graph.outcome) if answer.graph else []
     notes = engine.notes(answer)
     content = {"hits": hits, "reformulations": [each._asdict() for each in found]}
     about = {
         "notes": notes,
+        "weighted": as_lucene(engine.weighted_query(answer), DECIMALS),
         "mended": dict(query.corrections),
         "suggestions": dict(query.suggestions),
     }

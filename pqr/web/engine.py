@@ -1,30 +1,34 @@
 """The searching behind the page and the API. Nothing here changes once it is made, so threads can
 share it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from pqr.errors import require, some
-from pqr.extended.retriever import NOT_PQR, Consensus, Reason, reasons
+from pqr.errors import PqrError, require, some
+from pqr.extended.following.weighted import weighted_query
+from pqr.extended.retriever import NOT_PQR, Consensus, Reason, Weighted, reasons
 from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
 from pqr.models.model import Model
 from pqr.models.variants import DEFAULT, NEURAL, PAPER
 from pqr.query.notices import about_typing
 from pqr.query.parsed import ParsedQuery
+from pqr.query.printing import Clause
 from pqr.query.structured import Feature, Window, terms_in
 from pqr.reformulation.retriever import PQR
 from pqr.retrieval.baselines import BASELINES
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever
+from pqr.search.need import Need
 from pqr.snippets.passages import Piece, best_passage
-from pqr.web.graph import Graph, check_size
-from pqr.web.state import RANGES, State, check_length
+from pqr.web.graph import Graph, check_enlarged, check_size
+from pqr.web.state import RANGES, State
 
 LABELS = {
     "pqr": "PQR",
+    "weighted": "Weighted query (not PQR)",
     "consensus": "Consensus (not PQR)",
     "bm25": "BM25",
     "bm25-rm3": "BM25+RM3",
@@ -33,7 +37,14 @@ LABELS = {
     "sdm": "SDM",
     "indri": "Indri's language",
 }
+LEARN_FROM_MARKS = ("pqr", "weighted", "consensus", "bm25-rm3", "rm3")
 DEPTH = RANGES["hits"][1]  # of every ranking, so that a document's move can be told
+_LEARNED: dict[str, Callable[[IndexReader, Model], Retriever]] = {
+    "pqr": PQR,
+    "weighted": Weighted,
+    "consensus": Consensus,
+}
+_HEADING_WORDS = 9
 _MOST_OCCURRENCES = 5_000_000  # of the words in one of Indri's windows
 
 
@@ -41,11 +52,17 @@ class Answer(NamedTuple):
     method: str
     ranking: Ranking
     request: Request
+    model: Model | None = None  # a baseline has none
     graph: Graph | None = None
 
     @property
     def query(self) -> ParsedQuery:
         return self.request.query
+
+    @property
+    def searched(self) -> ParsedQuery:
+        """The query with the words that the method added."""
+        return self.query.expanded(self.request.searched_terms)
 
 
 class Result(NamedTuple):
@@ -71,43 +88,71 @@ class Engine:
         self.methods = [name for name in LABELS if name != "sdm" or index.has_positions]
         self._judged = {topic.id: topic for topic in judged}
 
-    def checked(self, state: State) -> State:
-        """With the topic's text as the query, if there is no other."""
-        for name, value, known in (
-            ("method", state.method, self.methods),
-            ("method", state.versus, self.methods),
-            ("variant", state.variant, self.models),
-            ("topic", state.topic, self.topics),
-        ):
-            listed = some(known, 8) or "none"
-            require(not value or value in known, f"no {name} {value[:60]!r}; there are: {listed}")
-        if state.topic and not state.q.strip():
-            check_length(self.topics[state.topic])
-            return replace(state, q=self.topics[state.topic])
-        return state
+    def unknown_choices(self, state: State) -> dict[str, Collection[str]]:
+        """The parts of the state that name nothing here, each with what it could name."""
+        choices: dict[str, Collection[str]] = dict.fromkeys(
+            ("method", "versus", "by"), self.methods
+        )
+        choices |= {"variant": self.models, "topic": self.topics}
+        values = {name: getattr(state, name) for name in choices}
+        return {
+            name: known
+            for name, known in choices.items()
+            if values[name] and values[name] not in known
+        }
+
+    def with_topics_text(self, state: State) -> State:
+        """As the query, if there is no other."""
+        is_wanted = state.topic in self.topics and not state.q.strip()
+        return replace(state, q=self.topics[state.topic]) if is_wanted else state
+
+    def check(self, state: State) -> None:
+        state.check_limits()
+        for name, known in self.unknown_choices(state).items():
+            kind, listed = name if name in ("variant", "topic") else "method", some(known, 9)
+            raise PqrError(
+                f"no {kind} {getattr(state, name)[:60]!r}; there are: {listed or 'none'}"
+            )
 
     def judged(self, state: State) -> JudgedTopic | None:
         return self._judged.get(state.topic)
 
     def model(self, state: State, method: str = "pqr") -> Model:
         model = self.models[state.variant or self.variant]
-        if method == "consensus" and not model.settings.learned:
+        if method != "pqr" and not model.settings.learned:
             model = Model.default()
-        changes = {"breadth": state.breadth, "depth": state.depth}
-        given = {name: value for name, value in changes.items() if value is not None}
-        spelling = {} if state.mend else {"mender": "none"}
-        return model.with_settings(**given, **spelling)
+        return model if state.mend else model.with_settings(mender="none")
 
-    def retriever(self, state: State, method: str) -> Retriever:
+    def takes_marks(self, state: State, method: str) -> bool:
+        return method in LEARN_FROM_MARKS and self.model(state, method).follows_a_guide
+
+    def answer(self, state: State, method: str) -> Answer:
         if method in BASELINES:
-            return BASELINES[method](self.index)
-        return (Consensus if method == "consensus" else PQR)(self.index, self.model(state, method))
-
-    def parse(self, state: State, method: str) -> ParsedQuery:
-        query = self.retriever(state, method)._parse(state.q, "query")
+            retriever, model = BASELINES[method](self.index), None
+        else:
+            model = self.model(state, method)
+            retriever = _LEARNED[method](self.index, model)
+        query = retriever._parse(state.q, "query")
         for feature, _ in query.features:
             self._check_window(feature)
-        return query
+        marks = state.marks if self.takes_marks(state, method) else {}
+        request = Request(self.index, query, hints=retriever._hints(None, marks or None))
+        if method != "pqr" or not query:
+            return Answer(method, retriever._ranking(request, DEPTH), request, model)
+        graph = Graph(request, self._sized_model(state, request), self.judged(state))
+        return Answer(method, graph.outcome.ranking(DEPTH), request, graph.model, graph)
+
+    def _sized_model(self, state: State, request: Request) -> Model:
+        """With the reader's breadth and depth, if the server can afford them."""
+        model, words = self.model(state), len(request.query.distinct_terms)
+        own, asked = model.settings, {"breadth": state.breadth, "depth": state.depth}
+        given = {name: value for name, value in asked.items() if value is not None}
+        breadth, depth = given.get("breadth", own.breadth), given.get("depth", own.depth)
+        if breadth > own.breadth or depth > own.depth:
+            check_enlarged(breadth, depth, own.additions, words)
+        model = PQR(self.index, model, variant=None, **given)._model_for(request)
+        check_size(model.settings, words)
+        return model
 
     def _check_window(self, feature: Feature) -> None:
         terms = list(terms_in(feature)) if isinstance(feature, Window) else []
@@ -115,17 +160,6 @@ class Engine:
             self.index.term_counts[terms].sum() <= _MOST_OCCURRENCES,
             f"a window's words occur over {_MOST_OCCURRENCES:,} times; use fewer or rarer ones",
         )
-
-    def answer(self, state: State, method: str) -> Answer:
-        request = Request(self.index, self.parse(state, method))
-        if method != "pqr" or not request.query:
-            return Answer(method, self.retriever(state, method)._ranking(request, DEPTH), request)
-        model = self.model(state, method)
-        asked, own = model.settings, self.models[model.variant].settings
-        is_enlarged = asked.breadth > own.breadth or asked.depth > own.depth
-        check_size(asked, len(request.query.distinct_terms), is_enlarged)
-        graph = Graph(request, model, self.judged(state))
-        return Answer(method, graph.outcome.ranking(DEPTH), request, graph)
 
     def results(self, ranking: Ranking, query: ParsedQuery, state: State) -> list[Result]:
         """One page of them."""
@@ -135,15 +169,33 @@ class Engine:
         titles = map(self.index.title, docnos)
         return list(map(Result, documents.tolist(), docnos, scores.tolist(), passages, titles))
 
-    def reasons(self, state: State, answer: Answer) -> dict[str, Reason]:
-        """The evidence about each document, if an encoder has a part in it."""
-        model = self.model(state, answer.method)
-        if model.variant != NEURAL.name or answer.method in BASELINES or not answer.query:
+    def heading(self, docno: str) -> str:
+        """A document's title, or else its opening words."""
+        words = self.index.preview(docno).split()
+        opening = " ".join(words[:_HEADING_WORDS]) + "..." * (len(words) > _HEADING_WORDS)
+        return self.index.title(docno) or opening
+
+    def reasons(self, answer: Answer) -> dict[str, Reason]:
+        """The evidence about each document: for the consensus, and where an encoder has a part."""
+        model, graph = answer.model, answer.graph
+        if not (
+            model
+            and answer.query
+            and (answer.method == "consensus" or model.variant == NEURAL.name)
+        ):
             return {}
-        guide = (
-            answer.graph.need.guide if answer.graph else model.settings.guide_for(answer.request)
+        return reasons(
+            self.index, graph.need.guide if graph else model.settings.guide_for(answer.request)
         )
-        return reasons(self.index, guide)
+
+    def weighted_query(self, answer: Answer) -> list[Clause]:
+        """Empty unless the method follows a guide."""
+        if not (answer.model and answer.model.follows_a_guide and answer.query):
+            return []
+        graph = answer.graph
+        return weighted_query(
+            graph.need if graph else Need(self.index, answer.request, answer.model.settings)
+        )
 
     def notes(self, answer: Answer) -> list[str]:
         """What the user should know of how the query was taken."""

@@ -10,7 +10,7 @@ from pqr.evaluation.names import parse_measure
 from pqr.learn.judged import JudgedTopic
 from pqr.models.model import Model
 from pqr.reformulation.display import words_of
-from pqr.retrieval.ranking import Ranking
+from pqr.retrieval.ranking import Ranking, softmax
 from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
 from pqr.search.candidates import PAPER_GENERATORS
@@ -26,7 +26,7 @@ _MOST_WORDS = 50 * _MOST_VISITS
 class Signal(NamedTuple):
     name: str
     value: float
-    part: float  # of the predicted score
+    part: float | None  # of the predicted score, if that is a sum
 
 
 class Graph:
@@ -53,11 +53,21 @@ class Graph:
 
     def signals(self, query: Query) -> list[Signal]:
         """Those that weigh most come first."""
-        values = self._observed[query][:-1]
+        values, names = self._observed[query][:-1], self.model.signals
         parts = self.model.predictor.parts(values)
-        shown = 0 * values if parts is None else parts + 0.0  # which turns -0 into 0
-        found = map(Signal, self.model.signals, values.tolist(), shown.tolist())
-        return sorted(found, key=lambda signal: -abs(signal.part))
+        shown = [None] * len(names) if parts is None else (parts + 0.0).tolist()  # and not -0
+        found = map(Signal, names, values.tolist(), shown)
+        return sorted(found, key=lambda signal: -abs(signal.part or 0))
+
+    def shares(self) -> dict[Query, float]:
+        """How much each merged query counts, the most first. One can be merged several times, and
+        the Borda count also weighs each by its predicted score."""
+        chosen, shares = self.outcome.chosen, dict[Query, float]()
+        is_weighted = self.need.settings.fusion == "borda"
+        weights = softmax(np.array([visit.score * is_weighted for visit in chosen]))
+        for visit, weight in zip(chosen, weights.tolist(), strict=True):
+            shares[visit.query] = shares.get(visit.query, 0) + weight
+        return dict(sorted(shares.items(), key=lambda item: -item[1]))
 
     def ranking(self, query: Query) -> Ranking:
         """Its own, as the search saw it: of the pool."""
@@ -66,16 +76,24 @@ class Graph:
         return Ranking(batch.pool.documents[positions[found]], scores[found])
 
 
-def check_size(settings: Settings, words: int, is_enlarged: bool) -> None:
-    """Memory goes with the queries of a search times their length."""
-    expanded = sum(settings.breadth**level for level in range(settings.depth))
-    deletions = 64 if settings.candidates in PAPER_GENERATORS else settings.additions
+def check_enlarged(breadth: int, depth: int, additions: int, words: int) -> None:
+    """A reader may ask for a larger search than the model's, but only so large."""
     require(
-        not is_enlarged or expanded * (settings.additions + min(words, 64)) <= _MOST_VISITS,
+        _expanded(breadth, depth) * (additions + min(words, 64)) <= _MOST_VISITS,
         f"this search could visit over {_MOST_VISITS:,} queries; lower the breadth or the depth",
     )
+
+
+def check_size(settings: Settings, words: int) -> None:
+    """Memory goes with the queries of a search times their length."""
+    deletions = 64 if settings.candidates in PAPER_GENERATORS else settings.additions
+    neighbours = settings.additions + min(words, deletions)
     require(
-        expanded * (settings.additions + min(words, deletions)) * words <= _MOST_WORDS,
+        _expanded(settings.breadth, settings.depth) * neighbours * words <= _MOST_WORDS,
         f"this search could visit over {_MOST_VISITS:,} queries of 50 words, or their like; "
         "shorten the query, or lower the breadth or the depth",
     )
+
+
+def _expanded(breadth: int, depth: int) -> int:
+    return sum(breadth**level for level in range(depth))

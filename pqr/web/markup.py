@@ -37,7 +37,10 @@ def tag(element: str, /, *content: Content, **attributes: object) -> Html:
 
 
 def with_marks(pieces: Iterable[Piece]) -> Html:
-    return joined(tag("mark", text) if is_match else text for text, is_match in pieces)
+    return joined(
+        tag("mark.added" if is_added else "mark", text) if is_match else text
+        for text, is_match, is_added in pieces
+    )
 
 
 def choice(label: str, name: str, options: Mapping[str, str], chosen: str) -> Html:
@@ -47,14 +50,26 @@ def choice(label: str, name: str, options: Mapping[str, str], chosen: str) -> Ht
     return tag("label", tag("span", label), tag("select", listed, name=name))
 
 
-def form(element: str, state: State, kept: str, *content: Content, **attributes: object) -> Html:
-    """One that also sends the `kept` parts of the state."""
-    hidden = (
-        tag("input", type="hidden", name=name, value=value)
-        for name, value in state.parameters().items()
-        if name in kept.split()
-    )
-    return tag(element, *content, hidden, **attributes)
+def form(
+    element: str,
+    state: State,
+    kept: str,
+    *content: Content,
+    action: str = "?",
+    **attributes: object,
+) -> Html:
+    """One that also sends the `kept` parts of the state. With no action, a browser would keep the
+    address's #fragment."""
+    fields = (hidden(name, value) for name, value in state.parameters() if name in kept.split())
+    return tag(element, *content, fields, action=action, **attributes)
+
+
+def hidden(name: str, value: str) -> Html:
+    return tag("input", type="hidden", name=name, value=value)
+
+
+def folded(summary: str, *content: Content) -> Html:
+    return tag("details", tag("summary", summary), content)
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[Content]]) -> Html:

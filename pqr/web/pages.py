@@ -8,9 +8,10 @@ from textwrap import shorten
 from pqr.experiment.page import STYLE, whole_page
 from pqr.query.parser import with_words_replaced
 from pqr.web import explorer
+from pqr.web.document import document_section
 from pqr.web.engine import LABELS, Answer, Engine
-from pqr.web.markup import Content, Html, choice, form, joined, tag
-from pqr.web.results import document_section, ranking_section
+from pqr.web.markup import Content, Html, choice, form, hidden, joined, tag
+from pqr.web.results import ranking_section
 from pqr.web.state import QUERY_CHARACTERS, State
 
 _LISTED_TOPICS = 5000  # beyond which one is picked by its id
@@ -30,32 +31,45 @@ def search_page(engine: Engine, state: State) -> str:
     else:
         state = replace(state, node="")
         others: list[Answer | None] = [*answers[::-1]] if state.versus else [None]
-        rankings = [ranking_section(engine, state, *p) for p in zip(answers, others, strict=True)]
-    aside = []
-    if graph:
-        aside = [
-            explorer.reformulations_section(state, graph),
-            explorer.tree_section(engine, state, graph),
+        learner = next((each for each in answers if engine.takes_marks(state, each.method)), None)
+        rankings = [
+            ranking_section(engine, state, answer, other, can_mark=answer is learner)
+            for answer, other in zip(answers, others, strict=True)
         ]
-    layout = "pair" if len(rankings) == 2 else "beside" if graph else "alone"
-    body = notes, tag(f"div.{layout}", rankings, aside)
+    weighted = (explorer.weighted_section(engine, state, answer) for answer in answers)
+    aside = [
+        explorer.reformulations_section(state, graph) if graph else None,
+        next(filter(None, weighted), None),
+        explorer.tree_section(engine, state, graph) if graph else None,
+    ]
+    layout = "pair" if len(rankings) == 2 else "beside" if any(aside) else "alone"
+    body = notes, tag(f"div.{layout}", rankings, tag("aside", aside))
     return _page(engine, state, f"{state.q} - pqr", body)
 
 
 def document_page(engine: Engine, state: State, document: int) -> str:
-    return _page(engine, state, f"{state.doc} - pqr", document_section(engine, state, document))
+    title = f"{engine.heading(state.doc) or state.doc} - pqr"
+    return _page(engine, state, title, document_section(engine, state, document))
 
 
 def error_page(engine: Engine, state: State, message: str) -> str:
-    """It keeps the query, so that the user can correct it."""
-    kept = State(q=state.q, method=state.method if state.method in engine.methods else "pqr")
-    return _page(engine, kept, "pqr", tag("p.notice", message, role="alert"))
+    """Its forms are as the reader left them, but for any value that they could not show."""
+    faulty = [*engine.unknown_choices(state), *state.out_of_range()]
+    shown = [name for name in ("breadth", "depth") if (getattr(state, name) or 0) >= 0]
+    state = replace(state, **{name: getattr(State, name) for name in faulty if name not in shown})
+    controls = explorer.controls(engine, state, engine.model(state).settings)
+    has_controls = "pqr" in (state.method, state.versus) and state.q and not state.doc
+    alert = tag("p.notice", message, role="alert")
+    return _page(engine, state, "pqr", (alert, controls if has_controls else None))
 
 
 def _notes(engine: Engine, state: State, answers: list[Answer], is_node_lost: bool) -> Content:
     lines: list[Content] = []
     for answer in answers:
-        if notes := engine.notes(answer):
+        notes = engine.notes(answer)
+        if state.marks and not answer.request.hints:
+            notes.append("This method does not learn from your marks.")
+        if notes:
             whose = f"{LABELS[answer.method]}: " if len(answers) > 1 else None
             undo = tag("a", "Search for the words as typed", href=state.url(mend=0, node=""))
             lines.append((whose, " ".join(notes), " ", undo if answer.query.corrections else None))
@@ -63,9 +77,21 @@ def _notes(engine: Engine, state: State, answers: list[Answer], is_node_lost: bo
     if query is not None:
         meant = with_words_replaced(engine.index, query.text, dict(query.suggestions))
         lines.append(("Did you mean ", explorer.search_link(state, meant, meant), "?"))
+    if (topic := engine.judged(state)) and topic.text.split() != state.q.split():
+        whose = f"The judgments are not this query's, but those of topic {topic.id}: "
+        clear = tag("a", "Clear the topic", href=state.url(topic=""))
+        lines.append((whose, f"“{_shortened(topic.text)}”. ", clear))
+    if grades := [*state.marks.values()]:
+        counts = f"You marked {grades.count(1)} as relevant, and {grades.count(0)} as not. "
+        clear = tag("a", "Clear the marks", href=state.url(relevant=(), nonrelevant=(), node=""))
+        lines.append((counts, clear))
     if is_node_lost:
         lines.append("This search did not reach the query that the address names.")
     return tag("div.notice", (tag("div", line) for line in lines), role="status") if lines else None
+
+
+def _shortened(text: str) -> str:
+    return shorten(text[:200], 90)
 
 
 def _page(engine: Engine, state: State, title: str, content: Content) -> str:
@@ -89,7 +115,8 @@ def _search_form(engine: Engine, state: State) -> Html:
     return form(
         "form.search",
         state,
-        "hits topic variant breadth depth",
+        "hits topic variant breadth depth mend relevant nonrelevant",
+        hidden("was", state.digest),
         tag("h1", tag("a", "pqr", href="?")),
         tag("span.box", box, tag("button", "Search")),
         choice("Method", "method", methods, state.method),
@@ -104,12 +131,14 @@ def _topic_form(engine: Engine, state: State) -> Content:
     if len(engine.topics) > _LISTED_TOPICS:
         picker = tag("label", tag("span", "Topic"), tag("input", name="topic", value=state.topic))
     else:
-        texts = {key: f"{key}: {shorten(text[:200], 90)}" for key, text in engine.topics.items()}
+        texts = {key: f"{key}: {_shortened(text)}" for key, text in engine.topics.items()}
         picker = choice("Topic", "topic", {"": "none"} | texts, state.topic)
     lacking = state.topic and not engine.judged(state)
     note = tag("span.note", "This topic has no judgments.") if lacking else None
-    kept = "method versus hits variant breadth depth"
-    return form("form.topic", state, kept, picker, tag("button", "Pick"), note)
+    kept = "q method versus hits variant breadth depth mend relevant nonrelevant"
+    return form(
+        "form.topic", state, kept, picker, tag("button", "Pick", name="pick", value=1), note
+    )
 
 
 @cache

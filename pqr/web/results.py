@@ -1,40 +1,55 @@
-"""A ranking on the page, and a whole document."""
+"""A ranking on the page."""
 
-import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from pqr.extended.retriever import Reason, describe
-from pqr.index.reader import IndexReader
+from pqr.extended.retriever import Reason, describe, evidence_description
 from pqr.learn.judged import JudgedTopic
+from pqr.models.model import Model
 from pqr.models.variants import label_of
 from pqr.query.parsed import ParsedQuery
 from pqr.retrieval.ranking import Ranking
-from pqr.snippets.passages import marked, passage_start
-from pqr.web.engine import LABELS, Answer, Engine
+from pqr.snippets.passages import added_words
+from pqr.web.engine import DEPTH, LABELS, Answer, Engine
 from pqr.web.graph import MEASURE, NDCG
-from pqr.web.markup import Html, joined, tag, with_marks
+from pqr.web.markup import Content, Html, folded, form, joined, table, tag, with_marks
 from pqr.web.state import State
 
-_MARKED_CHARACTERS = 200_000  # of a document; finding the words of more would take seconds
-_BLANK_LINES = re.compile(r"\n\s*\n")
+_KEPT_WITH_MARKS = "q method versus hits topic mend variant breadth depth relevant nonrelevant"
 
 
-def ranking_section(engine: Engine, state: State, answer: Answer, other: Answer | None) -> Html:
-    topic = engine.judged(state)
-    truth = f"{NDCG} {topic.performance(MEASURE, answer.ranking):.3f}" if topic else None
+def ranking_section(
+    engine: Engine, state: State, answer: Answer, other: Answer | None, can_mark: bool
+) -> Html:
+    topic, reasons = engine.judged(state), engine.reasons(answer)
+    truth = None
+    if topic:
+        truth = f"{NDCG} {topic.performance(MEASURE, answer.ranking):.3f} on topic {topic.id}"
     label = label_of(answer.graph.model.variant) if answer.graph else LABELS[answer.method]
-    heading = tag("h2", label, " ", tag("small", truth))
-    listed = result_list(
-        engine,
-        state,
-        answer.ranking,
-        answer.query,
-        other,
-        engine.reasons(state, answer),
+    state = replace(state, by="" if answer.method == state.method else answer.method)
+    moves = other and f"▲ ranks higher here than in {LABELS[other.method]}, and ▼ lower."
+    return tag(
+        "section.ranking",
+        tag("h2", label, " ", tag("small", truth)),
+        fairness_note(engine, state, answer.model),
+        tag("p.note.legend", moves) if moves else None,
+        result_list(engine, state, answer.ranking, answer.searched, other, reasons, can_mark),
+        _about_evidence(reasons),
     )
-    return tag("section.ranking", heading, listed)
+
+
+def fairness_note(engine: Engine, state: State, model: Model | None) -> Html | None:
+    """Wherever the page gives a measure, it says what flatters that measure."""
+    causes = []
+    if model and model.was_trained_on(engine.index):
+        causes.append("the model was trained on this collection")
+    if state.marks:
+        causes.append("it counts the documents that you marked")
+    if not (causes and engine.judged(state)):
+        return None
+    return tag("p.note.unfair", f"This {NDCG} is not a fair test: {', and '.join(causes)}.")
 
 
 def result_list(
@@ -43,27 +58,69 @@ def result_list(
     ranking: Ranking,
     query: ParsedQuery,
     other: Answer | None = None,
-    found: Mapping[str, Reason] | None = None,
+    reasons: Mapping[str, Reason] | None = None,
+    can_mark: bool = False,
 ) -> Html:
-    """With `other`, each result says how it moved from there; with `found`, why it is here."""
-    topic, items = engine.judged(state), []
-    their_order = other.ranking.documents.tolist() if other else []
-    theirs = {document: rank for rank, document in enumerate(their_order, 1)}
-    for rank, result in enumerate(engine.results(ranking, query, state), state.start + 1):
+    """With `other`, each result says how it moved from there; with `reasons`, why it is here."""
+    topic, results, items = engine.judged(state), engine.results(ranking, query, state), []
+    for rank, result in enumerate(results, state.start + 1):
         facts = (
             tag("b", tag("bdi", result.docno)),
             tag("small", f"{result.score:.3f}"),
-            _judgment(topic, result.document),
-            other and _move(rank, theirs.get(result.document), LABELS[other.method]),
+            judgment(topic, result.document),
+            other and _move(rank, result.document, other),
         )
-        passage = tag("span.passage", with_marks(result.passage), dir="auto")
-        title = tag("span.title", result.title, dir="auto") if result.title else None
-        why = tag("small.why", describe(found, result.docno)) if found else None
-        address = f"{state.url(doc=result.docno)}#passage"
-        link = tag("a", title, tag("span.facts", facts), passage, why, href=address)
-        items.append(tag("li", link))
-    listed = tag("ol.results", items, start=state.start + 1) if items else tag("p", "No results.")
-    return joined(listed, _pages(state, len(ranking.documents)))
+        added = ", ".join(added_words(result.passage))
+        link = tag(
+            "a",
+            tag("span.title", engine.heading(result.docno), dir="auto"),
+            tag("span.facts", facts),
+            tag("span.passage", with_marks(result.passage), dir="auto"),
+            tag("small.why", f"Words that the search added: {added}") if added else None,
+            tag("small.why", describe(reasons, result.docno)) if reasons else None,
+            href=f"{state.url(doc=result.docno)}#passage",
+        )
+        items.append(tag("li", link, _check_boxes(state, result.docno) if can_mark else None))
+    if not items:
+        return joined(
+            tag("p", "No results."), _pages(replace(state, by=""), len(ranking.documents))
+        )
+    listed = tag("ol.results", items, start=state.start + 1)
+    if can_mark:
+        listed = _marks_form(state, listed, {result.docno for result in results})
+    return joined(listed, _pages(replace(state, by=""), len(ranking.documents)))
+
+
+def _check_boxes(state: State, docno: str) -> Html:
+    def box(name: str, text: str, grade: int) -> Html:
+        is_checked = state.marks.get(docno) == grade
+        return tag(
+            "label", tag("input", type="checkbox", name=name, value=docno, checked=is_checked), text
+        )
+
+    return tag("div.marks", box("relevant", "relevant", 1), box("nonrelevant", "not relevant", 0))
+
+
+def _marks_form(state: State, results: Html, shown: set[str]) -> Html:
+    """It also sends the marks of the documents that are not on this page."""
+    relevant, nonrelevant = (
+        tuple(docno for docno in marked if docno not in shown)
+        for marked in (state.relevant, state.nonrelevant)
+    )
+    others = replace(state, relevant=relevant, nonrelevant=nonrelevant)
+    button = tag("button", "Search again with these marks")
+    return form("form.feedback", others, _KEPT_WITH_MARKS, results, button)
+
+
+def _about_evidence(reasons: Mapping[str, Reason]) -> Content:
+    if not reasons:
+        return None
+    rows = [
+        [(name, tag("small.meaning", evidence_description(name)))]
+        for name in sorted(next(iter(reasons.values())).evidence)
+    ]
+    note = "Each figure is a part of the consensus's score, relative to the other documents."
+    return folded("What the evidence means", tag("p.note", note), table(["evidence"], rows))
 
 
 def _pages(state: State, total: int) -> Html | None:
@@ -76,7 +133,7 @@ def _pages(state: State, total: int) -> Html | None:
     return tag("nav.pages", links, aria_label="Pages") if links else None
 
 
-def _judgment(topic: JudgedTopic | None, document: int) -> Html | None:
+def judgment(topic: JudgedTopic | None, document: int) -> Html | None:
     if topic is None or document not in topic.documents:
         return None
     if (grade := int(topic.grade(np.array([document]))[0])) > 0:
@@ -84,41 +141,13 @@ def _judgment(topic: JudgedTopic | None, document: int) -> Html | None:
     return tag("span.badge", "judged not relevant")
 
 
-def _move(rank: int, theirs: int | None, method: str) -> Html:
-    if theirs is None:
-        return tag("span.move.up", f"not retrieved by {method}")
-    if theirs == rank:
+def _move(rank: int, document: int, other: Answer) -> Html:
+    method, documents = LABELS[other.method], other.ranking.documents
+    if not len(places := np.flatnonzero(documents == document)):
+        is_cut = len(documents) == DEPTH
+        absent = f"not in the top {DEPTH:,} of {method}" if is_cut else f"not retrieved by {method}"
+        return tag("span.move.up", absent)
+    if (theirs := places[0] + 1) == rank:
         return tag("span.move", f"= same in {method}")
     arrow, kind = ("▲", "up") if theirs > rank else ("▼", "down")
     return tag(f"span.move.{kind}", f"{arrow} rank {theirs} in {method}")
-
-
-def document_section(engine: Engine, state: State, document: int) -> Html:
-    index, docno = engine.index, state.doc
-    text = index.text(docno) if index.has_text else index.preview(docno)
-    text = _BLANK_LINES.sub("\n\n", text.strip())
-    lacking = "This index stores only the start of each text; rebuild it, without --lean, for all."
-    if index.is_imported:
-        lacking = "This index was imported from CIFF, which has no text."
-    return tag(
-        "article",
-        tag("p", tag("a", "← Back to the results", href=state.url(doc=""))) if state.q else None,
-        tag("h2.title", title, dir="auto") if (title := index.title(docno)) else None,
-        tag("h2", tag("bdi", docno), " ", _judgment(engine.judged(state), document)),
-        tag(
-            "p.note",
-            f"{index.document_length(docno):,} words. ",
-            None if index.has_text else lacking,
-        ),
-        tag("div.text", _marked_text(index, text, engine.parse(state, state.method)), dir="auto"),
-    )
-
-
-def _marked_text(index: IndexReader, text: str, query: ParsedQuery) -> Html:
-    """A result's link leads to the element that stands before its passage."""
-    at = passage_start(index, text, query)
-    start = max(at - _MARKED_CHARACTERS // 2, 0)
-    end = start + _MARKED_CHARACTERS
-    before, after = (marked(index, part, query) for part in (text[start:at], text[at:end]))
-    anchor = tag("span", id="passage")
-    return joined(text[:start], with_marks(before), anchor, with_marks(after), text[end:])

@@ -69,7 +69,8 @@ def test_search_follow_open_and_go_back(browser, address, width, has_scripts):
     reformulation = page.locator(".reformulations a").nth(1)
     words = reformulation.inner_text()
     reformulation.press("Enter")
-    expect(box).to_have_value(words)
+    expect(page.locator(".opened h2")).to_have_text(words)
+    expect(box).to_have_value(QUERY)
 
     node = page.locator("a.node").nth(2)
     opened = node.get_attribute("title")
@@ -78,7 +79,7 @@ def test_search_follow_open_and_go_back(browser, address, width, has_scripts):
     expect(page.locator(".opened table").first).to_contain_text("consensus.agreement_30")
 
     page.locator(".results a", has_text=DOCNO).click()
-    expect(page.locator("article h2")).to_have_text(DOCNO)
+    expect(page.locator("article bdi")).to_have_text(DOCNO)
     expect(page.locator(".text")).to_contain_text(MARKUP)
     assert_text_stayed_text(page)
 
@@ -100,7 +101,7 @@ def test_pick_a_topic_compare_and_redraw(browser, address):
     expect(page.locator(".results li").first).to_contain_text("relevant, grade 2")
 
     page.get_by_label("Beside").select_option("bm25")
-    page.get_by_role("button", name="Search").click()
+    page.get_by_role("button", name="Search", exact=True).click()
     expect(page.locator(".ranking")).to_have_count(2)
 
     page.get_by_label("Depth").fill("1")
@@ -126,7 +127,9 @@ def test_the_page_keeps_letters_and_cjk_and_offers_a_correction(browser, tmp_pat
         for query, first in (("vitamin D", "vitamin-d"), ("长江大桥", "zh"), ("C#", "csharp")):
             page.goto(f"http://127.0.0.1:{server.port}/?q={quote(query)}")
             expect(page.locator(".results bdi").first).to_have_text(first)
-            expect(page.locator(".passage").first.locator("mark")).to_have_text(query.split())
+            expect(page.locator(".passage").first.locator("mark:not(.added)")).to_have_text(
+                query.split()
+            )
             assert all(query in a for a in page.locator(".reformulations a").all_text_contents())
         page.goto(f"http://127.0.0.1:{server.port}/?q=sailers")
         page.get_by_role("link", name="sailors").click()
@@ -148,3 +151,76 @@ def test_titles_stay_text_and_pages_follow_one_another(browser, tmp_path):
             page.get_by_role("link", name=link).click()
         hits = json.loads(fetch(server.port, "/api/search?q=owl&method=bm25&start=24").text)["hits"]
         assert [hit["title"] for hit in hits] == [rows[24]["title"]]
+
+
+def search(page, query=None):
+    if query:
+        page.get_by_role("searchbox").fill(query)
+    page.get_by_role("button", name="Search", exact=True).click()
+
+
+def test_marks_are_kept_for_their_query_and_no_other(browser, address):
+    page = browser.new_page()
+    page.goto(f"{address}?q={quote(QUERY)}")
+    first, last = page.locator(".results li").first, page.locator(".results li").last
+    liked = last.locator("bdi").inner_text()
+    first.get_by_label("not relevant").check()
+    last.get_by_label("relevant", exact=True).check()
+    page.get_by_role("button", name="Search again").click()
+    page.wait_for_url(lambda url: f"relevant={liked}" in url)
+    expect(page.locator(".results li:has([name=relevant]:checked) bdi")).to_have_text(liked)
+    page.get_by_label("Beside").select_option("bm25")
+    search(page)
+    expect(page.get_by_role("status")).to_contain_text("You marked 1 as relevant, and 1 as not")
+    expect(page.get_by_role("status")).to_contain_text("BM25: This method does not learn")
+    assert_text_stayed_text(page)
+    page.locator(".weighted code").first.click()
+    assert page.evaluate("getSelection().toString()").strip() == (
+        page.locator(".weighted code").first.inner_text()
+    )
+    search(page, TOPICS["4"])
+    expect(page.get_by_text("You marked")).to_have_count(0)
+
+
+def test_a_topics_judgments_are_named_and_none_keeps_the_query(browser, address):
+    page = browser.new_page()
+    page.goto(f"{address}?topic=4")
+    expect(page.get_by_text("not this query's")).to_have_count(0)
+    search(page, TOPICS["5"])
+    expect(page.get_by_role("status")).to_contain_text(f"those of topic 4: “{TOPICS['4']}”")
+    expect(page.locator(".ranking h2")).to_contain_text("on topic 4")
+    for topic, query in (("", TOPICS["5"]), ("4", TOPICS["4"])):
+        page.get_by_label("Topic").select_option(topic)
+        page.get_by_role("button", name="Pick").click()
+        expect(page.locator(".ranking h2", has_text="nDCG")).to_have_count(1 if topic else 0)
+        expect(page.get_by_role("searchbox")).to_have_value(query)
+
+
+@pytest.mark.parametrize("depth", ["5", "8"])
+def test_an_error_keeps_every_control(browser, address, depth):
+    page = browser.new_page()
+    page.goto(f"{address}?topic=4&versus=bm25&variant=paper&breadth=6&depth={depth}")
+    expect(page.get_by_role("alert")).to_contain_text("over 20,000 queries")
+    kept = {"Beside": "bm25", "Topic": "4", "Variant": "paper", "Breadth": "6", "Depth": depth}
+    for label, value in kept.items():
+        expect(page.get_by_label(label)).to_have_value(value)
+    page.get_by_label("Depth").fill("1")
+    page.get_by_role("button", name="Redraw").click()
+    expect(page.locator(".ranking h2").first).to_contain_text("PQR (paper) nDCG@30")
+    assert page.url.endswith("#graph")
+    search(page)
+    page.wait_for_url(lambda url: "was=" in url)
+    assert "#" not in page.url and page.evaluate("scrollY") == 0
+
+
+def test_as_typed_lasts_until_the_query_changes(browser, toy):
+    with serving("--index", toy) as server:
+        page = browser.new_page()
+        page.goto(f"http://127.0.0.1:{server.port}/?q=wind+turbnies")
+        page.get_by_role("link", name="as typed").click()
+        page.get_by_label("Beside").select_option("bm25")
+        search(page)
+        expect(page.locator(".legend").first).to_contain_text("▲ ranks higher here than in BM25")
+        expect(page.get_by_text("Corrected")).to_have_count(0)
+        search(page, "tidal turbnies")
+        expect(page.get_by_text("Corrected")).to_have_count(1)

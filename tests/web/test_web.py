@@ -15,7 +15,7 @@ import pytest
 
 import pqr
 from pqr.web import create_app
-from pqr.web.engine import LABELS
+from pqr.web.engine import LABELS, LEARN_FROM_MARKS
 from tests.helpers import EXAMPLES, lettered_collection, random_model
 from tests.servers import Reply, fetch, serving, under_waitress
 
@@ -25,7 +25,7 @@ QUERY = TOPICS["3"]
 
 def ask(application, path="/", host="localhost", **parameters):
     """Without a socket, and with the standard library's checks of WSGI."""
-    environ = {"SCRIPT_NAME": "", "PATH_INFO": path, "QUERY_STRING": urlencode(parameters)}
+    environ = {"SCRIPT_NAME": "", "PATH_INFO": path, "QUERY_STRING": urlencode(parameters, True)}
     environ["HTTP_HOST"], started = host, []
     setup_testing_defaults(environ)
     body = validator(application)(environ, lambda *both: started.extend(both))
@@ -58,6 +58,7 @@ def server(toy):
 @pytest.mark.parametrize("method", LABELS)
 def test_the_api_and_the_page_give_the_librarys_results(app, lettered, method):
     names = {"bm25-rm3": "BM25RM3", "consensus": "Consensus", "indri": "Indri"}
+    names["weighted"] = "Weighted"
     retriever = getattr(pqr, names.get(method, method.upper()))(lettered)
     expected = retriever.search(QUERY, 7)
     found = json.loads(ask(app, "/api/search", q=QUERY, method=method, hits=7).text)
@@ -68,7 +69,9 @@ def test_the_api_and_the_page_give_the_librarys_results(app, lettered, method):
     assert ("not PQR" in str(found.get("notes"))) == (method == "consensus")
     shown = page(app, q=QUERY, method=method, hits=7)
     assert texts(shown, "//ol//bdi") == [hit.docno for hit in expected]
-    assert set(texts(shown, "//mark")) <= set(QUERY.split()) and shown.xpath("//mark")
+    typed, added = (set(texts(shown, f"//mark[{x}]")) for x in ("not(@class)", "@class='added'"))
+    assert typed and typed <= set(QUERY.split()) and added.isdisjoint(QUERY.split())
+    assert bool(added) == (method in LEARN_FROM_MARKS)  # those are the ones that add words
 
 
 def test_side_by_side_shows_where_each_document_stands_in_the_other(app, lettered):
@@ -157,7 +160,7 @@ def test_a_lean_index_serves_what_it_has(tmp_path):
         ("q=tides&topic=1", "there are: none"),
         ("q=%23near(a+b)&method=indri", "#combine"),
         ("q=%ff", "not UTF-8"),
-        ("q=a&" * 60, "50 parameters"),
+        ("q=a&" * 210, "200 parameters"),
     ],
     ids=lambda value: value[:30],
 )
