@@ -8,7 +8,7 @@ from pqr.files import PathLike
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized
 from pqr.models.model import Model, checked_model
-from pqr.models.variants import VARIANTS, prepare
+from pqr.models.variants import DEFAULT, VARIANTS, prepare
 from pqr.query.parsed import ParsedQuery
 from pqr.reformulation.display import Reformulation, reformulations
 from pqr.reformulation.explain import NO_PARTS, Step, explain
@@ -16,6 +16,11 @@ from pqr.retrieval.hints import NO_HINTS, Hints
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever
+
+# Marked documents, and above all a guide, can lie far from the typed words. So the search then goes
+# deeper, and narrower to pay for that. A guide's top ranks are trusted, and count for more.
+_FOR_FEEDBACK = {"depth": 6, "breadth": 2, "selection": "diverse_all"}
+_FOR_A_GUIDE = _FOR_FEEDBACK | {"depth": 7, "additions": 16, "fusion": "rrf"}
 
 
 @memoized
@@ -124,7 +129,7 @@ class PQR(LearnedRetriever):
         **settings: Any,
     ) -> None:
         super().__init__(index, checked_model(model, variant).with_settings(**settings))
-        self._size_was_given = bool(settings.keys() & {"depth", "breadth"})
+        self._given_settings = set(settings)
 
     def reformulate(
         self, query: str, *, guide: Any = None, feedback: Any = None
@@ -177,16 +182,18 @@ class PQR(LearnedRetriever):
         )
 
     def _model_for(self, request: Request) -> Model:
-        """A guide or marked documents can lie far from the typed words, so the search goes deeper,
-        and narrower to pay for that."""
-        if not request.hints or self._size_was_given:
+        """With hints, the search is larger; but settings that the user has chosen stay."""
+        if not request.hints:
             return self.model
-        selection = self.model.settings.selection
-        selection = "diverse_all" if selection == "diverse" else selection
-        return replace(
-            self.model,
-            settings=replace(self.model.settings, depth=6, breadth=2, selection=selection),
-        )
+        own, usual = self.model.settings, VARIANTS.get(self.model.variant, DEFAULT).settings
+        chosen = self._given_settings | {
+            name for name in _FOR_A_GUIDE if getattr(own, name) != getattr(usual, name)
+        }
+        if chosen & {"depth", "breadth"}:  # one was chosen to suit the other
+            chosen |= {"depth", "breadth", "additions"}
+        wanted: dict[str, Any] = _FOR_A_GUIDE if len(request.hints.ranking) else _FOR_FEEDBACK
+        changes = {name: value for name, value in wanted.items() if name not in chosen}
+        return replace(self.model, settings=replace(own, **changes))
 
     def _rank(self, request: Request, hits: int) -> Ranking:
         model = self._model_for(request)
@@ -204,5 +211,5 @@ class PQR(LearnedRetriever):
             changed = type(self)(self.index, model)
         else:
             changed = type(self)(self.index, self.model, **{name: value})
-        changed._size_was_given |= self._size_was_given
+        changed._given_settings |= self._given_settings
         return changed

@@ -16,6 +16,7 @@ from pqr.search.need import Need, Query
 
 MOST_ADDED = 4  # words beyond the user's, unless the user has given hints
 _SUPPORT, _SUPPORTERS = 3, 30  # an addition is in so many of so many of the guide's best
+_SUPPORT_IN_A_GIVEN_GUIDE = 2
 _COMPARED, _QUERYS_RESULTS = 100, 30  # of the guide's documents, and of a query's
 _SHORTEST_WORD, _COHESION = 3, 0.3
 _MOST_PHRASES, _PHRASE_SUPPORT, _PHRASE_SUPPORTERS = 5, 2, 10
@@ -71,7 +72,8 @@ def shared_words(need: Need, terms: np.ndarray) -> np.ndarray:
     index = need.index
     vocabulary, df = np.unique(terms, return_counts=True)
     variants = [other for term in need.q0 for other in index.accent_variants(term)]
-    vocabulary = vocabulary[(df >= _SUPPORT) & ~np.isin(vocabulary, variants)]
+    support = _SUPPORT_IN_A_GIVEN_GUIDE if len(need.request.hints.ranking) else _SUPPORT
+    vocabulary = vocabulary[(df >= support) & ~np.isin(vocabulary, variants)]
     is_word = [_is_word(index, term) for term in index.terms.take(vocabulary)]
     return vocabulary[np.array(is_word, bool)]
 

@@ -5,6 +5,7 @@ to the guide's are a regression, with the documents as rows and the words as col
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,12 +24,24 @@ from pqr.search.need import Need
 
 DECIMALS = 2  # the search uses the weights as they are printed
 _LEAST_WEIGHT = 10**-DECIMALS
-_TRIED = 60  # additions
 _TOP_DOCUMENTS = 10  # whose words are tried
-# The additions that are kept, and how strongly the weights are pulled to those that were typed.
-# A guide that comes from the user's hints deserves more trust than the consensus.
-_KEPT_AND_RIDGE, _KEPT_AND_RIDGE_WITH_HINTS = (15, 0.2), (25, 0.05)
 _LEAST_SPREAD = 0.1  # of BM25 scores, for when the typed words tell no documents apart
+
+
+class _Freedom(NamedTuple):
+    """How far the query may go from the typed one."""
+
+    tried: int  # additions
+    kept: int
+    ridge: float  # how strongly the weights are pulled to those that were typed
+
+
+# The consensus is a guess, and what the user says deserves more trust.
+_USUAL, _WITH_FEEDBACK, _WITH_A_GUIDE = (
+    _Freedom(60, 15, 0.2),
+    _Freedom(60, 25, 0.05),
+    _Freedom(100, 40, 0.02),
+)
 
 
 def weighted_query(need: Need) -> list[Clause]:
@@ -69,8 +82,11 @@ def ranking_by(clauses: Sequence[Clause], request: Request, hits: int) -> Rankin
 def _fitted(need: Need, typed: Sequence[Clause]) -> tuple[list[Clause], list[Clause]]:
     """The typed clauses with their new weights, and the heaviest additions."""
     index, guide = need.index, need.guide
-    kept, ridge = _KEPT_AND_RIDGE_WITH_HINTS if need.request.hints else _KEPT_AND_RIDGE
-    words, word_scores = _additions(need)
+    hints = need.request.hints
+    tried, kept, ridge = (
+        _WITH_A_GUIDE if len(hints.ranking) else _WITH_FEEDBACK if hints else _USUAL
+    )
+    words, word_scores = _additions(need, tried)
     typed_scores = np.column_stack([_clause_scores(index, each, guide.ranking) for each in typed])
     typed_weights = np.array([each.weight for each in typed], float)
     weights = fit_weights(
@@ -124,7 +140,7 @@ def _clause_scores(index: IndexReader, clause: Clause, documents: np.ndarray) ->
     return BM25Scorer().term_scores(index, terms, counts, documents)
 
 
-def _additions(need: Need) -> tuple[np.ndarray, np.ndarray]:
+def _additions(need: Need, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The words that score most in the guide's best documents; and all its documents by their
     BM25 scores."""
     words, saturated = addable_words(need, need.guide.ranking)
@@ -134,5 +150,5 @@ def _additions(need: Need) -> tuple[np.ndarray, np.ndarray]:
 
     top = scores[:_TOP_DOCUMENTS]
     merits = pseudo_gain(np.arange(1, len(top) + 1)) @ top
-    best = np.argsort(-merits, kind="stable")[:_TRIED]
+    best = np.argsort(-merits, kind="stable")[:count]
     return words[best], scores[:, best]
