@@ -56,8 +56,8 @@ def _reformulate(method: PQR, explained: bool, request: Request) -> dict:
     answer: dict = {"reformulations": [each._asdict() for each in found]}
     if model.follows_a_guide:
         need = outcome.need if outcome else Need(request.index, request, model.settings)
-        clauses = weighted_query(need)
-        answer["weighted"] = as_lucene(clauses, DECIMALS)
+        if clauses := weighted_query(need):
+            answer["weighted"] = as_lucene(clauses, DECIMALS)
         if outcome and len(top := request.hints.ranking[:_TOP]):
             rankings = {
                 "merged": outcome.ranking(_TOP),

@@ -24,7 +24,7 @@ from pqr.query.parsed import ParsedQuery
 from pqr.retrieval.announcing import summed_up
 from pqr.retrieval.baselines import BASELINES
 from pqr.retrieval.expanding import ExpandingRetriever
-from pqr.retrieval.hints import FEEDBACK_TAG, Hints
+from pqr.retrieval.hints import Hints
 from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
 from pqr.retrieval.retrievers import Retriever, results_by_topic
@@ -167,6 +167,8 @@ def _expansions(
 
 def _tag(retriever: Retriever, arguments: Namespace) -> str:
     """A run that was given hints says so, since it cannot be compared fairly with others."""
+    from pqr.evaluation.residual import FEEDBACK_TAG
+
     suffix = FEEDBACK_TAG if arguments.feedback else "-guided" if arguments.guide else ""
     if not (model := getattr(retriever, "model", None)):
         return arguments.method + suffix

@@ -8,8 +8,8 @@ from pqr.evaluation.scoring import Judgments
 from pqr.files import PathLike
 from pqr.formats.judged.qrels import read_qrels
 from pqr.formats.judged.topic_ids import aligned
-from pqr.retrieval.hints import FEEDBACK_TAG
 
+FEEDBACK_TAG = "-feedback"  # how the tag of a run ends, if it has seen marked documents
 Value = TypeVar("Value")
 
 

@@ -67,7 +67,7 @@ class IndexReader:
         self.is_imported = bool(facts.get("imported"))  # from CIFF
         self.lsa = LSA(arrays) if "latent.terms" in arrays else None
         self._find_term = lru_cache(_REMEMBERED_TERMS)(self.terms.find)
-        self._remembered_spelling = lru_cache(_REMEMBERED_TERMS)(self._commonest_word)
+        self._spellings: dict[int, str] = {}
         self._sought = 0
         self.memo: dict[Any, Any] = {}  # what searches work out once for the index
         self._accents = AccentTable(arrays, self.analyzer)
@@ -226,7 +226,11 @@ class IndexReader:
     def spelling(self, term: int) -> str:
         """The commonest word that analyses to the term. The stem itself may not: the stemmer is
         not idempotent, and a stem can be a stop word."""
-        return self._remembered_spelling(term)
+        if (word := self._spellings.get(term)) is None:
+            if len(self._spellings) >= _REMEMBERED_TERMS:
+                self._spellings.clear()
+            word = self._spellings[term] = self._commonest_word(term)
+        return word
 
     def _commonest_word(self, term: int) -> str:
         if term >= self.first_phrase:

@@ -9,8 +9,6 @@ import numpy as np
 from pqr.errors import log, require, some
 from pqr.index.reader import IndexReader
 
-FEEDBACK_TAG = "-feedback"  # how the tag of a run ends, if it has seen marked documents
-
 
 def _no_documents() -> np.ndarray:
     return np.zeros(0, np.int64)

@@ -55,7 +55,7 @@ def test_pytrec_eval_and_scipy_reproduce_the_tables_from_the_runs(finished, inpu
             )
         values[system] = np.array([[scores.get(t, {}).get(m, 0) for m in MEASURES] for t in qrels])
     tables = (output / "tables.md").read_text().replace("**", "")
-    assert results["bonferroni_tests"] == 9
+    assert results["bonferroni_tests"] == 11  # six runs against QL, and five against RM3
     for system in PAPER_TABLE:
         ours = values[system]
         cells = [f"{mean:.4f}" for mean in ours.mean(axis=0)]
@@ -107,7 +107,7 @@ def test_compare_gives_the_experiments_table(cli, finished):
     runs = [output / "runs" / f"{system}.run" for system in PAPER_TABLE[:-1]]
     printed = cli("compare", output / "test.qrels", *runs, "-c", "--format", "markdown").out
     rows = re.findall(r"\.run( \|(?: \S+ \|){6})\n", printed)
-    assert len(rows) == 6 and all(row in (output / "tables.md").read_text() for row in rows)
+    assert len(rows) == 7 and all(row in (output / "tables.md").read_text() for row in rows)
 
 
 def test_test_judgments_reach_neither_models_nor_runs(inputs, finished, tmp_path):

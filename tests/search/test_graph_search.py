@@ -202,7 +202,7 @@ def test_a_model_survives_saving(tmp_path):
         (lambda model: model["signals"][0].update(scale=0), "scale above 0"),
         (lambda model: model["signals"][0].update(weight=float("nan")), "finite"),
         (lambda model: model["settings"].update(depth=50), "over 200,000"),
-        (lambda model: model["settings"].update(mu="x"), "not a pqr model"),
+        (lambda model: model["settings"].update(mu="x"), "mu must be a number"),
         (lambda model: model.pop("signals"), "not a pqr model"),
     ],
 )
