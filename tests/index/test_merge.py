@@ -79,9 +79,8 @@ def test_a_common_terms_positions_are_never_in_memory_at_once(tmp_path, scarce, 
     assert len(index.positions.of(index.find_literal("a"))) == 10_000 and max(sizes) <= 50
 
 
-def test_spam_scores_are_the_same_in_a_table_mapped_in_parts(tmp_path, monkeypatch):
+def test_spam_scores_come_back_in_the_order_asked(tmp_path):
     (tmp_path / "scores").write_text("".join(f"{n % 100} d{n}\n" for n in range(3000)))
     spam.build_table(tmp_path / "scores", tmp_path / "table")
-    monkeypatch.setattr(spam, "_MAPPED_BYTES", 1000)
     found = spam.percentiles(tmp_path / "table", [f"d{n}" for n in range(3100)])
     assert found.tolist() == [*(np.arange(3000) % 100), *[spam.UNSCORED] * 100]

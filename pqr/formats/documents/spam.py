@@ -8,6 +8,7 @@ import hashlib
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,6 @@ from pqr.formats.records import Notes
 from pqr.formats.text import as_utf8
 
 UNSCORED = -1
-_MAPPED_BYTES = 32 * limits.MEGABYTE
 _BYTE = np.uint64(8)
 _MULTIPLIERS = np.frombuffer(hashlib.shake_128(b"pqr").digest(8 * limits.ID_BYTES), "<u8")
 
@@ -81,11 +81,19 @@ def build_table(scores: Path, table: Path) -> None:
 def percentiles(table: Path, docnos: Sequence[str]) -> np.ndarray:
     """Each document's percentile, 0 the spammiest, or UNSCORED."""
     hashes = _hashes([docno.encode() for docno in docnos])
-    # Each part of the table is searched in a mapping of its own, so that little stays resident.
-    bits = (table.stat().st_size // _MAPPED_BYTES).bit_length()
-    parts, found = hashes >> np.uint64(56 - bits), np.empty_like(hashes)
-    for part in np.unique(parts):
-        entries, rows = np.memmap(table, np.uint64, "r"), np.flatnonzero(parts == part)
-        rows = rows[hashes[rows].argsort()]
-        found[rows] = entries.take(entries.searchsorted(hashes[rows] << _BYTE), mode="clip")
+    entries = _mapped(table, table.stat().st_mtime_ns)
+    order, found = hashes.argsort(), np.empty_like(hashes)  # in order, neighbours share reads
+    found[order] = entries.take(entries.searchsorted(hashes[order] << _BYTE), mode="clip")
     return np.where(found >> _BYTE == hashes, found.astype(np.uint8).astype(int), UNSCORED)
+
+
+@lru_cache(maxsize=1)
+def _mapped(table: Path, _written: int) -> np.ndarray:
+    """A few thousand ids touch every part of the table. To map it anew for each block of documents
+    would cost time in proportion to its size."""
+    return np.asarray(np.memmap(table, np.uint64, "r"))
+
+
+def close_table() -> None:
+    """Windows cannot remove a file that is mapped."""
+    _mapped.cache_clear()

@@ -15,6 +15,7 @@ from pqr.formats.ciff import is_ciff
 from pqr.formats.documents.jsonl import write_documents
 from pqr.formats.documents.listing import InputFile, list_files, with_distinct_names
 from pqr.formats.documents.selection import Selection
+from pqr.formats.documents.spam import close_table
 from pqr.formats.records import Notes, Wanted
 from pqr.index import store
 from pqr.index.building import report
@@ -83,6 +84,7 @@ def _build(
             documents = Stored(folder).manifest["documents"]
     finally:
         forget_words()
+        close_table()
     report.compare_with_preset(documents, options)
 
 

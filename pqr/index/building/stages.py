@@ -214,6 +214,7 @@ class Build:
                 bar.update(task.size)
         self.workers.release()  # merging needs the memory that their lexicons hold
         forget_words()
+        spam.close_table()
         if not (excluded or self.options.remove) and not any(
             task.segments or task.unnumbered for task in finished
         ):
