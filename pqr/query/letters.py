@@ -13,10 +13,10 @@ _SAMPLE, _LETTERED_SHARE = 64, 0.05  # of a word's occurrences
 
 def named_letters(index: IndexReader, text: str, tokens: Sequence[Token]) -> list[Token]:
     """Every letter and every word with symbols, but for "a" and "I" as English words."""
-    letters = []
+    letters, is_shouted = [], text.isupper()
     for at, token in enumerate(tokens):
         is_letter = len(token.word) == 1 and "a" <= token.word <= "z"
-        if token.word in ("a", "i") and not _is_name(index, text, tokens, at):
+        if token.word in ("a", "i") and not _is_name(index, text, tokens, at, is_shouted):
             continue
         if is_letter or token.word[-1] in "+#":
             letters.append(token)
@@ -33,7 +33,9 @@ def ignored_letters(index: IndexReader, text: str, letters: Sequence[Token]) -> 
     return list(dict.fromkeys(ignored))
 
 
-def _is_name(index: IndexReader, text: str, tokens: Sequence[Token], at: int) -> bool:
+def _is_name(
+    index: IndexReader, text: str, tokens: Sequence[Token], at: int, is_shouted: bool
+) -> bool:
     """Whether this "a" or "I" is a name, and not the article or the pronoun."""
     token, term = tokens[at], index.analyzer.term
     following = tokens[at + 1] if at + 1 < len(tokens) else None
@@ -48,7 +50,7 @@ def _is_name(index: IndexReader, text: str, tokens: Sequence[Token], at: int) ->
         return False
     if gap_after[:1].strip():  # punctuation, which would not follow an article or a pronoun
         return True
-    if text[token.start].isupper() and not text.isupper():
+    if text[token.start].isupper() and not is_shouted:
         return token.word == "a" or bool(following and term(following.word))
     return _takes_letters(index, previous.word)
 

@@ -44,14 +44,14 @@ def about_typing(index: IndexReader, query: ParsedQuery) -> Iterator[str]:
 
 def _dropped_stop_words(index: IndexReader, query: ParsedQuery) -> list[str]:
     """Mere function words count only if nothing else is left."""
-    kept = list(query.phrases)
     tokens = list(index.analyzer.tokens(query.text))
     named = typed_names(index, query.text, tokens) + named_letters(index, query.text, tokens)
-    kept += [(token.start, token.end) for token in named]  # or else they have their own notice
+    # A name is kept, or else has a notice of its own.
+    in_names = {offset for token in named for offset in range(token.start, token.end)}
     stopped = [
         word
         for word, _, start, _ in tokens
-        if word in index.analyzer.stopwords and not any(a <= start < b for a, b in kept)
+        if word in index.analyzer.stopwords and not (start in in_names or query.phrase_at(start))
     ]
     if query or query.phrases:
         stopped = [word for word in stopped if word not in FUNCTION_WORDS]

@@ -1,5 +1,6 @@
 """A query, once it has been read."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -40,6 +41,11 @@ class ParsedQuery:
         """With the terms that a method searched for as well, so that a snippet can show them."""
         added = [term for term in dict.fromkeys(terms) if term not in self.terms]
         return replace(self, terms=(*self.terms, *added), added_terms=frozenset(added))
+
+    def phrase_at(self, offset: int) -> tuple[int, int] | None:
+        """The quoted phrase that this character of the text is in, if any."""
+        before = bisect_left(self.phrases, (offset,))
+        return self.phrases[before - 1] if before and offset < self.phrases[before - 1][1] else None
 
     @property
     def counts(self) -> dict[int, int]:

@@ -104,7 +104,7 @@ def _kept_words(index: IndexReader, query: ParsedQuery) -> Iterator[_Kept]:
         if start < last_end:  # the T of AT&T
             continue
         end = literal_ends.get(start, end)
-        phrase = next((span for span in query.phrases if span[0] < start < span[1]), None)
+        phrase = query.phrase_at(start)
         is_by_a_literal = start in literal_ends or last_start in literal_ends
         is_hyphenated = is_by_a_literal and text[last_end:start] in HYPHENS
         if phrase or is_hyphenated or start in kept_starts or index.analyzer.term(word[:255]):
@@ -173,5 +173,5 @@ def fixed_terms(index: IndexReader, query: ParsedQuery) -> set[int]:
         for token, term in query.placed_terms
         if token.position in by_a_literal
         or index.analyzer.is_cjk(token.word)
-        or any(start < token.start < end for start, end in query.phrases)
+        or query.phrase_at(token.start)
     }

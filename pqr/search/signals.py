@@ -12,12 +12,14 @@ from pqr.registry import described
 from pqr.search.batch import Batch
 from pqr.search.pool import Pool
 from pqr.search.result_models import Coefficients
+from pqr.search.sorting import row_blocks
 
 Signal = Callable[[Batch], np.ndarray]
 
 # The paper gives no depth. This is that of the measure that it optimises; and the work grows with
 # the square of it, so the whole pool would cost a thousand times as much.
 TAU_AP_DEPTH = 30
+_TERMS_AT_ONCE = 100_000
 _REFERENCES = {"parent": "its parent", "q0": "the typed query"}
 _STATISTICS = {
     "mean_idf": "The mean rarity (IDF) of {}.",
@@ -74,15 +76,18 @@ def term_set_statistics(pool: Pool, columns: np.ndarray) -> np.ndarray:
 
 @memoized
 def _query_signals(batch: Batch) -> np.ndarray:
-    """_STATISTICS by _TERM_SETS by rows."""
-    own, has = batch.columns, batch.pool.membership(batch.columns)
-    rows = np.arange(len(own))[:, None]
-    sets = [own]
-    for reference in (reference_rows(batch, name) for name in _REFERENCES):
-        theirs, is_kept = own[reference], has[reference[:, None], own]
-        sets += [theirs * ~has[rows, theirs], own * is_kept, own * ~is_kept]
-    statistics = term_set_statistics(batch.pool, np.concatenate(sets))
-    return statistics.reshape(len(_STATISTICS), len(_TERM_SETS), -1)
+    """_STATISTICS by _TERM_SETS by rows. Long queries go a few at a time, to bound the memory."""
+    has, blocks = batch.pool.membership(batch.columns), []
+    references = [reference_rows(batch, name) for name in _REFERENCES]
+    for block in row_blocks(len(has), max(_TERMS_AT_ONCE // batch.columns.shape[1], 1)):
+        own, rows = batch.columns[block], np.arange(len(has))[block, None]
+        sets = [own]
+        for reference in (each[block] for each in references):
+            theirs, is_kept = batch.columns[reference], has[reference[:, None], own]
+            sets += [theirs * ~has[rows, theirs], own * is_kept, own * ~is_kept]
+        statistics = term_set_statistics(batch.pool, np.concatenate(sets))
+        blocks.append(statistics.reshape(len(_STATISTICS), len(_TERM_SETS), -1))
+    return np.concatenate(blocks, axis=2)
 
 
 # Result set signals

@@ -214,3 +214,10 @@ def test_a_bad_model_is_refused(tmp_path, change, message):
     path.write_text(json.dumps(content))
     with pytest.raises(pqr.PqrError, match=f"model.json: .*{message}"):
         pqr.Model.load(path)
+
+
+def test_signals_do_not_depend_on_how_many_rows_go_at_once(synthetic, monkeypatch):
+    _, index, topics, _ = synthetic
+    together = pqr.candidates(index, {"1": topics["1"]})
+    monkeypatch.setattr("pqr.search.signals._TERMS_AT_ONCE", 20)
+    assert pqr.candidates(index, {"1": topics["1"]}) == together

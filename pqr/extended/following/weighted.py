@@ -25,6 +25,7 @@ from pqr.search.need import Need
 DECIMALS = 2  # the search uses the weights as they are printed
 _LEAST_WEIGHT = 10**-DECIMALS
 _TOP_DOCUMENTS = 10  # whose words are tried
+_MOST_PHRASES = 32  # the words of any others stay as words
 _LEAST_SPREAD = 0.1  # of BM25 scores, for when the typed words tell no documents apart
 
 
@@ -49,7 +50,7 @@ def weighted_query(need: Need) -> list[Clause]:
     index, query = need.index, need.request.query
     spellings = typed_spellings(index, query)
     clauses = [Clause(spellings[term], count, term) for term, count in query.counts.items()]
-    clauses += [Clause(phrase, 1.0) for phrase in typed_phrases(index, query)]
+    clauses += [Clause(phrase, 1.0) for phrase in typed_phrases(index, query)[:_MOST_PHRASES]]
     usual_weight = 1.0
     if need.request.has_results:
         clauses, additions = _fitted(need, clauses)
