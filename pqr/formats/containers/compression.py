@@ -5,6 +5,8 @@ import lzma
 import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 from pqr.errors import extra
@@ -16,6 +18,7 @@ _GZIP = b"\x1f\x8b\x08"
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
 ZSTD = b"\x28\xb5\x2f\xfd"
 _SKIPPABLE, _DICTIONARY = re.compile(rb"[\x50-\x5f]\x2a\x4d\x18"), b"\x5d\x2a\x4d\x18"
+_LARGEST_QUICK_MEMBER = 16 * limits.MEGABYTE  # packed or unpacked
 _XZ = b"\xfd7zXZ\x00"
 
 
@@ -46,7 +49,7 @@ def decompressed(
     """The stream with one layer of compression taken off, or None if it has none."""
     head = stream.peek(10)
     if head.startswith(_GZIP):
-        chunks = _members(stream, "gzip", _GZIP, _Gunzip, on_damage)
+        chunks = _members(stream, "gzip", _GZIP, _Gunzip, on_damage, read_quickly=_sound_member)
     elif _BZIP2.match(head):
         chunks = _members(stream, "bzip2", b"BZh", bz2.BZ2Decompressor, on_damage)
     elif head.startswith(_XZ):
@@ -75,6 +78,37 @@ class _Gunzip:
         self.needs_input = len(output) < max_length
         self.eof, self.unused_data = self._zlib.eof, self._zlib.unused_data
         return output
+
+
+def _sound_member(stream: Stream) -> list[bytes] | None:
+    """The next member by the fast extra's ISA-L, or None with the stream left as it was.
+
+    ISA-L and zlib stop at different places in damaged data. So nothing of a member is given until
+    its checksum has held, and zlib is left any member that is damaged, odd or too large to hold.
+    """
+    if not (isal := _isal()) or stream.peek(4) not in (_GZIP + b"\0", _GZIP + b"\x08"):
+        return None
+    decompressor, inputs, outputs = isal.decompressobj(wbits=31), [], []
+    room = _LARGEST_QUICK_MEMBER
+    with suppress(isal.error, BrokenStream):
+        while room > 0 and (data := stream.read(CHUNK_BYTES // 4)):
+            inputs.append(data)
+            outputs.append(decompressor.decompress(data, room))
+            if decompressor.eof:
+                stream.push_back(decompressor.unused_data)
+                return outputs
+            room -= max(len(outputs[-1]), len(data))
+    stream.push_back(b"".join(inputs))
+    return None
+
+
+@cache
+def _isal() -> Any:
+    try:
+        from isal import isal_zlib
+    except ImportError:
+        return None
+    return isal_zlib
 
 
 class Unzstd:
@@ -138,6 +172,7 @@ def _members(
     new_decompressor: Callable[[], Any],
     on_damage: Callable[[str], None],
     pass_padding: Callable[[Stream], object] = id,
+    read_quickly: Callable[[Stream], list[bytes] | None] = lambda _stream: None,
 ) -> Iterator[bytes]:
     """Concatenated members. WARC files have one a record, so a bad one costs only itself."""
     recovering = False
@@ -145,7 +180,9 @@ def _members(
     while stream.peek(1) or stream.read(1):  # the read raises a break that the peek held back
         decompressor, data, last_byte = new_decompressor(), b"", b"\n"
         try:
-            while not decompressor.eof:
+            if (whole := read_quickly(stream)) is not None:
+                yield from whole
+            while whole is None and not decompressor.eof:
                 starved = decompressor.needs_input
                 if starved and not (data := stream.read(CHUNK_BYTES // 4)):
                     raise BrokenStream(f"the {name} data ends early")
