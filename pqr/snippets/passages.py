@@ -16,7 +16,6 @@ from pqr.query.parsed import ParsedQuery
 from pqr.snippets.regions import regions
 
 _REPEAT_WEIGHT = 0.1  # of a term's second occurrence in a passage, beside its first
-_ADDED_WEIGHT = 0.3  # of a word that the method added, beside a typed one
 _NEAR = 3  # words, within which two terms count as side by side
 _LONGEST_GAP, _LONGEST_WORD = 12, 40  # characters; more are left out
 _PHRASE_WEIGHT = 1000.0  # more than all the terms' IDFs
@@ -121,7 +120,9 @@ def passage_start(index: IndexReader, whole: str, query: ParsedQuery, words: int
 def _best_window(index: IndexReader, whole: str, query: ParsedQuery, words: int) -> _Window | None:
     terms = query.distinct_terms
     values = index.inverse_document_frequencies(np.array(terms, np.int64)) + 0.1
-    values *= [_ADDED_WEIGHT if term in query.added_terms else 1 for term in terms]
+    is_added = np.array([term in query.added_terms for term in terms], bool)
+    if is_added.any() and not is_added.all():  # together they weigh half the lightest typed word
+        values[is_added] *= values[~is_added].min() / values[is_added].sum() / 2
     idfs = dict(zip(terms, values.tolist(), strict=True))
     weights = idfs | dict.fromkeys(range(-2 * len(query.phrases), 0), _PHRASE_WEIGHT)
     texts = (
