@@ -5,6 +5,7 @@ there, or known not to exist, before the model is used.
 """
 
 import mmap
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
@@ -15,6 +16,17 @@ from pqr.errors import PqrError, extra, log, require
 GRAPHS = [f"{folder}model{kind}.onnx" for folder in ("onnx/", "") for kind in ("_quantized", "")]
 # How a graph names a file of weights: the key "location", and a value after its length.
 _EXTERNAL_WEIGHTS = re.compile(rb"(?s)\x0a\x08location\x12([\x01-\x7f])")
+
+
+def already_cached(name: str, revision: str) -> Path | None:
+    """The folder of a model that is just a tokenizer and the first of the GRAPHS, if the cache is
+    where it usually is. This spares importing the hub's client, which is slow."""
+    home = os.environ.get("HF_HOME") or Path.home() / ".cache" / "huggingface"
+    cache = Path(os.environ.get("HF_HUB_CACHE") or Path(home) / "hub")
+    folder = cache / f"models--{name.replace('/', '--')}" / "snapshots" / revision
+    return (
+        folder if all((folder / file).is_file() for file in ("tokenizer.json", GRAPHS[0])) else None
+    )
 
 
 def downloaded(name: str, revision: str | None, configs: Sequence[str]) -> Path:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from pqr.errors import PqrError, extra, log, require
-from pqr.neural.download import GRAPHS, downloaded
+from pqr.neural.download import GRAPHS, already_cached, downloaded
 from pqr.parallel import all_cores
 
 DEFAULT = "Xenova/all-MiniLM-L6-v2"
@@ -158,7 +158,7 @@ def folder_of(name: str) -> Path:
     if Path(name).is_dir():
         return Path(name)
     if name == DEFAULT:
-        return downloaded(name, _DEFAULTS_REVISION, configs=())
+        return already_cached(name, _DEFAULTS_REVISION) or downloaded(name, _DEFAULTS_REVISION, ())
     return downloaded(name, None, _CONFIGS)
 
 
