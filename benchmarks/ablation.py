@@ -19,6 +19,7 @@ from pqr.extended.guides.consensus import evidence_matrix, shortlist_for
 from pqr.extended.guides.fitting import Example, fit_consensus, fit_weights
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.options import shuffled
+from pqr.models.settings import GuideSettings
 from pqr.parallel import Workers
 from pqr.retrieval.ranking import top_documents
 
@@ -34,7 +35,7 @@ def observe(models: Mapping[str, pqr.Model], topic: JudgedTopic) -> Observed:
     request = topic.request(models[""].settings)
     if not request.query:
         return None
-    shortlist, evidence = shortlist_for(request, 1000)[0], {}
+    shortlist, evidence = shortlist_for(request, 1000, GuideSettings())[0], {}
     first_evidence = evidence_matrix(shortlist, FIRST_STAGE)
     for left_out in ("", *TEN):
         weights = models[left_out].settings.learned["first_stage"]

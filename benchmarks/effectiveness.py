@@ -5,7 +5,6 @@ import logging
 import random
 from argparse import ArgumentParser
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -88,16 +87,20 @@ def left_out_models(
     that has seen all. They are kept beside the indexes: delete them after changing the evidence."""
     path = next(iter(found.values())).work / f"left-out.{variant}.json"
     shipped = pqr.Model.default(variant)
+    models = dict.fromkeys(("", *found), shipped)
+    if first_pass := shipped.settings.guide.first_pass:
+        models = {
+            name: shipped.with_settings(first_pass=first_pass | {"learned": plain.settings.learned})
+            for name, plain in left_out_models(found).items()
+        }
     if not path.exists():
         topics = training_topics(found, variant)
         names = {stage: list(weights) for stage, weights in shipped.settings.learned.items()}
         write_json(path, fit_without_each(topics, names, shipped.settings))
     learned = read_json(path)
     return {
-        name: replace(
-            shipped, settings=shipped.settings.changed(learned=learned.get(name, learned[""]))
-        )
-        for name in ("", *found)
+        name: model.with_settings(learned=learned.get(name, learned[""]))
+        for name, model in models.items()
     }
 
 

@@ -30,6 +30,9 @@ class GuideSettings:
 
     learned: Learned = field(default_factory=dict)
     encoder: Any = None  # a name, a folder or an object; None is the default encoder
+    # If an encoder is to see only the best of the shortlist: how many "documents", and the
+    # "learned" weights of the consensus, with no encoder, that picks them.
+    first_pass: dict[str, Any] = field(default_factory=dict)
     format1_consensus: bool = False  # which learned nothing; only old models have it
 
     def check(self) -> None:
@@ -43,6 +46,10 @@ class GuideSettings:
             require(is_usable, "evidence needs finite weights")
             for name in weights:
                 EVIDENCE[name]
+        if self.first_pass:
+            count, learned = (self.first_pass.get(key) for key in ("documents", "learned"))
+            require(type(count) is int and count > 0 and learned, "first_pass is incomplete")
+            GuideSettings(self.first_pass["learned"]).check()
 
 
 @dataclass(frozen=True)
@@ -83,7 +90,9 @@ class ModelSettings(Settings):
     def with_keywords(self, keywords: Mapping[str, Any]) -> "ModelSettings":
         names = self.keywords()
         for name in sorted(keywords.keys() - names):
-            listed = ", ".join(name for name in names if name != "format1_consensus")
+            listed = ", ".join(
+                name for name in names if name not in ("first_pass", "format1_consensus")
+            )
             raise PqrError(f"no setting {name!r}; there are {listed}")
         guides = {name: value for name, value in keywords.items() if name in vars(self.guide)}
         own = {name: value for name, value in keywords.items() if name not in guides}

@@ -15,12 +15,23 @@ _USUAL_LEAD = 4  # of the best BM25 score over the mean, in standard deviations
 
 @memoized
 def _cosines(shortlist: Shortlist) -> tuple[np.ndarray, np.ndarray]:
-    """Each document's cosine with the query, and with each other document."""
-    encoder = encoder_for(shortlist.encoder)
-    found = Vectors(shortlist.index, encoder).of(shortlist.documents, best_passages(shortlist))
+    """Each encoded document's cosine with the query, and with each other one."""
+    encoder, rows = encoder_for(shortlist.encoder), shortlist.to_encode
+    documents, passages = shortlist.documents[rows], best_passages(shortlist)[rows]
+    found = Vectors(shortlist.index, encoder).of(documents, passages)
     vectors = unit(np.vstack([encoder.of_query(shortlist.query), found]).astype(np.float32))
     cosines = vectors @ vectors.T
     return cosines[0, 1:].astype(np.float64), cosines[1:, 1:]
+
+
+def _for_all(shortlist: Shortlist, values: np.ndarray) -> np.ndarray:
+    """From the values of the encoded documents. The others did poorly in the first pass, and are
+    taken to be a standard deviation below those."""
+    if len(values) == len(shortlist.documents):
+        return values
+    filled = np.full(len(shortlist.documents), values.mean() - values.std())
+    filled[shortlist.to_encode] = values
+    return filled - filled.mean()
 
 
 def cosine(shortlist: Shortlist) -> np.ndarray:
@@ -28,12 +39,13 @@ def cosine(shortlist: Shortlist) -> np.ndarray:
     the words alone make one document stand out, and where a passage is a small part of one."""
     doubt = _USUAL_LEAD / max(standardised(shortlist.bm25).max(), _USUAL_LEAD / 2)
     trust = doubt * np.sqrt(focus(shortlist, shortlist.bm25))
-    return trust * standardised(_cosines(shortlist)[0])
+    return trust * standardised(_for_all(shortlist, _cosines(shortlist)[0]))
 
 
 def neighbours(shortlist: Shortlist) -> np.ndarray:
     """How well the ten documents nearest to this one in meaning match the query."""
-    return neighbours_scores(shortlist, _cosines(shortlist)[1])
+    values = neighbours_scores(shortlist, _cosines(shortlist)[1], shortlist.to_encode)
+    return _for_all(shortlist, values)
 
 
 NEURAL_EVIDENCE: dict[str, Evidence] = {

@@ -17,6 +17,7 @@ from pqr.compat.spelling import correct_boldly
 from pqr.extended.guides import fitting
 from pqr.extended.guides.consensus import shortlist_for
 from pqr.learn.judged import judged_topics
+from pqr.models.settings import GuideSettings
 from pqr.parallel import Workers
 from pqr.parts import EVIDENCE
 from pqr.query import edit_distance
@@ -96,7 +97,7 @@ class SlowEvidence:
 @pytest.mark.parametrize("query", ["t1w0 t1w1 c1", "c5 the t2w3 c9 c5", "t4w4"])
 def test_the_evidence_equals_plain_loops(synthetic, query):
     index = synthetic[1]
-    shortlist, _, _ = shortlist_for(Request(index, parse(index, query)), 40)
+    shortlist, _, _ = shortlist_for(Request(index, parse(index, query)), 40, GuideSettings())
     slow = SlowEvidence(index, random_collection(1)[0], query, shortlist.docnos)
     for name, expected in slow.all().items():
         assert EVIDENCE[name](shortlist) == pytest.approx(expected, abs=1e-5), name

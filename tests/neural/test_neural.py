@@ -12,6 +12,7 @@ import pytest
 
 import pqr
 from pqr.extended.guides.consensus import shortlist_for
+from pqr.models.settings import GuideSettings
 from pqr.neural import onnx_model
 from pqr.neural.encoder import encoder_for
 from pqr.neural.passages import best_passages, passages_of
@@ -20,7 +21,7 @@ from pqr.query.parser import parse
 from pqr.retrieval.request import Request
 from pqr.web import create_app
 from tests.extended.twins import assert_is_a_merge_of_its_queries
-from tests.helpers import EXAMPLES, Hashing, copy_without, needs, python, read_documents
+from tests.helpers import EXAMPLES, ROOT, Hashing, copy_without, needs, python, read_documents
 from tests.product.test_crashes import FAULTY
 from tests.web.test_web import ask
 
@@ -66,7 +67,7 @@ def test_a_long_document_is_judged_by_its_best_passage(tmp_path):
     index = pqr.build_index(texts, tmp_path, jobs=1)
     for query, first in (("bank finance credit", "money"), ("bank riverside water", "river")):
         assert neural(index).search(query)[0].docno == first
-    shortlist = shortlist_for(Request(index, parse(index, "muddy")), 10)[0]
+    shortlist = shortlist_for(Request(index, parse(index, "muddy")), 10, GuideSettings())[0]
     row = shortlist.docnos.index("river")
     passages = [*passages_of(index, shortlist.documents)][row]
     assert " ".join(passages).replace(". ", ".") == texts["river"].replace(". ", ".")
@@ -220,3 +221,16 @@ pqr.PQR(pqr.open_index(sys.argv[1]), pqr.Model.default("neural"))
 def test_telemetry_is_off_before_onnxruntime_loads_unless_the_user_chose(toy, users, expected):
     others = {name: value for name, value in os.environ.items() if not name.startswith("ORT_")}
     assert python("-c", WATCH_THE_IMPORT, toy, env=others | users).stdout.strip() == expected
+
+
+def test_only_the_best_of_the_plain_consensus_are_encoded_but_a_stored_model_encodes_all(tmp_path):
+    texts = {f"d{n}": f"{'oak ' * (1 + n % 7)}w{n} {'elm ' * (n % 11)}" for n in range(120)}
+
+    def encoded(name, model):
+        index, encoder = pqr.build_index(texts, tmp_path / name, jobs=1), Hashing()
+        assert len(pqr.Consensus(index, model, encoder=encoder).explain("oak", 200)) == 120
+        return index, {docno for docno, text in texts.items() if text.strip() in encoder.texts}
+
+    index, docnos = encoded("new", pqr.Model.default("neural"))
+    assert docnos == {hit.docno for hit in pqr.Consensus(index).search("oak", 70)}
+    assert encoded("old", ROOT / "tests" / "released" / "model-4.neural.json")[1] == texts.keys()

@@ -2,7 +2,6 @@
 parts is worth."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from pqr.extended.guides.evidence import FEEDBACK_DOCUMENTS, expansion_terms
 from pqr.extended.guides.feedback import corrected_first_scores, parts_for_marks
 from pqr.extended.guides.shortlist import Shortlist
 from pqr.extended.guides.word_forms import forms_of, with_forms
-from pqr.models.settings import GuideSettings
+from pqr.models.settings import GuideSettings, Learned
 from pqr.parts import EVIDENCE
 from pqr.query.parsed import TermWeights
 from pqr.retrieval.bm25 import BM25Scorer
@@ -24,7 +23,7 @@ _MOST_MARKED = 300  # of each kind that join them; the shortlist's cost grows as
 
 
 def shortlist_for(
-    request: Request, depth: int, encoder: Any = None
+    request: Request, depth: int, settings: GuideSettings
 ) -> tuple[Shortlist, TermWeights, np.ndarray]:
     """The shortlist; the expanded query; and that query's results beyond the shortlist."""
     index, weights, count = request.index, request.query.weights, min(_SHORTLISTED, depth)
@@ -43,7 +42,11 @@ def shortlist_for(
     marked = [request.allowed(each)[:_MOST_MARKED] for each in (hints.relevant, hints.nonrelevant)]
     documents = np.unique(np.concatenate([first, second[:count], *marked]))
     shortlist = Shortlist(index, request.query, forms, documents)
-    shortlist.encoder = encoder
+    shortlist.encoder = settings.encoder
+    if first_pass := settings.first_pass:
+        scores = _total(_parts(request, shortlist, first_pass["learned"]))
+        best, _ = top_documents(index, documents, scores, first_pass["documents"])
+        shortlist.to_encode = np.sort(shortlist.documents.searchsorted(best))
     return shortlist, expanded, second[~np.isin(second, documents)]
 
 
@@ -57,25 +60,30 @@ def consensus(request: Request, depth: int, settings: GuideSettings) -> Guide:
 
     It ranks the shortlist. Its pool goes on with the expanded query's other results, to `depth`.
     """
-    shortlist, expanded, others = shortlist_for(request, depth, settings.encoder)
-    first, weights = settings.learned["first_stage"], settings.learned["consensus"]
+    shortlist, expanded, others = shortlist_for(request, depth, settings)
+    documents, parts = shortlist.documents, _parts(request, shortlist, settings.learned)
+    ranking, scores = top_documents(request.index, documents, _total(parts), len(documents))
+    pool = np.concatenate([ranking, others])[: max(depth, len(documents))]
+    rows = documents.searchsorted(ranking)
+    evidence = {name: part[rows] for name, part in parts.items()}
+    return Guide(ranking, scores, pool, expanded, evidence)
+
+
+def _parts(request: Request, shortlist: Shortlist, learned: Learned) -> dict[str, np.ndarray]:
+    """By the names of evidence, its part in each document's score."""
+    first, weights = learned["first_stage"], learned["consensus"]
     values = {name: EVIDENCE[name](shortlist) for name in first}
     shortlist.first_scores = np.column_stack([*values.values()]) @ [*first.values()]
     if len(request.hints.marked):
         shortlist.first_scores = corrected_first_scores(shortlist, request.hints)
     values |= {name: EVIDENCE[name](shortlist) for name in weights if name not in values}
 
-    documents = shortlist.documents
     parts = {name: weight * values[name] for name, weight in weights.items()}
     if len(request.hints.marked):
         parts |= parts_for_marks(shortlist, request.hints, _total(parts))
     if request.phrase_matches:
-        parts["quoted"] = request.phrase_bonus(DocumentScores(documents, _total(parts)))
-    ranking, scores = top_documents(request.index, documents, _total(parts), len(documents))
-    pool = np.concatenate([ranking, others])[: max(depth, len(documents))]
-    rows = documents.searchsorted(ranking)
-    evidence = {name: part[rows] for name, part in parts.items()}
-    return Guide(ranking, scores, pool, expanded, evidence)
+        parts["quoted"] = request.phrase_bonus(DocumentScores(shortlist.documents, _total(parts)))
+    return parts
 
 
 def _total(parts: Mapping[str, np.ndarray]) -> np.ndarray:

@@ -112,16 +112,19 @@ def focus(shortlist: Shortlist, scores: np.ndarray) -> float:
     return trust / (1 + shortlist.lengths[best].mean() / _FOCUSED_LENGTH)
 
 
-def neighbours_scores(shortlist: Shortlist, similarities: np.ndarray) -> np.ndarray:
-    """The logarithm of the mean of exp(score) over each document's nearest others. Similarities
-    are centred first, since all of a shortlist is alike in containing the query."""
+def neighbours_scores(
+    shortlist: Shortlist, similarities: np.ndarray, rows: np.ndarray | slice = slice(None)
+) -> np.ndarray:
+    """The logarithm of the mean of exp(score) over each document's nearest others, among these
+    rows. Similarities are centred first, since all of a shortlist is alike in containing the query.
+    """
     means = similarities.mean(axis=0)
     centred = similarities - means - means[:, None] + means.mean()
     norms = np.sqrt(np.maximum(np.diag(centred), 1e-6))
     centred /= norms * norms[:, None]
     np.fill_diagonal(centred, 0)
     nearest, distances = smallest(sort_keys(1 - centred), _NEIGHBOURS)
-    weights, scores = np.maximum(1 - distances, 0), standardised(shortlist.first_scores)
+    weights, scores = np.maximum(1 - distances, 0), standardised(shortlist.first_scores[rows])
     theirs = (weights * np.exp(scores - scores.max())[nearest]).sum(axis=1)
     values = np.log(theirs / (weights.sum(axis=1) + 1e-9) + 1e-3)
     return focus(shortlist, shortlist.first_scores) * (values - values.mean())

@@ -19,7 +19,7 @@ from pqr.errors import require
 from pqr.extended.guides.consensus import Weights, evidence_matrix, shortlist_for
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.newton import minimise
-from pqr.models.settings import STAGES, ModelSettings
+from pqr.models.settings import STAGES, GuideSettings, ModelSettings
 from pqr.parallel import Workers
 
 _PENALTY = 0.1  # that keeps a weight near 0, where there is no prior
@@ -77,7 +77,11 @@ def examples_of(
     request = topic.request(settings)
     if not request.query:
         return [None] * len(first_stages)
-    shortlist, _, _ = shortlist_for(request, settings.pool_depth, settings.encoder)
+    # All of the shortlist is encoded. Fitted after a first pass, the weights trust the encoder
+    # less, and rank worse.
+    shortlist, _, _ = shortlist_for(
+        request, settings.pool_depth, GuideSettings(encoder=settings.encoder)
+    )
     grades = np.maximum(topic.grade(shortlist.documents), 0)
     if not grades.any():
         return [None] * len(first_stages)

@@ -49,6 +49,7 @@ class Shortlist:
         self._rows = np.repeat(np.arange(len(documents)), self._sizes)
         self.first_scores = np.zeros(len(documents))  # the first stage's, once they are known
         self.encoder: Any = None  # that of the settings
+        self.to_encode = np.arange(len(documents))  # the rows that are worth the encoder's time
         self.memo: dict[Any, Any] = {}
 
     @cached_property
