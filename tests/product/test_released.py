@@ -7,6 +7,7 @@ import pytest
 
 import pqr
 from pqr.index import store
+from pqr.models import storage
 from tests.helpers import EXAMPLES, ROOT, Hashing
 
 RELEASED = ROOT / "tests" / "released"
@@ -42,7 +43,7 @@ def test_a_model_of_format_1_gives_the_best_score_it_gave(variant, toy):
     assert best.score == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize("version", range(1, 5))
+@pytest.mark.parametrize("version", range(1, storage.FORMAT_VERSION + 1))
 def test_a_model_of_each_format_gives_the_results_it_gave(version, synthetic, lettered, tmp_path):
     index = synthetic[1] if version == 1 else lettered
     for name, results in json.loads((RELEASED / f"results-{version}.json").read_text()).items():
@@ -69,6 +70,14 @@ def test_a_neural_model_of_format_4_gives_its_results_from_the_vectors_stored_th
             assert method.reformulate(query)[0] == (words, pytest.approx(score, abs=1e-4))
             assert dict(method.search(query, 5)) == pytest.approx(dict(expected["hits"]), 1e-4)
         assert set(encoder.texts) == {*results, "ocean tides"}  # the probe, and no document
+
+
+def test_a_neural_model_of_format_5_keeps_its_first_pass(lettered):
+    method = pqr.PQR(lettered, RELEASED / "model-5.neural.json", encoder=Hashing())
+    for query, expected in json.loads((RELEASED / "results-5.neural.json").read_text()).items():
+        words, score = expected["best"]
+        assert method.reformulate(query)[0] == (words, pytest.approx(score, abs=1e-4))
+        assert dict(method.search(query, 5)) == pytest.approx(dict(expected["hits"]), 1e-4)
 
 
 def test_format_3_keeps_its_titles_literals_accents_and_pieces():
