@@ -102,8 +102,12 @@ def write_json(path: PathLike, value: Any) -> None:
 
 
 def read_json(path: PathLike) -> Any:
+    return parse_json(Path(path).read_bytes(), path)
+
+
+def parse_json(content: bytes, path: PathLike) -> Any:
     try:
-        return json.loads(Path(path).read_bytes())
+        return json.loads(content)
     except (ValueError, RecursionError) as error:
         raise PqrError(f"{path}: not valid JSON ({error}); restore it or make it again") from None
 

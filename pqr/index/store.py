@@ -12,14 +12,14 @@ import re
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import reduce
+from functools import lru_cache, reduce
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pqr.errors import PqrError, require
-from pqr.files import LOCK_NAME, PathLike, read_json, write_json
+from pqr.files import LOCK_NAME, PathLike, parse_json, write_json
 from pqr.index.checksums import crc32_function, joined_checksum
 
 FORMAT_VERSION = 4
@@ -105,13 +105,21 @@ def _damaged(folder: Path, detail: str) -> PqrError:
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:
-    if not (folder / MANIFEST).is_file():
+    try:
+        with open(os.path.join(folder, MANIFEST), "rb", buffering=0) as file:
+            return dict(_checked_manifest(folder, file.read()))
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
         unfinished = (folder / PARTIAL).exists()
         require(
             not unfinished, f"{folder}: indexing did not finish; run `pqr index` again to resume"
         )
-        raise PqrError(f"{folder}: no pqr index here; build one with `pqr index`")
-    manifest = read_json(folder / MANIFEST)
+        raise PqrError(f"{folder}: no pqr index here; build one with `pqr index`") from None
+
+
+@lru_cache(maxsize=128)
+def _checked_manifest(folder: Path, content: bytes) -> dict[str, Any]:
+    """It is remembered, since a merge opens each segment again for every range of terms."""
+    manifest = parse_json(content, folder / MANIFEST)
     version = manifest.get("format_version") if isinstance(manifest, dict) else None
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise PqrError(
