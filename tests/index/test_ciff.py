@@ -4,6 +4,7 @@ import gzip
 import random
 import shutil
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -268,3 +269,15 @@ def test_terms_of_another_stemmer_get_a_warning(cranfield, tmp_path, caplog, mad
         caplog.clear()
         pqr.build_index(tmp_path / "a.ciff", tmp_path / stemmer, stemmer=stemmer, jobs=1)
         assert ("--stemmer" in caplog.text) == (stemmer != made_by), stemmer
+
+
+def test_advice_about_positions_can_be_followed(tmp_path):
+    index = pqr.build_index(write(tmp_path / "a.ciff", *messages()), tmp_path / "index", jobs=1)
+    advice = index.why_it_has_no("positions")
+    assert "index the documents themselves" in advice and "--lean" not in advice
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="no full device here")
+def test_a_full_disk_is_named_as_the_cause():
+    with pytest.raises(OSError, match="No space left"):
+        importing._save(np.zeros((10_000, 2), np.uint32), Path("/dev/full"))
