@@ -41,7 +41,8 @@ def pqr_queries(index: str, topics: str, method: str, hits: str, _setting: str) 
     """From the open index to the written run, as Anserini times itself."""
     opened, queries, retrieving = pqr.open_index(index), pqr.read_topics(topics), []
     model = pqr.Model.default(method) if method in ("paper", "neural") else None
-    retriever = BASELINES[method](opened) if method in BASELINES else pqr.PQR(opened, model)
+    methods = {**BASELINES, "weighted": pqr.Weighted}
+    retriever = methods[method](opened) if method in methods else pqr.PQR(opened, model)
 
     def timed_retrieve(*arguments: object) -> object:
         start, ranking = time.perf_counter(), retrieve(*arguments)

@@ -61,6 +61,7 @@ WORK = [
     ("QL, titles", "titles", 1000, "ql", "ql"),
     ("RM3, titles", "titles", 1000, "rm3", "rm3"),
     ("SDM, titles", "titles", 1000, "sdm", "sdm"),
+    ("the weighted query against RM3, titles", "titles", 1000, "weighted", "rm3"),
     ("PQR against RM3, titles", "titles", 1000, "pqr", "rm3"),
     ("PQR against RM3, twelve words", "fewer", 1000, "pqr", "rm3"),
     ("PQR (paper) against RM3, titles", "titles", 1000, "paper", "rm3"),
@@ -121,34 +122,34 @@ class Benchmark:
             rows += [(f"{what}, {label}", *sizes) for what, *sizes in self.costs(*names)]
         return rows
 
-    def other_input(self) -> list[Row]:
-        forms = self.work / "forms"
-        if not forms.exists():
-            write_forms(self.options.corpus / "docs", forms)
-        source = ("-collection", "ClueWeb09Collection", "-input", forms / "WARC.gz")
+    def web_pages(self) -> None:
+        """The engines take turns, and every turn is shown, since the ratio varies between them."""
+        source = ("-collection", "ClueWeb09Collection", "-input", self.forms() / "WARC.gz")
         flags = (*source, *ANSERINI_STORES["anserini"], "-threads", self.options.jobs)
-        before = self.index_with_pqr(forms / "WARC.gz", "pages")
-        self.built["anserini-pages"] = self.anserini(
-            "index.IndexCollection", "anserini-pages", *flags
-        )
-        after = self.index_with_pqr(forms / "WARC.gz", "pages")
-        self.built["pages"] = max(before, after, key=lambda run: run.megabytes)._replace(
-            seconds=(before.seconds + after.seconds) / 2
-        )
+        rows = []
+        for turn in range(1, REPEATS + 1):
+            ours = self.index_with_pqr(self.forms() / "WARC.gz", "pages")
+            theirs = self.anserini("index.IndexCollection", "anserini-pages", *flags)
+            fast = self.index_with_pqr(self.forms() / "WARC.gz", "pages-fast")
+            rows.append((f"seconds, turn {turn}", theirs.seconds, ours.seconds))
+            rows.append(
+                (f"seconds, turn {turn}, with the fast extra", theirs.seconds, fast.seconds)
+            )
         count = pqr.open_index(self.work / "pages").document_count
-        assert f"Total {count:,} documents indexed" in self.built["anserini-pages"].output
-        plain, packed = (self.index_with_pqr(forms / name, "third") for name in ("SGML", "SGML.Z"))
-        return [
-            *(
-                (f"{what}, {count:,} pages in WARC.gz; Anserini", *sizes)
-                for what, *sizes in self.costs("anserini-pages", "pages")
-            ),
-            (
-                "seconds, a third of the SGML as .Z; pqr on it unpacked",
-                plain.seconds,
-                packed.seconds,
-            ),
-        ]
+        assert f"Total {count:,} documents indexed" in theirs.output
+        self.built |= {"pages": ours, "anserini-pages": theirs}
+        _, *sizes = self.costs("anserini-pages", "pages")
+        show(f"{count:,} pages in WARC.gz", ["Anserini", "pqr", "Anserini / pqr"], rows + sizes)
+
+    def compressed_input(self) -> list[Row]:
+        runs = [self.index_with_pqr(self.forms() / name, "third") for name in ("SGML", "SGML.Z")]
+        return [("seconds, a third of the SGML", *(run.seconds for run in runs))]
+
+    def forms(self) -> Path:
+        """Parts of the corpus in other formats, written once."""
+        if not (folder := self.work / "forms").exists():
+            write_forms(self.options.corpus / "docs", folder)
+        return folder
 
     def costs(self, *names: str) -> list[Row]:
         return [
@@ -204,7 +205,7 @@ class Benchmark:
 
     def growth(self) -> list[Row]:
         """The whole corpus was indexed before."""
-        runs = [self.index_with_pqr(self.work / "forms" / "tenth", "tenth") for _ in range(REPEATS)]
+        runs = [self.index_with_pqr(self.forms() / "tenth", "tenth") for _ in range(REPEATS)]
         self.built["tenth"] = sorted(runs)[REPEATS // 2]
         work = {
             "BM25, twelve words, top 10, ms": ("bm25", "fewer", 10),
@@ -277,7 +278,8 @@ class Benchmark:
 def main() -> None:
     benchmark = Benchmark(arguments())
     show("Indexing", ["peer", "pqr", "peer / pqr"], benchmark.indexing())
-    show("Other input", ["peer", "pqr", "peer / pqr"], benchmark.other_input())
+    benchmark.web_pages()
+    show("Compressed input", ["unpacked", ".Z", "unpacked / .Z"], benchmark.compressed_input())
     show("Queries", ["Anserini, ms", "pqr, ms", "Anserini / pqr"], benchmark.queries())
     show("Starting", ["importing, ms", "pqr, ms", "importing / pqr"], benchmark.starts())
     show("Ten times the documents", ["all", "a tenth", "growth"], benchmark.growth())
