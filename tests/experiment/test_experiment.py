@@ -55,7 +55,8 @@ def test_pytrec_eval_and_scipy_reproduce_the_tables_from_the_runs(finished, inpu
             )
         values[system] = np.array([[scores.get(t, {}).get(m, 0) for m in MEASURES] for t in qrels])
     tables = (output / "tables.md").read_text().replace("**", "")
-    assert results["bonferroni_tests"] == 11  # six runs against QL, and five against RM3
+    tests = 11  # six runs against QL, and five against RM3; the weighted query is in both
+    assert results["bonferroni_tests"] == tests
     for system in PAPER_TABLE:
         ours = values[system]
         cells = [f"{mean:.4f}" for mean in ours.mean(axis=0)]
@@ -64,7 +65,7 @@ def test_pytrec_eval_and_scipy_reproduce_the_tables_from_the_runs(finished, inpu
                 test = stats.ttest_rel(ours, values[baseline])
                 reported = results["systems"][system]["uncorrected_p"][LABELS[baseline]]
                 assert list(reported.values()) == pytest.approx(np.nan_to_num(test.pvalue, nan=1))
-                for column in np.flatnonzero(9 * test.pvalue < 0.05):
+                for column in np.flatnonzero(tests * test.pvalue < 0.05):
                     cells[column] += marks[int(test.statistic[column] < 0)]
         assert f"| {LABELS[system]} | {' | '.join(cells)} |" in tables
         gains = np.round(ours[:, 3] - values["ql"][:, 3], 12)

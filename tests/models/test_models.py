@@ -18,6 +18,8 @@ RELEASED = ROOT / "tests" / "released"
 def test_a_shipped_model_has_its_variants_settings(name):
     model, settings = pqr.Model.default(name), VARIANTS[name].settings
     tuned = {"merged": model.settings.merged, "learned": model.settings.learned}
+    if name == "neural":  # the default's weights pick the documents to encode
+        tuned["first_pass"] = {"documents": 70, "learned": pqr.Model.default().settings.learned}
     assert model.variant == name and model.settings == settings.changed(**tuned)
 
 
