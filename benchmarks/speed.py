@@ -8,6 +8,7 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads, as the command line does
 
+import logging
 import re
 import shutil
 import sys
@@ -276,6 +277,7 @@ class Benchmark:
 
 
 def main() -> None:
+    logging.getLogger("pqr").setLevel(logging.ERROR)  # many titles have a stop word
     benchmark = Benchmark(arguments())
     show("Indexing", ["peer", "pqr", "peer / pqr"], benchmark.indexing())
     benchmark.web_pages()
