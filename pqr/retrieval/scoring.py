@@ -29,6 +29,7 @@ from pqr.retrieval.term_scores import (
 # Where each route is quickest, as measured on half a million documents.
 _MAXSCORE_HITS, _MAXSCORE_TERMS, _MAXSCORE_POSTINGS_A_HIT = 100, 16, 2600
 _DOCUMENTS_A_SORTED_POSTING, _POSTINGS_A_SEEK = 20, 8
+_LENGTHS_AT_ONCE = 1 << 16
 
 
 def retrieve(
@@ -102,4 +103,10 @@ def rank_all(
 
 
 def _all_normalisations(index: IndexReader, formula: Formula) -> np.ndarray:
-    return formula.length_normalisation(index.lengths)
+    """A piece at a time. With tens of millions of documents, getting fresh memory for the formula's
+    intermediate arrays takes far longer than the arithmetic."""
+    normalisations = np.empty(index.document_count, np.float32)
+    for start in range(0, index.document_count, _LENGTHS_AT_ONCE):
+        piece = slice(start, start + _LENGTHS_AT_ONCE)
+        normalisations[piece] = formula.length_normalisation(index.lengths[piece])
+    return normalisations

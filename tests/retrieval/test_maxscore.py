@@ -85,6 +85,13 @@ def test_so_do_the_other_routes(tied, documents_a_posting, monkeypatch):
         assert retrieved(tied, query, formula, hits) == exhaustive(tied, query, formula)[:hits]
 
 
+def test_lengths_are_normalised_alike_in_pieces(tied, monkeypatch):
+    monkeypatch.setattr(scoring, "_DOCUMENTS_A_SORTED_POSTING", 10**9)
+    monkeypatch.setattr(scoring, "_LENGTHS_AT_ONCE", 7)
+    query, formula = parse(tied, "w0 w3").weights, Dirichlet(77)  # a mu that no test has cached
+    assert retrieved(tied, query, formula, 5000) == exhaustive(tied, query, formula)
+
+
 @pytest.mark.parametrize("formula", [BM25Scorer(), Dirichlet()], ids=str)
 def test_skipping_on_real_topics(vaswani, formula, monkeypatch):
     index, topics, _ = vaswani
