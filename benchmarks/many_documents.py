@@ -10,6 +10,7 @@ import time
 from argparse import ArgumentParser
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -20,6 +21,7 @@ FOLDERS = [*(f"en{n:04}" for n in range(12)), *(f"enwp{n:02}" for n in range(4))
 FILES_IN_A_FOLDER, DOCUMENTS_IN_A_FILE, WORDS = 100, 32_500, 8
 SPAM_THRESHOLD = 3  # which leaves about 50 million of the 52
 MEMORY = "256M"
+RUNS = 5  # of the queries
 
 
 def spelled(numbers: np.ndarray) -> np.ndarray:
@@ -79,27 +81,29 @@ def build(corpus: Path, part: str, index: Path) -> tuple[Measured, int, float]:
     return measured, segments, megabytes
 
 
-def milliseconds_a_query(method: pqr.QL | pqr.PQR) -> float:
+def milliseconds_a_query(method: type[pqr.QL | pqr.PQR], folder: Path) -> float:
+    """Each run opens the index anew, and so pays for the tables that the first queries make."""
     words = spelled(zipf(np.random.default_rng(1), (50, 3)))
-    start = time.process_time()
-    run = method.run({n: query.tobytes().decode() for n, query in enumerate(words)})
-    assert all(run.values())
-    return 1000 * (time.process_time() - start) / len(run)
+    topics, seconds = {n: query.tobytes().decode() for n, query in enumerate(words)}, []
+    for _ in range(RUNS):
+        retriever, start = method(pqr.open_index(folder)), time.process_time()
+        assert all(retriever.run(topics).values())
+        seconds.append(time.process_time() - start)
+    return 1000 * median(seconds) / len(topics)
 
 
 def figures(corpus: Path, part: str, folder: Path) -> dict[str, float]:
     measured, segments, most_disk = build(corpus, part, folder)
-    index = pqr.open_index(folder)
     return {
-        "documents": index.document_count,
+        "documents": pqr.open_index(folder).document_count,
         "segments": segments,
         "seconds": measured.seconds,
         "CPU seconds": measured.cpu_seconds,
         "peak MB, without mapped files": measured.private_megabytes,
         "peak MB on disk": most_disk,
         "MB on disk": megabytes_on_disk(folder),
-        "a QL query, ms": milliseconds_a_query(pqr.QL(index)),
-        "a PQR query, ms": milliseconds_a_query(pqr.PQR(index)),
+        "a QL query, ms": milliseconds_a_query(pqr.QL, folder),
+        "a PQR query, ms": milliseconds_a_query(pqr.PQR, folder),
     }
 
 
