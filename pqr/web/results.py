@@ -81,14 +81,13 @@ def result_list(
             href=f"{state.url(doc=result.docno)}#passage",
         )
         items.append(tag("li", link, _check_boxes(state, result.docno) if can_mark else None))
+    pages = _pages(replace(state, by=""), len(ranking.documents))
     if not items:
-        return joined(
-            tag("p", "No results."), _pages(replace(state, by=""), len(ranking.documents))
-        )
+        return joined(tag("p", "No results."), pages)
     listed = tag("ol.results", items, start=state.start + 1)
     if can_mark:
         listed = _marks_form(state, listed, {result.docno for result in results})
-    return joined(listed, _pages(replace(state, by=""), len(ranking.documents)))
+    return joined(listed, pages)
 
 
 def _check_boxes(state: State, docno: str) -> Html:
