@@ -116,17 +116,16 @@ class ServicePQR:
         require(threads >= 1, "threads must be at least 1")
         require(cache is None or hasattr(cache, "get"), "cache must be a mapping, such as {}")
         require(budget >= 1, "the budget must be at least 1 call")
-        self._search, self._budget, self._threads = search, budget, threads
         self._model = checked_model(model).with_encoder(encoder)
         if self._model.settings.scoring == "bm25-early":  # the service is unlikely to score so
             self._model = self._model.with_settings(scoring="bm25")
         prepare(self._model.variant, None, self._model.settings)
-        self._cache = cache
-        self._statistics = Statistics(None if background is None else checked_index(background))
+        statistics = Statistics(None if background is None else checked_index(background))
+        self._service = Service(search, budget, threads, cache, statistics)
         self._results: dict[str, tuple[ServiceResult, dict[str, int]]] = {}
 
     def __repr__(self) -> str:
-        return f"ServicePQR(budget={self._budget}, variant={self._model.variant!r})"
+        return f"ServicePQR(budget={self._service.budget}, variant={self._model.variant!r})"
 
     def search(self, query: str, hits: int = 1000) -> ServiceResult:
         """Merge the service's rankings of the best reformulations, or of those that it answered.
@@ -143,9 +142,9 @@ class ServicePQR:
         check_query(query, "query")
         check_hits(hits)
         if (result := self._remembered(query)) is None:
-            dialogue = _Dialogue(self, query)
+            dialogue = Dialogue(self._service, self._model, query)
             result = dialogue.run()
-            if self._cache is not None and not result.errors:
+            if self._service.cache is not None and not result.errors:
                 if len(self._results) >= _MOST_REMEMBERED:
                     self._results.clear()
                 self._results[query] = result._replace(calls=0), dialogue.digests
@@ -184,10 +183,10 @@ class ServicePQR:
             In Lucene's syntax. If the call fails or finds nothing, it has the typed words alone.
         """
         check_query(query, "query")
-        dialogue = _Dialogue(self, query)
+        dialogue = Dialogue(self._service, self._model, query)
         dialogue.ask([query])
         index, settings = (
-            SeenIndex(dialogue.texts or {"": ""}, self._statistics),
+            SeenIndex(dialogue.texts or {"": ""}, self._service.statistics),
             self._model.settings,
         )
         need = Need(index, settings.request(index, query), settings)
@@ -196,15 +195,26 @@ class ServicePQR:
     def _remembered(self, query: str) -> ServiceResult | None:
         """The last result, while the cache still holds the replies that made it. A new search
         would have other statistics, and so would make calls that are not in the cache."""
-        if self._cache is None or (last := self._results.get(query)) is None:
+        cache = self._service.cache
+        if cache is None or (last := self._results.get(query)) is None:
             return None
         result, digests = last
-        is_current = all(_digest(self._cache.get(words)) == digests[words] for words in digests)
+        is_current = all(reply_digest(cache.get(words)) == digests[words] for words in digests)
         return result if is_current else None
 
 
-def _digest(reply: Reply | None) -> int:
+def reply_digest(reply: Reply | None) -> int:
     return hash(None if reply is None else tuple(map(tuple, reply)))
+
+
+class Service(NamedTuple):
+    """The engine, how it may be called, and what is kept of its replies between queries."""
+
+    search: Callable[[str], Iterable[Any] | None]
+    budget: int
+    threads: int
+    cache: MutableMapping[str, Reply] | None
+    statistics: Statistics
 
 
 class _Answer(NamedTuple):
@@ -213,11 +223,11 @@ class _Answer(NamedTuple):
     error: str | None = None
 
 
-class _Dialogue:
+class Dialogue:
     """The calls made for one query."""
 
-    def __init__(self, owner: ServicePQR, query: str) -> None:
-        self.owner, self.query, self.model = owner, query, owner._model
+    def __init__(self, service: Service, model: Model, query: str) -> None:
+        self.service, self.model, self.query = service, model, query
         self.settings = self.model.settings.changed(mender="none")  # the query is corrected once
         self.rankings: dict[str, list[str]] = {}  # by the words sent
         self.predicted: dict[str, float] = {}
@@ -231,7 +241,7 @@ class _Dialogue:
     @property
     def calls_left(self) -> int:
         return (
-            self.owner._budget - len(self.asked)
+            self.service.budget - len(self.asked)
             if self.failures_in_a_row < _FAILURES_IN_A_ROW
             else 0
         )
@@ -242,7 +252,7 @@ class _Dialogue:
         # A service that wants every word may have nothing; the longest words are the likeliest
         # to be the informative ones.
         for word in sorted(split_words(self.query), key=len, reverse=True):
-            if not self.texts and self.owner._statistics.analyzer.term(word):
+            if not self.texts and self.service.statistics.analyzer.term(word):
                 self.ask([word])
         for rounds_left in range(_ROUNDS, 0, -1):
             if self.calls_left and self.texts:
@@ -251,8 +261,8 @@ class _Dialogue:
 
     def correct_spelling(self) -> None:
         """From the background's words, or else from those of the first reply."""
-        known = self.owner._statistics.background
-        index = known or (SeenIndex(self.texts, self.owner._statistics) if self.texts else None)
+        known = self.service.statistics.background
+        index = known or (SeenIndex(self.texts, self.service.statistics) if self.texts else None)
         if index is None:
             return
         found = self.model.settings.parse(index, self.query).corrections
@@ -273,16 +283,16 @@ class _Dialogue:
         for words in queries:
             if len(new) == count or not self.calls_left:
                 break
-            terms = frozenset(self.owner._statistics.analyzer.terms(words))
+            terms = frozenset(self.service.statistics.analyzer.terms(words))
             if terms not in self.asked:
                 self.asked.add(terms)
                 new.append(words)
         # Only the calls leave this thread: a cache, such as a shelf, may be tied to it.
-        cache = self.owner._cache
+        cache = self.service.cache
         cached = [None if cache is None else cache.get(words) for words in new]
         answers: Iterable[_Answer] = map(self.answer, new, cached)
-        if self.owner._threads > 1 and len(new) > 1:
-            with ThreadPoolExecutor(self.owner._threads) as executor:
+        if self.service.threads > 1 and len(new) > 1:
+            with ThreadPoolExecutor(self.service.threads) as executor:
                 answers = list(executor.map(self.answer, new, cached))
         # Answers are taken in order, so the results do not depend on which came first.
         for words, answer in zip(new, answers, strict=True):
@@ -297,7 +307,7 @@ class _Dialogue:
         self.called.append(words)
         reply: Reply = []
         try:
-            reply.extend(read_reply(self.owner._search(words)))
+            reply.extend(read_reply(self.service.search(words)))
         except Exception as error:  # whatever the service raises, the work so far stands
             return _Answer(reply, True, f"{words!r}: {type(error).__name__}: {error}")
         return _Answer(reply, True)
@@ -310,17 +320,17 @@ class _Dialogue:
             self.failures_in_a_row += 1
         elif answer.was_called:
             self.failures_in_a_row = 0
-            if self.owner._cache is not None:
-                self.owner._cache[words] = reply
-        self.digests[words] = _digest(reply)
+            if self.service.cache is not None:
+                self.service.cache[words] = reply
+        self.digests[words] = reply_digest(reply)
         for docno, text in reply:
             self.texts[docno] = self.texts.get(docno) or text
-            self.owner._statistics.observe(docno, text)
+            self.service.statistics.observe(docno, text)
         if reply:
             self.rankings[words] = list(dict.fromkeys(docno for docno, _ in reply))
 
     def ask_the_best(self, count: int) -> None:
-        index = SeenIndex(self.texts, self.owner._statistics)
+        index = SeenIndex(self.texts, self.service.statistics)
         request = self.request(index)
         if not request.query:
             return
@@ -359,7 +369,7 @@ class _Dialogue:
 
     def select(self, ranks: np.ndarray, scores: np.ndarray) -> tuple[list[int], np.ndarray]:
         """The rows to merge, by the model's selection, and every row's score."""
-        settings, index = self.settings, SeenIndex(self.texts, self.owner._statistics)
+        settings, index = self.settings, SeenIndex(self.texts, self.service.statistics)
         order = np.argsort(-scores, kind="stable")
         if not (request := self.request(index)).query:  # so nothing was reformulated
             return order[: settings.merged].tolist(), scores
