@@ -40,7 +40,7 @@ from pqr.retrieval.index import Index as Index
 from pqr.retrieval.retrievers import Hit as Hit
 from pqr.search.batch import Batch as Batch
 from pqr.search.need import Need as Need
+from pqr.service.dialogue import ServiceResult as ServiceResult
 from pqr.service.fts5 import FTS5 as FTS5
 from pqr.service.reformulator import ServicePQR as ServicePQR
-from pqr.service.reformulator import ServiceResult as ServiceResult
 from pqr.version import __version__ as __version__
