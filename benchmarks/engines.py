@@ -26,10 +26,10 @@ from pqr.formats.documents.collection import documents_in
 from pqr.formats.documents.selection import Selection
 from pqr.formats.judged.runs import format_topic
 from pqr.formats.records import Notes
+from pqr.methods.baselines import BASELINES
+from pqr.methods.retriever import results_by_topic
 from pqr.parallel import Workers
 from pqr.retrieval import request
-from pqr.retrieval.baselines import BASELINES
-from pqr.retrieval.retrievers import results_by_topic
 from pqr.retrieval.scoring import retrieve
 
 Timed = tuple[float, str]

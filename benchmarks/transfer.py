@@ -22,11 +22,11 @@ from benchmarks.effectiveness import (
 )
 from pqr.experiment.tables import Table
 from pqr.extended.following.weighted import ranking_by
+from pqr.methods.retriever import Retriever
 from pqr.query.parser import parse
 from pqr.query.printing import Clause
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
-from pqr.retrieval.retrievers import Retriever
 
 SMALL = "cacm cisi cranfield nfcorpus statutory vaswani wikitables".split()
 DIVISIONS, SHOWN = 2, 50

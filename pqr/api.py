@@ -24,6 +24,9 @@ from pqr.index.reader import checked_index
 from pqr.learn.judged import judged_topics, training_and_validation, without_absent
 from pqr.learn.options import TrainingOptions, train_model
 from pqr.learn.verdict import loss
+from pqr.methods.announcing import summed_up
+from pqr.methods.index import Index
+from pqr.methods.pqr import PQR
 from pqr.models.model import Model
 from pqr.models.settings import UNSAVED_ENCODER, savable
 from pqr.models.variants import PAPER
@@ -32,9 +35,6 @@ from pqr.parts import SIGNALS
 from pqr.prediction import values
 from pqr.prediction.candidates import CandidateTable, as_lists
 from pqr.prediction.quality import quality
-from pqr.reformulation.retriever import PQR
-from pqr.retrieval.announcing import summed_up
-from pqr.retrieval.index import Index
 from pqr.retrieval.likelihood import DEFAULT_MU
 
 

@@ -15,12 +15,12 @@ from pqr.api import build_index
 from pqr.errors import require, some
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader, checked_index
-from pqr.reformulation.retriever import PQR
+from pqr.methods.announcing import summed_up
+from pqr.methods.index import Index
+from pqr.methods.pqr import PQR
 from pqr.retrieval import retrievers
 from pqr.retrieval.among import look_up
-from pqr.retrieval.announcing import summed_up
 from pqr.retrieval.hints import NO_HINTS, Hints
-from pqr.retrieval.index import Index
 
 __all__ = ["Indexer", "Retriever", "Rewriter", "TextLoader"]
 

@@ -15,8 +15,8 @@ from pqr.experiment.trial import GUIDED
 from pqr.index.building.build import build
 from pqr.index.building.options import IndexOptions
 from pqr.learn.options import TrainingOptions
+from pqr.methods.index import Index
 from pqr.models.variants import DEFAULT
-from pqr.retrieval.index import Index
 
 _SHOWN_TOPICS = 5
 

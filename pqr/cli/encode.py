@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 
 from pqr.cli import options
 from pqr.errors import extra
-from pqr.retrieval.index import Index
+from pqr.methods.index import Index
 
 
 def add_arguments(parser: ArgumentParser) -> None:

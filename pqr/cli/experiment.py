@@ -13,7 +13,7 @@ from pqr.cli import options
 from pqr.cli.train import add_training_arguments, judgments, training_options
 from pqr.errors import require
 from pqr.experiment.runner import Design, run_experiment
-from pqr.retrieval.index import Index
+from pqr.methods.index import Index
 
 _PARTS = ("train", "dev", "test")
 

@@ -9,7 +9,7 @@ from argparse import ArgumentParser, Namespace
 from pqr.cli import options
 from pqr.files import check_output
 from pqr.index.export import export_ciff
-from pqr.retrieval.index import Index
+from pqr.methods.index import Index
 
 
 def add_arguments(parser: ArgumentParser) -> None:

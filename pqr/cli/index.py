@@ -24,7 +24,7 @@ from pqr.formats.records import EMPTY
 from pqr.index.building.build import build, remove
 from pqr.index.building.options import DUPLICATES, IndexOptions, parse_size
 from pqr.index.store import PARTIAL
-from pqr.retrieval.index import Index
+from pqr.methods.index import Index
 
 
 def add_arguments(parser: ArgumentParser) -> None:

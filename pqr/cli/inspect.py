@@ -14,7 +14,7 @@ from typing import Any
 from pqr.cli import options
 from pqr.errors import require, some
 from pqr.formats.text import printable
-from pqr.retrieval.index import Index
+from pqr.methods.index import Index
 
 _SHOWN = 20
 

@@ -72,7 +72,7 @@ def _run(arguments: argparse.Namespace) -> None:
     except (IndexError, ValueError, OverflowError):
         # Opening an index does not read it, so damage first shows as nonsense; name the cause.
         if arguments.command != "index" and hasattr(arguments, "index"):
-            from pqr.retrieval.index import Index
+            from pqr.methods.index import Index
 
             Index.open(arguments.index).verify()
         raise

@@ -14,10 +14,10 @@ from pqr.errors import PqrError, require
 
 if TYPE_CHECKING:
     from pqr.experiment.tables import Table
+    from pqr.methods.retriever import Retriever
     from pqr.models.model import Model
     from pqr.parallel import Workers
     from pqr.retrieval.hints import Hints
-    from pqr.retrieval.retrievers import Retriever
 
 _SETTINGS: dict[str, dict[str, Any]] = {
     "additions": {"help": "n, the terms tried as additions to each query (default: 8; paper: 10)"},

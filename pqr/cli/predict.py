@@ -17,14 +17,14 @@ from pqr.experiment.tables import Table
 from pqr.formats.judged.qrels import read_qrels
 from pqr.formats.text import printable
 from pqr.learn.judged import judged_topics
+from pqr.methods.announcing import summed_up
+from pqr.methods.index import Index
+from pqr.methods.pqr import PQR
 from pqr.models.variants import PAPER
 from pqr.parts import SIGNALS
 from pqr.prediction.candidates import CandidateTable, as_tsv, tsv_cell
 from pqr.prediction.quality import CORRELATIONS, Quality, quality
 from pqr.prediction.values import predict, predictor_names
-from pqr.reformulation.retriever import PQR
-from pqr.retrieval.announcing import summed_up
-from pqr.retrieval.index import Index
 from pqr.retrieval.likelihood import DEFAULT_MU
 
 _MEASURE = "nDCG@30"

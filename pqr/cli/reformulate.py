@@ -18,16 +18,16 @@ from pqr.cli import options
 from pqr.errors import require
 from pqr.experiment.page import TREE_LEGEND, draw_tree, page
 from pqr.extended.following.weighted import DECIMALS, ranking_by, weighted_query
-from pqr.extended.retriever import Reason, describe, reasons
 from pqr.files import check_output, write_text
 from pqr.formats.text import printable
+from pqr.methods.announcing import summed_up
+from pqr.methods.consensus import Reason, describe, reasons
+from pqr.methods.display import reformulations, search_tree
+from pqr.methods.explain import explain
+from pqr.methods.index import Index
+from pqr.methods.pqr import PQR
 from pqr.parts import SIGNALS
 from pqr.query.printing import as_lucene
-from pqr.reformulation.display import reformulations, search_tree
-from pqr.reformulation.explain import explain
-from pqr.reformulation.retriever import PQR
-from pqr.retrieval.announcing import summed_up
-from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
 from pqr.search.need import Need
 

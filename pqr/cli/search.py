@@ -20,14 +20,14 @@ from pqr.errors import PqrError, log, require
 from pqr.files import check_output, replacing
 from pqr.formats.text import printable
 from pqr.index.reader import IndexReader
+from pqr.methods.announcing import summed_up
+from pqr.methods.baselines import BASELINES
+from pqr.methods.expanding import ExpandingRetriever
+from pqr.methods.index import Index
+from pqr.methods.retriever import Retriever, results_by_topic
 from pqr.query.parsed import ParsedQuery
-from pqr.retrieval.announcing import summed_up
-from pqr.retrieval.baselines import BASELINES
-from pqr.retrieval.expanding import ExpandingRetriever
 from pqr.retrieval.hints import Hints
-from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
-from pqr.retrieval.retrievers import Retriever, results_by_topic
 from pqr.snippets.passages import Piece, added_words, best_passage, marked
 
 if TYPE_CHECKING:
@@ -84,8 +84,8 @@ def _retriever(index: Index, arguments: Namespace) -> Retriever:
 
 
 def _learned(index: Index, arguments: Namespace, **settings: Any) -> Retriever:
-    from pqr.extended.retriever import NOT_PQR, Consensus, Weighted
-    from pqr.reformulation.retriever import PQR
+    from pqr.methods.consensus import NOT_PQR, Consensus, Weighted
+    from pqr.methods.pqr import PQR
 
     if arguments.method == "pqr":
         return PQR(index, options.model(arguments), **settings)
@@ -97,7 +97,7 @@ def _learned(index: Index, arguments: Namespace, **settings: Any) -> Retriever:
 
 
 def _explainer(retriever: Retriever, request: Request) -> Callable[[str], str]:
-    from pqr.extended.retriever import describe, reasons
+    from pqr.methods.consensus import describe, reasons
 
     fault = "--explain needs --method pqr or consensus, with a model that has learned a consensus"
     if not (model := getattr(retriever, "model", None)):

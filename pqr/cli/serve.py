@@ -13,7 +13,7 @@ from ipaddress import ip_address
 from pqr.cli import options
 from pqr.errors import log, require
 from pqr.formats.judged.qrels import read_qrels
-from pqr.retrieval.index import Index
+from pqr.methods.index import Index
 from pqr.web.app import ANY_ADDRESS, create_app
 from pqr.web.server import Server
 

@@ -12,8 +12,8 @@ from pqr.formats.judged.qrels import Qrels, read_qrels
 from pqr.learn.judged import training_and_validation, without_absent
 from pqr.learn.options import TrainingOptions, train_model
 from pqr.learn.verdict import loss
+from pqr.methods.index import Index
 from pqr.models.variants import PAPER, VARIANTS
-from pqr.retrieval.index import Index
 
 
 def add_training_arguments(parser: ArgumentParser, qrels_help: str) -> None:

@@ -12,9 +12,9 @@ from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.simulator import simulate
 from pqr.learn.training import topic_rng
+from pqr.methods.display import reformulations, search_tree
 from pqr.models.model import Model
 from pqr.models.settings import ModelSettings
-from pqr.reformulation.display import reformulations, search_tree
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import structured_likelihood

@@ -80,7 +80,7 @@ class ModelSettings(Settings):
         return Request(index, self.parse(index, text, label))
 
     def guide_for(self, request: Request) -> Any:
-        return imported("pqr.extended.guides.choice:guide_for")(request, self)
+        return imported("pqr.extended.guides.making:guide_for")(request, self)
 
     def keywords(self) -> dict[str, Any]:
         """Each setting by its keyword, the guide's among the others."""

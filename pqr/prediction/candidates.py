@@ -10,10 +10,10 @@ from pqr.errors import require
 from pqr.evaluation.measures import Measure
 from pqr.evaluation.scoring import Judgments
 from pqr.learn.judged import JudgedTopic, judged_topics
+from pqr.methods.display import words_of
+from pqr.methods.pqr import PQR
 from pqr.parallel import Workers
 from pqr.parts import SIGNALS
-from pqr.reformulation.display import words_of
-from pqr.reformulation.retriever import PQR
 from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
 from pqr.search.signals import signal_matrix

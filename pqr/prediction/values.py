@@ -8,13 +8,13 @@ import numpy as np
 
 from pqr.errors import log, some
 from pqr.index.reader import IndexReader
+from pqr.methods.announcing import summed_up
 from pqr.models.settings import ModelSettings
 from pqr.models.variants import PAPER
 from pqr.parallel import Workers
 from pqr.parts import SIGNALS
 from pqr.prediction.predictors import EXACT_FORMS
 from pqr.query.parser import check_analysis
-from pqr.retrieval.announcing import summed_up
 from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
 from pqr.search.need import Need

@@ -7,10 +7,10 @@ import numpy as np
 
 from pqr.errors import some
 from pqr.index.reader import IndexReader
+from pqr.methods.announcing import announce
 from pqr.query.notices import about_typing
 from pqr.query.parsed import ParsedQuery, TermWeights
 from pqr.retrieval.among import Among
-from pqr.retrieval.announcing import announce
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.hints import NO_HINTS, Hints

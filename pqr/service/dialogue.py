@@ -15,12 +15,12 @@ from pqr.analysis.words import split_words
 from pqr.errors import log, some
 from pqr.extended.following.merge import GUIDED_SELECTIONS, diverse, points, similarity
 from pqr.formats.judged.runs import ranked
+from pqr.methods.display import Reformulation, words_of
+from pqr.methods.index import Index
+from pqr.methods.retriever import Hit
 from pqr.models.model import Model
 from pqr.query.parser import with_words_replaced
-from pqr.reformulation.display import Reformulation, words_of
-from pqr.retrieval.index import Index
 from pqr.retrieval.request import Request
-from pqr.retrieval.retrievers import Hit
 from pqr.search.graph import top_queries
 from pqr.search.merge import choose, fuse, select
 from pqr.search.need import Need

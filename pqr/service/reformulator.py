@@ -10,11 +10,11 @@ from pqr.files import PathLike
 from pqr.formats.judged.plain import as_topics, own_keys
 from pqr.formats.limits import check_query
 from pqr.index.reader import checked_index
+from pqr.methods.index import Index
+from pqr.methods.retriever import check_hits
 from pqr.models.model import Model, checked_model
 from pqr.models.variants import prepare
 from pqr.query.printing import as_lucene
-from pqr.retrieval.index import Index
-from pqr.retrieval.retrievers import check_hits
 from pqr.search.need import Need
 from pqr.service.dialogue import Dialogue, Service, ServiceResult, reply_digest
 from pqr.service.replies import Reply

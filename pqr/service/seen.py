@@ -10,7 +10,7 @@ import numpy as np
 from pqr.analysis.analyzer import LITERAL, Analyzer
 from pqr.analysis.stopwords import smart_stop_list
 from pqr.index.building.segment import in_memory
-from pqr.retrieval.index import Index
+from pqr.methods.index import Index
 
 # Documents that we assume exist unseen. Without them, the words of the first query would be in
 # every known document, and so look worthless.

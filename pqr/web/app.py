@@ -13,11 +13,11 @@ from pqr.files import PathLike
 from pqr.formats.judged.plain import as_qrels, as_topics
 from pqr.index.reader import checked_index
 from pqr.learn.judged import judged_topics
+from pqr.methods.display import reformulations
+from pqr.methods.index import Index
 from pqr.models.model import Model, checked_model
 from pqr.models.variants import prepare
 from pqr.query.printing import as_lucene
-from pqr.reformulation.display import reformulations
-from pqr.retrieval.index import Index
 from pqr.web import pages
 from pqr.web.engine import Engine
 from pqr.web.state import State

@@ -7,20 +7,20 @@ from typing import NamedTuple
 
 from pqr.errors import PqrError, require, some
 from pqr.extended.following.weighted import weighted_query
-from pqr.extended.retriever import NOT_PQR, Consensus, Reason, Weighted, reasons
 from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
+from pqr.methods.baselines import BASELINES
+from pqr.methods.consensus import NOT_PQR, Consensus, Reason, Weighted, reasons
+from pqr.methods.pqr import PQR
+from pqr.methods.retriever import Retriever
 from pqr.models.model import Model
 from pqr.models.variants import DEFAULT, NEURAL, PAPER
 from pqr.query.notices import about_typing
 from pqr.query.parsed import ParsedQuery
 from pqr.query.printing import Clause
 from pqr.query.structured import Feature, Window, terms_in
-from pqr.reformulation.retriever import PQR
-from pqr.retrieval.baselines import BASELINES
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
-from pqr.retrieval.retrievers import Retriever
 from pqr.search.need import Need
 from pqr.snippets.passages import Piece, best_passage
 from pqr.web.graph import Graph, check_enlarged, check_size

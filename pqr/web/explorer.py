@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from pqr.experiment.page import TREE_LEGEND, draw_tree
 from pqr.extended.following.weighted import DECIMALS
+from pqr.methods.display import search_tree, words_of
+from pqr.methods.explain import NO_PARTS
 from pqr.models.variants import label_of
 from pqr.parts import SIGNALS
 from pqr.query.parsed import ParsedQuery
 from pqr.query.printing import as_indri, as_lucene
 from pqr.query.wording import as_edit
-from pqr.reformulation.display import search_tree, words_of
-from pqr.reformulation.explain import NO_PARTS
 from pqr.search.graph import Visit, path_to
 from pqr.search.need import Query
 from pqr.search.settings import Settings

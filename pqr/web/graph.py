@@ -8,8 +8,8 @@ import numpy as np
 from pqr.errors import require
 from pqr.evaluation.names import parse_measure
 from pqr.learn.judged import JudgedTopic
+from pqr.methods.display import words_of
 from pqr.models.model import Model
-from pqr.reformulation.display import words_of
 from pqr.retrieval.ranking import Ranking, softmax
 from pqr.retrieval.request import Request
 from pqr.search.batch import Batch

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pqr.extended.retriever import Reason, describe, evidence_description
 from pqr.learn.judged import JudgedTopic
+from pqr.methods.consensus import Reason, describe, evidence_description
 from pqr.models.model import Model
 from pqr.models.variants import label_of
 from pqr.query.parsed import ParsedQuery

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import pqr
 from pqr.analysis.words import split_words
-from pqr.reformulation.display import words_of
+from pqr.methods.display import words_of
 
 # The pool sorts on keys of 32 bits, so it may put two scores in either order if they are this near.
 TIE = 2e-5

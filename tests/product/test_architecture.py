@@ -121,10 +121,10 @@ PAPER_ALONE = """
 from pathlib import Path
 from pqr.formats.judged.qrels import read_qrels
 from pqr.formats.judged.topics import read_topics
-from pqr.retrieval.index import Index
+from pqr.methods.index import Index
 from pqr.learn import judged, options
 from pqr.parallel import Workers
-from pqr.reformulation.retriever import PQR
+from pqr.methods.pqr import PQR
 import sys
 assert Path(options.__file__).is_relative_to(Path.cwd())
 index, topics, qrels = Index.open(sys.argv[1]), read_topics(sys.argv[2]), read_qrels(sys.argv[3])

@@ -12,7 +12,7 @@ import pytest
 import pqr
 import pqr.pyterrier
 import pqr.web
-from pqr.retrieval.baselines import BASELINES
+from pqr.methods.baselines import BASELINES
 from tests.helpers import EXAMPLES, ROOT
 
 PUBLIC = [getattr(each, name) for each in (pqr, pqr.pyterrier, pqr.web) for name in each.__all__]

@@ -10,8 +10,8 @@ import pytest
 import pqr
 from pqr.analysis.words import split_words
 from pqr.index import reader
+from pqr.methods.baselines import BASELINES
 from pqr.query.parser import parse
-from pqr.retrieval.baselines import BASELINES
 from pqr.snippets.passages import best_passage
 from tests.helpers import ROOT, needs, random_model
 

@@ -7,19 +7,19 @@ from typing import Any
 from pqr.errors import require
 from pqr.formats import limits
 from pqr.index.reader import IndexReader
+from pqr.methods.expanding import ExpandingRetriever
+from pqr.methods.retriever import Retriever
 from pqr.query.indri_syntax import parse_indri
 from pqr.query.parsed import ParsedQuery, TermWeights
 from pqr.query.printing import Clause
 from pqr.query.structured import Structured
 from pqr.retrieval import rm3
 from pqr.retrieval.bm25 import BM25Scorer
-from pqr.retrieval.expanding import ExpandingRetriever
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import structured_likelihood
 from pqr.retrieval.likelihood import DEFAULT_MU, Dirichlet
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
-from pqr.retrieval.retrievers import Retriever
 from pqr.retrieval.sdm import Dependence
 
 

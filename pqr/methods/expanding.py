@@ -3,9 +3,9 @@
 from abc import abstractmethod
 from typing import Any, ClassVar
 
+from pqr.methods.retriever import Retriever
 from pqr.query.printing import Clause, as_indri, as_lucene
 from pqr.retrieval.request import Request
-from pqr.retrieval.retrievers import Retriever
 
 
 class ExpandingRetriever(Retriever):

@@ -7,15 +7,15 @@ from pqr.errors import log, require
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized
+from pqr.methods.display import Reformulation, reformulations
+from pqr.methods.explain import NO_PARTS, Step, explain
+from pqr.methods.retriever import Retriever
 from pqr.models.model import Model, checked_model
 from pqr.models.variants import DEFAULT, VARIANTS, prepare
 from pqr.query.parsed import ParsedQuery
-from pqr.reformulation.display import Reformulation, reformulations
-from pqr.reformulation.explain import NO_PARTS, Step, explain
 from pqr.retrieval.hints import NO_HINTS, Hints
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
-from pqr.retrieval.retrievers import Retriever
 
 # Marked documents, and above all a guide, can lie far from the typed words. So the search then goes
 # deeper, and narrower to pay for that. A guide's top ranks are trusted, and count for more.

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pqr.errors import PqrError, log, require, some
 from pqr.index.reader import IndexReader, checked_index
+from pqr.methods.announcing import summed_up
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import check_analysis, parse, with_suggestions
 from pqr.retrieval.among import Among, look_up, warn_of_unknown
-from pqr.retrieval.announcing import summed_up
 from pqr.retrieval.hints import NO_HINTS, Hints, hints_by_topic, hints_for_query
 from pqr.retrieval.ranking import NO_RESULTS, NO_SCORES, Ranking
 from pqr.retrieval.request import Request

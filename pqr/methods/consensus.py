@@ -10,15 +10,15 @@ from pqr.extended.following import weighted
 from pqr.extended.guide import Guide
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader
+from pqr.methods.expanding import ExpandingRetriever
+from pqr.methods.explain import largest_first
+from pqr.methods.pqr import LearnedRetriever
+from pqr.methods.retriever import check_hits
 from pqr.models.model import Model, checked_model
 from pqr.parts import EVIDENCE
 from pqr.query.printing import Clause
-from pqr.reformulation.explain import largest_first
-from pqr.reformulation.retriever import LearnedRetriever
-from pqr.retrieval.expanding import ExpandingRetriever
 from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
-from pqr.retrieval.retrievers import check_hits
 from pqr.search.need import Need
 
 NOT_PQR = "the consensus is not PQR: it scores documents directly, and merges no keyword queries"

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from pqr.methods.display import words_of
 from pqr.query.wording import as_edit
-from pqr.reformulation.display import words_of
 from pqr.search.graph import path_to, top_queries
 from pqr.search.method import Outcome
 from pqr.search.predictor import Predictor
