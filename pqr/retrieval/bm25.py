@@ -31,18 +31,16 @@ class BM25Scorer:
     def term_scores(
         self, index: IndexReader, terms: np.ndarray, counts: np.ndarray, documents: np.ndarray
     ) -> np.ndarray:
-        tf = counts.astype(np.float32)
         if 200 * len(documents) > index.document_count:  # then it pays to keep every document's
             norms = recent(index, 2, _all_norms, self).take(documents)
         else:
             norms = self.norms(index, documents)
-        divisors = tf + norms
-        tf *= bm25_idfs(index, terms).astype(np.float32)
-        return np.divide(tf, divisors, out=tf)
+        idfs = bm25_idfs(index, terms).astype(np.float32)
+        return saturation(counts.astype(np.float32), norms, idfs)
 
     def upper_bounds(self, index: IndexReader, terms: np.ndarray) -> np.ndarray:
         least_norm = self.k1 * (1 - self.b) + _TINY  # that of an empty document
-        shares = BOUNDED_COUNTS / (BOUNDED_COUNTS + least_norm)
+        shares = saturation(BOUNDED_COUNTS, least_norm)
         return idf(index.corpus_size, index.document_frequencies(terms))[:, None] * shares
 
     def norms(self, index: IndexReader, documents: np.ndarray | slice = slice(None)) -> np.ndarray:
@@ -55,6 +53,13 @@ class BM25Scorer:
 
     def feedback_weights(self, scores: np.ndarray) -> np.ndarray:
         return scores / scores.sum()
+
+
+def saturation(
+    tf: np.ndarray, norms: np.ndarray | float, limit: np.ndarray | int = 1
+) -> np.ndarray:
+    """What a count is worth: half the limit when it equals the norm, and never the whole limit."""
+    return limit * tf / (tf + norms)
 
 
 def _all_norms(index: IndexReader, scorer: BM25Scorer) -> np.ndarray:

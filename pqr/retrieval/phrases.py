@@ -7,7 +7,7 @@ import numpy as np
 from pqr.formats import limits
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
-from pqr.retrieval.bm25 import BM25Scorer, bm25_idfs
+from pqr.retrieval.bm25 import BM25Scorer, bm25_idfs, saturation
 from pqr.retrieval.ranking import NO_SCORES, DocumentScores
 from pqr.retrieval.term_scores import sum_by_merging, sum_for_all
 from pqr.retrieval.windows import phrase_frequencies
@@ -69,7 +69,7 @@ def phrase_scores(index: IndexReader, phrase: str) -> DocumentScores:
     first, last = placed[0][0], placed[-1][0]
     from_the_first = [(position - first, term) for position, term in placed]
     documents, counts = phrase_frequencies(index, from_the_first, last - first + 1)
-    saturated = counts / (counts + BM25Scorer().norms(index, documents))
+    saturated = saturation(counts, BM25Scorer().norms(index, documents))
     scores = bm25_idfs(index, np.array(terms)).sum() * saturated
     return DocumentScores(documents, scores.astype(np.float32))
 

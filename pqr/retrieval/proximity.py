@@ -12,7 +12,7 @@ import numpy as np
 from pqr.index.reader import IndexReader
 from pqr.query.letters import HYPHENS
 from pqr.query.parsed import ParsedQuery
-from pqr.retrieval.bm25 import BM25Scorer, idf
+from pqr.retrieval.bm25 import BM25Scorer, idf, saturation
 from pqr.retrieval.ranking import DocumentScores
 from pqr.retrieval.windows import phrase_frequencies
 
@@ -57,6 +57,6 @@ def _boost(index: IndexReader, pairs: set[_Pair]) -> DocumentScores:
     }
     best = max(postings, key=lambda pair: (pair.is_hyphenated, len(postings[pair][0])))
     documents, tf = postings[best]
-    saturated = tf / (tf + BM25Scorer().norms(index, documents))
+    saturated = saturation(tf, BM25Scorer().norms(index, documents))
     scores = saturated * idf(index.corpus_size, np.array(len(documents)))
     return DocumentScores(documents, scores.astype(np.float32))

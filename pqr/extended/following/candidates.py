@@ -9,7 +9,7 @@ from pqr.index.arrays import among
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized
 from pqr.query.wording import fixed_terms
-from pqr.retrieval.bm25 import BM25Scorer
+from pqr.retrieval.bm25 import BM25Scorer, saturation
 from pqr.search.batch import Batch
 from pqr.search.candidates import Generator, single_edits
 from pqr.search.need import Need, Query
@@ -62,7 +62,7 @@ def addable_words(need: Need, documents: np.ndarray) -> tuple[np.ndarray, np.nda
     entries, columns = among(terms, words)
     rows, tf = np.repeat(np.arange(len(documents)), sizes)[entries], counts[entries]
     saturated = np.zeros((len(documents), len(words)))
-    saturated[rows, columns] = tf / (tf + BM25Scorer().norms(index, documents)[rows])
+    saturated[rows, columns] = saturation(tf, BM25Scorer().norms(index, documents)[rows])
     return words, saturated
 
 

@@ -12,7 +12,7 @@ from pqr.extended.vectors import standardised, unit
 from pqr.index.arrays import among, distinct, largest_by_row
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
-from pqr.retrieval.bm25 import BM25Scorer, idf
+from pqr.retrieval.bm25 import BM25Scorer, idf, saturation
 
 Evidence = Callable[["Shortlist"], np.ndarray]
 _FORM_WEIGHT = 0.5  # of an occurrence of another form of a word
@@ -68,9 +68,8 @@ class Shortlist:
 
     def saturated(self, counts: np.ndarray, formula: BM25Scorer | None = None) -> np.ndarray:
         """BM25's tf / (tf + norm), for counts that are documents by anything."""
-        return counts / (
-            counts + (formula or BM25Scorer()).norms(self.index, self.documents)[:, None]
-        )
+        norms = (formula or BM25Scorer()).norms(self.index, self.documents)
+        return saturation(counts, norms[:, None])
 
     @cached_property
     def _own_and_other_counts(self) -> tuple[np.ndarray, np.ndarray]:
