@@ -26,8 +26,8 @@ from pqr.formats.documents.collection import documents_in
 from pqr.formats.documents.selection import Selection
 from pqr.formats.judged.runs import format_topic
 from pqr.formats.records import Notes
-from pqr.methods.baselines import BASELINES
 from pqr.methods.retriever import results_by_topic
+from pqr.methods.table import METHODS
 from pqr.parallel import Workers
 from pqr.retrieval import request
 from pqr.retrieval.scoring import retrieve
@@ -41,8 +41,7 @@ def pqr_queries(index: str, topics: str, method: str, hits: str, _setting: str) 
     """From the open index to the written run, as Anserini times itself."""
     opened, queries, retrieving = pqr.open_index(index), pqr.read_topics(topics), []
     model = pqr.Model.default(method) if method in ("paper", "neural") else None
-    methods = {**BASELINES, "weighted": pqr.Weighted}
-    retriever = methods[method](opened) if method in methods else pqr.PQR(opened, model)
+    retriever = METHODS[method].retriever(opened) if method in METHODS else pqr.PQR(opened, model)
 
     def timed_retrieve(*arguments: object) -> object:
         start, ranking = time.perf_counter(), retrieve(*arguments)

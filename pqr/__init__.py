@@ -5,9 +5,9 @@ Start with `build_index` and `PQR`. `dir(pqr)` lists the public names, and `help
 
 import os
 import re
-from importlib import import_module
 from typing import Any
 
+from pqr.lazy import imported
 from pqr.version import __version__ as __version__
 
 # The public names are listed once, in the stub that type checkers read. Each is imported when it
@@ -22,7 +22,7 @@ __all__ = sorted(_MODULES)
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'pqr' has no attribute {name!r}")
-    return globals().setdefault(name, getattr(import_module(_MODULES[name]), name))
+    return globals().setdefault(name, imported(f"{_MODULES[name]}:{name}"))
 
 
 def __dir__() -> list[str]:

@@ -25,11 +25,11 @@ from pqr.methods.baselines import RM3 as RM3
 from pqr.methods.baselines import SDM as SDM
 from pqr.methods.baselines import Indri as Indri
 from pqr.methods.consensus import Consensus as Consensus
-from pqr.methods.consensus import Weighted as Weighted
 from pqr.methods.display import Reformulation as Reformulation
 from pqr.methods.index import Index as Index
 from pqr.methods.pqr import PQR as PQR
-from pqr.methods.retriever import Hit as Hit
+from pqr.methods.result import Hit as Hit
+from pqr.methods.weighted import Weighted as Weighted
 from pqr.models.model import Model as Model
 from pqr.plugins import candidate_generator as candidate_generator
 from pqr.plugins import document_pool as document_pool

@@ -1,5 +1,8 @@
 """Every kind of part that a model can name, and where pqr's own parts of that kind are."""
 
+from typing import Any
+
+from pqr.lazy import imported
 from pqr.registry import Registry
 
 SIGNALS = Registry(
@@ -61,3 +64,8 @@ BY_SETTING = {
     "fusion": FUSION_RULES,
     "mender": CORRECTORS,
 }
+
+
+def usual_guide(request: Any, settings: Any) -> Any:
+    """The guide of a `Need` that was given none. The paper's own parts never ask for it."""
+    return imported("pqr.extended.guides.making:make_guide")(request, settings)

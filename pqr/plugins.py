@@ -1,14 +1,18 @@
 """Decorators that add a user's own parts to the search, under names that a model can store."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from pqr.extended.guides.shortlist import Evidence, checked
+from pqr.lazy import imported
 from pqr.parts import CORRECTORS, EVIDENCE, FUSION_RULES, GENERATORS, POOLS, SELECTIONS, SIGNALS
 from pqr.query.spelling import Corrector
 from pqr.search.candidates import Generator
 from pqr.search.merge import FusionRule, Selection
 from pqr.search.need import PoolRule
 from pqr.search.signals import Signal
+
+if TYPE_CHECKING:  # the other parts need nothing of pqr/extended
+    from pqr.extended.guides.shortlist import Evidence
 
 
 def signal(name: str) -> Callable[[Signal], Signal]:
@@ -36,7 +40,7 @@ def signal(name: str) -> Callable[[Signal], Signal]:
     return SIGNALS.register(name)
 
 
-def evidence(name: str) -> Callable[[Evidence], Evidence]:
+def evidence(name: str) -> "Callable[[Evidence], Evidence]":
     """Register a feature for the consensus.
 
     It is given a `Shortlist`, and returns a number for each of its `docnos`, on any scale.
@@ -60,8 +64,8 @@ def evidence(name: str) -> Callable[[Evidence], Evidence]:
     """
     register = EVIDENCE.register(name)
 
-    def add(function: Evidence) -> Evidence:
-        register(checked(name, function))
+    def add(function: "Evidence") -> "Evidence":
+        register(imported("pqr.extended.guides.shortlist:checked")(name, function))
         return function
 
     return add

@@ -15,11 +15,13 @@ from pqr.api import build_index
 from pqr.errors import require, some
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader, checked_index
+from pqr.methods import retriever as methods
 from pqr.methods.announcing import summed_up
 from pqr.methods.index import Index
 from pqr.methods.pqr import PQR
-from pqr.retrieval import retrievers
-from pqr.retrieval.among import look_up
+from pqr.methods.result import Result
+from pqr.methods.runs import filter_for
+from pqr.retrieval.among import look_up, warn_of_unknown
 from pqr.retrieval.hints import NO_HINTS, Hints
 
 __all__ = ["Indexer", "Retriever", "Rewriter", "TextLoader"]
@@ -64,14 +66,14 @@ class _Tunable(pt.Transformer):
     _attribute: str  # the name under which it is kept
 
     def get_parameter(self, name: str) -> Any:
-        parameters = getattr(self, self._attribute)._parameters()
+        parameters = getattr(self, self._attribute).keywords()
         return parameters[name] if name in parameters else super().get_parameter(name)
 
     def set_parameter(self, name: str, value: Any) -> None:
         inner = getattr(self, self._attribute)
-        if name in inner._parameters():
+        if name in inner.keywords():
             value = value.item() if isinstance(value, np.generic) else value
-            setattr(self, self._attribute, inner._with_parameter(name, value))
+            setattr(self, self._attribute, inner.with_keyword(name, value))
         else:
             super().set_parameter(name, value)
 
@@ -83,14 +85,28 @@ def _ranked_rows(results: Any) -> dict[Any, np.ndarray]:
     return {qid: rows[np.argsort(by[rows], kind="stable")] for qid, rows in groups.items()}
 
 
-def _queries_and_guides(method: retrievers.Retriever, results: Any) -> tuple[Any, dict[str, Hints]]:
+def _queries_and_guides(method: methods.Retriever, results: Any) -> tuple[Any, dict[str, Hints]]:
     """A frame with a row for each query of the results, and each query's ranking as its hints."""
     topics = results[pt.model.query_columns(results)].drop_duplicates("qid").reset_index(drop=True)
     if results.empty:
         return topics, {}
     docnos = results["docno"].astype(str).to_numpy()
     guides = {str(qid): docnos[rows].tolist() for qid, rows in _ranked_rows(results).items()}
-    return topics, method._hints_by_topic(guides, None, dict.fromkeys(guides, ""))
+    return topics, method.read_hints_by_topic(dict.fromkeys(guides, ""), guide=guides)
+
+
+def _answer(
+    method: methods.Retriever,
+    qid: Any,
+    query: str,
+    hits: int,
+    hints: dict[str, Hints],
+    docnos: list[str] | None = None,
+) -> Result:
+    among, unknown = filter_for(method.index, query, docnos)
+    warn_of_unknown(unknown)
+    request = method.request(query, str(qid), among, hints.get(str(qid), NO_HINTS))
+    return method.answer(request, hits)
 
 
 class Retriever(_Tunable):
@@ -117,15 +133,15 @@ class Retriever(_Tunable):
     _attribute = "retriever"
 
     def __init__(
-        self, retriever: retrievers.Retriever, num_results: int = 1000, *, follow: bool = False
+        self, retriever: methods.Retriever, num_results: int = 1000, *, follow: bool = False
     ) -> None:
         require(
-            isinstance(retriever, retrievers.Retriever),
+            isinstance(retriever, methods.Retriever),
             "Retriever wraps a method that searches an index, such as pqr.BM25(index) or "
             f"pqr.PQR(index), not a {type(retriever).__name__}",
         )
         if follow:
-            retriever._check_takes("guide")
+            retriever.check_takes("guide")
         self.retriever, self.num_results, self.follow = retriever, num_results, follow
 
     @summed_up()
@@ -138,10 +154,9 @@ class Retriever(_Tunable):
             if not self.follow:
                 return self._rerank(topics)
             topics, hints = _queries_and_guides(self.retriever, topics)
+        methods.check_hits(self.num_results)
         found = [
-            self.retriever._search(
-                query, self.num_results, None, f"topic {qid}", hints.get(str(qid), NO_HINTS)
-            )
+            _answer(self.retriever, qid, query, self.num_results, hints).hits
             for qid, query in zip(topics["qid"], topics["query"], strict=True)
         ]
         rows = [row for row, hits in enumerate(found) for _ in hits]
@@ -167,7 +182,7 @@ class Retriever(_Tunable):
             absent = look_up(self.retriever.index, given)[1]
             require(not absent, f"cannot re-rank documents that the index lacks: {some(absent)}")
             query = results["query"].iloc[rows[0]]
-            hits = self.retriever._search(query, len(rows), given, f"topic {qid}")
+            hits = _answer(self.retriever, qid, query, len(rows), {}, given).hits
             place = {hit.docno: rank for rank, hit in enumerate(hits)}
             rows = rows[np.argsort([place[docno] for docno in given], kind="stable")]
             scores[rows] = [hits[place[docno]].score for docno in docnos[rows]]
@@ -210,7 +225,7 @@ class Rewriter(_Tunable):
             "another method, wrap it in Retriever",
         )
         if follow:
-            reformulator._check_takes("guide")
+            reformulator.check_takes("guide")
         self.reformulator, self.follow = reformulator, follow
 
     @summed_up()
@@ -221,9 +236,7 @@ class Rewriter(_Tunable):
             topics, hints = _queries_and_guides(self.reformulator, topics)
         best = {}
         for qid, query in dict.fromkeys(zip(topics["qid"], topics["query"], strict=True)):
-            found = self.reformulator._reformulate(
-                query, f"topic {qid}", hints.get(str(qid), NO_HINTS)
-            )
+            found = _answer(self.reformulator, qid, query, 1, hints).reformulations
             best[qid, query] = found[0].query.replace('"', "") if found else query
         rewritten = pt.model.push_queries(topics)
         rewritten["query"] = [best[key] for key in zip(topics["qid"], topics["query"], strict=True)]

@@ -32,7 +32,7 @@ class Registry:
         self._kind, self._decorator, self._tables = kind, decorator, tables
         self.shared_names = shared_names
         self.own: dict[str, Part] = {}
-        self._built_in: dict[str, tuple[str, Part]] = {}  # those found so far, with their tables
+        self._built_in: dict[str, Part] = {}  # those found so far
 
     def register(self, name: str) -> Callable[[Function], Function]:
         """A decorator that makes a user's function available to models under `name`."""
@@ -57,11 +57,11 @@ class Registry:
 
     def __getitem__(self, name: str) -> Part:
         require(isinstance(name, str), f"give the name of one {self._kind}, not {name!r:.60}")
-        if self._is_own(name):
+        if self.is_own(name):
             if name in self.own:
                 return self.own[name]
         elif found := self._find_built_in(name):
-            return found[1]
+            return found
         raise PqrError(
             f"the {self._kind} {name!r} is not defined; import the file that registers it with "
             f"@pqr.{self._decorator} (on the command line: --plugin FILE)"
@@ -74,26 +74,28 @@ class Registry:
         paragraph = " ".join(text.partition("\n\n")[0].split())
         return re.split(r"(?<=[.?!]) (?=[A-Z])", paragraph)[0]
 
-    def table_of(self, name: str) -> str:
-        """The place of a built-in part's table; "" for a user's part."""
-        found = None if self._is_own(name) else self._find_built_in(name)
-        return found[0] if found else ""
-
-    def _is_own(self, name: str) -> bool:
+    def is_own(self, name: str) -> bool:
+        """Whether the name means a part of the user's."""
         return isinstance(name, OwnName) or (name in self.own and name not in self.shared_names)
 
-    def _find_built_in(self, name: str) -> tuple[str, Part] | None:
+    def _find_built_in(self, name: str) -> Part | None:
         for place in self._tables:
             if name in self._built_in:
                 break
             with suppress(PqrError):  # its package has been deleted
-                self._built_in |= {key: (place, part) for key, part in imported(place).items()}
+                self._built_in |= imported(place)
         return self._built_in.get(name)
 
 
 def described(sentence: str, part: Function) -> Function:
     """A docstring for a part that a function has made."""
     part.__doc__ = sentence
+    return part
+
+
+def follows_guide(part: Function) -> Function:
+    """A decorator for a part that reads `need.guide`. A model that has such a part takes hints."""
+    vars(part)["follows_guide"] = True
     return part
 
 

@@ -16,11 +16,13 @@ from pqr import textbook
 from pqr.formats.documents.collection import documents_in
 from pqr.formats.documents.selection import Selection
 from pqr.formats.records import Notes
+from pqr.methods.table import METHODS
 from pqr.models.settings import ModelSettings
 from pqr.search.signals import PAPER_SIGNALS
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "data" / "examples"
+BASELINES = {name: each.retriever for name, each in METHODS.items() if not each.has_model}
 
 
 def needs(module):

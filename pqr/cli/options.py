@@ -90,26 +90,27 @@ def add_hints(parser: ArgumentParser) -> None:
     add("--relevant", action="append", metavar="ID", help="the same for a QUERY; may be repeated")
 
 
-def hints(
+def hints_for_query(retriever: "Retriever", arguments: Namespace) -> "Hints":
+    require(
+        not (arguments.guide or arguments.feedback),
+        "--guide and --feedback need --topics, to match the file's; for a QUERY, "
+        "mark documents with --relevant ID",
+    )
+    return retriever.read_hints(feedback=arguments.relevant)
+
+
+def hints_by_topic(
     retriever: "Retriever", arguments: Namespace, topics: dict[str, str]
 ) -> dict[str, "Hints"]:
-    """For each of the topics, which for a QUERY are just one."""
-    if arguments.query:
-        require(
-            not (arguments.guide or arguments.feedback),
-            "--guide and --feedback need --topics, to match the file's; for a QUERY, "
-            "mark documents with --relevant ID",
-        )
-        return dict.fromkeys(topics, retriever._hints(None, arguments.relevant))
     require(not arguments.relevant, "--relevant is for a QUERY; with --topics use --feedback QRELS")
     from pqr.formats.judged.qrels import read_qrels
     from pqr.formats.judged.runs import read_run
 
-    retriever._kind_of_hints(arguments.guide, arguments.feedback)  # before a large file is read
+    retriever.check_takes(*given(arguments, "guide", "feedback"))  # before a large file is read
     guide = read_run(arguments.guide) if arguments.guide else None
     feedback = read_qrels(arguments.feedback) if arguments.feedback else None
     try:
-        return retriever._hints_by_topic(guide, feedback, topics)
+        return retriever.read_hints_by_topic(topics, guide=guide, feedback=feedback)
     except PqrError as error:
         raise PqrError(f"{arguments.guide or arguments.feedback}: {error}") from None
 

@@ -15,24 +15,23 @@ from itertools import islice
 import numpy as np
 
 from pqr.cli import options
-from pqr.errors import require
+from pqr.errors import PqrError, require
 from pqr.experiment.page import TREE_LEGEND, draw_tree, page
-from pqr.extended.following.weighted import DECIMALS, ranking_by, weighted_query
 from pqr.files import check_output, write_text
 from pqr.formats.text import printable
-from pqr.methods.announcing import summed_up
-from pqr.methods.consensus import Reason, describe, reasons
-from pqr.methods.display import reformulations, search_tree
-from pqr.methods.explain import explain
+from pqr.methods.display import search_tree
+from pqr.methods.explain import Reason, describe
 from pqr.methods.index import Index
+from pqr.methods.learned import LearnedResult
 from pqr.methods.pqr import PQR
+from pqr.methods.runs import requests_by_topic
+from pqr.methods.table import METHODS
 from pqr.parts import SIGNALS
-from pqr.query.printing import as_lucene
 from pqr.retrieval.request import Request
-from pqr.search.need import Need
 
 _SHOWN_SIGNALS, _SHOWN_DOCUMENTS = 3, 5
 _TOP = 10  # of a given guide, which the results are compared with
+_HTML_NEEDS = "--html draws one QUERY that has words in the index"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -49,37 +48,34 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _reformulate(method: PQR, explained: bool, request: Request) -> dict:
-    query, model = request.query, method._model_for(request)
-    observer = model.predictor.values if explained else None
-    outcome = model.search_graph(request, observer) if query else None
-    found = reformulations(outcome) if outcome else []
-    answer: dict = {"reformulations": [each._asdict() for each in found]}
-    if model.follows_a_guide:
-        need = outcome.need if outcome else Need(request.index, request, model.settings)
-        if clauses := weighted_query(need):
-            answer["weighted"] = as_lucene(clauses, DECIMALS)
-        if outcome and len(top := request.hints.ranking[:_TOP]):
-            rankings = {
-                "merged": outcome.ranking(_TOP),
-                "weighted": ranking_by(clauses, request, _TOP),
-            }
-            answer["guide"] = {"top": len(top)} | {
-                name: len(np.intersect1d(top, each.documents)) for name, each in rankings.items()
-            }
+    return _as_json(method.answer(request, _TOP), explained)
+
+
+def _as_json(result: LearnedResult, explained: bool) -> dict:
+    query = result.request.query
+    answer: dict = {"reformulations": [each._asdict() for each in result.reformulations]}
+    if result.clauses:
+        answer["weighted"] = result.printed("lucene")
+    if result.outcome and len(result.request.hints.ranking):
+        answer["guide"] = _overlap_with_the_guide(result)
     if query.corrections:
         answer["mended"] = dict(query.corrections)
     if query.suggestions:
         answer["suggestions"] = dict(query.suggestions)
     if explained:
-        steps = explain(outcome, model.predictor) if outcome else []
-        answer["path"] = [step._asdict() for step in steps]
-        why = (
-            reasons(request.index, outcome.need.guide) if outcome and model.settings.learned else {}
-        )
-        answer["documents"] = [
-            reason._asdict() for reason in islice(why.values(), _SHOWN_DOCUMENTS)
-        ]
+        answer["path"] = [step._asdict() for step in result.path]
+        shown = islice(result.reasons.values(), _SHOWN_DOCUMENTS)
+        answer["documents"] = [reason._asdict() for reason in shown]
     return answer
+
+
+def _overlap_with_the_guide(result: LearnedResult) -> dict[str, int]:
+    top = result.request.hints.ranking[:_TOP]
+    weighted = METHODS["weighted"].retriever(result.request.index, result.model)
+    rankings = {"merged": result.ranking, "weighted": weighted.follow(result.need, _TOP).ranking}
+    return {"top": len(top)} | {
+        name: len(np.intersect1d(top, each.documents)) for name, each in rankings.items()
+    }
 
 
 def _print(answer: dict) -> None:
@@ -108,31 +104,38 @@ def run(arguments: Namespace) -> None:
     typed, index = options.typed_query(arguments), Index.open(arguments.index)
     settings = options.settings(arguments)
     method = PQR(index, options.model(arguments), **settings)
-    topics = options.topics(arguments) if typed is None else {"query": typed}
-    hints = options.hints(method, arguments, topics)
-    with summed_up():
-        requests = [
-            method._request(text, f"topic {key}" if typed is None else key, hints=hints[key])
-            for key, text in topics.items()
-        ]
+    if typed is not None:
+        _run_for_a_query(method, typed, arguments)
+        return
+    require(not arguments.html, _HTML_NEEDS)
+    topics = options.topics(arguments)
+    hints = options.hints_by_topic(method, arguments, topics)
+    requests = requests_by_topic(method, topics, hints=hints)
     require(
-        typed is not None or any(request.query for request in requests),
+        any(request.query for request in requests),
         "no topic has a word in the index; check the index and --topic-field",
     )
-    if arguments.html:
-        require(
-            typed is not None and requests[0].query,
-            "--html draws one QUERY that has words in the index",
-        )
-        check_output(arguments.html)
-        tree = draw_tree(search_tree(method._model_for(requests[0]).search_graph(requests[0])))
-        write_text(arguments.html, page(f"Search tree: {typed}", TREE_LEGEND + tree))
     with options.workers(arguments) as workers:
         answers = workers.map_small(partial(_reformulate, method, arguments.explain), requests)
         for (topic, text), answer in zip(topics.items(), answers, strict=True):
             if arguments.json:
                 print(json.dumps({"id": topic, "query": text} | answer))
-                continue
-            if typed is None:
+            else:
                 print(printable(f"{topic}: {text}"))
-            _print(answer)
+                _print(answer)
+
+
+def _run_for_a_query(method: PQR, text: str, arguments: Namespace) -> None:
+    request = method.request(text, hints=options.hints_for_query(method, arguments))
+    result = method.answer(request, _TOP)
+    if arguments.html:
+        if not result.outcome:
+            raise PqrError(_HTML_NEEDS)
+        check_output(arguments.html)
+        tree = draw_tree(search_tree(result.outcome))
+        write_text(arguments.html, page(f"Search tree: {text}", TREE_LEGEND + tree))
+    answer = _as_json(result, arguments.explain)
+    if arguments.json:
+        print(json.dumps({"id": "query", "query": text} | answer))
+    else:
+        _print(answer)

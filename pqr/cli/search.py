@@ -8,36 +8,36 @@ examples:
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 from inspect import signature
-from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+from itertools import accumulate, chain
 
 from pqr.cli import options
 from pqr.errors import PqrError, log, require
 from pqr.files import check_output, replacing
 from pqr.formats.text import printable
 from pqr.index.reader import IndexReader
-from pqr.methods.announcing import summed_up
-from pqr.methods.baselines import BASELINES
 from pqr.methods.expanding import ExpandingRetriever
 from pqr.methods.index import Index
-from pqr.methods.retriever import Retriever, results_by_topic
+from pqr.methods.result import Result
+from pqr.methods.retriever import Retriever
+from pqr.methods.runs import requests_by_topic, results_by_topic
+from pqr.methods.table import METHODS
 from pqr.query.parsed import ParsedQuery
-from pqr.retrieval.hints import Hints
 from pqr.retrieval.request import Request
 from pqr.snippets.passages import Piece, added_words, best_passage, marked
-
-if TYPE_CHECKING:
-    from pqr.parallel import Workers
 
 # What a typed query to a baseline does not need is imported where it is used, for a quick start.
 
 # A baseline's flags are its keywords.
-_BASELINES = {name: (each, [*signature(each).parameters][1:]) for name, each in BASELINES.items()}
-_MODEL_FLAGS = {"model", "variant", "encoder"}
+_BASELINE_FLAGS = {
+    name: [*signature(method.retriever).parameters][1:]
+    for name, method in METHODS.items()
+    if not method.has_model
+}
+_MODEL_FLAGS = ("model", "variant", "encoder")
 _PASSAGE_WORDS = 16
 
 
@@ -48,7 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--output", metavar="RUN", help="where the run goes (default: standard output)")
     add(
         "--method",
-        choices=(*_BASELINES, "consensus", "weighted", "pqr"),
+        choices=list(METHODS),
         default="pqr",
         help="default: pqr; consensus is the re-ranker that it follows, and weighted is one query",
     )
@@ -73,37 +73,30 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _retriever(index: Index, arguments: Namespace) -> Retriever:
-    settings, name = options.settings(arguments), arguments.method
-    flags = {flag for _, flags in _BASELINES.values() for flag in flags}
-    given = settings | options.given(arguments, *_MODEL_FLAGS, *flags)
-    method, used = _BASELINES.get(name) or (None, [*(settings if name == "pqr" else ())])
-    for flag in sorted(given.keys() - used - (set() if method else _MODEL_FLAGS)):
-        log.warning(f"--{flag.replace('_', '-')} has no effect with --method {name}")
-    keywords = {flag: given[flag] for flag in used if flag in given}
-    return method(index, **keywords) if method else _learned(index, arguments, **keywords)
+    settings, method = options.settings(arguments), METHODS[arguments.method]
+    given = settings | options.given(arguments, *_MODEL_FLAGS, *chain(*_BASELINE_FLAGS.values()))
+    flags = _BASELINE_FLAGS.get(method.name, [*settings] if method.name == "pqr" else [])
+    for flag in sorted(given.keys() - flags - set(_MODEL_FLAGS if method.has_model else ())):
+        log.warning(f"--{flag.replace('_', '-')} has no effect with --method {method.name}")
+    keywords = {flag: given[flag] for flag in flags if flag in given}
+    if method.has_model:
+        keywords["model"] = options.model(arguments)
+    retriever = method.retriever(index, **keywords)
+    if method.caveat:
+        log.warning(method.caveat)
+    return retriever
 
 
-def _learned(index: Index, arguments: Namespace, **settings: Any) -> Retriever:
-    from pqr.methods.consensus import NOT_PQR, Consensus, Weighted
-    from pqr.methods.pqr import PQR
-
-    if arguments.method == "pqr":
-        return PQR(index, options.model(arguments), **settings)
-    if arguments.method == "weighted":
-        return Weighted(index, options.model(arguments))
-    method = Consensus(index, options.model(arguments))
-    log.warning(NOT_PQR)
-    return method
-
-
-def _explainer(retriever: Retriever, request: Request) -> Callable[[str], str]:
-    from pqr.methods.consensus import describe, reasons
+def _explainer(result: Result) -> Callable[[str], str]:
+    from pqr.methods.explain import describe
 
     fault = "--explain needs --method pqr or consensus, with a model that has learned a consensus"
-    if not (model := getattr(retriever, "model", None)):
+    if not result.model:
         raise PqrError(fault)
-    require(model.settings.learned, f"{fault}; for other models, see `pqr reformulate --explain`")
-    return partial(describe, reasons(retriever.index, model.settings.guide_for(request)))
+    require(
+        result.model.settings.learned, f"{fault}; for other models, see `pqr reformulate --explain`"
+    )
+    return partial(describe, result.reasons)
 
 
 def _with_title(index: IndexReader, docno: str, query: ParsedQuery) -> list[Piece]:
@@ -130,14 +123,14 @@ def _styled(piece: Piece) -> str:
     return f"\x1b[{4 if piece.is_added else 1}m{text}\x1b[0m" if piece.is_match else text
 
 
-def _show_results(retriever: Retriever, request: Request, hits: int, explained: bool) -> None:
-    docnos, scores = retriever._results(hits, request)
-    why = _explainer(retriever, request) if explained and request.query else None
+def _show_results(result: Result, explained: bool) -> None:
+    docnos, scores = result.docnos_and_scores()
+    why = _explainer(result) if explained and result.request.query else None
     width = max(map(len, docnos), default=0)
     is_marked = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
-    query = request.query.expanded(request.searched_terms)
+    index, query = result.request.index, result.searched
     for rank, (docno, score) in enumerate(zip(docnos, scores, strict=True), 1):
-        passage = _with_title(retriever.index, docno, query)
+        passage = _with_title(index, docno, query)
         shown = "".join(_styled(piece) if is_marked else printable(piece.text) for piece in passage)
         if added := added_words(passage):
             shown += printable(f"  [added: {', '.join(added)}]")
@@ -146,23 +139,10 @@ def _show_results(retriever: Retriever, request: Request, hits: int, explained: 
             print(f"{'':5}{why(docno)}")
 
 
-def _expansions(
-    retriever: Retriever,
-    topics: dict[str, str],
-    hints: dict[str, Hints],
-    syntax: str,
-    workers: "Workers",
-) -> Iterator[str]:
-    if not isinstance(retriever, ExpandingRetriever):
-        raise PqrError("--expansion needs --method weighted, rm3 or bm25-rm3")
-    with summed_up():
-        requests = [
-            retriever._request(text, f"topic {topic}" if topic else "query", hints=hints[topic])
-            for topic, text in topics.items()
-        ]
-    queries = workers.map_small(partial(retriever._printed, syntax), requests)
-    for topic, query in zip(topics, queries, strict=True):
-        yield f"{topic}\t{query}\n" if topic else f"{query}\n"
+def _expansion(retriever: Retriever, syntax: str, request: Request) -> str:
+    """A line, which starts with the topic's id if there is one."""
+    query = retriever.answer(request).printed(syntax)
+    return f"{query}\n" if request.topic is None else f"{request.topic}\t{query}\n"
 
 
 def _tag(retriever: Retriever, arguments: Namespace) -> str:
@@ -184,16 +164,20 @@ def run(arguments: Namespace) -> None:
     require(query is not None or not arguments.explain, "--explain needs a QUERY")
     require(query is None or not arguments.rerank, "--rerank needs --topics, to match the run's")
     require(arguments.expansion or not arguments.syntax, "--syntax needs --expansion")
-    topics = options.topics(arguments) if query is None else {"": query}
-    hints = options.hints(retriever, arguments, topics)
-    if query is not None and not arguments.expansion:
-        _show_results(
-            retriever,
-            retriever._request(query, hints=hints[""]),
-            arguments.hits or 10,
-            arguments.explain,
-        )
+    require(
+        not arguments.expansion or isinstance(retriever, ExpandingRetriever),
+        "--expansion needs --method weighted, rm3 or bm25-rm3",
+    )
+    expansion = partial(_expansion, retriever, arguments.syntax or "indri")
+    if query is not None:
+        request = retriever.request(query, hints=options.hints_for_query(retriever, arguments))
+        if arguments.expansion:
+            sys.stdout.buffer.write(expansion(request).encode())
+        else:
+            _show_results(retriever.answer(request, arguments.hits or 10), arguments.explain)
         return
+    topics = options.topics(arguments)
+    hints = options.hints_by_topic(retriever, arguments, topics)
     from pqr.formats.judged.runs import format_topic, read_run
 
     given = read_run(arguments.rerank) if arguments.rerank else None
@@ -205,7 +189,7 @@ def run(arguments: Namespace) -> None:
         shown = bool(arguments.output) or not sys.stdout.isatty()
         hits = arguments.hits or max(map(len, (given or {}).values()), default=1000)
         if arguments.expansion:
-            lines = _expansions(retriever, topics, hints, arguments.syntax or "indri", workers)
+            lines = workers.map_small(expansion, requests_by_topic(retriever, topics, given, hints))
         else:
             results = results_by_topic(
                 retriever, topics, hits, workers, shown, arguments.remove_query, given, hints

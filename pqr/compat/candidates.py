@@ -8,6 +8,7 @@ from pqr.extended.following.candidates import neighbours, shared_words, weakest
 from pqr.extended.guide import pseudo_gain
 from pqr.index.arrays import among
 from pqr.memo import memoized
+from pqr.registry import follows_guide
 from pqr.search.batch import Batch
 from pqr.search.candidates import Generator, single_edits
 from pqr.search.need import Need, Query
@@ -18,6 +19,7 @@ _SUPPORTERS = 10
 _DIGEST_LENGTHS = (2, 3, 4, 6, 8, 12)
 
 
+@follows_guide
 def readable(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
     """The candidate generator of models of formats 2 and 3. Additions are words of the documents
     that the query underrates."""
@@ -53,6 +55,7 @@ def _underrated(batch: Batch, rows: Sequence[int]) -> np.ndarray:
     return shortfalls * (shortfalls >= np.sort(shortfalls, axis=1)[:, -10:][:, :1])
 
 
+@follows_guide
 def unrestricted(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
     """The candidate generator of models of format 1. Any term can be added, and q0 also leads to
     digests: the top few terms of its expansion."""

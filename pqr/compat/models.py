@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pqr.models.storage import OWN
+from pqr.parts import BY_SETTING, SIGNALS
 
 # What a setting means where an old model leaves it out, if that is not today's default.
 _OLD_DEFAULTS = {"top_documents": 10, "candidates": "relevance_model", "as_typed": False}
@@ -29,6 +30,9 @@ def upgrade(content: Mapping[str, Any]) -> dict[str, Any]:
         settings["mender"] = "format4.careful"
     is_guided = any(settings.get(step) in names for step, names in _GUIDED_STEPS.items())
     is_guided |= any(signal["name"].startswith("consensus.") for signal in signals)
+    # A user's part may have asked for the guide too.
+    is_guided |= any(SIGNALS.is_own(signal["name"]) for signal in signals)
+    is_guided |= any(BY_SETTING[step].is_own(settings.get(step, "")) for step in _GUIDED_STEPS)
     # Up to format 4, a model without weights followed the consensus of format 1.
     settings["format1_consensus"] = is_guided and not settings.get("learned")
     return {**content, "settings": settings, "signals": signals}

@@ -15,23 +15,21 @@ from pqr.evaluation.significance import PAPER_MEASURES, Comparison
 from pqr.experiment.tables import Table, significance_table, wins_table
 from pqr.experiment.trial import GUIDED, SINGLE, WEIGHTED
 from pqr.formats.judged.runs import Run
+from pqr.methods.table import METHODS
 from pqr.models.model import Model
 from pqr.models.variants import DEFAULT, PAPER, label_of, run_tag
 
 # Run files by name, and their rows in the tables.
 LABELS = {
-    "ql": "QL",
-    "rm3": "RM3",
+    **{name: METHODS[name].label for name in ("ql", "rm3")},
     "random": "random",
     "pqr": PAPER.label,
     GUIDED: DEFAULT.label,
     SINGLE: f"{DEFAULT.label}, best query",
-    WEIGHTED: "weighted query",
+    WEIGHTED: METHODS["weighted"].label,
     "oracle": "oracle",
     "random-path": "random path",
-    "bm25": "BM25",
-    "bm25-rm3": "BM25+RM3",
-    "sdm": "SDM",
+    **{name: METHODS[name].label for name in ("bm25", "bm25-rm3", "sdm")},
 }
 PAPER_TABLE = ("ql", "rm3", "random", "pqr", GUIDED, SINGLE, WEIGHTED, "oracle")
 _OTHER_BASELINES_TABLE = ("bm25", "bm25-rm3", "sdm", "pqr", GUIDED, SINGLE, WEIGHTED)

@@ -2,27 +2,28 @@
 
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import asdict, astuple
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pqr.evaluation.measures import Measure
-from pqr.extended.following.weighted import ranking_by, weighted_query
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.learn.simulator import simulate
 from pqr.learn.training import topic_rng
 from pqr.methods.display import reformulations, search_tree
+from pqr.methods.result import Result
+from pqr.methods.retriever import Retriever
+from pqr.methods.table import METHODS
 from pqr.models.model import Model
 from pqr.models.settings import ModelSettings
 from pqr.retrieval.bm25 import BM25Scorer
-from pqr.retrieval.formula import Formula
-from pqr.retrieval.indri import structured_likelihood
 from pqr.retrieval.likelihood import Dirichlet
 from pqr.retrieval.ranking import Ranking
-from pqr.retrieval.rm3 import Feedback, expand
+from pqr.retrieval.request import Request
+from pqr.retrieval.rm3 import Feedback
 from pqr.retrieval.scoring import retrieve
-from pqr.retrieval.sdm import Dependence
 from pqr.search.batch import Batch
 from pqr.search.graph import Policy, Visited, random_policy
 from pqr.search.method import Outcome, search_graph
@@ -44,6 +45,15 @@ class Baselines(NamedTuple):
     def of(cls, tuned: Mapping[str, Any]) -> "Baselines":
         feedbacks = Feedback(**tuned["rm3"]), Feedback(**tuned["bm25-rm3"])
         return cls(Dirichlet(tuned["mu"]), feedbacks[0], BM25Scorer(**tuned["bm25"]), feedbacks[1])
+
+    def keywords(self) -> dict[str, dict[str, Any]]:
+        """By the method's name, those that make it as it was tuned."""
+        ql, bm25 = asdict(self.ql), asdict(self.bm25)
+        rm3, bm25_rm3 = (
+            dict(zip(("fb_docs", "fb_terms", "original_weight"), astuple(each), strict=True))
+            for each in (self.rm3, self.bm25_rm3)
+        )
+        return {"ql": ql, "rm3": ql | rm3, "bm25": bm25, "bm25-rm3": bm25 | bm25_rm3, "sdm": ql}
 
 
 class Systems(NamedTuple):
@@ -86,16 +96,10 @@ class _Trial:
                 self.record["trees"][name] = search_tree(outcome)
 
     def run_baselines(self) -> None:
-        baselines = self.systems.baselines
-        self.time("ql", lambda: self.baseline(baselines.ql))
-        self.time("rm3", lambda: self.baseline(baselines.ql, baselines.rm3))
-        self.time("bm25", lambda: self.baseline(baselines.bm25))
-        self.time("bm25-rm3", lambda: self.baseline(baselines.bm25, baselines.bm25_rm3))
-        if self.index.has_positions:
-            query = Dependence().query(self.topic.query)
-            self.time(
-                "sdm", lambda: structured_likelihood(self.index, query, baselines.ql.mu, HITS)
-            )
+        request = Request(self.index, self.topic.query)
+        for name, keywords in self.systems.baselines.keywords().items():
+            if name != "sdm" or self.index.has_positions:
+                self.answer(name, METHODS[name].retriever(self.index, **keywords), request)
 
     def run_the_papers(self, model: Model) -> None:
         settings, oracle = model.settings, self.topic.oracle(self.systems.measure)
@@ -113,28 +117,33 @@ class _Trial:
 
     def run_guided(self, model: Model) -> None:
         request = self.topic.request(model.settings)
-        if request.query:
-            self.time(GUIDED, lambda: self.searched(GUIDED, model.settings, model.predictor))
+        if request.is_empty:
+            return
+        result = self.answer(GUIDED, METHODS["pqr"].retriever(self.index, model), request)
+        if outcome := result.outcome:
+            self.outcomes[GUIDED] = outcome
             self.time(SINGLE, lambda: self.best_query_alone(GUIDED))
-            self.record["seconds"][SINGLE] += self.record["seconds"][GUIDED]
-            self.time(WEIGHTED, lambda: self.weighted(self.topic.need(model.settings)))
-        elif not request.is_empty:  # a quoted phrase of stop words
-            for name in (GUIDED, SINGLE, WEIGHTED):
-                self.time(name, lambda: model.ranking(request, HITS))
+        else:  # a quoted phrase of stop words
+            self.time(SINGLE, lambda: result.ranking)
+        self.record["seconds"][SINGLE] += self.record["seconds"][GUIDED]
+        self.answer(WEIGHTED, METHODS["weighted"].retriever(self.index, model), request)
+
+    def answer(self, name: str, retriever: Retriever, request: Request) -> Result:
+        start = time.perf_counter()
+        result = retriever.answer(request, HITS)
+        self.keep(name, result.ranking, start)
+        return result
 
     def time(self, name: str, system: Callable[[], Ranking]) -> None:
         start = time.perf_counter()
-        ranking = system()
+        self.keep(name, system(), start)
+
+    def keep(self, name: str, ranking: Ranking, start: float) -> None:
         self.record["seconds"][name] = time.perf_counter() - start
         self.record["runs"][name] = [
             self.index.docnos.take(ranking.documents),
             ranking.scores.tolist(),
         ]
-
-    def baseline(self, formula: Formula, feedback: Feedback | None = None) -> Ranking:
-        query = self.topic.query.weights
-        query = expand(self.index, query, formula, feedback) if feedback else query
-        return retrieve(self.index, query, formula, HITS)
 
     def simulated(self, name: str, settings: ModelSettings, policy: Policy) -> Ranking:
         """Section 3's: one path, to one query."""
@@ -152,9 +161,6 @@ class _Trial:
     def best_query_alone(self, name: str) -> Ranking:
         need, _, chosen, _ = self.outcomes[name]
         return retrieve(self.index, need.weights(chosen[0].query), need.formula, HITS)
-
-    def weighted(self, need: Need) -> Ranking:
-        return ranking_by(weighted_query(need), need.request, HITS)
 
 
 def _centred(need: Need, visited: Visited, oracle: Policy) -> list[int]:

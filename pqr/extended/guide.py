@@ -4,11 +4,37 @@ The search follows the guide as the oracle follows real judgments. The guide nev
 ranking, since no keyword engine could be asked for it.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
 from pqr.query.parsed import TermWeights
+
+
+class Kind(NamedTuple):
+    """How far the queries that follow a kind of guide may go from the typed one."""
+
+    search: Mapping[str, int | str]  # PQR's settings, where the user has not chosen them
+    most_added: float  # words, in one of PQR's queries
+    support: int  # an added word is in so many of the guide's top 30
+    tried: int  # additions to the weighted query
+    kept: int
+    ridge: float  # how strongly that query's weights are pulled to those that were typed
+
+
+# The consensus is a guess, and what the user says deserves more trust. Marked documents, and above
+# all a given ranking, can lie far from the typed words. So the search then goes deeper, and
+# narrower to pay for that. A given ranking's top ranks are trusted, and count for more.
+_DEEPER: dict[str, int | str] = {"depth": 6, "breadth": 2, "selection": "diverse_all"}
+_DEEPEST: dict[str, int | str] = _DEEPER | {"depth": 7, "additions": 16, "fusion": "rrf"}
+KINDS = {
+    "consensus": Kind({}, most_added=4, support=3, tried=60, kept=15, ridge=0.2),
+    "marked": Kind(_DEEPER, most_added=inf, support=3, tried=60, kept=25, ridge=0.05),
+    "given": Kind(_DEEPEST, most_added=inf, support=2, tried=100, kept=40, ridge=0.02),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +45,7 @@ class Guide:
     term_weights: TermWeights  # how much each term matters to the need
     # By the names of evidence, its part in each of the scores. Only a consensus has any.
     evidence: dict[str, np.ndarray] = field(default_factory=dict)
+    kind: Kind = KINDS["consensus"]
 
     def ranks(self, documents: np.ndarray) -> np.ndarray:
         """Each document's rank, from 1; infinite if it has none."""

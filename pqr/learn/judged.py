@@ -37,7 +37,7 @@ class JudgedTopic:
         return tuple(sorted(self.query.distinct_terms))
 
     def request(self, settings: ModelSettings) -> Request:
-        return settings.request(self.index, self.text, f"topic {self.id}")
+        return settings.request(self.index, self.text, self.id)
 
     def need(self, settings: ModelSettings) -> Need:
         return Need(self.index, self.request(settings), settings)

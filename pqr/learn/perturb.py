@@ -53,6 +53,6 @@ def perturb(
             if len(top & original_top) / len(top | original_top) < MOST_OVERLAP:
                 # It is typed and read again, since evidence and encoders read a query's text.
                 text = as_text(index, query, typed_words(index, original.query))
-                request = settings.changed(mender="none").request(index, text)
+                request = settings.changed(mender="none").request(index, text, topic.id)
                 return request if request.query else original
     return original

@@ -2,12 +2,14 @@
 
 from abc import abstractmethod
 from dataclasses import astuple
+from functools import partial
 from typing import Any
 
 from pqr.errors import require
 from pqr.formats import limits
 from pqr.index.reader import IndexReader
 from pqr.methods.expanding import ExpandingRetriever
+from pqr.methods.result import Result
 from pqr.methods.retriever import Retriever
 from pqr.query.indri_syntax import parse_indri
 from pqr.query.parsed import ParsedQuery, TermWeights
@@ -18,7 +20,6 @@ from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import structured_likelihood
 from pqr.retrieval.likelihood import DEFAULT_MU, Dirichlet
-from pqr.retrieval.ranking import Ranking
 from pqr.retrieval.request import Request
 from pqr.retrieval.sdm import Dependence
 
@@ -28,8 +29,9 @@ class _ByFormula(Retriever):
     @abstractmethod
     def _formula(self) -> Formula: ...
 
-    def _rank(self, request: Request, hits: int) -> Ranking:
-        return request.retrieve(request.query.weights, self._formula, hits)
+    def answer(self, request: Request, hits: int = 1000) -> Result:
+        rank = partial(request.retrieve, request.query.weights, self._formula)
+        return Result(request, hits, rank if request.query else None)
 
 
 class QL(_ByFormula):
@@ -54,6 +56,8 @@ class QL(_ByFormula):
     >>> pqr.QL(index, mu=500).search("tides")[0].docno
     'd1'
     """
+
+    name = "ql"
 
     def __init__(self, index: IndexReader, *, mu: float = DEFAULT_MU) -> None:
         super().__init__(index)
@@ -88,6 +92,8 @@ class BM25(_ByFormula):
     BM25(k1=1.2, b=0.4)
     """
 
+    name = "bm25"
+
     def __init__(self, index: IndexReader, *, k1: float = 0.9, b: float = 0.4) -> None:
         formula = BM25Scorer(k1, b)
         super().__init__(index)
@@ -98,30 +104,33 @@ class BM25(_ByFormula):
         return BM25Scorer(self.k1, self.b)
 
 
+class _Expansion(Result):
+    """The result of an RM3, whose words are spelled only if the query is to be printed."""
+
+    def __init__(self, request: Request, hits: int, weights: TermWeights, formula: Formula) -> None:
+        rank = partial(request.retrieve, weights, formula)
+        super().__init__(request, hits, rank if weights else None, weights)
+        self._weights = weights
+
+    @property
+    def clauses(self) -> list[Clause]:
+        heaviest_first = sorted(self._weights.items(), key=lambda item: -item[1])
+        spelling = self.request.index.spelling
+        return [Clause(spelling(term), weight, term) for term, weight in heaviest_first]
+
+
 class _WithFeedback(_ByFormula, ExpandingRetriever):
     _feedback: rm3.Feedback
-    _decimals = 9
 
-    def _clauses(self, request: Request) -> list[Clause]:
-        heaviest_first = sorted(self._expand(request).items(), key=lambda item: -item[1])
-        return [Clause(self.index.spelling(term), weight, term) for term, weight in heaviest_first]
+    def answer(self, request: Request, hits: int = 1000) -> Result:
+        query, formula = request.query.weights, self._formula
+        weights = rm3.expand(self.index, query, formula, self._feedback, request.hints)
+        return _Expansion(request, hits, weights, formula)
 
-    def _parameters(self) -> dict[str, Any]:
-        parameters = super()._parameters()
-        documents, terms, weight = astuple(parameters.pop("_feedback"))
-        return parameters | {"fb_docs": documents, "fb_terms": terms, "original_weight": weight}
-
-    def _check_takes(self, kind: str) -> None:
-        if kind != "feedback":
-            super()._check_takes(kind)
-
-    def _expand(self, request: Request) -> TermWeights:
-        query = request.query.weights
-        return rm3.expand(self.index, query, self._formula, self._feedback, request.hints)
-
-    def _rank(self, request: Request, hits: int) -> Ranking:
-        request.searched_terms = weights = self._expand(request)
-        return request.retrieve(weights, self._formula, hits)
+    def keywords(self) -> dict[str, Any]:
+        keywords = super().keywords()
+        documents, terms, weight = astuple(keywords.pop("_feedback"))
+        return keywords | {"fb_docs": documents, "fb_terms": terms, "original_weight": weight}
 
 
 class RM3(_WithFeedback, QL):
@@ -149,6 +158,8 @@ class RM3(_WithFeedback, QL):
     >>> pqr.RM3(index).expansion("tides")
     {'tides': 0.75, 'ocean': 0.25}
     """
+
+    name = "rm3"
 
     def __init__(
         self,
@@ -191,6 +202,8 @@ class BM25RM3(_WithFeedback, BM25):
     '#weight( 0.750000000 tides 0.250000000 ocean )'
     """
 
+    name = "bm25-rm3"
+
     def __init__(
         self,
         index: IndexReader,
@@ -228,6 +241,8 @@ class Indri(Retriever):
     'd1'
     """
 
+    name = "indri"
+
     def __init__(self, index: IndexReader, *, mu: float = DEFAULT_MU) -> None:
         super().__init__(index)
         self.mu = Dirichlet(mu).mu
@@ -238,9 +253,10 @@ class Indri(Retriever):
     def _structured(self, query: ParsedQuery) -> Structured:
         return dict(query.features)
 
-    def _rank(self, request: Request, hits: int) -> Ranking:
+    def answer(self, request: Request, hits: int = 1000) -> Result:
         query = self._structured(request.query)
-        return structured_likelihood(self.index, query, self.mu, hits, request.among)
+        rank = partial(structured_likelihood, self.index, query, self.mu, among=request.among)
+        return Result(request, hits, rank if request.query else None)
 
 
 class SDM(Indri):
@@ -268,6 +284,8 @@ class SDM(Indri):
     'd1'
     """
 
+    name = "sdm"
+
     def __init__(
         self,
         index: IndexReader,
@@ -289,13 +307,3 @@ class SDM(Indri):
 
     def _structured(self, query: ParsedQuery) -> Structured:
         return Dependence(self.term_weight, self.ordered_weight, self.unordered_weight).query(query)
-
-
-BASELINES: dict[str, type[Retriever]] = {
-    "ql": QL,
-    "rm3": RM3,
-    "bm25": BM25,
-    "bm25-rm3": BM25RM3,
-    "sdm": SDM,
-    "indri": Indri,
-}

@@ -1,64 +1,26 @@
 """The PQR retriever."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pqr.errors import log, require
+import numpy as np
+
+from pqr.errors import log
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader
-from pqr.memo import memoized
-from pqr.methods.display import Reformulation, reformulations
-from pqr.methods.explain import NO_PARTS, Step, explain
-from pqr.methods.retriever import Retriever
+from pqr.methods.display import Reformulation
+from pqr.methods.explain import NO_PARTS, Step
+from pqr.methods.learned import LearnedResult, LearnedRetriever
 from pqr.models.model import Model, checked_model
-from pqr.models.variants import DEFAULT, VARIANTS, prepare
-from pqr.query.parsed import ParsedQuery
-from pqr.retrieval.hints import NO_HINTS, Hints
-from pqr.retrieval.ranking import Ranking
+from pqr.models.settings import ModelSettings
+from pqr.models.variants import DEFAULT, VARIANTS
 from pqr.retrieval.request import Request
+from pqr.search.batch import Batch
+from pqr.search.method import Observer, search_graph
+from pqr.search.need import Need
 
-# Marked documents, and above all a guide, can lie far from the typed words. So the search then goes
-# deeper, and narrower to pay for that. A guide's top ranks are trusted, and count for more.
-_FOR_FEEDBACK = {"depth": 6, "breadth": 2, "selection": "diverse_all"}
-_FOR_A_GUIDE = _FOR_FEEDBACK | {"depth": 7, "additions": 16, "fusion": "rrf"}
-
-
-@memoized
-def _warn_if_trained_on(index: IndexReader, variant: str) -> None:
-    """Once for each index."""
-    if Model.default(variant).was_trained_on(index):
-        log.warning(
-            f"the shipped {variant} model was trained on this collection, "
-            "so its results here are not a fair test"
-        )
-
-
-class LearnedRetriever(Retriever):
-    """A method that has a model, which also says how a query is read."""
-
-    def __init__(self, index: IndexReader, model: Model) -> None:
-        super().__init__(index)
-        self.model = model
-        prepare(model.variant, index, model.settings)
-        if (
-            model.variant in VARIANTS
-            and model.trained_on == Model.default(model.variant).trained_on
-        ):
-            _warn_if_trained_on(index, model.variant)
-
-    def _parse(self, text: str, label: str) -> ParsedQuery:
-        return self.model.settings.parse(self.index, text, label)
-
-    def _check_takes(self, kind: str) -> None:
-        require(
-            self.model.follows_a_guide,
-            f"the paper's variant follows no guide, so it takes no {kind}; "
-            "use the extended or the neural variant",
-        )
-
-    def _can_rank(self, request: Request) -> bool:
-        """It starts from the query's results, so there must be one."""
-        return request.has_results
+if TYPE_CHECKING:
+    from pqr.extended.guide import Kind
 
 
 class PQR(LearnedRetriever):
@@ -120,6 +82,8 @@ class PQR(LearnedRetriever):
     ['d1', 'd2']
     """
 
+    name = "pqr"
+
     def __init__(
         self,
         index: IndexReader,
@@ -147,7 +111,7 @@ class PQR(LearnedRetriever):
         list of Reformulation
             Best first. It is empty if the query has no word of the index.
         """
-        return self._reformulate(query, "query", self._hints(guide, feedback))
+        return self._result(query, guide=guide, feedback=feedback).reformulations
 
     def explain(self, query: str, *, guide: Any = None, feedback: Any = None) -> list[Step]:
         """The path from the query to its best reformulation.
@@ -164,48 +128,51 @@ class PQR(LearnedRetriever):
             Each has the `edit`, the `query` after it, its predicted `score`, and in `changes` each
             signal's part in the change of score.
         """
-        request = self._request(query, hints=self._hints(guide, feedback))
-        if not request.query:
-            return []
-        model = self._model_for(request)
-        if model.estimator is not None:
+        path = self._result(query, guide=guide, feedback=feedback).path
+        if path and self.model.estimator is not None:
             log.warning(NO_PARTS)
-        return explain(model.search_graph(request, model.predictor.values), model.predictor)
+        return path
 
     def __repr__(self) -> str:
         return f"PQR(variant={self.model.variant!r}, {self.model.settings.summary()})"
 
-    def _reformulate(self, text: str, label: str, hints: Hints = NO_HINTS) -> list[Reformulation]:
-        request = self._request(text, label, hints=hints)
-        return (
-            reformulations(self._model_for(request).search_graph(request)) if request.query else []
-        )
+    def follow(self, need: Need, hits: int, observer: Observer | None = None) -> LearnedResult:
+        """The outcome observes each query's signals, and after them the columns of `observer`."""
+        if not need.request.has_results:
+            return LearnedResult(self.model, need, hits)
+        predictor = self.model.predictor
 
-    def _model_for(self, request: Request) -> Model:
-        """With hints, the search is larger; but settings that the user has chosen stay."""
-        if not request.hints:
-            return self.model
-        own, usual = self.model.settings, VARIANTS.get(self.model.variant, DEFAULT).settings
-        chosen = self._given_settings | {
-            name for name in _FOR_A_GUIDE if getattr(own, name) != getattr(usual, name)
-        }
+        def observe(batch: Batch) -> np.ndarray:
+            signals = predictor.values(batch)
+            return np.column_stack([signals, observer(batch)]) if observer else signals
+
+        outcome = search_graph(need, predictor, observe)
+        terms = (term for visit in outcome.chosen for term in visit.query)
+        words = [term for term in dict.fromkeys(terms) if term < self.index.first_phrase]
+        return LearnedResult(self.model, need, hits, outcome.ranking, words, outcome)
+
+    def _settings_for(self, request: Request, hits: int) -> ModelSettings:
+        settings = self.model.settings
+        if not request.among:
+            return settings
+        to_rank = int(min(hits, len(request.among)))
+        return replace(settings, pool_depth=max(settings.pool_depth, to_rank))
+
+    def _settings_to_follow(self, kind: "Kind", settings: ModelSettings) -> ModelSettings:
+        """Some kinds of guide take a larger search; but settings that the user has chosen stay."""
+        if not kind.search:
+            return settings
+        usual = VARIANTS.get(self.model.variant, DEFAULT).settings.keywords()
+        unusual = {name for name, value in settings.keywords().items() if value != usual[name]}
+        chosen = self._given_settings | unusual
         if chosen & {"depth", "breadth"}:  # one was chosen to suit the other
             chosen |= {"depth", "breadth", "additions"}
-        wanted: dict[str, Any] = _FOR_A_GUIDE if len(request.hints.ranking) else _FOR_FEEDBACK
-        changes = {name: value for name, value in wanted.items() if name not in chosen}
-        return replace(self.model, settings=replace(own, **changes))
+        return settings.with_keywords({n: v for n, v in kind.search.items() if n not in chosen})
 
-    def _rank(self, request: Request, hits: int) -> Ranking:
-        model = self._model_for(request)
-        if request.among:  # the pool grows to the number of documents that must be ranked
-            depth = max(model.settings.pool_depth, min(hits, len(request.among)))
-            model = model.with_settings(pool_depth=int(depth))
-        return model.ranking(request, hits)
-
-    def _parameters(self) -> dict[str, Any]:
+    def keywords(self) -> dict[str, Any]:
         return {"model": self.model, **self.model.settings.keywords()}
 
-    def _with_parameter(self, name: str, value: Any) -> "PQR":
+    def with_keyword(self, name: str, value: Any) -> "PQR":
         if name == "model":
             model = replace(checked_model(value), settings=self.model.settings)
             changed = type(self)(self.index, model)

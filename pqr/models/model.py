@@ -1,6 +1,7 @@
 """The Model, which puts a predictor and its settings together for users."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -14,6 +15,7 @@ from pqr.models import storage
 from pqr.models.settings import ModelSettings
 from pqr.models.variants import DEFAULT, PAPER, variant_named
 from pqr.parts import BY_SETTING, SIGNALS
+from pqr.registry import Registry
 from pqr.retrieval.ranking import NO_SCORES, Ranking
 from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
@@ -71,10 +73,15 @@ class Model:
             registry[getattr(self.settings, setting)]
         guide = self.settings.guide
         guide.check()
-        if not (guide.learned or guide.format1_consensus) and self.follows_a_guide:
+        # A user's part can reach the guide without saying so, as through another signal.
+        may_read_guide = self.follows_a_guide or any(
+            registry.is_own(name) for registry, name in self._parts_of_the_search()
+        )
+        if may_read_guide and not (guide.learned or guide.format1_consensus):
             # It takes a copy of the shipped weights, which a later release may change.
-            shipped = Model.default().settings.learned
-            object.__setattr__(self, "settings", self.settings.changed(learned=shipped))
+            with suppress(PqrError):  # pqr/extended has been deleted, so there is no guide
+                shipped = Model.default().settings.learned
+                object.__setattr__(self, "settings", self.settings.changed(learned=shipped))
 
     def __repr__(self) -> str:
         return f"<{self.variant} Model of {len(self.signals)} signals: {self.settings.summary()}>"
@@ -98,11 +105,15 @@ class Model:
 
     @property
     def follows_a_guide(self) -> bool:
-        """Whether any signal or step of its search is one that reads the guide."""
+        """Whether any signal or step of its search says that it follows the guide."""
+        parts = (registry[name] for registry, name in self._parts_of_the_search())
+        return any(getattr(part, "follows_guide", False) for part in parts)
+
+    def _parts_of_the_search(self) -> list[tuple[Registry, str]]:
+        """Those that are given the need, or a batch."""
         steps = ("pool", "candidates", "selection")
-        tables = [BY_SETTING[step].table_of(getattr(self.settings, step)) for step in steps]
-        tables += map(SIGNALS.table_of, self.signals)
-        return any(each.startswith(("pqr.extended", "pqr.compat.candidates")) for each in tables)
+        parts = [(BY_SETTING[step], getattr(self.settings, step)) for step in steps]
+        return parts + [(SIGNALS, name) for name in self.signals]
 
     def was_trained_on(self, index: IndexReader) -> bool:
         """The counts of documents and of words tell a collection, whatever its analysis."""

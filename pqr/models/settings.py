@@ -11,12 +11,11 @@ from typing import Any
 
 from pqr.errors import PqrError, require
 from pqr.index.reader import IndexReader
-from pqr.lazy import imported
 from pqr.parts import BY_SETTING, EVIDENCE
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import parse
 from pqr.registry import users_modules
-from pqr.retrieval.request import Request
+from pqr.retrieval.request import Request, label_for
 from pqr.search.settings import Settings
 
 UNSAVED_ENCODER = "(an object)"
@@ -75,12 +74,9 @@ class ModelSettings(Settings):
     def parse(self, index: IndexReader, text: str, label: str = "query") -> ParsedQuery:
         return parse(index, text, label, exact=self.exact, mender=self.mender)
 
-    def request(self, index: IndexReader, text: str, label: str = "query") -> Request:
+    def request(self, index: IndexReader, text: str, topic: str | None = None) -> Request:
         """The query as a model with these settings reads it. The user is told nothing."""
-        return Request(index, self.parse(index, text, label))
-
-    def guide_for(self, request: Request) -> Any:
-        return imported("pqr.extended.guides.making:guide_for")(request, self)
+        return Request(index, self.parse(index, text, label_for(topic)), topic=topic)
 
     def keywords(self) -> dict[str, Any]:
         """Each setting by its keyword, the guide's among the others."""

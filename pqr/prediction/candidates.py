@@ -61,7 +61,7 @@ class CandidateTable:
         tasks = (
             (topic, request, judged)
             for topic, text, judged in self._topics
-            if (request := self._method._request(text, f"topic {topic}")).query
+            if (request := self._method.request(text, topic)).query
         )
         search = partial(_search, self._method, self._signals, self._measure, convert)
         return workers.map(search, tasks)

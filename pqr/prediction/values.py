@@ -8,7 +8,7 @@ import numpy as np
 
 from pqr.errors import log, some
 from pqr.index.reader import IndexReader
-from pqr.methods.announcing import summed_up
+from pqr.methods.announcing import announce_request, summed_up
 from pqr.models.settings import ModelSettings
 from pqr.models.variants import PAPER
 from pqr.parallel import Workers
@@ -54,11 +54,11 @@ def predict(
 ) -> dict[str, dict[str, float]]:
     """A topic with no results has NaN for every predictor."""
     settings = settings_with(mu)
-    requests = {key: settings.request(index, text, f"topic {key}") for key, text in topics.items()}
+    requests = {key: settings.request(index, text, key) for key, text in topics.items()}
     answerable = {topic: request for topic, request in requests.items() if request.query}
     with summed_up():
-        for topic, request in answerable.items():
-            request.announce(f"topic {topic}")
+        for request in answerable.values():
+            announce_request(request)
     check_analysis(index, [request.query for request in requests.values()])
     if empty := [topic for topic in topics if topic not in answerable]:
         log.warning(f"{len(empty):,} topics have no results, and so missing values: {some(empty)}")

@@ -27,6 +27,7 @@ class ParsedQuery:
     phrases: tuple[tuple[int, int], ...] = ()  # the start and end of each in the text
 
     # What the user should be told.
+    uncorrected: str | None = None  # the text as it was typed, if there are corrections
     corrections: tuple[tuple[str, str], ...] = ()  # a typo, and what was searched for instead
     suggestions: tuple[tuple[str, str], ...] = ()  # the same, but only offered
     unknown_words: tuple[str, ...] = ()
@@ -46,6 +47,10 @@ class ParsedQuery:
         """The quoted phrase that this character of the text is in, if any."""
         before = bisect_left(self.phrases, (offset,))
         return self.phrases[before - 1] if before and offset < self.phrases[before - 1][1] else None
+
+    @property
+    def typed(self) -> str:
+        return self.uncorrected or self.text
 
     @property
     def counts(self) -> dict[int, int]:

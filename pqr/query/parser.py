@@ -38,7 +38,7 @@ def parse(
     """
     limits.check_query(text, label)
     corrections, suggestions = check_spelling(index, text, mender)
-    text = with_words_replaced(index, text, corrections)
+    typed, text = text, with_words_replaced(index, text, corrections)
     tokens = list(index.analyzer.tokens(text))
 
     phrases, ignored, names = quoted_spans(text), list[str](), list[Token]()
@@ -68,6 +68,7 @@ def parse(
         literals=literals,
         possessives=_possessives(index, known_tokens, terms) if exact else (),
         phrases=tuple(phrases),
+        uncorrected=typed if corrections else None,
         corrections=tuple(corrections.items()),
         suggestions=tuple(suggestions.items()),
         unknown_words=tuple(dict.fromkeys(unknown_words)),

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from pqr.index.reader import IndexReader
 
+FITTED_DECIMALS = 2  # of the weighted query, whose search uses the weights as they are printed
+
 
 class Clause(NamedTuple):
     """A word or a phrase, and its weight."""

@@ -1,15 +1,12 @@
-"""A ParsedQuery to a ranking. Read in this order:
+"""Scoring: a ParsedQuery and a formula, to a ranking. Read in this order:
 
-retrievers.py  the class that every method shares; baselines.py has QL, BM25, RM3 and SDM
-request.py     a query with its filter (among.py), any guide or feedback (hints.py), its quoted
-               phrases (phrases.py), and the boosts of proximity.py and possessives.py
+request.py     a query with its filter (among.py), any hints (hints.py), its quoted phrases
+               (phrases.py), and the boosts of proximity.py and possessives.py
 likelihood.py  query likelihood
 bm25.py        BM25
-rm3.py         relevance models, and feedback with them; expanding.py prints such a query
+rm3.py         relevance models, and feedback with them
 windows.py     where words occur together; indri.py scores those, and sdm.py writes one such query
 reranking.py   term scores in a fixed set of documents, for PQR's candidates; early.py adds to them
-announcing.py  the warnings about queries, summed up for many topics
-index.py       the public IndexReader, which adds snippets to the reader
 
 The rest make those fast. scoring.py ranks by any formula.py: term_scores.py sums it over postings,
 maxscore.py skips the documents that cannot matter, and ranking.py picks the best.

@@ -1,14 +1,9 @@
 """A parsed query as an index will answer it. Its filter and its quoted phrases are applied here,
 for every method."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
-from pqr.errors import some
 from pqr.index.reader import IndexReader
-from pqr.methods.announcing import announce
-from pqr.query.notices import about_typing
 from pqr.query.parsed import ParsedQuery, TermWeights
 from pqr.retrieval.among import Among
 from pqr.retrieval.bm25 import BM25Scorer
@@ -31,7 +26,7 @@ class Request:
     phrase_matches  the documents that contain quoted phrases, and how many of them each does
     boosts          by term, what documents earn beyond its score: for a letter beside the same
                     word as in the query, or for a possessive
-    searched_terms  once it has been ranked, the terms that the method used, if not just the query's
+    topic           the topic's id, if the query is a topic's
     """
 
     def __init__(
@@ -40,11 +35,12 @@ class Request:
         query: ParsedQuery,
         among: Among | None = None,
         hints: Hints = NO_HINTS,
+        topic: str | None = None,
     ) -> None:
         self.index, self.query, self.among, self.hints = index, query, among, hints
         self.boosts = proximity_boosts(index, query) | possessive_boosts(index, query)
         self.phrase_matches, phrase_notices = match_phrases(index, query)
-        self.searched_terms: Iterable[int] = ()
+        self.topic = topic
         self.notices = [*query.notices, *phrase_notices]
 
     @property
@@ -95,23 +91,7 @@ class Request:
         """The filter's documents, if they are so few that all can be scored."""
         return self.among.ascending if self.among and len(self.among) <= most else None
 
-    def announce(self, label: str) -> None:
-        """Tell the user what became of the query."""
-        query = self.query
-        if query.corrections:
-            listed = some(f"{typo} -> {word}" for typo, word in query.corrections)
-            line = f"corrected the spelling of unknown or rare words: {listed}"
-            announce(label, line, "had their spelling corrected")
-        for line in self.notices + list(
-            about_typing(self.index, query) if label == "query" else ()
-        ):
-            announce(label, line, "have syntax, names or phrases that were not matched")
-        if query.unknown_words:
-            line = f"dropped words that are not in the index: {some(query.unknown_words)}"
-            announce(label, line, "have dropped words")
-        if self.is_empty:
-            line = "no results, since it is empty or has only stop words and unknown words"
-            announce(label, line, "have no results")
-        if query.suggestions:
-            listed = some(f"{word} for {typo}" for typo, word in query.suggestions)
-            announce(label, f"did you mean {listed}?", "may have a typo")
+
+def label_for(topic: str | None) -> str:
+    """What a warning calls the query."""
+    return "query" if topic is None else f"topic {topic}"

@@ -70,12 +70,12 @@ def expand(
 ) -> TermWeights:
     """The RM3 query. Its model is of the documents marked relevant, which count equally; failing
     those, of the top results that are not marked."""
-    if not query:
-        return {}
     if len(hints.relevant):
         return mix(
             query, relevance_model(index, hints.relevant, np.ones(len(hints.relevant))), feedback
         )
+    if not query:
+        return {}
     first = retrieve(index, query, formula, feedback.documents + len(hints.nonrelevant))
     if hints:
         is_unmarked = ~np.isin(first.documents, hints.nonrelevant)

@@ -25,10 +25,7 @@ class Outcome(NamedTuple):
     observed: np.ndarray = _NOTHING  # the observer's rows, in the order of `visited`
 
     def ranking(self, hits: int) -> Ranking:
-        request, first_phrase = self.need.request, self.need.index.first_phrase
-        terms = (term for visit in self.chosen for term in visit.query if term < first_phrase)
-        request.searched_terms = dict.fromkeys(terms)
-        return request.rank(merge(self.need, self.chosen), hits)
+        return self.need.request.rank(merge(self.need, self.chosen), hits)
 
 
 def search_graph(need: Need, policy: Policy, observer: Observer | None = None) -> Outcome:

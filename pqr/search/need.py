@@ -8,7 +8,7 @@ import numpy as np
 from pqr.errors import require
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized
-from pqr.parts import POOLS
+from pqr.parts import POOLS, usual_guide
 from pqr.query.parsed import ParsedQuery, TermWeights, shares
 from pqr.retrieval.request import Request
 from pqr.search.pool import Pool
@@ -31,6 +31,13 @@ class Need:
         The user's query, as term numbers.
     text : str
         The same as words, after any spelling correction.
+    typed : str
+        The query as it was typed, or as the topic has it.
+    topic : str or None
+        The topic's id; None for a query that is no topic's.
+    guide : Guide
+        The ranking that the default follows: `ranking` has document numbers, best first, and
+        `scores` has theirs. Under the paper's variant it is made when a part first asks for it.
     settings : Settings
         Those that `PQR` lists.
     memo : dict
@@ -46,21 +53,28 @@ class Need:
     """
 
     def __init__(
-        self, index: IndexReader, typed: Request | ParsedQuery | Iterable[int], settings: Settings
+        self,
+        index: IndexReader,
+        typed: Request | ParsedQuery | Iterable[int],
+        settings: Settings,
+        guide: Any = usual_guide,
     ) -> None:
+        """`guide` is a Guide, or a function that makes one from the request and the settings."""
         self.index, self.settings, self.request = index, settings, _as_request(index, typed)
         self.q0 = tuple(sorted(self.request.query.distinct_terms))
-        self.text = self.request.query.text
+        self.text, self.typed = self.request.query.text, self.request.query.typed
+        self.topic, self._guide = self.request.topic, guide
         self.formula = settings.formula(index)
         self.memo: dict[Any, Any] = {}
         self.repeats = self.request.query.counts if settings.as_typed else {}
         self._last_pool: tuple[np.ndarray, Pool] | None = None
 
     @property
-    @memoized
     def guide(self) -> Any:
         """A ranking for parts to follow. The paper's parts have no use for one."""
-        return self.settings.guide_for(self.request)
+        if callable(self._guide):
+            self._guide = self._guide(self.request, self.settings)
+        return self._guide
 
     def weights(self, query: Sequence[int]) -> TermWeights:
         """What typing the query's words would give. In plain text, a phrase is just its words."""

@@ -1,15 +1,13 @@
 """The parameters of a PQR search (the paper's section 7.3)."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from pqr.errors import PqrError, require
+from pqr.errors import require
 from pqr.index.reader import IndexReader
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.early import EarlyBM25
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.likelihood import Dirichlet
-from pqr.retrieval.request import Request
 
 SCORINGS = ("ql", "bm25", "bm25-early")
 
@@ -69,7 +67,3 @@ class Settings:
         if self.scoring == "ql":
             return Dirichlet(self.smoothing(index))
         return EarlyBM25() if self.scoring == "bm25-early" and index.has_positions else BM25Scorer()
-
-    def guide_for(self, request: Request) -> Any:
-        """What `Need.guide` is. A model's settings know how to make one."""
-        raise PqrError("these settings have no guide to follow; use those of a model")

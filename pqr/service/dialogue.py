@@ -17,7 +17,7 @@ from pqr.extended.following.merge import GUIDED_SELECTIONS, diverse, points, sim
 from pqr.formats.judged.runs import ranked
 from pqr.methods.display import Reformulation, words_of
 from pqr.methods.index import Index
-from pqr.methods.retriever import Hit
+from pqr.methods.result import Hit
 from pqr.models.model import Model
 from pqr.query.parser import with_words_replaced
 from pqr.retrieval.request import Request

@@ -8,16 +8,13 @@ from typing import Any, NamedTuple
 
 from pqr.errors import PqrError, require
 from pqr.evaluation.scoring import Judgments
-from pqr.extended.following.weighted import DECIMALS
 from pqr.files import PathLike
 from pqr.formats.judged.plain import as_qrels, as_topics
 from pqr.index.reader import checked_index
 from pqr.learn.judged import judged_topics
-from pqr.methods.display import reformulations
 from pqr.methods.index import Index
 from pqr.models.model import Model, checked_model
 from pqr.models.variants import prepare
-from pqr.query.printing import as_lucene
 from pqr.web import pages
 from pqr.web.engine import Engine
 from pqr.web.state import State
@@ -147,20 +144,19 @@ def _respond(engine: Engine, environ: Mapping[str, Any]) -> Response:
 def _search(engine: Engine, state: State) -> dict[str, Any]:
     require(state.q.strip(), "give a query, as in /api/search?q=ocean+tides")
     answer = engine.answer(state, state.method)
-    query = answer.query
+    query, result = answer.query, answer.result
     hits = [
         {"docno": docno, "score": score, "snippet": "".join(piece.text for piece in passage)}
         | ({"title": title} if title else {})
-        for _, docno, score, passage, title in engine.results(
-            answer.ranking, answer.searched, state
+        for _, docno, score, passage, title in engine.entries(
+            result.ranking, result.searched, state
         )
     ]
-    found = reformulations(answer.graph.outcome) if answer.graph else []
     notes = engine.notes(answer)
-    content = {"hits": hits, "reformulations": [each._asdict() for each in found]}
+    content = {"hits": hits, "reformulations": [each._asdict() for each in result.reformulations]}
     about = {
         "notes": notes,
-        "weighted": as_lucene(engine.weighted_query(answer), DECIMALS),
+        "weighted": result.printed("lucene") if answer.has_weighted_query else "",
         "mended": dict(query.corrections),
         "suggestions": dict(query.suggestions),
     }

@@ -43,7 +43,7 @@ def _query_of_the_result(engine: Engine, state: State) -> ParsedQuery:
     answer = engine.answer(state, state.by or state.method)
     graph = answer.graph
     node = graph.find(state.node) if graph and state.node else None
-    return node_query(graph, node) if graph and node else answer.searched
+    return node_query(graph, node) if graph and node else answer.result.searched
 
 
 def _marked_text(index: IndexReader, text: str, query: ParsedQuery) -> Html:

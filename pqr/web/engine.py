@@ -1,71 +1,56 @@
 """The searching behind the page and the API. Nothing here changes once it is made, so threads can
 share it."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pqr.errors import PqrError, require, some
-from pqr.extended.following.weighted import weighted_query
 from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
-from pqr.methods.baselines import BASELINES
-from pqr.methods.consensus import NOT_PQR, Consensus, Reason, Weighted, reasons
+from pqr.methods.explain import Reason
+from pqr.methods.learned import LearnedRetriever
 from pqr.methods.pqr import PQR
+from pqr.methods.result import Result
 from pqr.methods.retriever import Retriever
+from pqr.methods.table import METHODS
 from pqr.models.model import Model
 from pqr.models.variants import DEFAULT, NEURAL, PAPER
 from pqr.query.notices import about_typing
 from pqr.query.parsed import ParsedQuery
-from pqr.query.printing import Clause
 from pqr.query.structured import Feature, Window, terms_in
 from pqr.retrieval.ranking import Ranking
-from pqr.retrieval.request import Request
-from pqr.search.need import Need
 from pqr.snippets.passages import Piece, best_passage
 from pqr.web.graph import Graph, check_enlarged, check_size
 from pqr.web.state import RANGES, State
 
-LABELS = {
-    "pqr": "PQR",
-    "weighted": "Weighted query (not PQR)",
-    "consensus": "Consensus (not PQR)",
-    "bm25": "BM25",
-    "bm25-rm3": "BM25+RM3",
-    "ql": "Query likelihood",
-    "rm3": "RM3",
-    "sdm": "SDM",
-    "indri": "Indri's language",
-}
-LEARN_FROM_MARKS = ("pqr", "weighted", "consensus", "bm25-rm3", "rm3")
 DEPTH = RANGES["hits"][1]  # of every ranking, so that a document's move can be told
-_LEARNED: dict[str, Callable[[IndexReader, Model], Retriever]] = {
-    "pqr": PQR,
-    "weighted": Weighted,
-    "consensus": Consensus,
-}
 _HEADING_WORDS = 9
 _MOST_OCCURRENCES = 5_000_000  # of the words in one of Indri's windows
 
 
 class Answer(NamedTuple):
     method: str
-    ranking: Ranking
-    request: Request
-    model: Model | None = None  # a baseline has none
+    result: Result
     graph: Graph | None = None
 
     @property
-    def query(self) -> ParsedQuery:
-        return self.request.query
+    def title(self) -> str:
+        return METHODS[self.method].title
 
     @property
-    def searched(self) -> ParsedQuery:
-        """The query with the words that the method added."""
-        return self.query.expanded(self.request.searched_terms)
+    def query(self) -> ParsedQuery:
+        return self.result.request.query
+
+    @property
+    def has_weighted_query(self) -> bool:
+        """An RM3's expansion is not shown as one."""
+        return bool(self.result.model and self.query and self.result.clauses)
 
 
-class Result(NamedTuple):
+class Entry(NamedTuple):
+    """A document in a list of results."""
+
     document: int
     docno: str
     score: float
@@ -85,7 +70,7 @@ class Engine:
         self.index, self.topics, self.variant = index, topics, model.variant
         self.models = {each.name: Model.default(each.name) for each in (DEFAULT, PAPER)}
         self.models[model.variant] = model
-        self.methods = [name for name in LABELS if name != "sdm" or index.has_positions]
+        self.methods = [name for name in METHODS if name != "sdm" or index.has_positions]
         self._judged = {topic.id: topic for topic in judged}
 
     def unknown_choices(self, state: State) -> dict[str, Collection[str]]:
@@ -123,36 +108,49 @@ class Engine:
             model = Model.default()
         return model if state.mend else model.with_settings(mender="none")
 
-    def takes_marks(self, state: State, method: str) -> bool:
-        return method in LEARN_FROM_MARKS and self.model(state, method).follows_a_guide
+    def retriever(self, state: State, name: str) -> Retriever:
+        method = METHODS[name]
+        if not method.has_model:
+            return method.retriever(self.index)
+        size = state.search_size if name == "pqr" else {}
+        return method.retriever(self.index, self.model(state, name), **size)
 
-    def answer(self, state: State, method: str) -> Answer:
-        if method in BASELINES:
-            retriever, model = BASELINES[method](self.index), None
-        else:
-            model = self.model(state, method)
-            retriever = _LEARNED[method](self.index, model)
-        query = retriever._parse(state.q, "query")
-        for feature, _ in query.features:
+    def takes_marks(self, state: State, name: str) -> bool:
+        method = METHODS[name]
+        can_learn = not method.has_model or self.model(state, name).follows_a_guide
+        return "feedback" in method.hints and can_learn
+
+    def answer(self, state: State, name: str, beside: Answer | None = None) -> Answer:
+        """It shares the guide of the answer that stands `beside` it, if it can."""
+        marks = state.marks if self.takes_marks(state, name) else {}
+        if name == "pqr":
+            self._check_enlarged(state)
+        retriever = self.retriever(state, name)
+        hints = retriever.read_hints(feedback=marks or None)
+        request = retriever.quiet_request(state.q, hints=hints)
+        for feature, _ in request.query.features:
             self._check_window(feature)
-        marks = state.marks if self.takes_marks(state, method) else {}
-        request = Request(self.index, query, hints=retriever._hints(None, marks or None))
-        if method != "pqr" or not query:
-            return Answer(method, retriever._ranking(request, DEPTH), request, model)
-        graph = Graph(request, self._sized_model(state, request), self.judged(state))
-        return Answer(method, graph.outcome.ranking(DEPTH), request, graph.model, graph)
+        if not isinstance(retriever, LearnedRetriever):
+            return Answer(name, retriever.answer(request, DEPTH))
+        need = retriever.need(request, DEPTH, _shared_guide(beside, retriever.model))
+        if not (isinstance(retriever, PQR) and request.query):
+            return Answer(name, retriever.follow(need, DEPTH))
+        check_size(need.settings, len(need.q0))
+        graph = Graph(retriever, need, DEPTH, self.judged(state))
+        return Answer(name, graph.result, graph)
 
-    def _sized_model(self, state: State, request: Request) -> Model:
-        """With the reader's breadth and depth, if the server can afford them."""
-        model, words = self.model(state), len(request.query.distinct_terms)
-        own, asked = model.settings, {"breadth": state.breadth, "depth": state.depth}
-        given = {name: value for name, value in asked.items() if value is not None}
-        breadth, depth = given.get("breadth", own.breadth), given.get("depth", own.depth)
-        if breadth > own.breadth or depth > own.depth:
-            check_enlarged(breadth, depth, own.additions, words)
-        model = PQR(self.index, model, variant=None, **given)._model_for(request)
-        check_size(model.settings, words)
-        return model
+    def answers(self, state: State) -> list[Answer]:
+        """That of the method, and that of any other beside it."""
+        first = self.answer(state, state.method)
+        return [first, self.answer(state, state.versus, first)] if state.versus else [first]
+
+    def _check_enlarged(self, state: State) -> None:
+        """The reader's breadth and depth must be what the server can afford."""
+        own = self.model(state).settings
+        size = {"breadth": own.breadth, "depth": own.depth} | state.search_size
+        if size["breadth"] > own.breadth or size["depth"] > own.depth:
+            words = len(own.parse(self.index, state.q).distinct_terms)
+            check_enlarged(size["breadth"], size["depth"], own.additions, words)
 
     def _check_window(self, feature: Feature) -> None:
         terms = list(terms_in(feature)) if isinstance(feature, Window) else []
@@ -161,13 +159,13 @@ class Engine:
             f"a window's words occur over {_MOST_OCCURRENCES:,} times; use fewer or rarer ones",
         )
 
-    def results(self, ranking: Ranking, query: ParsedQuery, state: State) -> list[Result]:
-        """One page of them."""
+    def entries(self, ranking: Ranking, query: ParsedQuery, state: State) -> list[Entry]:
+        """One page of a ranking."""
         documents, scores = (each[state.start : state.start + state.hits] for each in ranking)
         docnos = self.index.docnos.take(documents)
         passages = (best_passage(self.index, docno, query) for docno in docnos)
         titles = map(self.index.title, docnos)
-        return list(map(Result, documents.tolist(), docnos, scores.tolist(), passages, titles))
+        return list(map(Entry, documents.tolist(), docnos, scores.tolist(), passages, titles))
 
     def heading(self, docno: str) -> str:
         """A document's title, or else its opening words."""
@@ -177,25 +175,9 @@ class Engine:
 
     def reasons(self, answer: Answer) -> dict[str, Reason]:
         """The evidence about each document: for the consensus, and where an encoder has a part."""
-        model, graph = answer.model, answer.graph
-        if not (
-            model
-            and answer.query
-            and (answer.method == "consensus" or model.variant == NEURAL.name)
-        ):
-            return {}
-        return reasons(
-            self.index, graph.need.guide if graph else model.settings.guide_for(answer.request)
-        )
-
-    def weighted_query(self, answer: Answer) -> list[Clause]:
-        """Empty unless the method follows a guide."""
-        if not (answer.model and answer.model.follows_a_guide and answer.query):
-            return []
-        graph = answer.graph
-        return weighted_query(
-            graph.need if graph else Need(self.index, answer.request, answer.model.settings)
-        )
+        model = answer.result.model
+        is_shown = model and (answer.method == "consensus" or model.variant == NEURAL.name)
+        return answer.result.reasons if is_shown else {}
 
     def notes(self, answer: Answer) -> list[str]:
         """What the user should know of how the query was taken."""
@@ -207,8 +189,16 @@ class Engine:
             notes.append(
                 f"Dropped words that are not in the index: {some(query.unknown_words, 12)}."
             )
-        for notice in [*answer.request.notices, *about_typing(self.index, query)]:
+        for notice in [*answer.result.request.notices, *about_typing(self.index, query)]:
             notes.append(f"{notice[0].upper()}{notice[1:]}.")
-        if answer.method == "consensus":
-            notes.append(f"{NOT_PQR[0].upper()}{NOT_PQR[1:]}.")
+        if caveat := METHODS[answer.method].caveat:
+            notes.append(f"{caveat[0].upper()}{caveat[1:]}.")
         return notes
+
+
+def _shared_guide(answer: Answer | None, model: Model) -> Any:
+    """The guide that an answer followed, if this model would make the same one."""
+    theirs, need = (answer.result.model, answer.result.need) if answer else (None, None)
+    if not (theirs and need and need.q0 and theirs.follows_a_guide):
+        return None
+    return need.guide if theirs.settings.guide == model.settings.guide else None

@@ -4,13 +4,11 @@ from collections import Counter
 from dataclasses import replace
 
 from pqr.experiment.page import TREE_LEGEND, draw_tree
-from pqr.extended.following.weighted import DECIMALS
 from pqr.methods.display import search_tree, words_of
 from pqr.methods.explain import NO_PARTS
 from pqr.models.variants import label_of
 from pqr.parts import SIGNALS
 from pqr.query.parsed import ParsedQuery
-from pqr.query.printing import as_indri, as_lucene
 from pqr.query.wording import as_edit
 from pqr.search.graph import Visit, path_to
 from pqr.search.need import Query
@@ -52,8 +50,8 @@ def reformulations_section(state: State, graph: Graph) -> Html:
     )
 
 
-def weighted_section(engine: Engine, state: State, answer: Answer) -> Html | None:
-    if not (clauses := engine.weighted_query(answer)):
+def weighted_section(state: State, answer: Answer) -> Html | None:
+    if not answer.has_weighted_query:
         return None
     link = tag("a", "See its results.", href=state.url(method="weighted", node="", start=0))
     is_shown = "weighted" in (state.method, state.versus)
@@ -65,8 +63,8 @@ def weighted_section(engine: Engine, state: State, answer: Answer) -> Html | Non
             "For Elasticsearch, OpenSearch, Solr or tantivy. A click selects it all. ",
             None if is_shown else link,
         ),
-        tag("code", as_lucene(clauses, DECIMALS)),
-        folded("In Indri's language", tag("code", as_indri(engine.index, clauses, DECIMALS))),
+        tag("code", answer.result.printed("lucene")),
+        folded("In Indri's language", tag("code", answer.result.printed("indri"))),
     )
 
 

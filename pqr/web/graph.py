@@ -9,12 +9,11 @@ from pqr.errors import require
 from pqr.evaluation.names import parse_measure
 from pqr.learn.judged import JudgedTopic
 from pqr.methods.display import words_of
-from pqr.models.model import Model
+from pqr.methods.pqr import PQR
 from pqr.retrieval.ranking import Ranking, softmax
-from pqr.retrieval.request import Request
 from pqr.search.batch import Batch
 from pqr.search.candidates import PAPER_GENERATORS
-from pqr.search.need import Query
+from pqr.search.need import Need, Query
 from pqr.search.settings import Settings
 
 NDCG = "nDCG@30"
@@ -30,13 +29,11 @@ class Signal(NamedTuple):
 
 
 class Graph:
-    def __init__(self, request: Request, model: Model, topic: JudgedTopic | None) -> None:
-        def observer(batch: Batch) -> np.ndarray:
-            truth = topic.oracle(MEASURE)(batch) if topic else np.zeros(len(batch.queries))
-            return np.column_stack([model.predictor.values(batch), truth])
-
-        self.model, self.outcome = model, model.search_graph(request, observer)
-        self.need, self.visited = self.outcome.need, self.outcome.visited
+    def __init__(self, method: PQR, need: Need, hits: int, topic: JudgedTopic | None) -> None:
+        self.model, self.need = method.model, need
+        self.result = method.follow(need, hits, topic.oracle(MEASURE) if topic else None)
+        assert self.result.outcome
+        self.outcome, self.visited = self.result.outcome, self.result.outcome.visited
         self._observed = dict(zip(self.visited, self.outcome.observed, strict=True))
         self._is_judged = topic is not None
 
@@ -53,7 +50,8 @@ class Graph:
 
     def signals(self, query: Query) -> list[Signal]:
         """Those that weigh most come first."""
-        values, names = self._observed[query][:-1], self.model.signals
+        names = self.model.signals
+        values = self._observed[query][: len(names)]
         parts = self.model.predictor.parts(values)
         shown = [None] * len(names) if parts is None else (parts + 0.0).tolist()  # and not -0
         found = map(Signal, names, values.tolist(), shown)

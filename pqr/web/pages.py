@@ -6,10 +6,11 @@ from pathlib import Path
 from textwrap import shorten
 
 from pqr.experiment.page import STYLE, whole_page
+from pqr.methods.table import METHODS
 from pqr.query.parser import with_words_replaced
 from pqr.web import explorer
 from pqr.web.document import document_section
-from pqr.web.engine import LABELS, Answer, Engine
+from pqr.web.engine import Answer, Engine
 from pqr.web.markup import Content, Html, choice, form, hidden, joined, tag
 from pqr.web.results import ranking_section
 from pqr.web.state import QUERY_CHARACTERS, State
@@ -22,7 +23,7 @@ def search_page(engine: Engine, state: State) -> str:
         index = engine.index
         sizes = f"{index.document_count:,} documents and {index.term_count:,} terms."
         return _page(engine, state, "pqr", tag("p.note", sizes))
-    answers = [engine.answer(state, name) for name in (state.method, state.versus) if name]
+    answers = engine.answers(state)
     graph = next((answer.graph for answer in answers if answer.graph), None)
     node = graph.find(state.node) if graph and state.node else None
     notes = _notes(engine, state, answers, is_node_lost=bool(state.node) and node is None)
@@ -36,7 +37,7 @@ def search_page(engine: Engine, state: State) -> str:
             ranking_section(engine, state, answer, other, can_mark=answer is learner)
             for answer, other in zip(answers, others, strict=True)
         ]
-    weighted = (explorer.weighted_section(engine, state, answer) for answer in answers)
+    weighted = (explorer.weighted_section(state, answer) for answer in answers)
     aside = [
         explorer.reformulations_section(state, graph) if graph else None,
         next(filter(None, weighted), None),
@@ -67,10 +68,10 @@ def _notes(engine: Engine, state: State, answers: list[Answer], is_node_lost: bo
     lines: list[Content] = []
     for answer in answers:
         notes = engine.notes(answer)
-        if state.marks and not answer.request.hints:
+        if state.marks and not answer.result.request.hints:
             notes.append("This method does not learn from your marks.")
         if notes:
-            whose = f"{LABELS[answer.method]}: " if len(answers) > 1 else None
+            whose = f"{answer.title}: " if len(answers) > 1 else None
             undo = tag("a", "Search for the words as typed", href=state.url(mend=0, node=""))
             lines.append((whose, " ".join(notes), " ", undo if answer.query.corrections else None))
     query = next((answer.query for answer in answers if answer.query.suggestions), None)
@@ -101,7 +102,7 @@ def _page(engine: Engine, state: State, title: str, content: Content) -> str:
 
 
 def _search_form(engine: Engine, state: State) -> Html:
-    methods = {name: LABELS[name] for name in engine.methods}
+    methods = {name: METHODS[name].title for name in engine.methods}
     box = tag(
         "input",
         type="search",

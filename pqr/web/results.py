@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from pqr.learn.judged import JudgedTopic
-from pqr.methods.consensus import Reason, describe, evidence_description
+from pqr.methods.explain import Reason, describe, evidence_description
 from pqr.models.model import Model
 from pqr.models.variants import label_of
 from pqr.query.parsed import ParsedQuery
 from pqr.retrieval.ranking import Ranking
 from pqr.snippets.passages import added_words
-from pqr.web.engine import DEPTH, LABELS, Answer, Engine
+from pqr.web.engine import DEPTH, Answer, Engine
 from pqr.web.graph import MEASURE, NDCG
 from pqr.web.markup import Content, Html, folded, form, joined, table, tag, with_marks
 from pqr.web.state import State
@@ -26,16 +26,20 @@ def ranking_section(
     topic, reasons = engine.judged(state), engine.reasons(answer)
     truth = None
     if topic:
-        truth = f"{NDCG} {topic.performance(MEASURE, answer.ranking):.3f} on topic {topic.id}"
-    label = label_of(answer.graph.model.variant) if answer.graph else LABELS[answer.method]
+        truth = (
+            f"{NDCG} {topic.performance(MEASURE, answer.result.ranking):.3f} on topic {topic.id}"
+        )
+    label = label_of(answer.graph.model.variant) if answer.graph else answer.title
     state = replace(state, by="" if answer.method == state.method else answer.method)
-    moves = other and f"▲ ranks higher here than in {LABELS[other.method]}, and ▼ lower."
+    moves = other and f"▲ ranks higher here than in {other.title}, and ▼ lower."
     return tag(
         "section.ranking",
         tag("h2", label, " ", tag("small", truth)),
-        fairness_note(engine, state, answer.model),
+        fairness_note(engine, state, answer.result.model),
         tag("p.note.legend", moves) if moves else None,
-        result_list(engine, state, answer.ranking, answer.searched, other, reasons, can_mark),
+        result_list(
+            engine, state, answer.result.ranking, answer.result.searched, other, reasons, can_mark
+        ),
         _about_evidence(reasons),
     )
 
@@ -62,7 +66,7 @@ def result_list(
     can_mark: bool = False,
 ) -> Html:
     """With `other`, each result says how it moved from there; with `reasons`, why it is here."""
-    topic, results, items = engine.judged(state), engine.results(ranking, query, state), []
+    topic, results, items = engine.judged(state), engine.entries(ranking, query, state), []
     for rank, result in enumerate(results, state.start + 1):
         facts = (
             tag("b", tag("bdi", result.docno)),
@@ -141,7 +145,7 @@ def judgment(topic: JudgedTopic | None, document: int) -> Html | None:
 
 
 def _move(rank: int, document: int, other: Answer) -> Html:
-    method, documents = LABELS[other.method], other.ranking.documents
+    method, documents = other.title, other.result.ranking.documents
     if not len(places := np.flatnonzero(documents == document)):
         is_cut = len(documents) == DEPTH
         absent = f"not in the top {DEPTH:,} of {method}" if is_cut else f"not retrieved by {method}"

@@ -65,6 +65,12 @@ class State:
     def marks(self) -> dict[str, int]:
         return dict.fromkeys(self.nonrelevant, 0) | dict.fromkeys(self.relevant, 1)
 
+    @property
+    def search_size(self) -> dict[str, int]:
+        """PQR's breadth and depth, where the reader has chosen them."""
+        size = {"breadth": self.breadth, "depth": self.depth}
+        return {name: value for name, value in size.items() if value is not None}
+
     def for_query(self, q: str) -> "State":
         """Without what held only for the last query."""
         return replace(self, q=q, start=0, mend=1, relevant=(), nonrelevant=(), node="")

@@ -125,7 +125,7 @@ def test_a_quoted_phrase_is_a_clause_that_scores(odd):
     words = [Clause(word, 1.0, odd.find_word(word)) for word in ("amendment", "protects")]
     phrase = Clause("amendment protects", 2.0)
     without, with_it = (
-        dict(zip(*ranking_by(clauses, method._request("arms"), 10), strict=True))
+        dict(zip(*ranking_by(clauses, method.request("arms"), 10), strict=True))
         for clauses in (words, [*words, phrase])
     )
     # Each word and the phrase occur once, and the phrase's IDF is the sum of the words'.
@@ -137,7 +137,7 @@ def test_a_quoted_phrase_is_a_clause_that_scores(odd):
 def test_indris_language_gives_back_the_terms_of_any_query(odd, method):
     method = method(odd)
     for text in odd_queries():
-        clauses = method._clauses(method._request(text))
+        clauses = method.answer(method.request(text)).clauses
         features = dict(parse_indri(odd, method.indri_query(text)).features)
         assert {each.term for each in clauses} - {None} <= features.keys(), text
 

@@ -54,7 +54,9 @@ def test_a_stored_model_without_weights_keeps_the_consensus_of_format_1(lettered
     (tmp_path / "old").write_text(json.dumps(content))
     pqr.Model.load(tmp_path / "old").save(tmp_path / "again")
     guides = [
-        model.settings.guide_for(model.settings.request(lettered, TOPICS["1"])).ranking.tolist()
+        pqr.Need(
+            lettered, lettered.term_numbers(TOPICS["1"]), model.settings
+        ).guide.ranking.tolist()
         for model in (
             *map(pqr.Model.load, (RELEASED / "model-1.extended.json", tmp_path / "old")),
             pqr.Model.load(tmp_path / "again"),

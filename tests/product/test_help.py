@@ -12,8 +12,7 @@ import pytest
 import pqr
 import pqr.pyterrier
 import pqr.web
-from pqr.methods.baselines import BASELINES
-from tests.helpers import EXAMPLES, ROOT
+from tests.helpers import BASELINES, EXAMPLES, ROOT
 
 PUBLIC = [getattr(each, name) for each in (pqr, pqr.pyterrier, pqr.web) for name in each.__all__]
 EXAMPLED = [

@@ -10,10 +10,9 @@ import pytest
 import pqr
 from pqr.analysis.words import split_words
 from pqr.index import reader
-from pqr.methods.baselines import BASELINES
 from pqr.query.parser import parse
 from pqr.snippets.passages import best_passage
-from tests.helpers import ROOT, needs, random_model
+from tests.helpers import BASELINES, ROOT, needs, random_model
 
 LETTERS = {
     "vitamin-a": "Carrots are rich in vitamin A, as every child is told.",

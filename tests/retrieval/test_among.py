@@ -7,8 +7,7 @@ from itertools import product
 import pytest
 
 import pqr
-from pqr.methods.baselines import BASELINES
-from tests.helpers import EXAMPLES, ROOT, Hashing, random_model
+from tests.helpers import BASELINES, EXAMPLES, ROOT, Hashing, random_model
 
 LEARNED = [pqr.PQR, pqr.Consensus, lambda index: pqr.PQR(index, random_model(0, depth=2))]
 

@@ -85,7 +85,7 @@ def test_signals_and_evidence_are_explained_and_so_are_a_users_own(lettered):
 
 def test_reformulations_say_how_much_they_count_and_open_their_own_ranking(app, lettered):
     method, shown = pqr.PQR(lettered), page(app, topic=3)
-    chosen = method.model.search_graph(method._request(TOPICS["3"])).chosen
+    chosen = method.model.search_graph(method.request(TOPICS["3"])).chosen
     times = sorted(Counter(visit.query for visit in chosen).values(), reverse=True)
     shares = texts(shown, "//*[@class='reformulations']//small")
     assert [each.partition("%")[0] for each in shares] == [f"{100 * n / 30:.0f}" for n in times]

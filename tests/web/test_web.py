@@ -14,8 +14,8 @@ import psutil
 import pytest
 
 import pqr
+from pqr.methods.table import METHODS
 from pqr.web import create_app
-from pqr.web.engine import LABELS, LEARN_FROM_MARKS
 from tests.helpers import EXAMPLES, lettered_collection, random_model
 from tests.servers import Reply, fetch, serving, under_waitress
 
@@ -55,7 +55,7 @@ def server(toy):
         yield running.port
 
 
-@pytest.mark.parametrize("method", LABELS)
+@pytest.mark.parametrize("method", METHODS)
 def test_the_api_and_the_page_give_the_librarys_results(app, lettered, method):
     names = {"bm25-rm3": "BM25RM3", "consensus": "Consensus", "indri": "Indri"}
     names["weighted"] = "Weighted"
@@ -71,7 +71,9 @@ def test_the_api_and_the_page_give_the_librarys_results(app, lettered, method):
     assert texts(shown, "//ol//bdi") == [hit.docno for hit in expected]
     typed, added = (set(texts(shown, f"//mark[{x}]")) for x in ("not(@class)", "@class='added'"))
     assert typed and typed <= set(QUERY.split()) and added.isdisjoint(QUERY.split())
-    assert bool(added) == (method in LEARN_FROM_MARKS)  # those are the ones that add words
+    assert bool(added) == (
+        method in [name for name in METHODS if "feedback" in METHODS[name].hints]
+    )  # those are the ones that add words
 
 
 def test_side_by_side_shows_where_each_document_stands_in_the_other(app, lettered):
@@ -210,7 +212,7 @@ def test_eight_clients_get_what_one_gets_and_memory_levels_off(start, tmp_path):
     pqr.build_index(TEXTS, tmp_path, jobs=1)
     targets = [
         f"{path}?{urlencode({'q': TOPICS[str(n)] + ' walked', 'method': method})}"
-        for n, method in enumerate([*LABELS, "pqr", "pqr"], 1)
+        for n, method in enumerate([*METHODS, "pqr", "pqr"], 1)
         for path in ("/", "/api/search")
     ]
     with start(tmp_path) as alone:

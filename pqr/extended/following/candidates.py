@@ -9,19 +9,19 @@ from pqr.index.arrays import among
 from pqr.index.reader import IndexReader
 from pqr.memo import memoized
 from pqr.query.wording import fixed_terms
+from pqr.registry import follows_guide
 from pqr.retrieval.bm25 import BM25Scorer, saturation
 from pqr.search.batch import Batch
 from pqr.search.candidates import Generator, single_edits
 from pqr.search.need import Need, Query
 
-MOST_ADDED = 4  # words beyond the user's, unless the user has given hints
-_SUPPORT, _SUPPORTERS = 3, 30  # an addition is in so many of so many of the guide's best
-_SUPPORT_IN_A_GIVEN_GUIDE = 2
+_SUPPORTERS = 30  # the guide's best documents, several of which must contain an addition
 _COMPARED, _QUERYS_RESULTS = 100, 30  # of the guide's documents, and of a query's
 _SHORTEST_WORD, _COHESION = 3, 0.3
 _MOST_PHRASES, _PHRASE_SUPPORT, _PHRASE_SUPPORTERS = 5, 2, 10
 
 
+@follows_guide
 def towards_the_guide(batch: Batch, rows: Sequence[int]) -> Iterator[list[Query]]:
     """The best addition scores highly in the documents that the query ranks lower than the
     guide does, and poorly in those that it ranks higher. This is forward selection."""
@@ -72,8 +72,7 @@ def shared_words(need: Need, terms: np.ndarray) -> np.ndarray:
     index = need.index
     vocabulary, df = np.unique(terms, return_counts=True)
     variants = [other for term in need.q0 for other in index.accent_variants(term)]
-    support = _SUPPORT_IN_A_GIVEN_GUIDE if len(need.request.hints.ranking) else _SUPPORT
-    vocabulary = vocabulary[(df >= support) & ~np.isin(vocabulary, variants)]
+    vocabulary = vocabulary[(df >= need.guide.kind.support) & ~np.isin(vocabulary, variants)]
     is_word = [_is_word(index, term) for term in index.terms.take(vocabulary)]
     return vocabulary[np.array(is_word, bool)]
 
@@ -88,7 +87,7 @@ def neighbours(need: Need, query: Query, addable: Sequence[int]) -> list[Query]:
     deletable = []
     if len(typed) > 1:
         deletable = weakest(need, [term for term in typed if term not in kept])
-    if len(query) - len(typed) >= MOST_ADDED and not need.request.hints:
+    if len(query) - len(typed) >= need.guide.kind.most_added:
         addable = []
     quoted = [(*query, phrase) for phrase in phrases if phrase not in query]
     return single_edits(query, deletable, addable, need.settings.additions) + quoted

@@ -6,6 +6,7 @@ from functools import cache, partial
 import numpy as np
 
 from pqr.extended.following.pool import ranks_in_pool
+from pqr.registry import follows_guide
 from pqr.search.merge import FusionRule, Selection
 from pqr.search.need import Need, Query
 from pqr.search.sorting import smallest
@@ -19,6 +20,7 @@ def reciprocal_rank(constant: int, ranks: np.ndarray, _predicted: np.ndarray) ->
     return (1 / (constant + ranks)).sum(axis=0)
 
 
+@follows_guide
 def nearest_together(need: Need, queries: Sequence[Query], _: np.ndarray, count: int) -> list[int]:
     pool, fusion = need.pool_for(queries), need.settings.fusion
     positions, distances = smallest(pool.keys_again(queries), _DIVERSE_DEPTH)
@@ -28,6 +30,7 @@ def nearest_together(need: Need, queries: Sequence[Query], _: np.ndarray, count:
     return diverse(rankings, points(ranks_in_pool(need, pool), fusion), count)
 
 
+@follows_guide
 def of_the_best(
     need: Need, queries: Sequence[Query], predicted: np.ndarray, count: int
 ) -> Iterable[int]:

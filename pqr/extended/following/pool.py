@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from pqr.memo import memoized
+from pqr.registry import follows_guide
 from pqr.search.need import Need, PoolRule, Query
 from pqr.search.pool import Pool
 
 
+@follows_guide
 def pool_of_the_guide(need: Need, _queries: Sequence[Query]) -> np.ndarray:
     return need.guide.pool[: need.settings.pool_depth]
 

@@ -6,7 +6,7 @@ from pqr.extended.following.pool import ranks_in_pool
 from pqr.extended.guide import pseudo_gain
 from pqr.extended.vectors import unit
 from pqr.memo import memoized
-from pqr.registry import described
+from pqr.registry import described, follows_guide
 from pqr.search.batch import Batch
 from pqr.search.signals import Signal
 from pqr.search.sorting import values_of
@@ -30,7 +30,7 @@ def agreement(batch: Batch, depth: int) -> np.ndarray:
 
 def _agreement_at(depth: int) -> Signal:
     sentence = f"How well the query's top {depth} agree with the guide's best documents, as nDCG."
-    return described(sentence, lambda batch: agreement(batch, depth))
+    return follows_guide(described(sentence, lambda batch: agreement(batch, depth)))
 
 
 @memoized
@@ -49,6 +49,7 @@ def _directions(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
     return ours, wanted[0]
 
 
+@follows_guide
 def correlation(batch: Batch) -> np.ndarray:
     """How closely the query's scores for documents follow the guide's scores.
 
@@ -59,23 +60,27 @@ def correlation(batch: Batch) -> np.ndarray:
     return np.einsum("qd,d->q", ours, wanted)
 
 
+@follows_guide
 def fidelity(batch: Batch) -> np.ndarray:
     """How closely the query's scores for documents follow those of the typed query."""
     ours, _ = _directions(batch)
     return np.einsum("qd,d->q", ours, ours[0])
 
 
+@follows_guide
 def added_share(batch: Batch) -> np.ndarray:
     """How many words the query adds for each typed word. One word changes a short query more."""
     typed = set(batch.need.q0)
     return np.array([len(set(query) - typed) / len(typed) for query in batch.queries])
 
 
+@follows_guide
 def deletions(batch: Batch) -> np.ndarray:
     """How many of the typed words the query leaves out."""
     return np.array([len(set(batch.need.q0).difference(query)) for query in batch.queries], float)
 
 
+@follows_guide
 def is_typed(batch: Batch) -> np.ndarray:
     """Whether this is the typed query. Its weight is the margin that another query must beat."""
     return np.array([query == batch.need.q0 for query in batch.queries], float)

@@ -5,7 +5,6 @@ to the guide's are a regression, with the documents as rows and the words as col
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from pqr.extended.following.candidates import addable_words
 from pqr.extended.guide import pseudo_gain
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import TermWeights
-from pqr.query.printing import Clause
+from pqr.query.printing import FITTED_DECIMALS, Clause
 from pqr.query.wording import absent_words, typed_phrases, typed_spellings
 from pqr.retrieval.bm25 import BM25Scorer, bm25_idfs
 from pqr.retrieval.phrases import phrase_scores
@@ -22,27 +21,10 @@ from pqr.retrieval.request import Request
 from pqr.retrieval.scoring import retrieve
 from pqr.search.need import Need
 
-DECIMALS = 2  # the search uses the weights as they are printed
-_LEAST_WEIGHT = 10**-DECIMALS
+_LEAST_WEIGHT = 10**-FITTED_DECIMALS
 _TOP_DOCUMENTS = 10  # whose words are tried
 _MOST_PHRASES = 32  # the words of any others stay as words
 _LEAST_SPREAD = 0.1  # of BM25 scores, for when the typed words tell no documents apart
-
-
-class _Freedom(NamedTuple):
-    """How far the query may go from the typed one."""
-
-    tried: int  # additions
-    kept: int
-    ridge: float  # how strongly the weights are pulled to those that were typed
-
-
-# The consensus is a guess, and what the user says deserves more trust.
-_USUAL, _WITH_FEEDBACK, _WITH_A_GUIDE = (
-    _Freedom(60, 15, 0.2),
-    _Freedom(60, 25, 0.05),
-    _Freedom(100, 40, 0.02),
-)
 
 
 def weighted_query(need: Need) -> list[Clause]:
@@ -60,7 +42,7 @@ def weighted_query(need: Need) -> list[Clause]:
     clauses += [
         Clause(word, usual_weight) for word in absent_words(index, query) if word not in shown
     ]
-    rounded = [each._replace(weight=round(float(each.weight), DECIMALS)) for each in clauses]
+    rounded = [each._replace(weight=round(float(each.weight), FITTED_DECIMALS)) for each in clauses]
     return sorted((each for each in rounded if each.weight), key=lambda each: -each.weight)
 
 
@@ -71,7 +53,6 @@ def ranking_by(clauses: Sequence[Clause], request: Request, hits: int) -> Rankin
     for _, weight, term in clauses:
         if term is not None:
             weights[term] = weights.get(term, 0) + weight
-    request.searched_terms = weights
     phrases = [
         DocumentScores(found.documents, each.weight * found.values)
         for each in clauses
@@ -83,20 +64,16 @@ def ranking_by(clauses: Sequence[Clause], request: Request, hits: int) -> Rankin
 def _fitted(need: Need, typed: Sequence[Clause]) -> tuple[list[Clause], list[Clause]]:
     """The typed clauses with their new weights, and the heaviest additions."""
     index, guide = need.index, need.guide
-    hints = need.request.hints
-    tried, kept, ridge = (
-        _WITH_A_GUIDE if len(hints.ranking) else _WITH_FEEDBACK if hints else _USUAL
-    )
-    words, word_scores = _additions(need, tried)
+    words, word_scores = _additions(need, guide.kind.tried)
     typed_scores = np.column_stack([_clause_scores(index, each, guide.ranking) for each in typed])
     typed_weights = np.array([each.weight for each in typed], float)
     weights = fit_weights(
-        np.hstack([typed_scores, word_scores]), guide.scores, typed_weights, ridge
+        np.hstack([typed_scores, word_scores]), guide.scores, typed_weights, guide.kind.ridge
     )
 
     own, added = np.split(weights, [len(typed)])
     own = np.maximum(own, _LEAST_WEIGHT)  # a typed word is never lost
-    heaviest = np.argsort(-added, kind="stable")[:kept]
+    heaviest = np.argsort(-added, kind="stable")[: guide.kind.kept]
     return (
         [each._replace(weight=weight) for each, weight in zip(typed, own, strict=True)],
         [Clause(index.spelling(int(words[at])), added[at], int(words[at])) for at in heaviest],

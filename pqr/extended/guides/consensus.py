@@ -41,7 +41,7 @@ def shortlist_for(
     second = request.retrieve(expanded, BM25Scorer(), depth).documents
     marked = [request.allowed(each)[:_MOST_MARKED] for each in (hints.relevant, hints.nonrelevant)]
     documents = np.unique(np.concatenate([first, second[:count], *marked]))
-    shortlist = Shortlist(index, request.query, forms, documents)
+    shortlist = Shortlist(request, forms, documents)
     shortlist.encoder = settings.encoder
     if first_pass := settings.first_pass:
         scores = _total(_parts(request, shortlist, first_pass["learned"]))

@@ -1,6 +1,8 @@
-"""Which guide a request gets."""
+"""Making a request's guide. Nothing that follows the guide reads the request's hints."""
 
-from pqr.extended.guide import Guide
+from dataclasses import replace
+
+from pqr.extended.guide import KINDS, Guide
 from pqr.extended.guides.consensus import consensus
 from pqr.extended.guides.given import given_guide
 from pqr.lazy import imported
@@ -9,11 +11,15 @@ from pqr.models.settings import ModelSettings
 from pqr.retrieval.request import Request
 
 
-def guide_for(request: Request, settings: ModelSettings) -> Guide:
+def make_guide(request: Request, settings: ModelSettings) -> Guide:
+    """The consensus, told what the hints say; or the given ranking, with the consensus after it."""
+    hints = request.hints
     if not settings.learned:
-        if settings.guide.format1_consensus and not request.hints:
+        if settings.guide.format1_consensus and not hints:
             return imported("pqr.compat.consensus:fixed_consensus")(request, settings.pool_depth)
         settings = settings.changed(learned=Model.default().settings.learned)
-    found = consensus(request, settings.pool_depth, settings.guide)
-    ranking = request.allowed(request.hints.ranking)
-    return given_guide(ranking, found) if len(ranking) else found
+    guide = consensus(request, settings.pool_depth, settings.guide)
+    if len(ranking := request.allowed(hints.ranking)):
+        guide = given_guide(ranking, guide)
+    kind = "given" if len(hints.ranking) else "marked" if len(hints.marked) else "consensus"
+    return replace(guide, kind=KINDS[kind])

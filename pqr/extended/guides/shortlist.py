@@ -10,9 +10,8 @@ from pqr.errors import require
 from pqr.extended.guides.word_forms import Forms
 from pqr.extended.vectors import standardised, unit
 from pqr.index.arrays import among, distinct, largest_by_row
-from pqr.index.reader import IndexReader
-from pqr.query.parsed import ParsedQuery
 from pqr.retrieval.bm25 import BM25Scorer, idf, saturation
+from pqr.retrieval.request import Request
 
 Evidence = Callable[["Shortlist"], np.ndarray]
 _FORM_WEIGHT = 0.5  # of an occurrence of another form of a word
@@ -26,7 +25,9 @@ class Shortlist:
     ----------
     index : Index
     query : str
-        The user's words.
+        The user's words, after any spelling correction.
+    topic : str or None
+        The topic's id; None for a query that is no topic's.
     docnos : list of str
         The documents' ids.
 
@@ -37,9 +38,8 @@ class Shortlist:
     ...     return [bool(shortlist.index.title(docno)) for docno in shortlist.docnos]
     """
 
-    def __init__(
-        self, index: IndexReader, query: ParsedQuery, forms: Forms, documents: np.ndarray
-    ) -> None:
+    def __init__(self, request: Request, forms: Forms, documents: np.ndarray) -> None:
+        index, query, self.topic = request.index, request.query, request.topic
         self.index, self.query, self.documents = index, query.text, documents
         weights = query.weights
         self.terms, self.shares = np.array(list(weights)), np.array(list(weights.values()))
