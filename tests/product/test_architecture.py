@@ -9,8 +9,8 @@ from tests.helpers import EXAMPLES, ROOT, copy_without, python
 
 # A module may import only from those before it, and from its own package.
 LAYERS = """version errors files memo lazy registry parts allocator parallel formats evaluation
-analysis index textbook query snippets retrieval search models reformulation learn prediction
-extended neural compat service experiment api plugins pyterrier web cli""".split()
+analysis index textbook query snippets retrieval search models learn extended neural compat
+methods prediction service experiment api plugins pyterrier web cli""".split()
 SOURCES = [path for path in (ROOT / "pqr").rglob("*.py") if not path.name.startswith("__")]
 
 
@@ -118,34 +118,57 @@ def test_no_module_imports_the_package_itself():
 
 
 PAPER_ALONE = """
-from pathlib import Path
-from pqr.formats.judged.qrels import read_qrels
-from pqr.formats.judged.topics import read_topics
-from pqr.methods.index import Index
-from pqr.learn import judged, options
-from pqr.parallel import Workers
-from pqr.methods.pqr import PQR
-import sys
-assert Path(options.__file__).is_relative_to(Path.cwd())
-index, topics, qrels = Index.open(sys.argv[1]), read_topics(sys.argv[2]), read_qrels(sys.argv[3])
-training = judged.judged_topics(index, topics, qrels)
-model = options.train_model(training, [], options.TrainingOptions(passes=1), Workers(1))
-print(PQR(index, model).search("yeast")[0].docno)
+import sys, pqr
+pqr.signal("length")(lambda batch: [len(query) for query in batch.queries])
+index, topics = pqr.open_index(sys.argv[1]), pqr.read_topics(sys.argv[2])
+model = pqr.train(index, topics, pqr.read_qrels(sys.argv[3]), extra_signals=["length"], passes=1)
+print(pqr.PQR(index, model).search("yeast")[0].docno)
 """
 
 
-def test_the_papers_variant_trains_and_searches_with_the_extension_deleted(toy, tmp_path):
+def test_the_papers_variant_runs_with_the_extension_deleted(toy, synthetic, tmp_path):
     copy_without("extended", tmp_path)
     files = (toy, EXAMPLES / "topics.txt", EXAMPLES / "qrels.txt")
     found = python("-c", PAPER_ALONE, *files, cwd=tmp_path).stdout.strip()
     assert found in pqr.open_index(toy).postings("yeast")
+    for command in ("search", "reformulate"):
+        words = ("-m", "pqr", command, "--index", toy, "tides")
+        paper = (*words, "--variant", "paper")
+        assert python(*paper, cwd=tmp_path).stdout == python(*paper).stdout
+        assert python(*words, cwd=tmp_path, check=False).stderr.count("\n") == 1
+    folder = synthetic[0]
+    files = f"--index {folder}/index --topics {folder}/topics.tsv --qrels {folder}/qrels.txt"
+    words = f"-m pqr experiment {files} --splits 1 --passes 1 --depth 1 --jobs 1 --output results"
+    assert "PQR (paper)" in python(*words.split(), cwd=tmp_path).stdout
+
+
+def test_the_default_runs_with_the_neural_variant_deleted(toy, tmp_path):
+    words = ("-m", "pqr", "reformulate", "--index", toy, "ocean tides", "--explain")
+    assert python(*words, cwd=copy_without("neural", tmp_path)).stdout == python(*words).stdout
+
+
+def test_only_what_makes_a_guide_reads_hints():
+    for folder in ("search", "models", "extended/following"):
+        for path in (ROOT / "pqr" / folder).glob("*.py"):
+            assert not re.search(r"\.hints\b|\bHints\b", path.read_text("utf-8")), path
+
+
+def test_the_front_ends_call_nothing_private():
+    for path in (path for path in SOURCES if package_of(path) in ("cli", "web", "pyterrier")):
+        private = re.findall(r"(?<!self)\.(_[a-z]\w*)", path.read_text("utf-8"))
+        assert set(private) <= {"_asdict", "_replace"}, path
+
+
+def test_no_folder_has_more_than_23_files():
+    for folder in {path.parent for path in SOURCES}:
+        assert sum(path.is_file() for path in folder.iterdir()) <= 23, folder
 
 
 def test_retrieval_never_sees_a_judgment():
     for path in (
         path
         for path in SOURCES
-        if package_of(path) in ("index", "query", "retrieval", "search", "reformulation", "service")
+        if package_of(path) in ("index", "query", "retrieval", "search", "methods", "service")
     ):
         assert not any(
             re.match(r"pqr\.(evaluation|formats\.judged\.qrels)", name) for name in imports(path)
@@ -181,6 +204,7 @@ def test_a_typed_query_imports_only_what_it_needs(toy):
         )
 
 
-def test_the_textbook_shares_only_the_readers_and_the_analyser():
-    used = [name for name in imports(ROOT / "pqr" / "textbook.py") if name.startswith("pqr.")]
-    assert all(re.match(r"pqr\.(errors|formats|analysis)\.", name) for name in used)
+@pytest.mark.parametrize("name", ["textbook.py", "extended/textbook.py"])
+def test_a_textbook_shares_only_the_readers_and_the_analyser(name):
+    used = [each for each in imports(ROOT / "pqr" / name) if each.startswith("pqr.")]
+    assert all(re.match(r"pqr\.(errors|formats|analysis|textbook)\.", each) for each in used)
