@@ -3,11 +3,14 @@
 import glob
 import json
 import os
+import re
+import stat
 import sys
 import time
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,7 +18,8 @@ from pqr.errors import PqrError, log, require
 
 PathLike = str | os.PathLike[str]
 LOCK_NAME = "pqr.lock"
-_NEW_SECONDS = 10
+_NEW_SECONDS, _MOST_LINKS = 10, 8
+_inputs: ContextVar[frozenset[tuple[int, int]]] = ContextVar("inputs", default=frozenset())
 _held_locks: set[IO[bytes]] = set()
 
 
@@ -35,9 +39,13 @@ def read_ahead(path: Path, size: int) -> None:
 @contextmanager
 def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only once it is whole and on the disk."""
-    if (
-        checked_path(path).exists() and not Path(path).is_file()
-    ):  # a pipe or a device cannot be replaced
+    _require_no_input(path)
+    if (descriptor := _descriptor_named(path)) is not None:
+        # The shell opened it, perhaps to append. Opening it again would empty it.
+        with open(descriptor, "wb", closefd=False) as file:
+            yield file
+        return
+    if Path(path).exists() and not Path(path).is_file():  # a pipe or a device cannot be replaced
         with open(path, "wb") as file:
             yield file
         return
@@ -47,6 +55,7 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     _remove_abandoned_drafts(target)
     try:
         with open(draft, "xb") as file:
+            _copy_permissions(target, draft)
             with suppress(OSError):
                 _lock(file)  # so that another writer can tell that the draft is in use
             yield file
@@ -58,6 +67,54 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
             os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def protecting(inputs: Iterable[PathLike]) -> Iterator[None]:
+    """Within it, none of these files is replaced, under any of its names. "-" is standard input."""
+    token = _inputs.set(frozenset(filter(None, map(_identity, inputs))))
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def _identity(path: PathLike) -> tuple[int, int] | None:
+    """The device and the inode of a regular file."""
+    try:
+        status = os.stat(0 if path == "-" else path)
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+def _require_no_input(path: PathLike) -> None:
+    require(
+        _identity(checked_path(path)) not in _inputs.get(),
+        f"{path}: is one of this command's inputs, and would be lost; name another file to write",
+    )
+
+
+def _descriptor_named(path: PathLike) -> int | None:
+    """1 for /dev/stdout, /dev/fd/1, or a link to either."""
+    name = os.path.abspath(path)
+    for _ in range(_MOST_LINKS):
+        if found := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", name):
+            return int(found[1])
+        if not os.path.islink(name):
+            break
+        name = os.path.normpath(os.path.join(os.path.dirname(name), os.readlink(name)))
+    return None
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    """As far as the file system, and this user's rights, allow."""
+    with suppress(OSError):
+        status = old.stat()
+        for owner in (-1, status.st_uid) if hasattr(os, "chown") else ():
+            with suppress(OSError):
+                os.chown(new, owner, status.st_gid)
+        new.chmod(stat.S_IMODE(status.st_mode))
 
 
 def _remove_abandoned_drafts(target: Path) -> None:
@@ -114,6 +171,9 @@ def parse_json(content: bytes, path: PathLike) -> Any:
 
 def check_output(path: PathLike) -> None:
     """Fail before long work, not after it, when its result could not be saved."""
+    _require_no_input(path)
+    if _descriptor_named(path) is not None:
+        return
     target = Path(path).absolute()
     require(not target.is_dir(), f"{path}: is a folder; name a file to write")
     nearest = next(place for place in (target, *target.parents) if place.exists())

@@ -11,12 +11,13 @@ import io
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import NoReturn
 
 from pqr.allocator import keep_large_blocks
 from pqr.errors import PqrError, log
+from pqr.files import PathLike, protecting
 from pqr.formats.text import printable
 from pqr.version import __version__
 
@@ -36,6 +37,8 @@ COMMANDS = {
     "experiment": "run the paper's experiment and write a report",
     "download": "fetch a public collection",
 }
+_INPUT_FLAGS = "topics qrels dev_qrels train_qrels guide feedback rerank plugin model".split()
+_NO_INPUT = ("model", "train")  # which writes it
 
 
 class _Parser(argparse.ArgumentParser):
@@ -66,9 +69,19 @@ def _parser(chosen: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
+def _inputs(arguments: argparse.Namespace) -> Iterator[PathLike]:
+    """The files that the command reads."""
+    for flag in _INPUT_FLAGS:
+        if (value := getattr(arguments, flag, None)) and (flag, arguments.command) != _NO_INPUT:
+            yield from value if isinstance(value, list) else [value]
+    if arguments.command != "index" and (index := getattr(arguments, "index", None)):
+        yield from (*index.glob("pqr-index.json"), *index.glob("data-*/*"))
+
+
 def _run(arguments: argparse.Namespace) -> None:
     try:
-        arguments.run(arguments)
+        with protecting(_inputs(arguments)):
+            arguments.run(arguments)
     except (IndexError, ValueError, OverflowError):
         # Opening an index does not read it, so damage first shows as nonsense; name the cause.
         if arguments.command != "index" and hasattr(arguments, "index"):
