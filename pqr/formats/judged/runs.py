@@ -10,7 +10,7 @@ from pqr.errors import require
 from pqr.files import PathLike, write_text
 from pqr.formats.containers.sources import read_text
 from pqr.formats.judged.plain import as_run, check_ids
-from pqr.formats.judged.run_layouts import Run, run_in
+from pqr.formats.judged.layouts import Run, run_in
 from pqr.formats.records import id_fault
 
 
