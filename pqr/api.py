@@ -16,7 +16,9 @@ from pqr.files import PathLike, checked_path
 from pqr.formats import columns
 from pqr.formats.documents.python import as_path, items_of
 from pqr.formats.judged.id_lists import as_ids
-from pqr.formats.judged.plain import as_qrels, as_run, as_topics, own_keys
+from pqr.formats.judged.plain import as_topics, own_keys
+from pqr.formats.judged.qrels import as_qrels
+from pqr.formats.judged.runs import as_run
 from pqr.index.building import build
 from pqr.index.building.options import IndexOptions, parse_size
 from pqr.index.export import export_ciff

@@ -14,6 +14,7 @@ except ImportError as error:
 from pqr.api import build_index
 from pqr.errors import require, some
 from pqr.files import PathLike
+from pqr.formats.judged.runs import as_rankings
 from pqr.index.reader import IndexReader, checked_index
 from pqr.methods import retriever as methods
 from pqr.methods.announcing import summed_up
@@ -79,10 +80,14 @@ class _Tunable(pt.Transformer):
 
 
 def _ranked_rows(results: Any) -> dict[Any, np.ndarray]:
-    """Each query's rows, best first."""
-    by = -results["score"].to_numpy() if "score" in results else np.arange(len(results))
+    """Each query's rows, best first. The rows' numbers stand in for docnos, which may repeat."""
+    order = results[[name for name in ("score", "rank") if name in results]].reset_index(drop=True)
+    if "score" in order:  # PyTerrier gives none to a document that was not scored
+        order["score"] = order["score"].fillna(-np.inf)
     groups = results.groupby("qid", sort=False).indices
-    return {qid: rows[np.argsort(by[rows], kind="stable")] for qid, rows in groups.items()}
+    tables = {str(qid): order.iloc[rows].assign(docno=rows) for qid, rows in groups.items()}
+    rankings = as_rankings(tables, "results")
+    return {qid: np.array(rankings[str(qid)], np.int64) for qid in groups}
 
 
 def _queries_and_guides(method: methods.Retriever, results: Any) -> tuple[Any, dict[str, Hints]]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pqr.cli import options
 from pqr.errors import require
-from pqr.evaluation.residual import read_marks, warn_of_feedback, without_marked
+from pqr.evaluation.residual import residual_collection, warn_of_feedback
 from pqr.evaluation.significance import PAPER_MEASURES, compare_runs
 from pqr.experiment.tables import significance_table, topics_table, wins_table
 from pqr.formats.judged.qrels import read_qrels
@@ -38,13 +38,11 @@ def _names(paths: list[str]) -> list[str]:
 
 def run(arguments: Namespace) -> None:
     require(len(arguments.runs) > 1, "a comparison needs two runs or more")
-    qrels = read_qrels(arguments.qrels)
-    marks, runs = read_marks(arguments.residual, qrels), {}
+    qrels, runs = read_qrels(arguments.qrels), {}
     for name, path in zip(_names(arguments.runs), arguments.runs, strict=True):
-        scores, tag = read_tagged_run(path)
-        warn_of_feedback(path, tag, marks)
-        runs[name] = without_marked(scores, marks)
-    qrels = without_marked(qrels, marks)
+        runs[name], tag = read_tagged_run(path)
+        warn_of_feedback(path, tag, arguments.residual)
+    qrels, runs = residual_collection(arguments.residual, qrels, runs)
     measures = arguments.measure or PAPER_MEASURES
     comparison = compare_runs(qrels, runs, measures, arguments.complete)
     main_measure = "nDCG@30" if "nDCG@30" in measures else measures[0]

@@ -15,7 +15,7 @@ from pqr.cli.options import add_residual, positive
 from pqr.errors import log
 from pqr.evaluation.measures import FAMILIES, OF_TREC_EVAL
 from pqr.evaluation.names import OFFICIAL, parse_measures
-from pqr.evaluation.residual import read_marks, warn_of_feedback, without_marked
+from pqr.evaluation.residual import residual_collection, warn_of_feedback
 from pqr.evaluation.scoring import Rules, trec_eval_lines, warn_of_unmatched
 from pqr.formats.judged.qrels import read_qrels
 from pqr.formats.judged.runs import read_tagged_run
@@ -48,9 +48,9 @@ def run(arguments: Namespace) -> None:
     if "all_trec" in asked:
         log.warning("all_trec: only the measures that pqr has are printed; --help lists them")
     qrels, (scores, tag) = read_qrels(*arguments.qrels), read_tagged_run(arguments.run_file)
-    marks = read_marks(arguments.residual, qrels)
-    qrels, scores = without_marked(qrels, marks), without_marked(scores, marks)
-    warn_of_feedback(arguments.run_file, tag, marks)
+    qrels, runs = residual_collection(arguments.residual, qrels, {tag: scores})
+    scores = runs[tag]
+    warn_of_feedback(arguments.run_file, tag, arguments.residual)
     rules = Rules(
         arguments.complete_rel_info_wanted,
         arguments.level_for_rel,

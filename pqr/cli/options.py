@@ -101,16 +101,17 @@ def hints_for_query(retriever: "Retriever", arguments: Namespace) -> "Hints":
 
 def hints_by_topic(
     retriever: "Retriever", arguments: Namespace, topics: dict[str, str]
-) -> dict[str, "Hints"]:
+) -> tuple[dict[str, "Hints"], str]:
+    """And the tag of the guide's run, if there is one."""
     require(not arguments.relevant, "--relevant is for a QUERY; with --topics use --feedback QRELS")
-    from pqr.formats.judged.qrels import read_qrels
-    from pqr.formats.judged.runs import read_run
+    from pqr.formats.judged.qrels import read_marks
+    from pqr.formats.judged.runs import read_rankings
 
     retriever.check_takes(*given(arguments, "guide", "feedback"))  # before a large file is read
-    guide = read_run(arguments.guide) if arguments.guide else None
-    feedback = read_qrels(arguments.feedback) if arguments.feedback else None
+    guide, tag = read_rankings(arguments.guide) if arguments.guide else (None, "")
+    feedback = read_marks(arguments.feedback) if arguments.feedback else None
     try:
-        return retriever.read_hints_by_topic(topics, guide=guide, feedback=feedback)
+        return retriever.read_hints_by_topic(topics, guide=guide, feedback=feedback), tag
     except PqrError as error:
         raise PqrError(f"{arguments.guide or arguments.feedback}: {error}") from None
 

@@ -109,7 +109,7 @@ def run(arguments: Namespace) -> None:
         return
     require(not arguments.html, _HTML_NEEDS)
     topics = options.topics(arguments)
-    hints = options.hints_by_topic(method, arguments, topics)
+    hints, _ = options.hints_by_topic(method, arguments, topics)
     requests = requests_by_topic(method, topics, hints=hints)
     require(
         any(request.query for request in requests),

@@ -145,11 +145,14 @@ def _expansion(retriever: Retriever, syntax: str, request: Request) -> str:
     return f"{query}\n" if request.topic is None else f"{request.topic}\t{query}\n"
 
 
-def _tag(retriever: Retriever, arguments: Namespace) -> str:
-    """A run that was given hints says so, since it cannot be compared fairly with others."""
+def _tag(retriever: Retriever, arguments: Namespace, *earlier_tags: str) -> str:
+    """A run that was given hints says so, since it cannot be compared fairly with others. One that
+    follows or re-ranks a run with feedback has seen that feedback too."""
     from pqr.evaluation.residual import FEEDBACK_TAG
 
-    suffix = FEEDBACK_TAG if arguments.feedback else "-guided" if arguments.guide else ""
+    suffix = "-guided" if arguments.guide else ""
+    if arguments.feedback or any(tag.endswith(FEEDBACK_TAG) for tag in earlier_tags):
+        suffix += FEEDBACK_TAG
     if not (model := getattr(retriever, "model", None)):
         return arguments.method + suffix
     from pqr.models.variants import run_tag
@@ -177,11 +180,11 @@ def run(arguments: Namespace) -> None:
             _show_results(retriever.answer(request, arguments.hits or 10), arguments.explain)
         return
     topics = options.topics(arguments)
-    hints = options.hints_by_topic(retriever, arguments, topics)
-    from pqr.formats.judged.runs import format_topic, read_run
+    hints, guides_tag = options.hints_by_topic(retriever, arguments, topics)
+    from pqr.formats.judged.runs import format_topic, read_rankings
 
-    given = read_run(arguments.rerank) if arguments.rerank else None
-    tag = _tag(retriever, arguments)
+    given, given_tag = read_rankings(arguments.rerank) if arguments.rerank else (None, "")
+    tag = _tag(retriever, arguments, guides_tag, given_tag)
     if arguments.output:
         check_output(arguments.output)
     output = replacing(arguments.output) if arguments.output else nullcontext(sys.stdout.buffer)

@@ -33,8 +33,12 @@ DOCUMENT = tuple(
     "docno doc_id document_id corpus_id pid passage_id did document_no doc document passage "
     "corpus d p".split()
 )
-GRADE = tuple("relevance rel relevancy grade label judgment judgement score".split())
+GRADE = tuple(
+    "relevance rel relevancy grade label judgment judgement relevant is_relevant score".split()
+)
 SCORE, RANK = ("score", "sim", "similarity"), ("rank",)
+# In a list of documents, which may be the records that were indexed.
+LISTED_DOCUMENT = tuple(dict.fromkeys(DOCUMENT_ID + DOCUMENT[:8]))
 TAG, FILLER = ("tag", "run_id", "run", "system"), ("q0", "iter", "iteration")
 
 _NAME = re.compile(r"_*[^\W\d_][\w./:()#-]*(?: [\w./:()#-]+){0,3}")
@@ -88,6 +92,10 @@ def is_name(cell: str) -> bool:
     return len(cell) <= 40 and bool(_NAME.fullmatch(cell.lstrip("# ")))
 
 
+def is_id_name(name: str) -> bool:
+    return name in DOCUMENT_ID or bool(_ID_ENDING.search(name))
+
+
 def is_row_numbers(name: str) -> bool:
     return bool(_ROW_NUMBERS.fullmatch(name))
 
@@ -121,6 +129,11 @@ def _is_header(cells: list[str], below: list[list[str]], asked_for: Collection[s
     named = [(at, cell) for at, cell in enumerate(cells) if at or cell]
     if len(named) < len(cells) and cells[1:] == [str(n) for n in range(len(named))]:
         return True  # pandas' names for columns that have none
+    if cells == [str(n) for n in range(max(len(cells), 3))]:  # the same, with no name for its index
+        if all(len(row) == len(cells) + 1 for row in below):  # between spaces, with its index
+            return bool(below)
+        could_be_data = len(cells) == 3 and all(row[1:2] and row[1].isdigit() for row in below)
+        return not (could_be_data or any(row[0] == "0" for row in below))
     known = sum(is_known(cell) or column_name(cell) in asked_for for _, cell in named)
     odd = sum(not is_name(cell) for _, cell in named)
     if len(cells) < 2 or odd > known // 2 or not is_name(named[0][1]):

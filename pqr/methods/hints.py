@@ -1,6 +1,6 @@
 """From the hints that a user gives to the numbers of documents."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,12 @@ from pqr.retrieval.hints import Hints
 
 
 def hints_for_query(index: IndexReader, kind: str, given: Any) -> Hints:
-    """`kind` is "guide" or "feedback", and `given` a list of ids or a number for each."""
-    hints, unknown = _look_up(index, kind, given)
+    """`kind` is "guide" or "feedback", and `given` one query's ranking or marks, in any form."""
+    from pqr.formats.judged.qrels import as_grades  # which a plain search does not need
+    from pqr.formats.judged.runs import as_ranking
+
+    _require_an_order(kind, [given])
+    hints, unknown = _look_up(index, (as_ranking if kind == "guide" else as_grades)(given, kind))
     require(hints or not unknown, _nothing_known(index, kind, unknown))
     if unknown:
         log.warning(f"{kind}: {_not_in_the_index(unknown)}")
@@ -23,14 +27,12 @@ def hints_by_topic(
     index: IndexReader, kind: str, given: Any, topics: Mapping[str, str]
 ) -> dict[str, Hints]:
     """The same for a run or for qrels. A topic that they lack is searched as usual."""
-    from pqr.formats.judged.plain import as_qrels, as_run, own_keys
-    from pqr.formats.judged.topic_ids import aligned
+    from pqr.formats.judged.qrels import as_marks
+    from pqr.formats.judged.runs import as_rankings
+    from pqr.formats.judged.topic_ids import for_topics
 
-    if isinstance(given, Mapping):
-        given = {topic: given[key] for topic, key in own_keys(given).items()}
-    else:
-        given = as_run(given) if kind == "guide" else as_qrels(given)
-    given = aligned(given, topics)
+    _require_an_order(kind, given.values() if isinstance(given, Mapping) else ())
+    given = for_topics((as_rankings if kind == "guide" else as_marks)(given, kind), topics, kind)
     require(
         given.keys() & topics.keys(),
         f"{kind}: it has none of the topics ({some(topics)}); "
@@ -38,36 +40,34 @@ def hints_by_topic(
     )
     by_topic, unknown = {}, dict[str, None]()
     for topic in topics:
-        by_topic[topic], absent = _look_up(index, kind, given.get(topic, ()))
+        by_topic[topic], absent = _look_up(index, given.get(topic, []))
         unknown |= dict.fromkeys(absent)
     require(any(by_topic.values()), _nothing_known(index, kind, [*unknown]))
 
     faults = [_not_in_the_index([*unknown])] if unknown else []
     if lacking := [topic for topic in topics if not by_topic[topic]]:
         faults.append(f"{len(lacking):,} topics have no {kind}, and do without: {some(lacking)}")
+    if strays := [topic for topic in given if topic not in topics]:
+        faults.append(f"{len(strays):,} of its topics are not searched for: {some(strays)}")
     if faults:
         log.warning(f"{kind}: {'; '.join(faults)}")
     return by_topic
 
 
-def _look_up(index: IndexReader, kind: str, given: Any) -> tuple[Hints, list[str]]:
-    """The hints, and the ids that the index lacks."""
-    from pqr.formats.judged.id_lists import as_ids  # which a plain search does not need
-    from pqr.formats.judged.plain import as_qrels
+def _require_an_order(kind: str, by_query: Iterable[Any]) -> None:
+    has_sets = any(isinstance(each, set | frozenset) for each in by_query)
+    require(kind != "guide" or not has_sets, "a guide needs an order; give a list")
 
-    if kind == "guide":
-        require(not isinstance(given, set | frozenset), "a guide needs an order; give a list")
-        grades = dict.fromkeys(as_ids(given, kind), 1)
-    elif isinstance(given, Mapping):
-        grades = as_qrels({"": given})[""]
-    else:
-        grades = dict.fromkeys(as_ids(given, kind), 1)
-    numbers = dict(zip(grades, index.find_documents([*grades]), strict=True))
-    known = {number: grades[docno] for docno, number in numbers.items() if number is not None}
-    documents, is_relevant = np.array([*known], np.int64), np.array([*known.values()]) > 0
-    unknown = [docno for docno, number in numbers.items() if number is None]
-    if kind == "guide":
+
+def _look_up(index: IndexReader, given: list[str] | dict[str, int]) -> tuple[Hints, list[str]]:
+    """A ranking or some grades as hints; and the ids that the index lacks."""
+    numbers = dict(zip(given, index.find_documents([*given]), strict=True))
+    known = {docno: number for docno, number in numbers.items() if number is not None}
+    documents = np.array([*known.values()], np.int64)
+    unknown = [docno for docno in numbers if docno not in known]
+    if isinstance(given, list):
         return Hints(ranking=documents), unknown
+    is_relevant = np.array([given[docno] > 0 for docno in known], bool)
     relevant, nonrelevant = np.sort(documents[is_relevant]), np.sort(documents[~is_relevant])
     return Hints(relevant=relevant, nonrelevant=nonrelevant), unknown
 

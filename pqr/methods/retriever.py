@@ -83,7 +83,7 @@ class Retriever(ABC):
         *,
         jobs: int = 1,
         remove_query: bool = False,
-        among: Mapping[str, Iterable[str]] | None = None,
+        among: Any = None,
         progress: bool = False,
         guide: Any = None,
         feedback: Any = None,
@@ -119,14 +119,16 @@ class Retriever(ABC):
         >>> list(pqr.BM25(index).run({"q1": "bread"})["q1"])
         ['d2']
         """
-        from pqr.formats.judged.plain import as_run, as_topics, own_keys
+        from pqr.formats.judged.plain import as_topics, own_keys
+        from pqr.formats.judged.runs import as_rankings
+        from pqr.formats.judged.values import is_by_topic
         from pqr.parallel import Workers
 
         keys, texts = own_keys(topics), as_topics(topics)
-        if isinstance(among, Mapping):
+        if is_by_topic(among):
             among = {topic: among[key] for topic, key in own_keys(among).items()}
         elif among is not None:
-            among = as_run(among)
+            among = as_rankings(among, "among")
         hints = self.read_hints_by_topic(texts, guide=guide, feedback=feedback)
         check_hits(hits)
         with Workers(jobs) as workers:

@@ -46,9 +46,9 @@ def requests_by_topic(
     hints: Mapping[str, Hints] | None = None,
 ) -> list[Request]:
     """In the topics' order. If there is a `run`, each topic is filtered to its documents there."""
-    from pqr.formats.judged.topic_ids import aligned
+    from pqr.formats.judged.topic_ids import for_topics
 
-    run = None if run is None else aligned(run, topics)
+    run = None if run is None else for_topics(run, topics, "the run")
     if run is not None and (lacking := [topic for topic in topics if topic not in run]):
         log.warning(
             f"{len(lacking):,} topics are not in the run, and get no results: {some(lacking)}"

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from pqr.errors import PqrError, require
 from pqr.evaluation.scoring import Judgments
 from pqr.files import PathLike
-from pqr.formats.judged.plain import as_qrels, as_topics
+from pqr.formats.judged.plain import as_topics
+from pqr.formats.judged.qrels import as_qrels
 from pqr.index.reader import checked_index
 from pqr.learn.judged import judged_topics
 from pqr.methods.index import Index

@@ -31,6 +31,9 @@ def test_a_topic_with_no_results_counts_as_in_pytrec_eval(toy):
             [ir_measures.Qrel("1", "7", 1)],
             [ir_measures.ScoredDoc("1", d, s) for d, s in RUN["1"].items()],
         ),
+        # A JSON file can hold these two, and Python's values are read as files are.
+        ({"1": {"7": "1"}}, RUN),
+        ({"1": ["7"]}, {"1": [("7", 1.0), ("8", 2.0)]}),
         (iter([TrecQrel("1", "7", 1, "0")]), RUN),
         (pd.DataFrame({"qid": [1], "docno": [7], "label": [1]}), RUN),
     ],
@@ -52,8 +55,8 @@ def test_results_are_under_the_callers_own_ids(toy, tmp_path):
 @pytest.mark.parametrize(
     "call",
     [
-        lambda _: pqr.evaluate({"1": {"7": "1"}}, RUN),
-        lambda _: pqr.evaluate({"1": ["7"]}, RUN),
+        lambda _: pqr.evaluate({"1": {"7": "high"}}, RUN),
+        lambda _: pqr.evaluate({"1": "7"}, RUN),
         lambda _: pqr.evaluate({"1": {7: 1, "7": 2}}, RUN),
         lambda _: pqr.evaluate("qrels.txt", RUN),
         lambda _: pqr.evaluate(QRELS, {"1": {"7": float("nan")}}),
@@ -62,7 +65,7 @@ def test_results_are_under_the_callers_own_ids(toy, tmp_path):
         lambda _: pqr.evaluate(QRELS, RUN, [3]),
         lambda _: pqr.evaluate(QRELS, RUN, "ndcg.1=1,-1=5"),
         lambda _: pqr.evaluate({"1": {"7": 5}}, RUN, "ERR@20"),
-        lambda _: pqr.write_run({"1": [("7", 1.0)]}, "unwritten"),
+        lambda _: pqr.write_run({"1": [("7", None)]}, "unwritten"),
         lambda _: pqr.QL("a-folder"),
         lambda index: pqr.QL(index).run(["tides"]),
         lambda index: pqr.QL(index).run({"1": None}),

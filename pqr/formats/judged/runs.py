@@ -1,5 +1,6 @@
 """Run files, and the one rule by which scored documents are ordered."""
 
+import math
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -9,9 +10,19 @@ import numpy as np
 from pqr.errors import require
 from pqr.files import PathLike, write_text
 from pqr.formats.containers.sources import read_text
-from pqr.formats.judged.plain import as_run, check_ids
-from pqr.formats.judged.layouts import Run, run_in
+from pqr.formats.judged.plain import check_ids
+from pqr.formats.judged.results import Run, best_first, run_in, run_of
+from pqr.formats.judged.sheet import ONE_QUERY, with_topics
+from pqr.formats.judged.values import (
+    is_by_topic,
+    is_plain,
+    sheet_of_a_query,
+    sheets_of,
+    with_string_ids,
+)
 from pqr.formats.records import id_fault
+
+Rankings = dict[str, list[str]]
 
 
 def ranked(scores: Mapping[str, float]) -> list[tuple[float, str]]:
@@ -86,4 +97,41 @@ def read_run(path: PathLike) -> Run:
 
 
 def read_tagged_run(path: PathLike) -> tuple[Run, str]:
-    return run_in(read_text(path), path)
+    run, tag = run_in(read_text(path), path)
+    return with_topics(run, path), tag
+
+
+def as_run(run: Any) -> Run:
+    """From any of Python's values that hold one."""
+    if is_plain(run, (float, int, np.floating)):
+        checked = {t: dict(zip(run[t], map(float, run[t].values()), strict=True)) for t in run}
+        if not any(any(map(math.isnan, scores.values())) for scores in checked.values()):
+            return checked
+    return with_topics(run_of(sheets_of(run, "run", ranked=True))[0], "run")
+
+
+def read_rankings(path: PathLike) -> tuple[Rankings, str]:
+    """A run of which only the order counts, and its tag. Ranks decide between equal scores."""
+    run, tag = run_in(read_text(path), path, by_rank=True)
+    return {topic: best_first(scores) for topic, scores in run.items()}, tag
+
+
+def as_rankings(run: Any, place: str) -> Rankings:
+    """The same from Python's values."""
+    if type(run) is dict and all(map(_is_a_list_of_ids, run.values())) and is_by_topic(run):
+        return {topic: [*dict.fromkeys(ids)] for topic, ids in with_string_ids(run, place).items()}
+    if is_plain(run, (float,)):
+        scored = as_run(run)
+    else:
+        scored, _ = run_of(sheets_of(run, place, ranked=True), by_rank=True)
+    return {topic: best_first(scores) for topic, scores in scored.items()}
+
+
+def as_ranking(given: Any, place: str) -> list[str]:
+    """One query's."""
+    scored, _ = run_of([sheet_of_a_query(given, place, ranked=True)], by_rank=True)
+    return best_first(scored[ONE_QUERY])
+
+
+def _is_a_list_of_ids(given: Any) -> bool:
+    return type(given) is list and {*map(type, given)} <= {str}

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from pqr.errors import log, some
+from pqr.formats.judged.sheet import ONE_QUERY, with_topics
 
 Value = TypeVar("Value")
 
@@ -27,6 +28,16 @@ def aligned(by_topic: Mapping[str, Value], wanted: Mapping[str, object]) -> dict
         topic if topic in wanted else spellings.pop(_as_judged(topic), topic): value
         for topic, value in by_topic.items()
     }
+
+
+def for_topics(
+    by_topic: Mapping[str, Value], topics: Mapping[str, object], place: object
+) -> dict[str, Value]:
+    """Aligned with the topics. Rows that name no topic will do if there is only one."""
+    if len(topics) == 1 and by_topic.keys() == {ONE_QUERY}:
+        return dict.fromkeys(topics, by_topic[ONE_QUERY])
+    found = aligned(by_topic, topics)
+    return found if ONE_QUERY in topics else with_topics(found, place)
 
 
 def warn_of_mismatch(

@@ -12,8 +12,9 @@ from pqr.formats.containers.sources import read_text
 from pqr.formats.documents import smart
 from pqr.formats.fields import as_id, as_text, is_missing, tidy_keys
 from pqr.formats.json_values import records_in
-from pqr.formats.judged import sheet, topic_markup
+from pqr.formats.judged import sheet_files, topic_markup
 from pqr.formats.judged.indri_parameters import WithWorkingSet
+from pqr.formats.judged.layouts import topics_id_column
 from pqr.formats.judged.nested_fields import nested_in_json, with_nested
 from pqr.formats.judged.topic_ids import plain_number
 from pqr.formats.limits import check_query
@@ -163,7 +164,7 @@ def _is_several_texts(value: Any) -> bool:
 
 
 def _entries(text: str, path: PathLike) -> Iterable[_Entry]:
-    if (values := sheet.json_values_in(text, path)) is not None:
+    if (values := sheet_files.json_values_in(text, path)) is not None:
         return (entry for line, value in values for entry in _json_entries(value, line, path))
     if topic_markup.is_markup(text):
         return (
@@ -215,10 +216,11 @@ def _split_lines(text: str) -> tuple[list[Row], str]:
 
 def _table(text: str, path: PathLike) -> Iterator[_Entry]:
     found, separator = _split_lines(re.sub(r"(?m)^#( [^\t\n]*)?$", "", text))
-    names, below, *_ = sheet.without_header(found, path)
-    rows = list(below)
-    key = None
+    sheet = sheet_files.without_header(found, path)
+    names, rows, key = sheet.names, list(sheet.rows), None
     if names is None:
+        first = topics_id_column(sheet, rows)
+        rows = [(line, cells[first:]) for line, cells in rows]
         require(
             not rows or separator != "\t" or min(len(cells) for _, cells in rows) < 3,
             f"{path}: more than two columns; add a header row such as: id, title, description",
