@@ -1,22 +1,26 @@
 """The baselines: query likelihood, BM25, RM3, SDM and Indri's language."""
 
 from abc import abstractmethod
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from functools import partial
 from typing import Any
 
 from pqr.errors import require
 from pqr.formats import limits
+from pqr.formats.boosts import boosted_clauses
 from pqr.index.reader import IndexReader
 from pqr.methods.expanding import ExpandingRetriever
 from pqr.methods.result import Result
 from pqr.methods.retriever import Retriever
 from pqr.query.indri_syntax import parse_indri
+from pqr.query.lucene_syntax import read_clauses
 from pqr.query.parsed import ParsedQuery, TermWeights
+from pqr.query.parser import parse, without_weights
 from pqr.query.printing import Clause
 from pqr.query.structured import Structured
 from pqr.retrieval import rm3
 from pqr.retrieval.bm25 import BM25Scorer
+from pqr.retrieval.clauses import ranking_by
 from pqr.retrieval.formula import Formula
 from pqr.retrieval.indri import structured_likelihood
 from pqr.retrieval.likelihood import DEFAULT_MU, Dirichlet
@@ -100,8 +104,25 @@ class BM25(_ByFormula):
         self.k1, self.b = formula.k1, formula.b
 
     @property
-    def _formula(self) -> Formula:
+    def _formula(self) -> BM25Scorer:
         return BM25Scorer(self.k1, self.b)
+
+    def _parse(self, text: str, label: str) -> ParsedQuery:
+        """A query with weights is read as Lucene reads it, with its names and its phrases."""
+        if not boosted_clauses(text):
+            return super()._parse(text, label)
+        return replace(
+            parse(self.index, text, label, exact=True),
+            phrases=(),
+            possessives=(),
+            literals=frozenset(),
+        )
+
+    def answer(self, request: Request, hits: int = 1000) -> Result:
+        if not request.query.boosted:
+            return super().answer(request, hits)
+        clauses = read_clauses(self.index, request.query.boosted)
+        return Result(request, hits, partial(ranking_by, clauses, request, formula=self._formula))
 
 
 class _Expansion(Result):
@@ -126,6 +147,9 @@ class _WithFeedback(_ByFormula, ExpandingRetriever):
         query, formula = request.query.weights, self._formula
         weights = rm3.expand(self.index, query, formula, self._feedback, request.hints)
         return _Expansion(request, hits, weights, formula)
+
+    def _parse(self, text: str, label: str) -> ParsedQuery:
+        return Retriever._parse(self, text, label)
 
     def keywords(self) -> dict[str, Any]:
         keywords = super().keywords()
@@ -248,7 +272,10 @@ class Indri(Retriever):
         self.mu = Dirichlet(mu).mu
 
     def _parse(self, text: str, label: str) -> ParsedQuery:
-        return parse_indri(self.index, text, label)
+        if "#" in text or not boosted_clauses(text):
+            return parse_indri(self.index, text, label)
+        query = parse(self.index, text, label)
+        return replace(query, features=tuple(query.weights.items()))
 
     def _structured(self, query: ParsedQuery) -> Structured:
         return dict(query.features)
@@ -303,7 +330,7 @@ class SDM(Indri):
     def _parse(self, text: str, label: str) -> ParsedQuery:
         query, most = Retriever._parse(self, text, label), limits.QUERY_WORDS
         require(len(query.terms) <= most, f"{label}: over the limit of {most:,} words; shorten it")
-        return query
+        return without_weights(query, "SDM")
 
     def _structured(self, query: ParsedQuery) -> Structured:
         return Dependence(self.term_weight, self.ordered_weight, self.unordered_weight).query(query)

@@ -4,7 +4,7 @@ pqr/extended is imported only where a model follows a guide, so the paper's vari
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -105,7 +105,7 @@ class LearnedRetriever(Retriever):
 
     def quiet_request(
         self,
-        text: str,
+        text: str | Mapping[str, float],
         topic: str | None = None,
         among: Among | None = None,
         hints: Hints = NO_HINTS,

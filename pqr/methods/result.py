@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from pqr.query.lucene_syntax import as_lucene
 from pqr.query.parsed import ParsedQuery
-from pqr.query.printing import Clause, as_indri, as_lucene
+from pqr.query.printing import Clause, as_indri
 from pqr.retrieval.ranking import NO_RESULTS, NO_SCORES, Ranking
 from pqr.retrieval.request import Request
 
@@ -89,7 +90,7 @@ class Result:
     def printed(self, syntax: str) -> str:
         """That query in "lucene" or in "indri"."""
         if syntax == "lucene":
-            return as_lucene(self.clauses, self.decimals)
+            return as_lucene(self.request.index, self.request.query, self.clauses, self.decimals)
         return as_indri(self.request.index, self.clauses, self.decimals)
 
     @property

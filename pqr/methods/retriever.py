@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import Any, ClassVar
 
 from pqr.errors import require
+from pqr.formats.boosts import as_query
 from pqr.index.reader import IndexReader, checked_index
 from pqr.methods.announcing import announce_request
 from pqr.methods.hints import hints_by_topic, hints_for_query
@@ -33,7 +34,7 @@ class Retriever(ABC):
 
     def search(
         self,
-        query: str,
+        query: str | Mapping[str, float],
         hits: int = 1000,
         *,
         among: Iterable[str] | None = None,
@@ -44,7 +45,8 @@ class Retriever(ABC):
 
         Parameters
         ----------
-        query : str
+        query : str or dict
+            Text, in which a word can have a weight, as in ``tides^2``; or ``{word: weight}``.
         hits : int, default 1000
             The most results to return.
         among : iterable of str, optional
@@ -146,7 +148,7 @@ class Retriever(ABC):
 
     def request(
         self,
-        text: str,
+        text: str | Mapping[str, float],
         topic: str | None = None,
         among: Among | None = None,
         hints: Hints = NO_HINTS,
@@ -160,12 +162,13 @@ class Retriever(ABC):
 
     def quiet_request(
         self,
-        text: str,
+        text: str | Mapping[str, float],
         topic: str | None = None,
         among: Among | None = None,
         hints: Hints = NO_HINTS,
     ) -> Request:
-        return Request(self.index, self._parse(text, label_for(topic)), among, hints, topic)
+        label = label_for(topic)
+        return Request(self.index, self._parse(as_query(text, label), label), among, hints, topic)
 
     def _parse(self, text: str, label: str) -> ParsedQuery:
         return with_suggestions(self.index, parse(self.index, text, label))

@@ -28,7 +28,7 @@ class Searcher(Protocol):
     def answer(self, request: Request, hits: int) -> Result: ...
 
 
-def filter_for(index: IndexReader, query: str, docnos: Any) -> tuple[Among | None, list[str]]:
+def filter_for(index: IndexReader, query: object, docnos: Any) -> tuple[Among | None, list[str]]:
     """The filter, and the ids that the index lacks. A query from one of Indri's parameter files
     can bring its own documents."""
     if own := getattr(query, "working_set", None):

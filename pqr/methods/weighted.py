@@ -4,12 +4,13 @@ from functools import partial
 from typing import Any
 
 from pqr.errors import require
-from pqr.extended.following.weighted import ranking_by, weighted_query
+from pqr.extended.following.weighted import weighted_query
 from pqr.files import PathLike
 from pqr.index.reader import IndexReader
 from pqr.methods.expanding import ExpandingRetriever
 from pqr.methods.learned import LearnedResult, LearnedRetriever
 from pqr.models.model import Model, checked_model
+from pqr.retrieval.clauses import ranking_by
 from pqr.search.need import Need
 
 

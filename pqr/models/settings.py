@@ -13,7 +13,7 @@ from pqr.errors import PqrError, require
 from pqr.index.reader import IndexReader
 from pqr.parts import BY_SETTING, EVIDENCE
 from pqr.query.parsed import ParsedQuery
-from pqr.query.parser import parse
+from pqr.query.parser import parse, without_weights
 from pqr.registry import users_modules
 from pqr.retrieval.request import Request, label_for
 from pqr.search.settings import Settings
@@ -72,7 +72,8 @@ class ModelSettings(Settings):
         return self.guide.encoder
 
     def parse(self, index: IndexReader, text: str, label: str = "query") -> ParsedQuery:
-        return parse(index, text, label, exact=self.exact, mender=self.mender)
+        query = parse(index, text, label, exact=self.exact, mender=self.mender)
+        return query if self.as_typed else without_weights(query, "this model")
 
     def request(self, index: IndexReader, text: str, topic: str | None = None) -> Request:
         """The query as a model with these settings reads it. The user is told nothing."""

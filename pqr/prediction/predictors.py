@@ -127,7 +127,8 @@ def kl_clarity(batch: Batch) -> np.ndarray:
 def _words(need: Need, query: tuple[int, ...]) -> list[int]:
     """Its terms, each as often as it counts. A phrase is there by its words."""
     words = [term for term in query if term < need.index.first_phrase]
-    return [term for term in words for _ in range(need.repeats.get(term, 1))]
+    counts = Counter(need.request.query.terms if need.repeats else ())
+    return [term for term in words for _ in range(counts.get(term, 1))]
 
 
 def _over_terms(predictor: TermPredictor, summary: Callable[[list[float]], float]) -> Signal:

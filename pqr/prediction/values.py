@@ -58,6 +58,10 @@ def predict(
     answerable = {topic: request for topic, request in requests.items() if request.query}
     with summed_up():
         for request in answerable.values():
+            if request.query.typed_weights:
+                request.notices.append(
+                    "the predictors are defined without weights, and may ignore them"
+                )
             announce_request(request)
     check_analysis(index, [request.query for request in requests.values()])
     if empty := [topic for topic in topics if topic not in answerable]:

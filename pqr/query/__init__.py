@@ -8,5 +8,6 @@ notices.py        what the user is told of a query
 spelling.py       spelling correction, by edit_distance.py
 indri_syntax.py   Indri's query language to a ParsedQuery, with the features of structured.py
 wording.py        a set of terms as words that could be typed
-printing.py       a weighted query in Indri's language or in Lucene's
+printing.py       a weighted query, and its form in Indri's language
+lucene_syntax.py  the same in Lucene's syntax, written and read
 """

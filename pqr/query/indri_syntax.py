@@ -1,6 +1,7 @@
 """Indri's query language: #combine, #weight, #N, #odN, #uwN, #uw and #syn."""
 
 import re
+from base64 import b64decode
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby, pairwise
@@ -8,13 +9,15 @@ from typing import NoReturn
 
 from pqr.errors import PqrError, some
 from pqr.formats import limits
+from pqr.formats.boosts import boosted_clauses
 from pqr.formats.limits import check_query
 from pqr.index.reader import IndexReader
 from pqr.query.parsed import ParsedQuery
 from pqr.query.parser import parse
 from pqr.query.structured import Feature, Structured, Window, terms_in
 
-_TOKEN = re.compile(r'#[^\s()]*(?:\s*\()?|"[^"]*"|[()]|[^\s()#]+')
+_BASE64 = r"#base64quote\(\s*([A-Za-z0-9+/]+=*)\s*\)"
+_TOKEN = re.compile(_BASE64 + r'|#[^\s()]*(?:\s*\()?|"[^"]*"|[()]|[^\s()#]+')
 _WINDOW = re.compile(r"#(od|uw|)([1-9]\d{0,9})\(|#uw\(|#syn\(")
 _NUMBER = re.compile(r"(\d{1,30}\.?\d*|\.\d+)(e[+-]?\d{1,2})?")
 _OPERATORS = "#combine, #weight, #N, #odN, #uwN, #uw and #syn"
@@ -29,6 +32,8 @@ def parse_indri(index: IndexReader, text: str, label: str = "query") -> ParsedQu
     weights = parser.mean(None, 0) if text.strip() else {}
     terms = tuple(term for feature in weights for term in terms_in(feature))
     notices = []
+    if boosted_clauses(text):
+        notices.append("took ^ for plain text; among operators, #weight gives weights")
     if parser.unknown:
         notices.append(f"stop words and unknown words match nothing: {some(parser.unknown)}")
     return ParsedQuery(text, terms, features=tuple(weights.items()), notices=tuple(notices))
@@ -70,6 +75,8 @@ class _Parser:
         return dict(parse(self._index, text).weights.items()) or {self._known(text, None): 1.0}
 
     def _feature(self, token: re.Match[str], depth: int) -> Feature:
+        if token[1]:  # a term in quotes, whose characters Indri's lexer would not take
+            return self._known(token[0], self._term_or_literal(self._decoded(token)))
         if not token[0].startswith("#"):
             if (words := self._words_of(token)) == [_STOP]:
                 return self._known(token[0], None)
@@ -114,6 +121,12 @@ class _Parser:
         if has_field or not 0 < len(words) <= limits.QUERY_NESTING or _SYNTAX.search(text):
             self._refuse(token, "expected one word; write a phrase as #1( a b ), with no fields")
         return [self._word(word) for word in words]
+
+    def _decoded(self, token: re.Match[str]) -> str:
+        try:
+            return b64decode(token[1].rstrip("=") + "==").decode()
+        except ValueError:
+            self._refuse(token, "it is not the base64 of UTF-8 text")
 
     def _term_or_literal(self, name: str) -> int | None:
         """Terms are in lower case, so "US" is the literal even where "us" is a term."""

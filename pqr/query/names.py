@@ -44,3 +44,22 @@ def ignored_names(index: IndexReader, text: str, tokens: Sequence[Token]) -> lis
     """Those that no ordinary term stands for, as they were typed."""
     names = typed_names(index, text, tokens)
     return [text[start:end] for name, _, start, end in names if not name.endswith(POSSESSIVE)]
+
+
+def absent_ampersands(
+    index: IndexReader, text: str, tokens: Sequence[Token], letters: Sequence[Token]
+) -> list[str]:
+    """A notice for each name such as AT&T that the index lacks, and whose letters stand for it."""
+    if not (letters and "&" in text):
+        return []
+    notices = []
+    for name in typed_names(index, text, list(index.analyzer.tokens(text))):
+        own = [
+            text[each.start : each.end] for each in letters if name.start <= each.start < name.end
+        ]
+        if own and "&" in name.word and name not in tokens:
+            written = text[name.start : name.end]
+            notices.append(
+                f"the index has no {written}, so searched for {' and '.join(own)} instead"
+            )
+    return notices

@@ -11,12 +11,15 @@ from pqr.query.names import typed_names
 from pqr.query.parsed import ParsedQuery
 
 _INDRI_OPERATOR = re.compile(r"(?i)(?<![a-z])#(?:[a-z]{2,9}\d*|\d+)(?:\[[\w:]+\])?\(|#combine\b")
+_UNREAD_WEIGHT = re.compile(r"[^\W\d_]{3}\)\^\d[\d.]*|[^\W\d_]{4,40}\^(?:-\d|\d+[,e]\d)[\d.]*")
 _NEGATION = re.compile(r"""(?<!\S)-["“]?[^\W\d_]+|\bNOT\b""")
 
 
 def about_syntax(text: str, ignored: Sequence[str], exact: bool) -> Iterator[str]:
     if operator := _INDRI_OPERATOR.search(text):
         yield f"took {operator[0]} for plain text; --method indri reads operators"
+    if "^" in text and (caret := _UNREAD_WEIGHT.search(text)):
+        yield f"took the ^ of {caret[0]} for plain text; write a weight as in tides^2 moon^0.5"
     if ignored and exact:
         yield (
             f"ignored {some(ignored)}, which this index cannot match; "

@@ -3,9 +3,10 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 
 from pqr.analysis.analyzer import Token
+from pqr.formats.boosts import Boosted
 from pqr.query.structured import Feature
 
 TermWeights = dict[int, float]  # by term number
@@ -20,6 +21,10 @@ class ParsedQuery:
     tokens: tuple[Token, ...] = ()  # where each of those terms is in the text
     features: tuple[tuple[Feature, float], ...] = ()  # only of a query in Indri's language
 
+    # Of a query with weights, such as tides^2. The text has lost them.
+    typed_weights: tuple[float, ...] = ()  # one for each token; their mean is 1
+    boosted: tuple[Boosted, ...] = ()  # its clauses, as they were typed
+
     # An exact query has letters, symbols and names as words, and its quotes make phrases.
     is_exact: bool = False
     literals: frozenset[Token] = frozenset()
@@ -27,7 +32,7 @@ class ParsedQuery:
     phrases: tuple[tuple[int, int], ...] = ()  # the start and end of each in the text
 
     # What the user should be told.
-    uncorrected: str | None = None  # the text as it was typed, if there are corrections
+    uncorrected: str | None = None  # the text as it was typed, if that differs
     corrections: tuple[tuple[str, str], ...] = ()  # a typo, and what was searched for instead
     suggestions: tuple[tuple[str, str], ...] = ()  # the same, but only offered
     unknown_words: tuple[str, ...] = ()
@@ -53,10 +58,11 @@ class ParsedQuery:
         return self.uncorrected or self.text
 
     @property
-    def counts(self) -> dict[int, int]:
-        counts = dict.fromkeys(self.terms, 0)
-        for term in self.terms:
-            counts[term] += 1
+    def counts(self) -> dict[int, float]:
+        """How often each term was typed, or the sum of its weights."""
+        counts: dict[int, float] = dict.fromkeys(self.terms, 0)
+        for term, weight in zip(self.terms, chain(self.typed_weights, repeat(1)), strict=False):
+            counts[term] += weight
         return counts
 
     @property
@@ -92,6 +98,6 @@ class ParsedQuery:
         }
 
 
-def shares(counts: Mapping[int, int]) -> TermWeights:
+def shares(counts: Mapping[int, float]) -> TermWeights:
     total = sum(counts.values())
     return {term: count / total for term, count in counts.items()}

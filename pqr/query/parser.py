@@ -1,15 +1,18 @@
 """From plain text to a ParsedQuery."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from pqr.analysis.analyzer import Token
 from pqr.errors import log, require
 from pqr.formats import limits
+from pqr.formats.boosts import Boosted, boosted_clauses
 from pqr.index.reader import IndexReader
 from pqr.query.letters import ignored_letters, named_letters
-from pqr.query.names import ignored_names, with_names
+from pqr.query.names import absent_ampersands, ignored_names, with_names
 from pqr.query.notices import about_syntax
 from pqr.query.parsed import ParsedQuery
 from pqr.query.spelling import check_spelling
@@ -37,8 +40,11 @@ def parse(
     names the spelling corrector, and `label` names the query in an error.
     """
     limits.check_query(text, label)
-    corrections, suggestions = check_spelling(index, text, mender)
-    typed, text = text, with_words_replaced(index, text, corrections)
+    typed, boosted = text, boosted_clauses(text)
+    pieces = [_without_weight(each) for each in boosted if each.weight != 0] if boosted else [text]
+    corrections, suggestions = check_spelling(index, " ".join(pieces), mender)
+    pieces = [with_words_replaced(index, piece, corrections) for piece in pieces]
+    text = " ".join(pieces)
     tokens = list(index.analyzer.tokens(text))
 
     phrases, ignored, names = quoted_spans(text), list[str](), list[Token]()
@@ -50,6 +56,7 @@ def parse(
     if not (exact and index.analyzer.has_literals):
         ignored += ignored_letters(index, text, letters)
         letters = []
+    ampersands = absent_ampersands(index, text, tokens, letters) if exact else []
     if phrases and not (exact and index.has_positions):
         ignored.append("the quotes")
         phrases = []
@@ -68,12 +75,40 @@ def parse(
         literals=literals,
         possessives=_possessives(index, known_tokens, terms) if exact else (),
         phrases=tuple(phrases),
-        uncorrected=typed if corrections else None,
+        uncorrected=typed if typed != text else None,
+        typed_weights=_weights_of(known_tokens, pieces, boosted),
+        boosted=tuple(boosted),
         corrections=tuple(corrections.items()),
         suggestions=tuple(suggestions.items()),
         unknown_words=tuple(dict.fromkeys(unknown_words)),
-        notices=tuple(about_syntax(text, list(dict.fromkeys(ignored)), exact)),
+        notices=(*about_syntax(text, list(dict.fromkeys(ignored)), exact), *ampersands),
     )
+
+
+def _without_weight(clause: Boosted) -> str:
+    """Around one word, Lucene's quotes only say that its symbols are no syntax."""
+    return f'"{clause.text}"' if clause.is_quoted and " " in clause.text else clause.text
+
+
+def _weights_of(
+    tokens: Sequence[Token], pieces: Sequence[str], boosted: Sequence[Boosted]
+) -> tuple[float, ...]:
+    """Each token has the weight of the piece of the text that it is in."""
+    if not (boosted and tokens):
+        return ()
+    ends = list(accumulate(len(piece) + 1 for piece in pieces))
+    by_piece = [each.weight or 1.0 for each in boosted if each.weight != 0]
+    weights = [by_piece[bisect_right(ends, token.start)] for token in tokens]
+    mean = sum(weights) / len(weights)
+    return tuple(weight / mean for weight in weights)
+
+
+def without_weights(query: ParsedQuery, reader: str) -> ParsedQuery:
+    """For a method that has no use for them, and says so."""
+    if not query.typed_weights:
+        return query
+    notice = f"ignored the weights, which {reader} does not read"
+    return replace(query, typed_weights=(), notices=(*query.notices, notice))
 
 
 def with_suggestions(index: IndexReader, query: ParsedQuery) -> ParsedQuery:

@@ -1,6 +1,6 @@
-"""A weighted query in Indri's language or in Lucene's. Whatever the user typed stays text."""
+"""A weighted query, and its form in Indri's language. Whatever the user typed stays text."""
 
-import re
+from base64 import b64encode
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,18 +17,6 @@ class Clause(NamedTuple):
     term: int | None = None  # None for a phrase, and for a word that the index lacks
 
 
-def as_lucene(clauses: Sequence[Clause], decimals: int) -> str:
-    """Such as: tides^1.00 "C++"^0.25"""
-    return " ".join(f"{_lucene_text(each.text)}^{each.weight:.{decimals}f}" for each in clauses)
-
-
-def _lucene_text(text: str) -> str:
-    """Inside quotes only a quote and a backslash are syntax, and no engine indexes either."""
-    if text.isalnum() and text == text.lower():  # AND, OR and NOT are operators
-        return text
-    return '"' + " ".join(re.sub(r'["\\]', " ", text).split()) + '"'
-
-
 def as_indri(index: IndexReader, clauses: Sequence[Clause], decimals: int) -> str:
     """Such as: #weight( 1.00 tides 0.25 #1( full moon ) )"""
     listed = " ".join(f"{each.weight:.{decimals}f} {_indri_text(index, each)}" for each in clauses)
@@ -41,11 +29,11 @@ def _indri_text(index: IndexReader, clause: Clause) -> str:
         shown = " ".join(map(_bare_or_quoted, words))
         return shown if len([*index.analyzer.tokens(clause.text)]) == 1 else f"#1( {shown} )"
     if index.is_literal(clause.term):
-        return f'"{index.spelling(clause.term)}"'
+        return _quoted(index.spelling(clause.term))
     for word in (*words, index.spelling(clause.term)):
         if _is_bare(word) and index.find_word(word) == clause.term:
             return word
-    return f'"{index.terms[clause.term].decode()}"'  # in quotes, a term is not analysed
+    return _quoted(index.terms[clause.term].decode())
 
 
 def _is_bare(word: str) -> bool:
@@ -54,4 +42,9 @@ def _is_bare(word: str) -> bool:
 
 
 def _bare_or_quoted(word: str) -> str:
-    return word if _is_bare(word) else f'"{word}"'
+    return word if _is_bare(word) else _quoted(word)
+
+
+def _quoted(term: str) -> str:
+    """In quotes, a term is not analysed. But Indri's lexer stops at + and & even there."""
+    return f'"{term}"' if _is_bare(term) else f"#base64quote({b64encode(term.encode()).decode()})"

@@ -41,9 +41,10 @@ def as_text(index: IndexReader, terms: Sequence[int], typed: Sequence[Word]) -> 
 
 def _words_for(index: IndexReader, terms: Sequence[int], typed: Sequence[Word]) -> list[Word]:
     """The typed words that are whole in the query, then a word for each of its other terms."""
-    whole = [word for word in typed if set(word.terms) <= set(terms)]
+    wanted = set(terms)
+    whole = [word for word in typed if wanted.issuperset(word.terms)]
     shown = {term for word in whole for term in word.terms}
-    in_typed_order = [term for word in typed for term in word.terms if term in terms]
+    in_typed_order = [term for word in typed for term in word.terms if term in wanted]
     others = [term for term in dict.fromkeys([*in_typed_order, *terms]) if term not in shown]
     return whole + spelled_words(index, [term for term in others if term < index.first_phrase])
 
@@ -138,19 +139,31 @@ def typed_spellings(index: IndexReader, query: ParsedQuery) -> dict[int, str]:
         if token in query.literals:
             spellings[term] = typed
         else:
-            is_whole = index.analyzer.words(typed.lower()) == [token.word]
-            spellings[term] = typed.lower() if is_whole else token.word
+            is_whole = index.analyzer.words(lowered(typed)) == [token.word]
+            spellings[term] = lowered(typed) if is_whole else token.word
     return spellings
+
+
+def lowered(text: str) -> str:
+    """In lower case, unless engines disagree on that: as on İ, and on a Σ at the end of a word."""
+    return text if "İ" in text or "Σ" in text else text.lower()
 
 
 def typed_phrases(index: IndexReader, query: ParsedQuery) -> list[str]:
     """What stands in quotes, and names such as k-means. One word that is a term is no phrase."""
     quoted = [query.text[start + 1 : end - 1] for start, end in query.phrases]
     names = [word.text for word in typed_words(index, query) if "-" in word.text]
-    phrases = dict.fromkeys(text.strip('"').lower() for text in quoted + names)
+    phrases = dict.fromkeys(_spaced(index, lowered(text.strip('"'))) for text in quoted + names)
     terms = {token.word.lower() for token in query.tokens}
     words_in = {text: [token.word for token in index.analyzer.tokens(text)] for text in phrases}
     return [text for text, words in words_in.items() if len(words) > 1 or {*words} - terms]
+
+
+def _spaced(index: IndexReader, phrase: str) -> str:
+    """ "load table" for "load_table", which another engine may take for one word."""
+    words = index.analyzer.words(phrase)
+    is_joined = len(words) > 1 and not any(gap in phrase for gap in (" ", *HYPHENS))
+    return " ".join(words) if is_joined else phrase
 
 
 def absent_words(index: IndexReader, query: ParsedQuery) -> list[str]:
@@ -160,7 +173,7 @@ def absent_words(index: IndexReader, query: ParsedQuery) -> list[str]:
     absent = [token for token in tokens + names if token.word in unknown]
     absent += [name for name in names if "&" in name.word and name not in query.literals]
     typed = [query.text[token.start : token.end] for token in absent]
-    words = [text.lower() if text.isalnum() else text for text in typed]
+    words = [lowered(text) if text.isalnum() else text for text in typed]
     return list(dict.fromkeys(words + [typo for typo, _ in query.corrections]))
 
 

@@ -4,6 +4,7 @@ request.py     a query with its filter (among.py), any hints (hints.py), its quo
                (phrases.py), and the boosts of proximity.py and possessives.py
 likelihood.py  query likelihood
 bm25.py        BM25
+clauses.py     BM25 of a weighted query's words and phrases
 rm3.py         relevance models, and feedback with them
 windows.py     where words occur together; indri.py scores those, and sdm.py writes one such query
 reranking.py   term scores in a fixed set of documents, for PQR's candidates; early.py adds to them

@@ -59,7 +59,7 @@ def _by_positions(index: IndexReader, phrase: str) -> tuple[np.ndarray, bool]:
     return documents, len(placed) < len(tokens)
 
 
-def phrase_scores(index: IndexReader, phrase: str) -> DocumentScores:
+def phrase_scores(index: IndexReader, phrase: str, formula: BM25Scorer) -> DocumentScores:
     """BM25 of a phrase, as in Lucene: its IDF is the sum of its terms', and a stop word in it
     stands for any word."""
     placed = placed_terms(index, phrase)
@@ -69,7 +69,7 @@ def phrase_scores(index: IndexReader, phrase: str) -> DocumentScores:
     first, last = placed[0][0], placed[-1][0]
     from_the_first = [(position - first, term) for position, term in placed]
     documents, counts = phrase_frequencies(index, from_the_first, last - first + 1)
-    saturated = saturation(counts, BM25Scorer().norms(index, documents))
+    saturated = saturation(counts, formula.norms(index, documents))
     scores = bm25_idfs(index, np.array(terms)).sum() * saturated
     return DocumentScores(documents, scores.astype(np.float32))
 

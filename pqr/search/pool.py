@@ -32,7 +32,11 @@ class Pool:
     """
 
     def __init__(
-        self, request: Request, documents: np.ndarray, formula: Formula, repeats: Mapping[int, int]
+        self,
+        request: Request,
+        documents: np.ndarray,
+        formula: Formula,
+        repeats: Mapping[int, float],
     ) -> None:
         """`repeats` is how often a term counts, if that is not once."""
         self.index = index = request.index

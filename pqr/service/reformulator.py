@@ -14,7 +14,8 @@ from pqr.methods.index import Index
 from pqr.methods.retriever import check_hits
 from pqr.models.model import Model, checked_model
 from pqr.models.variants import prepare
-from pqr.query.printing import FITTED_DECIMALS, as_lucene
+from pqr.query.lucene_syntax import as_lucene
+from pqr.query.printing import FITTED_DECIMALS
 from pqr.search.need import Need
 from pqr.service.dialogue import Dialogue, Service, ServiceResult, reply_digest
 from pqr.service.replies import Reply
@@ -146,7 +147,7 @@ class ServicePQR:
             self._model.settings,
         )
         need = Need(index, settings.request(index, query), settings)
-        return as_lucene(weighted.weighted_query(need), FITTED_DECIMALS)
+        return as_lucene(index, need.request.query, weighted.weighted_query(need), FITTED_DECIMALS)
 
     def _remembered(self, query: str) -> ServiceResult | None:
         """The last result, while the cache still holds the replies that made it. A new search

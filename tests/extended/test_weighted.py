@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 import pqr
-from pqr.extended.following.weighted import fit_weights, ranking_by
+from pqr.extended.following.weighted import fit_weights
 from pqr.query.indri_syntax import parse_indri
 from pqr.query.parser import parse
 from pqr.query.printing import Clause
+from pqr.retrieval.clauses import ranking_by
 from tests.helpers import lettered_collection, needs
 
 TEXTS, TOPICS, QRELS = lettered_collection()
@@ -200,3 +201,60 @@ def test_the_commands(cli, toy, tmp_path):
     assert answer["weighted"] == lucene
     assert "--expansion" in cli(*search, "weighted", "x", "--syntax", "lucene", fails=True).err
     assert "paper's" in cli(*search, "weighted", "x", "--variant", "paper", fails=True).err
+
+
+SCRIPTS = {
+    "code": "call load_table before glaze.js draws 3.14 or 1,000 kilns",
+    "names": "O'Brien saw France's tides and l'avion",
+    "forms": "a tide and a kiln",
+    "turkish": "İzmir limanı",
+    "greek": "ΚΟΣΜΟΣ λόγος",
+    "russian": "Приливы океана",
+    "chinese": "潮汐发电",
+    "hindi": "हिन्दी भाषा",
+    "arabic": "المد والجزر",
+    "wide": "ｔｉｄｅ ﬁnal Straße",
+}
+
+
+def queries_in_several_scripts():
+    rng, words = random.Random(0), [*" ".join(SCRIPTS.values()).split(), "zebra_crossing"]
+    for _ in range(150):
+        yield " ".join(rng.sample(words, rng.randint(1, 4)))
+
+
+@pytest.fixture(scope="module")
+def scripts(tmp_path_factory):
+    return pqr.build_index(SCRIPTS, tmp_path_factory.mktemp("scripts"), jobs=1)
+
+
+@needs("tantivy")
+@pytest.mark.parametrize("method", [pqr.Weighted, pqr.RM3, pqr.BM25RM3])
+def test_the_printed_query_finds_in_tantivy_what_the_typed_words_find(scripts, method):
+    method, search = method(scripts), tantivy_engine(SCRIPTS | {"theirs": "zebra_crossing"})
+
+    def found(query):
+        return {each["docno"][0] for each in search(query)}
+
+    for text in queries_in_several_scripts():
+        if words := [word for word in text.split() if scripts.analyze(word)]:
+            typed = found(" ".join(f'"{word}"' for word in words))
+            assert typed and typed <= found(method.lucene_query(text)), text
+
+
+def assert_typed_back_it_ranks_alike(index, texts):
+    method, bm25 = pqr.Weighted(index), pqr.BM25(index, k1=1.2, b=0.75)
+    for text in texts:
+        if expected := dict(method.search(text)):
+            printed = dict(bm25.search(method.lucene_query(text)))
+            assert printed == pytest.approx(expected, rel=1e-5), text
+            assert dict(bm25.search(method.expansion(text))) == pytest.approx(expected, rel=1e-5)
+
+
+def test_any_printed_query_gives_its_own_ranking_by_bm25(odd, scripts):
+    assert_typed_back_it_ranks_alike(odd, odd_queries())
+    assert_typed_back_it_ranks_alike(scripts, [*queries_in_several_scripts(), '"load_table" tide'])
+
+
+def test_so_do_cranfields(cranfield):
+    assert_typed_back_it_ranks_alike(cranfield[0], list(cranfield[1].values())[::4])

@@ -95,3 +95,14 @@ def test_signals_can_be_chosen_and_the_consensuss_serve_the_papers_variant(
     assert stored["signals"][0]["weight"] > 0 and stored["settings"]["pool"] == "rerank"
     assert stored["settings"]["learned"] == pqr.Model.default().settings.learned
     assert pqr.PQR(index, tmp_path / "m").search(topics["1"])
+
+
+def test_a_learner_that_fails_gets_one_clear_line(synthetic):
+    class Ranker:
+        def fit(self, X, y, lists=None):
+            raise RuntimeError("lists are\nrequired")
+
+        predict = fit
+
+    with pytest.raises(pqr.PqrError, match=r"\(RuntimeError: lists are required\).*group_id"):
+        pqr.train(*synthetic[1:], learner=Ranker(), passes=1, depth=1, jobs=1)

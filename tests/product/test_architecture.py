@@ -105,7 +105,7 @@ def test_the_shipped_models_run_on_a_new_index_with_compat_deleted(tmp_path):
 @pytest.mark.parametrize(
     ("module", "users"),
     [
-        ("retrieval.phrases", {"request", "weighted"}),
+        ("retrieval.phrases", {"request", "weighted", "clauses"}),
         ("retrieval.proximity", {"request"}),
     ],
 )

@@ -9,13 +9,17 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import ROOT
+from tests.helpers import ROOT, needs
 
 SCRIPTS = ROOT / "tests" / "scripts"
+CASES = [
+    pytest.param(path.name, marks=[needs("catboost")] if "catboost" in path.name else [])
+    for path in sorted(SCRIPTS.iterdir())
+]
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="the scripts need bash")
-@pytest.mark.parametrize("case", sorted(path.name for path in SCRIPTS.iterdir()))
+@pytest.mark.parametrize("case", CASES)
 def test_the_script_finds_no_fault(case, tmp_path):
     folder = shutil.copytree(SCRIPTS / case, tmp_path / case)
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])

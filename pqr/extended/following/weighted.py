@@ -11,14 +11,10 @@ import numpy as np
 from pqr.extended.following.candidates import addable_words
 from pqr.extended.guide import pseudo_gain
 from pqr.index.reader import IndexReader
-from pqr.query.parsed import TermWeights
 from pqr.query.printing import FITTED_DECIMALS, Clause
 from pqr.query.wording import absent_words, typed_phrases, typed_spellings
 from pqr.retrieval.bm25 import BM25Scorer, bm25_idfs
 from pqr.retrieval.phrases import phrase_scores
-from pqr.retrieval.ranking import DocumentScores, Ranking
-from pqr.retrieval.request import Request
-from pqr.retrieval.scoring import retrieve
 from pqr.search.need import Need
 
 _LEAST_WEIGHT = 10**-FITTED_DECIMALS
@@ -44,21 +40,6 @@ def weighted_query(need: Need) -> list[Clause]:
     ]
     rounded = [each._replace(weight=round(float(each.weight), FITTED_DECIMALS)) for each in clauses]
     return sorted((each for each in rounded if each.weight), key=lambda each: -each.weight)
-
-
-def ranking_by(clauses: Sequence[Clause], request: Request, hits: int) -> Ranking:
-    """By plain BM25 over the whole index, as another engine would rank."""
-    index = request.index
-    weights: TermWeights = {}
-    for _, weight, term in clauses:
-        if term is not None:
-            weights[term] = weights.get(term, 0) + weight
-    phrases = [
-        DocumentScores(found.documents, each.weight * found.values)
-        for each in clauses
-        if each.term is None and len((found := phrase_scores(index, each.text)).documents)
-    ]
-    return retrieve(index, weights, BM25Scorer(), hits, phrases, request.among)
 
 
 def _fitted(need: Need, typed: Sequence[Clause]) -> tuple[list[Clause], list[Clause]]:
@@ -111,7 +92,7 @@ def fit_weights(
 
 def _clause_scores(index: IndexReader, clause: Clause, documents: np.ndarray) -> np.ndarray:
     if clause.term is None:
-        return phrase_scores(index, clause.text).of(documents)
+        return phrase_scores(index, clause.text, BM25Scorer()).of(documents)
     terms, order = np.array([clause.term]), np.argsort(documents)
     counts = np.empty(len(documents))
     counts[order] = index.inverted.table(terms, documents[order])[0]
