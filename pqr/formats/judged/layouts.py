@@ -136,16 +136,13 @@ def _by_names(found: _Columns, ranked: bool) -> Layout:
         value = _named_grade(found, rank)
     found.take(columns.SCORE)  # beside grades, it is the score of the run that was marked
 
+    are_ids_named = bool(docno and (topic or not found.spare))
     topic, docno = _ids_by_elimination(found, topic, docno, value is None, ranked)
     lower_is_better: bool | None = value is not None and not columns.find((value,), columns.SCORE)
     if value is None and (value := _value_by_elimination(found, ranked)):
         lower_is_better = False if columns.find((value,), columns.GRADE) else None
     if value is None and not is_one_query:
-        require(
-            ranked or not rank, f"{found.sheet.place}: it has ranks (a run? the qrels come first)"
-        )
-        if ranked:
-            found.sheet.warn("it has no scores or ranks, so the order of its rows is its ranking")
+        _check_without_values(found, are_ids_named, rank, ranked)
     if is_one_query:
         topics = sorted({*found.cells(topic)})
         require(
@@ -165,6 +162,19 @@ def _by_names(found: _Columns, ranked: bool) -> Layout:
         rank_at,
         tag_at,
     )
+
+
+def _check_without_values(
+    found: _Columns, are_ids_named: bool, rank: str | None, ranked: bool
+) -> None:
+    """A table of documents or of topics has no scores or grades either, and must not pass."""
+    place, has_grades = found.sheet.place, columns.find(tuple(found.spare), columns.GRADE)
+    require(ranked or not rank, f"{place}: it has ranks (a run? the qrels come first)")
+    require(not has_grades, f"{place}: expected a run, not judgments")
+    if not are_ids_named and (ranked or found.spare):
+        raise found.refusal("score" if ranked else "relevance", ranked)
+    if ranked:
+        found.sheet.warn("it has no scores or ranks, so the order of its rows is its ranking")
 
 
 def _distances(names: Iterable[str]) -> tuple[str, ...]:

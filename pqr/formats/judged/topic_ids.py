@@ -1,6 +1,7 @@
 """Matching the topic ids of one file with those of another."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import TypeVar
 
@@ -18,6 +19,7 @@ def plain_number(topic: str) -> str:
 
 def _as_judged(topic: str) -> str:
     """The Microblog track's MB001 and CLEF's C041 are judged as 1 and 41."""
+    topic = unicodedata.normalize("NFKC", topic)  # a full-width 1 is a 1
     return plain_number(re.sub(r"^(?:MB|C)(?=[0-9]{3}$)", "", topic))
 
 
