@@ -15,6 +15,7 @@ from pqr.errors import PqrError as PqrError
 from pqr.extended.guides.shortlist import Shortlist as Shortlist
 from pqr.formats.judged.qrels import read_qrels as read_qrels
 from pqr.formats.judged.qrels import write_qrels as write_qrels
+from pqr.formats.judged.rewrites import read_rewrites as read_rewrites
 from pqr.formats.judged.runs import read_run as read_run
 from pqr.formats.judged.runs import write_run as write_run
 from pqr.formats.judged.topics import read_topics as read_topics

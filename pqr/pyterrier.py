@@ -100,6 +100,25 @@ def _queries_and_guides(method: methods.Retriever, results: Any) -> tuple[Any, d
     return topics, method.read_hints_by_topic(dict.fromkeys(guides, ""), guide=guides)
 
 
+def _rewrites_in(method: methods.Retriever, frame: Any, column: str | None) -> dict[str, Hints]:
+    """Each query's, from that column of the first row that the query has."""
+    if column is None:
+        return {}
+    pt.validate.columns(frame, includes=[column])
+    topics = frame.drop_duplicates("qid")
+    by_topic = dict(zip(map(str, topics["qid"]), topics[column], strict=True))
+    return (
+        method.read_hints_by_topic(dict.fromkeys(by_topic, ""), rewrites=by_topic)
+        if by_topic
+        else {}
+    )
+
+
+def _check_hints(method: methods.Retriever, follow: bool, rewrites: str | None) -> None:
+    require(rewrites is None or isinstance(rewrites, str), "rewrites must be the name of a column")
+    method.check_takes(*["guide"] * follow, *["rewrites"] * (rewrites is not None))
+
+
 def _answer(
     method: methods.Retriever,
     qid: Any,
@@ -123,6 +142,8 @@ class Retriever(_Tunable):
     num_results : int, default 1000
     follow : bool, default False
         For `PQR` and `Weighted`: given results, search the whole index with them as the guide.
+    rewrites : str, optional
+        The column that has each query's rewrites, as a text or a list of texts.
 
     Examples
     --------
@@ -138,15 +159,20 @@ class Retriever(_Tunable):
     _attribute = "retriever"
 
     def __init__(
-        self, retriever: methods.Retriever, num_results: int = 1000, *, follow: bool = False
+        self,
+        retriever: methods.Retriever,
+        num_results: int = 1000,
+        *,
+        follow: bool = False,
+        rewrites: str | None = None,
     ) -> None:
         require(
             isinstance(retriever, methods.Retriever),
             "Retriever wraps a method that searches an index, such as pqr.BM25(index) or "
             f"pqr.PQR(index), not a {type(retriever).__name__}",
         )
-        if follow:
-            retriever.check_takes("guide")
+        _check_hints(retriever, follow, rewrites)
+        self.rewrites = rewrites
         self.retriever, self.num_results, self.follow = retriever, num_results, follow
 
     @summed_up()
@@ -154,10 +180,10 @@ class Retriever(_Tunable):
         with pt.validate.any(topics) as frame:
             frame.query_frame(extra_columns=["query"], mode="retrieve")
             frame.result_frame(extra_columns=["query"], mode="rerank")
-        hints: dict[str, Hints] = {}
+        hints = _rewrites_in(self.retriever, topics, self.rewrites)
         if frame.mode == "rerank":
             if not self.follow:
-                return self._rerank(topics)
+                return self._rerank(topics, hints)
             topics, hints = _queries_and_guides(self.retriever, topics)
         methods.check_hits(self.num_results)
         found = [
@@ -177,7 +203,7 @@ class Retriever(_Tunable):
         """What pt.text.get_text asks for."""
         return text_loader(self.retriever.index, fields)
 
-    def _rerank(self, results: Any) -> Any:
+    def _rerank(self, results: Any, hints: dict[str, Hints]) -> Any:
         """Every row is kept. A document that the query would not retrieve comes last."""
         scores, ranks = np.zeros(len(results)), np.zeros(len(results), np.int64)
         order: list[int] = []
@@ -187,7 +213,7 @@ class Retriever(_Tunable):
             absent = look_up(self.retriever.index, given)[1]
             require(not absent, f"cannot re-rank documents that the index lacks: {some(absent)}")
             query = results["query"].iloc[rows[0]]
-            hits = _answer(self.retriever, qid, query, len(rows), {}, given).hits
+            hits = _answer(self.retriever, qid, query, len(rows), hints, given).hits
             place = {hit.docno: rank for rank, hit in enumerate(hits)}
             rows = rows[np.argsort([place[docno] for docno in given], kind="stable")]
             scores[rows] = [hits[place[docno]].score for docno in docnos[rows]]
@@ -209,6 +235,8 @@ class Rewriter(_Tunable):
     reformulator : PQR
     follow : bool, default False
         Given results, take them as the guide, and give a frame of queries as PyTerrier's RM3 does.
+    rewrites : str, optional
+        The column that has each query's rewrites, as a text or a list of texts.
 
     Examples
     --------
@@ -223,20 +251,22 @@ class Rewriter(_Tunable):
 
     _attribute = "reformulator"
 
-    def __init__(self, reformulator: PQR, *, follow: bool = False) -> None:
+    def __init__(
+        self, reformulator: PQR, *, follow: bool = False, rewrites: str | None = None
+    ) -> None:
         require(
             isinstance(reformulator, PQR),
             f"Rewriter wraps a pqr.PQR, not a {type(reformulator).__name__}; to search with "
             "another method, wrap it in Retriever",
         )
-        if follow:
-            reformulator.check_takes("guide")
+        _check_hints(reformulator, follow, rewrites)
+        self.rewrites = rewrites
         self.reformulator, self.follow = reformulator, follow
 
     @summed_up()
     def transform(self, topics: Any) -> Any:
         pt.validate.columns(topics, includes=["qid", "query"])
-        hints: dict[str, Hints] = {}
+        hints = _rewrites_in(self.reformulator, topics, self.rewrites)
         if self.follow and "docno" in topics:
             topics, hints = _queries_and_guides(self.reformulator, topics)
         best = {}

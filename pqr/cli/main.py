@@ -37,7 +37,9 @@ COMMANDS = {
     "experiment": "run the paper's experiment and write a report",
     "download": "fetch a public collection",
 }
-_INPUT_FLAGS = "topics qrels dev_qrels train_qrels guide feedback rerank plugin model".split()
+_INPUT_FLAGS = (
+    "topics qrels dev_qrels train_qrels guide feedback rewrites rerank plugin model".split()
+)
 _NO_INPUT = ("model", "train")  # which writes it
 
 

@@ -5,12 +5,14 @@ import shlex
 import shutil
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
-from pqr.errors import PqrError, require
+from pqr.errors import PqrError, require, some
+from pqr.formats.text import printable
 
 if TYPE_CHECKING:
     from pqr.experiment.tables import Table
@@ -88,6 +90,9 @@ def add_hints(parser: ArgumentParser) -> None:
     add("--guide", metavar="RUN", help="follow this run's order in place of the consensus")
     add("--feedback", metavar="QRELS", help="learn from these marked documents")
     add("--relevant", action="append", metavar="ID", help="the same for a QUERY; may be repeated")
+    add("--rewrites", metavar="FILE", help="learn from these other ways to say the topics")
+    add("--rewrite", action="append", metavar="TEXT", help="the same for a QUERY; may be repeated")
+    add("--rewrite-field", metavar="NAME", help="which field of --rewrites, if several could be")
 
 
 def hints_for_query(retriever: "Retriever", arguments: Namespace) -> "Hints":
@@ -96,7 +101,11 @@ def hints_for_query(retriever: "Retriever", arguments: Namespace) -> "Hints":
         "--guide and --feedback need --topics, to match the file's; for a QUERY, "
         "mark documents with --relevant ID",
     )
-    return retriever.read_hints(feedback=arguments.relevant)
+    require(
+        not (arguments.rewrites or arguments.rewrite_field),
+        "--rewrites needs --topics, to match the file's; for a QUERY, use --rewrite TEXT",
+    )
+    return retriever.read_hints(feedback=arguments.relevant, rewrites=arguments.rewrite)
 
 
 def hints_by_topic(
@@ -104,16 +113,27 @@ def hints_by_topic(
 ) -> tuple[dict[str, "Hints"], str]:
     """And the tag of the guide's run, if there is one."""
     require(not arguments.relevant, "--relevant is for a QUERY; with --topics use --feedback QRELS")
+    require(not arguments.rewrite, "--rewrite is for a QUERY; with --topics use --rewrites FILE")
+    require(arguments.rewrites or not arguments.rewrite_field, "--rewrite-field needs --rewrites")
     from pqr.formats.judged.qrels import read_marks
+    from pqr.formats.judged.rewrites import read_rewrites
     from pqr.formats.judged.runs import read_rankings
 
-    retriever.check_takes(*given(arguments, "guide", "feedback"))  # before a large file is read
-    guide, tag = read_rankings(arguments.guide) if arguments.guide else (None, "")
-    feedback = read_marks(arguments.feedback) if arguments.feedback else None
+    paths = given(arguments, "guide", "feedback", "rewrites")
+    retriever.check_takes(*paths)  # before a large file is read
+    by_kind: dict[str, Any] = {}
+    by_kind["guide"], tag = read_rankings(arguments.guide) if arguments.guide else (None, "")
+    if arguments.feedback:
+        by_kind["feedback"] = read_marks(arguments.feedback)
+    if arguments.rewrites:
+        by_kind["rewrites"] = read_rewrites(arguments.rewrites, arguments.rewrite_field)
     try:
-        return retriever.read_hints_by_topic(topics, guide=guide, feedback=feedback), tag
-    except PqrError as error:
-        raise PqrError(f"{arguments.guide or arguments.feedback}: {error}") from None
+        return retriever.read_hints_by_topic(topics, **by_kind), tag
+    except PqrError as error:  # which starts with the kind of hint
+        path = next(
+            (paths[kind] for kind in paths if str(error).startswith(kind)), some(paths.values())
+        )
+        raise PqrError(f"{path}: {error}") from None
 
 
 def add_residual(parser: ArgumentParser) -> None:
@@ -200,3 +220,11 @@ def command(*words: object) -> str:
     started_as = sys.argv[0]
     is_off_the_path = Path(started_as).name == "pqr" and shutil.which("pqr") != started_as
     return "  " + shlex.join([started_as if is_off_the_path else "pqr", *map(str, words)])
+
+
+def print_trust(rewrites: Iterable[Mapping[str, Any]]) -> None:
+    """Each has a text and its trust."""
+    for number, each in enumerate(rewrites):
+        if not number:
+            print("\nHow far each rewrite was trusted, from 0 to 1:")
+        print(f"{each['trust']:8.2f}  {printable(shorten(each['text'], 88, placeholder=' ...'))}")

@@ -58,6 +58,8 @@ def _as_json(result: LearnedResult, explained: bool) -> dict:
         answer["weighted"] = result.printed("lucene")
     if result.outcome and len(result.request.hints.ranking):
         answer["guide"] = _overlap_with_the_guide(result)
+    if result.rewrites:
+        answer["rewrites"] = [each._asdict() for each in result.rewrites]
     if query.corrections:
         answer["mended"] = dict(query.corrections)
     if query.suggestions:
@@ -88,6 +90,7 @@ def _print(answer: dict) -> None:
             f"\nOf the guide's top {counts['top']}, the merged queries have {counts['merged']} in "
             f"their top ten, and the weighted query has {counts['weighted']}."
         )
+    options.print_trust(answer.get("rewrites", ()))
     if answer.get("path"):
         print("\nThe path to the best query, with the signals that moved its score most:")
     for step in answer.get("path", ()):

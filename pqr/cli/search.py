@@ -137,6 +137,8 @@ def _show_results(result: Result, explained: bool) -> None:
         print(printable(f"{rank:>3}  {docno:<{width}}  {score:9.4f}  ") + shown)
         if why:
             print(f"{'':5}{why(docno)}")
+    if why:
+        options.print_trust(each._asdict() for each in result.rewrites)
 
 
 def _expansion(retriever: Retriever, syntax: str, request: Request) -> str:
@@ -150,7 +152,7 @@ def _tag(retriever: Retriever, arguments: Namespace, *earlier_tags: str) -> str:
     follows or re-ranks a run with feedback has seen that feedback too."""
     from pqr.evaluation.residual import FEEDBACK_TAG
 
-    suffix = "-guided" if arguments.guide else ""
+    suffix = "-guided" if arguments.guide else "-rewrites" if arguments.rewrites else ""
     if arguments.feedback or any(tag.endswith(FEEDBACK_TAG) for tag in earlier_tags):
         suffix += FEEDBACK_TAG
     if not (model := getattr(retriever, "model", None)):

@@ -3,7 +3,7 @@
     python -m pqr.extended.textbook DOCUMENTS QUERY
 
 1. The consensus ranks a shortlist of documents. That ranking is the guide.
-2. Hints make a better guide.
+2. Hints make a better guide: marked documents, rewrites of the query, or a given ranking.
 3. A search of the graph of keyword queries looks for those that agree with the guide.
 4. Thirty of the queries are merged, which gives PQR's ranking.
 5. Instead of 3 and 4, one query's weights can be fitted to the guide.
@@ -11,9 +11,9 @@
 The rest of pqr computes the same things with arrays, and the tests hold it to this file.
 
 It leaves out spelling correction; letters, names, accents and quoted phrases in a query; Chinese
-and the like; filters; hints for a query that matches nothing; an encoder; and training, so it
-reads the weights that ship. It also leaves out the LSA space, which an index has from 512 documents
-on: there, what is compared "by subject" below is compared in that space.
+and the like; filters; hints for a query that matches nothing; the tidying of a model's text;
+an encoder; and training, so it reads the weights that ship. It also leaves out the LSA space, which
+an index has from 512 documents on: there, what is compared "by subject" is compared in that space.
 The names here are not public API.
 """
 
@@ -26,7 +26,7 @@ from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from statistics import fmean, median, pstdev
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from pqr.analysis.analyzer import Analyzer
 from pqr.analysis.stopwords import smart_stop_list
@@ -137,14 +137,23 @@ class Corpus:
         return in_order(scores)
 
 
+class Words(Protocol):
+    """What the evidence reads of a query."""
+
+    shares: Vector
+    pairs: dict[tuple[str, str], int]
+    forms: dict[str, list[str]]
+    length: int
+
+
 class Typed:
-    """The user's query, without the words that the collection lacks."""
+    """The user's query, or a rewrite of it."""
 
     def __init__(self, corpus: Corpus, text: str) -> None:
+        self.all_terms = {term for _, term in corpus.placed_terms(text)}
         placed = [(at, term) for at, term in corpus.placed_terms(text) if term in corpus.df]
-        require(placed, "the collection has none of the query's words")
         self.counts = Counter(term for _, term in placed)
-        self.shares = normalised(self.counts)
+        self.shares, self.length = normalised(self.counts), len(placed)
         # Terms that were typed in a row, and how far apart: stop words can lie between them.
         self.pairs = {(a, b): later - at for (at, a), (later, b) in pairwise(placed) if a != b}
         self.forms = {term: other_forms(corpus, term) for term in self.counts}
@@ -213,7 +222,7 @@ def earliness(positions: Sequence[int]) -> float:
     return 1 / math.log2(4 + min(positions)) if positions else 0
 
 
-def word_evidence(corpus: Corpus, typed: Typed, shortlist: list[str]) -> dict[str, Vector]:
+def word_evidence(corpus: Corpus, typed: Words, shortlist: list[str]) -> dict[str, Vector]:
     """By the name of the evidence, its value for each document."""
     weights, weights_with_forms = {}, {}
     for term, share in typed.shares.items():
@@ -262,7 +271,7 @@ def word_evidence(corpus: Corpus, typed: Typed, shortlist: list[str]) -> dict[st
             )
         idf = math.log(1 + len(shortlist) / (sum(map(bool, counts.values())) + 1))
         scores = {doc: corpus.saturated(tf, doc) for doc, tf in counts.items()}
-        add_to(phrases, scores, idf / typed.counts.total())
+        add_to(phrases, scores, idf / typed.length)
 
     evidence = {
         "terms.bm25": {doc: lenient_bm25(doc) for doc in shortlist},
@@ -350,12 +359,14 @@ class Kind(NamedTuple):
     tried: int = 60  # additions to the weighted query
     kept: int = 15
     ridge: float = 0.2
+    leaps: tuple[int, ...] = ()  # an edge can also add so many words at once
 
 
 class Guide(NamedTuple):
     scores: Vector  # by document, best first
     pool: list[str]  # the documents that queries re-rank
     term_weights: Vector  # how much each term matters to the need
+    suggestions: list[list[str]]  # sets of terms, each worth adding to the typed query whole
     kind: Kind = Kind()
 
 
@@ -366,22 +377,26 @@ def weighted_sum(evidence: Mapping[str, Vector], weights: Vector) -> Vector:
     return scores
 
 
-def consensus(corpus: Corpus, typed: Typed, marks: Marks = NO_MARKS) -> Guide:
-    query = with_forms(corpus, typed)
+def consensus(corpus: Corpus, typed: Typed, marks: Marks, rewrites: "Rewrites") -> Guide:
+    """With no hints, the lines that have `marks` or `rewrites` change nothing."""
+    query = rewrites.mixed_with(with_forms(corpus, typed))
     expanded = expanded_query(corpus, query, marks)
     first, second = corpus.retrieve(query), corpus.retrieve(expanded)
     chosen = {*first[:150], *second[:150], *marks.relevant, *marks.nonrelevant}
     shortlist = [doc for doc in corpus.places if doc in chosen]
 
     evidence, similar = word_evidence(corpus, typed, shortlist), similarities(corpus, shortlist)
-    first_scores = weighted_sum(evidence, EVIDENCE_WEIGHTS["first_stage"])
+    evidence["rewrites"] = rewrites.evidence(shortlist)
+    first_scores = weighted_sum(evidence, EVIDENCE_WEIGHTS["first_stage"] | {"rewrites": 1})
     evidence |= feedback_evidence(corpus, corrected(first_scores, marks), similar)
-    scores = weighted_sum(evidence, EVIDENCE_WEIGHTS["consensus"])
+    scores = weighted_sum(evidence, EVIDENCE_WEIGHTS["consensus"] | {"rewrites": 1})
     scores = with_marks(scores, marks, similar)
 
     ranking = in_order(scores)
     pool = ranking + [doc for doc in second[:POOL_DEPTH] if doc not in chosen]
-    return Guide({doc: scores[doc] for doc in ranking}, pool[:POOL_DEPTH], expanded)
+    return Guide(
+        {doc: scores[doc] for doc in ranking}, pool[:POOL_DEPTH], expanded, rewrites.suggestions
+    )
 
 
 # 2. Hints. Marked documents take the place of the consensus's guesses.
@@ -412,6 +427,93 @@ def with_marks(scores: Vector, marks: Marks, similar: dict[str, Vector]) -> Vect
     return scores | dict.fromkeys(marks.relevant, top[-1] + 0.01)
 
 
+# A rewrite may be about something else, so each is checked against the collection.
+
+
+def heaviest(corpus: Corpus, weights: Mapping[str, float], count: int) -> Vector:
+    merits = {term: weight * corpus.idf(corpus.df[term]) for term, weight in weights.items()}
+    return normalised({term: weights[term] for term in best(merits, count)})
+
+
+def agreement(corpus: Corpus, one: list[str], other: list[str]) -> float:
+    """How high each ranking's top 20 stand in the other: about 0 by chance, and 1 at best."""
+
+    def one_way(ours: list[str], theirs: list[str]) -> float:
+        ranks = {doc: rank for rank, doc in enumerate(theirs[:1000], 1)}
+        unranked = (len(ranks) + 1 + corpus.size) / 2
+        found = fmean(math.log(ranks.get(doc, unranked)) for doc in ours[:20])
+        at_best = fmean(math.log(rank) for rank, _ in enumerate(ours[:20], 1))
+        by_chance = math.log(corpus.size + 1) - 1
+        return (by_chance - found) / max(by_chance - at_best, 1)
+
+    return (one_way(one, other) + one_way(other, one)) / 2 if one and other else 0
+
+
+def ramp(value: float, start: float, end: float) -> float:
+    """0 up to the start, and 1 from the end."""
+    return min(max((value - start) / (end - start), 0), 1)
+
+
+def trusts_in(corpus: Corpus, typed: Typed, rewrites: Sequence[Typed]) -> list[float]:
+    """Wrong rewrites can agree with each other, so one at least must agree with the query, in its
+    results and its words. The others may then agree with that one instead."""
+    ours = corpus.retrieve(typed.shares)
+    rankings = [corpus.retrieve(heaviest(corpus, each.counts, 12)) for each in rewrites]
+    idfs = normalised({term: corpus.idf(corpus.df[term]) for term in typed.all_terms})
+    merits = []
+    for rewrite, ranking in zip(rewrites, rankings, strict=True):
+        roots = {term[:5] for term in rewrite.all_terms}
+        coverage = sum(share for term, share in idfs.items() if term[:5] in roots)
+        merits.append(agreement(corpus, ours, ranking) + 0.7 * coverage)
+
+    trusts = []
+    for ranking in rankings:
+        # Half trust gains most of what right rewrites can, and loses little to wrong ones.
+        for_all = (ramp(max(merits), 0.1, 0.6) + ramp(max(merits), 0.6, 0.7)) / 2
+        references = ours, rankings[merits.index(max(merits))]
+        own = max(agreement(corpus, reference, ranking) for reference in references)
+        trusts.append(round(for_all * ramp(own, 0.05, 0.25), 2))
+    return trusts
+
+
+class Rewrites:
+    """The words of the trusted rewrites, as one more query."""
+
+    def __init__(self, corpus: Corpus, typed: Typed, texts: Sequence[str]) -> None:
+        rewrites = [Typed(corpus, text) for text in texts]
+        self.corpus, self.trusts = corpus, trusts_in(corpus, typed, rewrites)
+        self.trust = max(self.trusts, default=0)
+        weights: Vector = {}
+        pairs: dict[tuple[str, str], int] = {}
+        suggestions = []
+        by_trust = sorted(zip(self.trusts, rewrites, strict=True), key=lambda pair: -pair[0])
+        for trust, rewrite in by_trust:
+            if trust:
+                # A passage counts for a little more than a few keywords.
+                add_to(weights, rewrite.shares, trust * rewrite.length**0.25)
+                pairs |= rewrite.pairs
+                suggestions.append([*heaviest(corpus, rewrite.counts, 8)])
+        self.shares, self.suggestions = heaviest(corpus, weights, 30), suggestions[:8]
+        self.pairs = {pair: apart for pair, apart in pairs.items() if self.shares.keys() >= {*pair}}
+        self.forms, self.length = {term: list[str]() for term in self.shares}, len(self.shares)
+
+    def mixed_with(self, query: Vector) -> Vector:
+        mixed = times(1 - 0.75 * self.trust, query)
+        add_to(mixed, self.shares, 0.75 * self.trust)
+        return mixed
+
+    def evidence(self, shortlist: list[str]) -> Vector:
+        if not self.trust:
+            return {}
+        weights = {
+            "terms.bm25": 0.25,
+            "terms.topical": 0.3,
+            "positions.early": 0.4,
+            "positions.phrases": 0.25,
+        }
+        return times(self.trust, weighted_sum(word_evidence(self.corpus, self, shortlist), weights))
+
+
 def gain(rank: float) -> float:
     """What a document at this rank of the guide is worth, in the place of a grade."""
     return 1 / (4 + rank)
@@ -419,24 +521,32 @@ def gain(rank: float) -> float:
 
 # The consensus is a guess, and what the user says deserves more trust.
 MARKED = Kind(depth=6, breadth=2, most_added=math.inf, choose_among=None, kept=25, ridge=0.05)
+REWRITTEN = MARKED._replace(depth=4, most_added=12, support=2, leaps=(2, 4, 8))
 GIVEN = MARKED._replace(
     depth=7, additions=16, support=2, rrf_constant=3, tried=100, kept=40, ridge=0.02
 )
 
 
 def make_guide(
-    corpus: Corpus, typed: Typed, marks: Marks = NO_MARKS, given: Sequence[str] = ()
+    corpus: Corpus,
+    typed: Typed,
+    marks: Marks = NO_MARKS,
+    given: Sequence[str] = (),
+    texts: Sequence[str] = (),
 ) -> Guide:
     """Nothing after this function reads a hint."""
-    guide = consensus(corpus, typed, marks)
+    rewrites = Rewrites(corpus, typed, texts)
+    guide = consensus(corpus, typed, marks, rewrites)
     if given:
         # Only a given ranking's order counts. The consensus's other documents come after it, as
         # examples of what the queries should not put first.
         followed = list(dict.fromkeys([*given[:200], *guide.scores]))
         scores = {doc: math.log(gain(rank)) for rank, doc in enumerate(followed, 1)}
         pool = list(dict.fromkeys([*followed, *given, *guide.pool]))
-        return Guide(scores, pool[:POOL_DEPTH], guide.term_weights, GIVEN)
-    return guide._replace(kind=MARKED) if marks.relevant or marks.nonrelevant else guide
+        return Guide(scores, pool[:POOL_DEPTH], guide.term_weights, [], GIVEN)
+    if marks.relevant or marks.nonrelevant:
+        return guide._replace(kind=MARKED)
+    return guide._replace(kind=REWRITTEN) if rewrites.trust else guide
 
 
 # 3. The search. Each query re-ranks the guide's pool.
@@ -511,7 +621,13 @@ def neighbours(need: Need, query: Query) -> list[Query]:
     deletions = sorted(best(weakness, kind.additions)) if len(typed) > 1 else []
     additions = best_additions(need, query) if len(query - typed) < kind.most_added else []
     phrases = [each for each in need.phrases if {*each.split()} <= query and each not in query]
-    return [query - {term} for term in deletions] + [query | {t} for t in additions + phrases]
+    edits = [query - {term} for term in deletions] + [query | {t} for t in additions + phrases]
+
+    # With rewrites, several words can be added at once.
+    room = min(kind.most_added - len(query - typed), len(additions))
+    leaps = [additions[:size] for size in kind.leaps if size <= room]
+    leaps += need.guide.suggestions if query == need.q0 else []
+    return edits + [query.union(terms) for terms in leaps]
 
 
 def signals(need: Need, query: Query) -> Vector:
@@ -658,6 +774,7 @@ def main(path: str, text: str) -> None:
     analyzer = Analyzer("krovetz", smart_stop_list())
     corpus = Corpus({each.docno: each.text for each in documents}, analyzer)
     typed = Typed(corpus, text)
+    require(typed.counts, "the collection has none of the query's words")
     need = Need(corpus, typed, make_guide(corpus, typed))
     chosen = choose(need, search(need))
     print("The guide:", *list(need.guide.scores)[:10])

@@ -37,6 +37,7 @@ GRADE = tuple(
     "relevance rel relevancy grade label judgment judgement relevant is_relevant score".split()
 )
 SCORE, RANK = ("score", "sim", "similarity"), ("rank",)
+REWRITTEN_TOPIC = tuple(dict.fromkeys(TOPIC[:-3] + TOPIC_ID))
 # In a list of documents, which may be the records that were indexed.
 LISTED_DOCUMENT = tuple(dict.fromkeys(DOCUMENT_ID + DOCUMENT[:8]))
 TAG, FILLER = ("tag", "run_id", "run", "system"), ("q0", "iter", "iteration")

@@ -10,6 +10,7 @@ WORD_CHARACTERS = 255
 QUERY_CHARACTERS = 100_000
 QUERY_TERMS = 1024
 QUERY_WORDS = 8192  # in Indri's language and for SDM, where a repeated word is more work
+REWRITES = 200  # of one query; each can be as long as a query
 QUERY_NESTING = 32
 PHRASE_CHECKED_WORDS = 10_000_000  # of text, read to check the stop words of a query's phrases
 ARCHIVE_NESTING = 6

@@ -63,14 +63,16 @@ class Consensus(LearnedRetriever):
         super().__init__(index, model)
         self._follows_a_guide = True  # even if the model's search does not
 
-    def explain(self, query: str, hits: int = 10, *, feedback: Any = None) -> list[Reason]:
+    def explain(
+        self, query: str, hits: int = 10, *, feedback: Any = None, rewrites: Any = None
+    ) -> list[Reason]:
         """The best documents, each with the evidence that put it where it is.
 
         Parameters
         ----------
         query : str
         hits : int, default 10
-        feedback : dict or list, optional
+        feedback, rewrites : dict or list, optional
             As for `search`.
 
         Returns
@@ -79,7 +81,9 @@ class Consensus(LearnedRetriever):
             Each has a `docno`, a `score`, and in `evidence` each feature's part of that score.
         """
         check_hits(hits)
-        return list(self._result(query, hits, feedback=feedback).reasons.values())[:hits]
+        return list(
+            self._result(query, hits, feedback=feedback, rewrites=rewrites).reasons.values()
+        )[:hits]
 
     def __repr__(self) -> str:
         return f"Consensus(variant={self.model.variant!r})"

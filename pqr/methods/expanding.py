@@ -6,15 +6,25 @@ from pqr.methods.retriever import Retriever
 
 
 class ExpandingRetriever(Retriever):
-    def expansion(self, query: str, *, guide: Any = None, feedback: Any = None) -> dict[str, float]:
+    def expansion(
+        self, query: str, *, guide: Any = None, feedback: Any = None, rewrites: Any = None
+    ) -> dict[str, float]:
         """The expanded query's words and their weights, heaviest first."""
-        result = self._result(query, guide=guide, feedback=feedback)
+        result = self._result(query, guide=guide, feedback=feedback, rewrites=rewrites)
         return {each.text: each.weight for each in result.clauses}
 
-    def indri_query(self, query: str, *, guide: Any = None, feedback: Any = None) -> str:
+    def indri_query(
+        self, query: str, *, guide: Any = None, feedback: Any = None, rewrites: Any = None
+    ) -> str:
         """The expanded query in Indri's language."""
-        return self._result(query, guide=guide, feedback=feedback).printed("indri")
+        return self._result(query, guide=guide, feedback=feedback, rewrites=rewrites).printed(
+            "indri"
+        )
 
-    def lucene_query(self, query: str, *, guide: Any = None, feedback: Any = None) -> str:
+    def lucene_query(
+        self, query: str, *, guide: Any = None, feedback: Any = None, rewrites: Any = None
+    ) -> str:
         """The expanded query in Lucene's syntax, for Elasticsearch, OpenSearch, Solr or tantivy."""
-        return self._result(query, guide=guide, feedback=feedback).printed("lucene")
+        return self._result(query, guide=guide, feedback=feedback, rewrites=rewrites).printed(
+            "lucene"
+        )

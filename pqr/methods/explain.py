@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 NO_PARTS = "this model's predictor is not a weighted sum of its signals, so it has no parts to show"
 _FROM_THE_USER = {
     "quoted": "Whether the document contains the quoted phrases.",
+    "rewrites": "How well the document matches the words of the rewrites that were trusted.",
     "marks.relevant": "How like the documents marked relevant it is.",
     "marks.nonrelevant": "How unlike the documents marked not relevant it is.",
     "marks.own": "What the document's own mark does to it.",

@@ -4,7 +4,7 @@ pqr/extended is imported only where a model follows a guide, so the paper's vari
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -28,7 +28,7 @@ from pqr.search.method import Outcome
 from pqr.search.need import Need
 
 if TYPE_CHECKING:
-    from pqr.extended.guide import Guide, Kind
+    from pqr.extended.guide import Guide, Kind, Rewrite
 
 
 class LearnedResult(Result):
@@ -71,6 +71,11 @@ class LearnedResult(Result):
     def reasons(self) -> dict[str, Reason]:
         has_consensus = self.model.settings.learned and self.request.has_results
         return reasons(self.request.index, self.need.guide) if has_consensus else {}
+
+    @property
+    def rewrites(self) -> "Sequence[Rewrite]":
+        has_any = self.request.hints.rewrites and self.request.has_results
+        return self.need.guide.rewrites if has_any else ()
 
 
 class LearnedRetriever(Retriever):

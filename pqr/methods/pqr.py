@@ -96,14 +96,14 @@ class PQR(LearnedRetriever):
         self._given_settings = set(settings)
 
     def reformulate(
-        self, query: str, *, guide: Any = None, feedback: Any = None
+        self, query: str, *, guide: Any = None, feedback: Any = None, rewrites: Any = None
     ) -> list[Reformulation]:
         """The queries whose results `search` merges.
 
         Parameters
         ----------
         query : str
-        guide, feedback : dict or list, optional
+        guide, feedback, rewrites : dict or list, optional
             As for `search`.
 
         Returns
@@ -111,15 +111,17 @@ class PQR(LearnedRetriever):
         list of Reformulation
             Best first. It is empty if the query has no word of the index.
         """
-        return self._result(query, guide=guide, feedback=feedback).reformulations
+        return self._result(query, guide=guide, feedback=feedback, rewrites=rewrites).reformulations
 
-    def explain(self, query: str, *, guide: Any = None, feedback: Any = None) -> list[Step]:
+    def explain(
+        self, query: str, *, guide: Any = None, feedback: Any = None, rewrites: Any = None
+    ) -> list[Step]:
         """The path from the query to its best reformulation.
 
         Parameters
         ----------
         query : str
-        guide, feedback : dict or list, optional
+        guide, feedback, rewrites : dict or list, optional
             As for `search`.
 
         Returns
@@ -128,7 +130,7 @@ class PQR(LearnedRetriever):
             Each has the `edit`, the `query` after it, its predicted `score`, and in `changes` each
             signal's part in the change of score.
         """
-        path = self._result(query, guide=guide, feedback=feedback).path
+        path = self._result(query, guide=guide, feedback=feedback, rewrites=rewrites).path
         if path and self.model.estimator is not None:
             log.warning(NO_PARTS)
         return path

@@ -11,6 +11,7 @@ from pqr.retrieval.ranking import NO_RESULTS, NO_SCORES, Ranking
 from pqr.retrieval.request import Request
 
 if TYPE_CHECKING:  # a baseline starts sooner without them
+    from pqr.extended.guide import Rewrite
     from pqr.methods.display import Reformulation
     from pqr.methods.explain import Reason, Step
     from pqr.models.model import Model
@@ -107,3 +108,8 @@ class Result:
     def reasons(self) -> "dict[str, Reason]":
         """By docno, in the consensus's order."""
         return {}
+
+    @property
+    def rewrites(self) -> "Sequence[Rewrite]":
+        """Those that were given, each with how far it was trusted."""
+        return ()

@@ -40,6 +40,7 @@ class Retriever(ABC):
         among: Iterable[str] | None = None,
         guide: Any = None,
         feedback: Any = None,
+        rewrites: Any = None,
     ) -> list[Hit]:
         """Rank the documents for one query.
 
@@ -58,6 +59,9 @@ class Retriever(ABC):
         feedback : dict or list, optional
             For those, `Consensus` and both RM3s: marked documents, as ``{docno: grade}`` or as
             the ids of relevant ones. A grade of 0 or less means not relevant.
+        rewrites : list of str, optional
+            For `PQR`, `Weighted` and `Consensus`: other ways to say the query, such as a language
+            model's. Each is trusted as far as the collection bears it out.
 
         Returns
         -------
@@ -71,7 +75,7 @@ class Retriever(ABC):
         >>> [hit.docno for hit in pqr.QL(index).search("tides", among=["d2", "d1"])]
         ['d1', 'd2']
         """
-        hints = self.read_hints(guide=guide, feedback=feedback)
+        hints = self.read_hints(guide=guide, feedback=feedback, rewrites=rewrites)
         check_hits(hits)
         allowed, unknown = filter_for(self.index, query, among)
         request = self.request(query, among=allowed, hints=hints)
@@ -89,6 +93,7 @@ class Retriever(ABC):
         progress: bool = False,
         guide: Any = None,
         feedback: Any = None,
+        rewrites: Any = None,
     ) -> dict[str, dict[str, float]]:
         """Rank the documents for many topics.
 
@@ -106,8 +111,8 @@ class Retriever(ABC):
             A run to re-rank: each topic's documents.
         progress : bool, default False
             Show a progress bar.
-        guide, feedback : dict, optional
-            A run to follow, or qrels: for each topic, what `search` takes.
+        guide, feedback, rewrites : dict or data frame, optional
+            A run to follow, qrels, or texts: for each topic, what `search` takes.
 
         Returns
         -------
@@ -131,7 +136,7 @@ class Retriever(ABC):
             among = {topic: among[key] for topic, key in own_keys(among).items()}
         elif among is not None:
             among = as_rankings(among, "among")
-        hints = self.read_hints_by_topic(texts, guide=guide, feedback=feedback)
+        hints = self.read_hints_by_topic(texts, guide=guide, feedback=feedback, rewrites=rewrites)
         check_hits(hits)
         with Workers(jobs) as workers:
             results = results_by_topic(
@@ -193,19 +198,21 @@ class Retriever(ABC):
             "give a guide or feedback, not both: feedback changes the consensus, and a guide "
             "replaces it; to use both, put the relevant documents at the top of the guide",
         )
+        require(
+            not {"guide", "rewrites"} <= {*kinds},
+            "give a guide or rewrites, not both: rewrites change the consensus, and a guide "
+            "replaces it",
+        )
         for refusal in map(self.refusal_of, kinds):
             require(not refusal, str(refusal))
 
     def read_hints(self, **by_kind: Any) -> Hints:
         """For one query, from the keywords of `search`."""
-        given = self._taken(by_kind)
-        return hints_for_query(self.index, *given.popitem()) if given else NO_HINTS
+        return hints_for_query(self.index, self._taken(by_kind))
 
     def read_hints_by_topic(self, topics: Mapping[str, str], **by_kind: Any) -> dict[str, Hints]:
         """From the keywords of `run`."""
-        if given := self._taken(by_kind):
-            return hints_by_topic(self.index, *given.popitem(), topics)
-        return dict.fromkeys(topics, NO_HINTS)
+        return hints_by_topic(self.index, self._taken(by_kind), topics)
 
     def _taken(self, by_kind: Mapping[str, Any]) -> dict[str, Any]:
         given = {kind: value for kind, value in by_kind.items() if value is not None}

@@ -20,16 +20,17 @@ class Method(NamedTuple):
         return imported(f"pqr.methods.{self.place}")
 
 
+_ALL_HINTS = ("guide", "feedback", "rewrites")
 METHODS = {
     method.name: method
     for method in (
-        Method("pqr", "PQR", "PQR", "pqr:PQR", ("guide", "feedback"), has_model=True),
+        Method("pqr", "PQR", "PQR", "pqr:PQR", _ALL_HINTS, has_model=True),
         Method(
             "weighted",
             "weighted query",
             "Weighted query (not PQR)",
             "weighted:Weighted",
-            ("guide", "feedback"),
+            _ALL_HINTS,
             has_model=True,
         ),
         Method(
@@ -37,7 +38,7 @@ METHODS = {
             "consensus",
             "Consensus (not PQR)",
             "consensus:Consensus",
-            ("feedback",),
+            ("feedback", "rewrites"),
             has_model=True,
             caveat="the consensus is not PQR: it scores documents directly, "
             "and merges no keyword queries",

@@ -59,11 +59,11 @@ def _in_quotes(group: Sequence[Word]) -> str:
 
 
 def as_edit(index: IndexReader, parent: Sequence[int], query: Sequence[int]) -> str:
-    """The step between two queries: "+wing", "-flow", or "= wing lift" for more than one edit."""
-    edited = set(parent) ^ set(query)
-    if len(edited) > 1:
+    """The step between two queries: "+wing", "-flow", "+wing +lift", or else "= wing lift"."""
+    edited = sorted(set(parent) ^ set(query))
+    if len(edited) > 1 and not set(parent) < set(query):
         return f"= {index.spell(query)}"
-    return "".join(("+" if term in query else "-") + index.spelling(term) for term in edited)
+    return " ".join(("+" if term in query else "-") + index.spelling(term) for term in edited)
 
 
 def spelled_words(index: IndexReader, terms: Sequence[int]) -> list[Word]:

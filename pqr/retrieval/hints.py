@@ -1,4 +1,4 @@
-"""What a user can say beside a query: a ranking to follow, or which documents are relevant."""
+"""What a user can say beside a query: a ranking to follow, marked documents, or rewrites."""
 
 from dataclasses import dataclass, field
 
@@ -11,14 +11,15 @@ def _no_documents() -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Hints:
-    """The numbers of documents. It is false if it has none."""
+    """Documents are given by their numbers. It is false if it has nothing."""
 
     ranking: np.ndarray = field(default_factory=_no_documents)  # a given guide, best first
     relevant: np.ndarray = field(default_factory=_no_documents)
     nonrelevant: np.ndarray = field(default_factory=_no_documents)
+    rewrites: tuple[str, ...] = ()  # as they were given
 
     def __bool__(self) -> bool:
-        return bool(len(self.ranking) or len(self.marked))
+        return bool(len(self.ranking) or len(self.marked) or self.rewrites)
 
     @property
     def marked(self) -> np.ndarray:

@@ -39,6 +39,14 @@ def hints_for(index, text, kind):
     ranking = [hit.docno for hit in pqr.QL(index).search(text, 40)]
     if kind == "guide":
         return {"guide": ranking[:5:-1]}, {"given": ranking[:5:-1]}
+    if kind.startswith("rewrites"):
+        texts = [
+            " ".join(index.text(docno).split()[:size])
+            for docno, size in zip(ranking[:9:3], (40, 6, 4), strict=True)
+        ]
+        texts.append(TOPICS["17"])
+        fast, slow = hints_for(index, text, kind.partition(" and ")[2] or "none")
+        return fast | {"rewrites": texts}, slow | {"texts": texts}
     if kind == "none":
         return {}, {}
     marks = textbook.Marks(ranking[4:20:4] if kind == "marks" else [], ranking[:2])
@@ -81,13 +89,15 @@ def assert_are_twins(index, corpus, text, kind):
     return chosen
 
 
-@pytest.mark.parametrize("kind", ["none", "marks", "rejections", "guide"])
+@pytest.mark.parametrize(
+    "kind", ["none", "marks", "rejections", "guide", "rewrites", "rewrites and marks"]
+)
 @pytest.mark.parametrize("text", [TOPICS["3"], f"{TOPICS['12']} of {TOPICS['12'].split()[0]}"])
 def test_each_step_equals_the_textbooks(small, text, kind):
     assert len(set(assert_are_twins(*small, text, kind))) > 3
 
 
-@pytest.mark.parametrize("kind", ["none", "marks"])
+@pytest.mark.parametrize("kind", ["none", "marks", "rewrites"])
 def test_real_abstracts_with_phrases_and_word_forms(cranfield, tmp_path, kind):
     texts = {docno: cranfield[0].text(docno) for docno in map(str, range(1, 301))}
     index = pqr.build_index(texts, tmp_path, jobs=1)

@@ -195,3 +195,14 @@ def test_a_reranked_run_with_feedback_keeps_its_tag(cli, toy, tmp_path):
     words = "search", "--index", toy, "--topics", tmp_path / "topics"
     assert cli(*words, "--rerank", tmp_path / "run").out.endswith(" pqr-feedback\n")
     assert cli(*words, "--guide", tmp_path / "run").out.endswith(" pqr-guided-feedback\n")
+
+
+def test_an_index_or_a_series_with_no_name():
+    scores = pd.Series({"a": 0.5, "b": 2.0})
+    assert as_ranking(scores, "guide") == as_ids(scores.to_frame("score"), "among") == ["b", "a"]
+    assert as_run(pd.Series({("1", "a"): 0.5})) == {"1": {"a": 0.5}}
+
+
+def test_a_column_of_notes_is_not_taken_for_the_topic(tmp_path):
+    (tmp_path / "marks").write_text("docno,relevant,notes\na,1,a bird\nb,0,boat\n")
+    assert read_marks(tmp_path / "marks") == {"": {"a": 1, "b": 0}}

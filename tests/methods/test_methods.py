@@ -34,6 +34,7 @@ def test_a_method_takes_the_hints_that_the_table_says(lettered, name):
         else:
             with pytest.raises(pqr.PqrError, match=f"takes no {kind}; use the method pqr"):
                 method.search(QUERY, **{kind: ["d7"]})
+    assert (method.refusal_of("rewrites") is None) == METHODS[name].has_model
 
 
 @pytest.mark.parametrize(
@@ -128,3 +129,18 @@ def test_the_docs_table_of_kinds_is_the_codes():
             f"{kind.kept} of {kind.tried}, {kind.ridge}",
         ]
         assert re.search(rf"(?m)^\| [^|]+ \| {re.escape(' | '.join(cells))} \|$", page)
+
+
+def test_the_consensus_needs_a_model_that_has_one(lettered):
+    with pytest.raises(pqr.PqrError, match="no learned consensus"):
+        pqr.Consensus(lettered, variant="paper")
+
+
+def test_a_result_of_the_papers_variant_has_no_weighted_query(lettered):
+    method = pqr.PQR(lettered, variant="paper")
+    assert method.answer(method.request(QUERY)).clauses == []
+
+
+def test_a_run_counts_the_unknown_documents_of_its_filter(lettered, caplog):
+    pqr.BM25(lettered).run({"1": QUERY, "2": QUERY}, among={"1": ["d1", "x"], "2": ["y"]})
+    assert "2 of the given documents are not in the index: x, y" in caplog.text

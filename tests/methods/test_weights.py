@@ -42,6 +42,7 @@ def test_a_weight_stays_with_its_word_when_another_is_corrected(tmp_path):
         "moon",
     ]
     *_, first, second, third, last = query.typed_weights
+    assert sum(query.typed_weights) == pytest.approx(len(query.terms))
     assert [first, second, third] == pytest.approx([3 * last, 2 * last, 2 * last])
 
 
@@ -69,6 +70,7 @@ def test_a_method_that_cannot_use_weights_says_so(lettered, caplog):
         "speed^2 = 2 g h",
         "σ^2 estimate",
         "the ^ operator",
+        "ab^2",
     ],
 )
 def test_a_caret_that_is_no_weight_stays_text(text):

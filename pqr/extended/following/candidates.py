@@ -79,7 +79,8 @@ def shared_words(need: Need, terms: np.ndarray) -> np.ndarray:
 
 def neighbours(need: Need, query: Query, addable: Sequence[int]) -> list[Query]:
     """The query with one of the first n addable words, or without one of the user's n weakest,
-    though never the last. Two of the user's words can also become a phrase."""
+    though never the last. Two of the user's words can also become a phrase, and some kinds
+    of guide allow several words at once."""
     phrases = {phrase: pair for phrase, pair in _phrases(need).items() if pair <= {*query}}
     kept = _fixed(need).union(*(phrases[phrase] for phrase in phrases if phrase in query))
     typed = [term for term in query if term in need.q0]
@@ -87,10 +88,15 @@ def neighbours(need: Need, query: Query, addable: Sequence[int]) -> list[Query]:
     deletable = []
     if len(typed) > 1:
         deletable = weakest(need, [term for term in typed if term not in kept])
-    if len(query) - len(typed) >= need.guide.kind.most_added:
+    kind, added = need.guide.kind, len(query) - len(typed)
+    if added >= kind.most_added:
         addable = []
     quoted = [(*query, phrase) for phrase in phrases if phrase not in query]
-    return single_edits(query, deletable, addable, need.settings.additions) + quoted
+    new, room = [term for term in addable if term not in query], kind.most_added - added
+    leaps = [(*query, *new[:size]) for size in kind.leaps if size <= min(room, len(new))]
+    if query == need.q0:
+        leaps += [(*query, *terms) for terms in need.guide.suggestions]
+    return single_edits(query, deletable, addable, need.settings.additions) + quoted + leaps
 
 
 @memoized

@@ -66,7 +66,7 @@ def phrases(shortlist: Shortlist) -> np.ndarray:
     if not index.has_positions:
         return np.zeros(size)
     column_of = {term: column for column, term in enumerate(shortlist.terms.tolist())}
-    pairs = shortlist.parsed.adjacent_terms
+    pairs = shortlist.pairs
     columns, rows, places = shortlist.occurrences
     bounds, keys = columns.searchsorted(np.arange(len(column_of) + 1)), (rows << 32) + places
     counts = np.zeros((size, len(pairs)))

@@ -19,7 +19,11 @@ def make_guide(request: Request, settings: ModelSettings) -> Guide:
             return imported("pqr.compat.consensus:fixed_consensus")(request, settings.pool_depth)
         settings = settings.changed(learned=Model.default().settings.learned)
     guide = consensus(request, settings.pool_depth, settings.guide)
-    if len(ranking := request.allowed(hints.ranking)):
-        guide = given_guide(ranking, guide)
-    kind = "given" if len(hints.ranking) else "marked" if len(hints.marked) else "consensus"
-    return replace(guide, kind=KINDS[kind])
+    if len(hints.ranking):
+        if len(ranking := request.allowed(hints.ranking)):
+            guide = given_guide(ranking, guide)
+        return replace(guide, kind=KINDS["given"])
+    if len(hints.marked):
+        return replace(guide, kind=KINDS["marked"])
+    is_rewritten = any(each.trust for each in guide.rewrites)
+    return replace(guide, kind=KINDS["rewritten"]) if is_rewritten else guide

@@ -1,6 +1,6 @@
 """The few hundred documents that the consensus orders, and the arrays that its evidence shares."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property, wraps
 from typing import Any
 
@@ -10,6 +10,7 @@ from pqr.errors import require
 from pqr.extended.guides.word_forms import Forms
 from pqr.extended.vectors import standardised, unit
 from pqr.index.arrays import among, distinct, largest_by_row
+from pqr.query.parsed import ParsedQuery, TermWeights
 from pqr.retrieval.bm25 import BM25Scorer, idf, saturation
 from pqr.retrieval.request import Request
 
@@ -44,13 +45,23 @@ class Shortlist:
         weights = query.weights
         self.terms, self.shares = np.array(list(weights)), np.array(list(weights.values()))
         self.parsed, self.forms = query, forms
+        self.pairs: Mapping[tuple[int, int], int] = query.adjacent_terms
         self.lengths = index.lengths.take(documents).astype(np.float64)
         self._terms, self._counts, self._sizes = index.forward.rows(documents)
         self._rows = np.repeat(np.arange(len(documents)), self._sizes)
         self.first_scores = np.zeros(len(documents))  # the first stage's, once they are known
         self.encoder: Any = None  # that of the settings
         self.to_encode = np.arange(len(documents))  # the rows that are worth the encoder's time
+        self.from_rewrites: np.ndarray | None = None  # their part in each score, in both stages
         self.memo: dict[Any, Any] = {}
+
+    def for_terms(self, weights: TermWeights, pairs: Mapping[tuple[int, int], int]) -> "Shortlist":
+        """The same documents, for a query of just these terms and pairs of them."""
+        query = ParsedQuery("", tuple(weights), typed_weights=tuple(weights.values()))
+        no_forms = dict.fromkeys(weights, np.zeros(0, np.int64))
+        other = Shortlist(Request(self.index, query), no_forms, self.documents)
+        other.pairs = pairs
+        return other
 
     @cached_property
     def docnos(self) -> list[str]:

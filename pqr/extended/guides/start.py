@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from pqr.extended.guides.evidence import FEEDBACK_DOCUMENTS, expansion_terms
+from pqr.extended.guides.rewrites import unchecked_terms
 from pqr.query.parsed import ParsedQuery
 from pqr.retrieval.request import Request
 
@@ -17,7 +18,8 @@ def with_start_words(request: Request) -> ParsedQuery:
         shared = expansion_terms(index, documents)
     else:
         documents, shared = request.allowed(hints.relevant), {}
-    terms = [*(shared or expansion_terms(index, documents, are_marked=True))][:_START_WORDS]
+    heaviest = shared or expansion_terms(index, documents, are_marked=True)
+    terms = [*(heaviest or unchecked_terms(request))][:_START_WORDS]
     if not terms:
         return query
     notice = f"no typed word matches, so the search starts from the hints: {index.spell(terms)}"
