@@ -437,12 +437,13 @@ def heaviest(corpus: Corpus, weights: Mapping[str, float], count: int) -> Vector
 
 def agreement(corpus: Corpus, one: list[str], other: list[str]) -> float:
     """How high each ranking's top 20 stand in the other: about 0 by chance, and 1 at best."""
+    top = min(20, max(corpus.size // 5, 2))  # among few documents, any top 20 are alike
 
     def one_way(ours: list[str], theirs: list[str]) -> float:
         ranks = {doc: rank for rank, doc in enumerate(theirs[:1000], 1)}
         unranked = (len(ranks) + 1 + corpus.size) / 2
-        found = fmean(math.log(ranks.get(doc, unranked)) for doc in ours[:20])
-        at_best = fmean(math.log(rank) for rank, _ in enumerate(ours[:20], 1))
+        found = fmean(math.log(ranks.get(doc, unranked)) for doc in ours[:top])
+        at_best = fmean(math.log(rank) for rank, _ in enumerate(ours[:top], 1))
         by_chance = math.log(corpus.size + 1) - 1
         return (by_chance - found) / max(by_chance - at_best, 1)
 
@@ -469,7 +470,7 @@ def trusts_in(corpus: Corpus, typed: Typed, rewrites: Sequence[Typed]) -> list[f
     trusts = []
     for ranking in rankings:
         # Half trust gains most of what right rewrites can, and loses little to wrong ones.
-        for_all = (ramp(max(merits), 0.1, 0.6) + ramp(max(merits), 0.6, 0.7)) / 2
+        for_all = (ramp(max(merits), 0.05, 0.55) + ramp(max(merits), 0.55, 0.7)) / 2
         references = ours, rankings[merits.index(max(merits))]
         own = max(agreement(corpus, reference, ranking) for reference in references)
         trusts.append(round(for_all * ramp(own, 0.05, 0.25), 2))

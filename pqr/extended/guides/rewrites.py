@@ -29,7 +29,7 @@ _ROOT = 5  # letters that two forms of a word share
 _COVERAGE_WEIGHT = 0.7
 # The best rewrite's merits at which trust in them all is none, half and whole. Half gains most of
 # what right rewrites can, and loses little to wrong ones.
-_FOR_ALL = (0.1, 0.6, 0.7)
+_FOR_ALL = (0.05, 0.55, 0.7)
 _FOR_ONE = (0.05, 0.25)  # the agreements at which one rewrite has none of that trust, and all of it
 _EVIDENCE = ((bm25, 0.25), (topical, 0.3), (early, 0.4), (phrases, 0.25))
 _SHARE_OF_THE_QUERY = 0.75  # that finds the shortlist, at whole trust
@@ -146,8 +146,9 @@ def _agreement(index: IndexReader, one: np.ndarray, other: np.ndarray) -> float:
     It is about 0 by chance, and 1 if they have the same documents at the top."""
     if not (len(one) and len(other)):
         return 0.0
-    size, agreements = index.corpus_size, []
-    for ours, theirs in ((one[:_TOP], other), (other[:_TOP], one)):
+    size, agreements = index.document_count, []
+    top = min(_TOP, max(size // 5, 2))  # among few documents, any top 20 are alike
+    for ours, theirs in ((one[:top], other), (other[:top], one)):
         rows, places = np.nonzero(ours[:, None] == theirs)
         ranks = np.full(len(ours), (len(theirs) + 1 + size) / 2)  # the middle of the unranked
         ranks[rows] = places + 1
