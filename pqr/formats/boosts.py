@@ -47,6 +47,12 @@ def boosted_clauses(text: str) -> list[Boosted]:
     ]
 
 
+def without_boosts(text: str) -> str:
+    """For an engine that takes only keywords. A word of weight 0 goes too."""
+    clauses = boosted_clauses(text)
+    return " ".join(each.text for each in clauses if each.weight != 0) if clauses else text
+
+
 def _is_surely_weighted(clause: re.Match[str], is_formula: bool) -> bool:
     if not clause[3]:
         return False

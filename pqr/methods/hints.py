@@ -39,9 +39,17 @@ def hints_by_topic(
 def rewrites_by_topic(given: Any, topics: Mapping[str, str]) -> dict[str, list[str]]:
     from pqr.formats.judged.rewrites import as_rewrites
 
-    rewrites = _for_topics("rewrites", as_rewrites(given, "rewrites"), topics)
-    by_topic = {topic: rewrites.get(topic, []) for topic in topics}
-    _warn_of_mismatches("rewrites", rewrites, by_topic)
+    found = for_these_topics("rewrites", as_rewrites(given, "rewrites"), topics)
+    return {topic: texts or [] for topic, texts in found.items()}
+
+
+def for_these_topics(
+    kind: str, given: Mapping[str, Any], topics: Mapping[str, str]
+) -> dict[str, Any]:
+    """Each topic's hints, or None; with one warning of what does not match."""
+    given = _for_topics(kind, given, topics)
+    by_topic = {topic: given.get(topic) for topic in topics}
+    _warn_of_mismatches(kind, given, by_topic)
     return by_topic
 
 

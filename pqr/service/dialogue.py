@@ -1,34 +1,46 @@
-"""The calls to a search service for one query, within a budget, and the merge of its replies.
+"""One search through a service.
 
-A search of the graph visits hundreds of queries, far more than a service would answer. So it runs
-on the documents seen so far, and only its best queries are sent. Their replies bring more
-documents for the next round, and the final ranking merges the service's own rankings.
+A search of the graph visits hundreds of queries, far more than a service would answer. So queries
+are chosen on the documents seen so far, and only the best are sent. Their replies bring more
+documents for the next round.
 """
 
-from collections.abc import Callable, Iterable, Iterator, MutableMapping
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import partial
+from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
-from pqr.analysis.words import split_words
-from pqr.errors import log, some
-from pqr.extended.following.merge import GUIDED_SELECTIONS, diverse, points, similarity
+from pqr.errors import some
+from pqr.extended.following.weighted import weighted_query
+from pqr.formats.boosts import without_boosts
 from pqr.formats.judged.runs import ranked
-from pqr.methods.display import Reformulation, words_of
-from pqr.methods.index import Index
+from pqr.methods.announcing import announce
+from pqr.methods.display import Reformulation
+from pqr.methods.pqr import PQR
 from pqr.methods.result import Hit
 from pqr.models.model import Model
+from pqr.query.lucene_syntax import as_lucene
+from pqr.query.model_text import rewrites_in
 from pqr.query.parser import with_words_replaced
-from pqr.retrieval.request import Request
+from pqr.query.printing import FITTED_DECIMALS
+from pqr.retrieval.hints import Hints
 from pqr.search.graph import top_queries
-from pqr.search.merge import choose, fuse, select
+from pqr.search.merge import choose
+from pqr.search.method import search_graph
 from pqr.search.need import Need
-from pqr.service.replies import Reply, read_reply
-from pqr.service.seen import SeenIndex, Statistics
+from pqr.service import opening
+from pqr.service.asking import Asker
+from pqr.service.marks import Marks
+from pqr.service.merging import final_scores, merged, ranks_in
+from pqr.service.subsets import best_subsets
+from pqr.service.words import TypedWords, as_query, plain_word
 
 _ROUNDS = 3
-_FAILURES_IN_A_ROW = 3  # after which the service is left alone
+_OPENING_SHARE = 0.45  # of the budget, for pairs of words before any query can be judged
+_HOPELESS_UNITS = 7  # so many together find nothing in a service that wants every word
+_SELECTED = 16  # queries that the model's selection offers, before those that merely score well
 
 
 class ServiceResult(NamedTuple):
@@ -58,184 +70,142 @@ class ServiceResult(NamedTuple):
     errors: list[str]
 
 
-def reply_digest(reply: Reply | None) -> int:
-    return hash(None if reply is None else tuple(map(tuple, reply)))
-
-
-class Service(NamedTuple):
-    """The engine, how it may be called, and what is kept of its replies between queries."""
-
-    search: Callable[[str], Iterable[Any] | None]
-    budget: int
-    threads: int
-    cache: MutableMapping[str, Reply] | None
-    statistics: Statistics
-
-
-class _Answer(NamedTuple):
-    reply: Reply
-    was_called: bool
-    error: str | None = None
-
-
 class Dialogue:
-    """The calls made for one query."""
+    def __init__(
+        self,
+        asker: Asker,
+        model: Model,
+        query: str,
+        marks: Marks,
+        rewrites: Sequence[str],
+        label: str,
+    ) -> None:
+        """`label` names the query in warnings."""
+        self.asker, self._seen = asker, asker.seen
+        self._marks, self._rewrites, self._label = marks, tuple(rewrites), label
+        self._model, self._mender = model.with_settings(mender="none"), model.settings
+        self._predicted: dict[str, float] = {}
+        self._take(query)
 
-    def __init__(self, service: Service, model: Model, query: str) -> None:
-        self.service, self.model, self.query = service, model, query
-        self.settings = self.model.settings.changed(mender="none")  # the query is corrected once
-        self.rankings: dict[str, list[str]] = {}  # by the words sent
-        self.predicted: dict[str, float] = {}
-        self.texts: dict[str, str] = {}
-        self.asked: set[frozenset[str]] = set()
-        self.digests: dict[str, int] = {}  # of each reply, by the words sent
-        self.errors: list[str] = []
-        self.called: list[str] = []
-        self.failures_in_a_row = 0
-
-    @property
-    def calls_left(self) -> int:
-        return (
-            self.service.budget - len(self.asked)
-            if self.failures_in_a_row < _FAILURES_IN_A_ROW
-            else 0
-        )
+    def _take(self, query: str) -> None:
+        self._query, self._typed = query, TypedWords(self._seen.analyzer, without_boosts(query))
+        self._last_need: Need | None = None
 
     def run(self) -> ServiceResult:
-        self.ask([self.query])
-        self.correct_spelling()
-        # A service that wants every word may have nothing; the longest words are the likeliest
-        # to be the informative ones.
-        for word in sorted(split_words(self.query), key=len, reverse=True):
-            if not self.texts and self.service.statistics.analyzer.term(word):
-                self.ask([word])
+        if self._typed.dropped:
+            line = f"left stop words out of the reformulations: {some(self._typed.dropped)}"
+            announce(self._label, line, "had stop words left out")
+        self._open()
         for rounds_left in range(_ROUNDS, 0, -1):
-            if self.calls_left and self.texts:
-                self.ask_the_best(-(-self.calls_left // rounds_left))
-        return self.merge()
+            if self.asker.calls.left and (need := self._need()):
+                self._round(need, ceil(self.asker.calls.left / rounds_left))
+        return self._result()
 
-    def correct_spelling(self) -> None:
-        """From the background's words, or else from those of the first reply."""
-        known = self.service.statistics.background
-        index = known or (SeenIndex(self.texts, self.service.statistics) if self.texts else None)
+    def weighted_query(self) -> str:
+        """In Lucene's syntax, after one call."""
+        self.asker.send([self._typed.first_query])
+        if not self._seen.docnos:
+            self._seen.add("", "", is_returned=False)  # so that there is an index to read the query
+        need = self._any_need()
+        return as_lucene(need.index, need.request.query, weighted_query(need), FITTED_DECIMALS)
+
+    def _open(self) -> None:
+        """Find the first documents."""
+        asker, budget = self.asker, self.asker.calls.left
+        is_long = len(self._typed.units) >= _HOPELESS_UNITS
+        if not (asker.wants_every_word and is_long and budget > 1):
+            asker.send([self._typed.first_query])
+        has_found_nothing = not self._seen.returned
+        self._correct_spelling()
+        opening.find_out_how_it_matches(asker, self._typed)
+        if asker.wants_every_word:
+            opening.send_pairs(asker, self._typed, ceil(_OPENING_SHARE * budget))
+        if asker.wants_every_word or not self._seen.returned:
+            opening.send_single_words(asker, self._typed)
+        if not self._seen.returned and asker.transcript.was_refused(self._typed.first_query):
+            asker.send([self._typed.first_query])
+        for given in self._rewrites:
+            for text in rewrites_in(given, self._query):
+                if not self._seen.returned:
+                    opening.send_words_of_a_rewrite(asker, text)
+        if has_found_nothing:
+            self._correct_spelling()  # now that there are words to correct it by
+
+    def _correct_spelling(self) -> None:
+        """From the background's words, or else from those that were seen."""
+        background = self._seen.statistics.background
+        index = background or (self._seen.index() if self._seen.docnos else None)
         if index is None:
             return
-        found = self.model.settings.parse(index, self.query).corrections
-        # In a few documents most words are rare, so there only one that is absent counts.
-        if corrections := {typo: word for typo, word in found if known or " " not in word}:
+        found = self._mender.parse(index, self._query).corrections
+        # In a few documents most words are rare, so there no word is split in two.
+        if corrections := {typo: word for typo, word in found if background or " " not in word}:
             listed = some(f"{typo} -> {word}" for typo, word in corrections.items())
-            log.warning(f"query: corrected the spelling of {listed}")
-            self.query = with_words_replaced(index, self.query, corrections)
-            self.ask([self.query])
+            line = f"corrected the spelling of {listed}"
+            announce(self._label, line, "had their spelling corrected")
+            self._take(with_words_replaced(index, self._query, corrections))
+            self.asker.send_one_of([self._typed.first_query])
 
-    def request(self, index: Index) -> Request:
-        return self.settings.request(index, self.query)
+    def _need(self) -> Need | None:
+        """On all that was seen. None if that has no word to start from."""
+        return need if self._seen.docnos and (need := self._any_need()).q0 else None
 
-    def ask(self, queries: Iterable[str], count: int = 1) -> list[str]:
-        """Send the first `count` queries that were not asked before in any order or spelling, as
-        far as the budget goes, and return those."""
-        new: list[str] = []
+    def _any_need(self) -> Need:
+        index = self._seen.index()
+        if self._last_need is None or self._last_need.index is not index:
+            grades = np.array([self._marks.grades.get(each, np.nan) for each in self._seen.docnos])
+            hints = Hints(
+                relevant=np.flatnonzero(grades > 0),
+                nonrelevant=np.flatnonzero(grades <= 0),
+                rewrites=self._rewrites,
+            )
+            method = PQR(index, self._model)
+            request = method.quiet_request(self._query, hints=hints)
+            self._last_need = method.need(request, len(grades))
+        return self._last_need
+
+    def _round(self, need: Need, count: int) -> None:
+        """Send so many of the best queries. The kinds of service differ only in the choice."""
+        index, chosen = self._seen.index(), list[str]()
+        is_wanted = partial(self.asker.transcript.worth_sending, pending=chosen)
+        if self.asker.wants_every_word:
+            terms_of = self._typed.terms_in(index)
+            queries = best_subsets(index, need, terms_of, self.asker.sent, is_wanted)
+        else:
+            queries = filter(is_wanted, self._best_of_the_graph(need))
         for words in queries:
-            if len(new) == count or not self.calls_left:
+            chosen.append(words)
+            if len(chosen) == count:
                 break
-            terms = frozenset(self.service.statistics.analyzer.terms(words))
-            if terms not in self.asked:
-                self.asked.add(terms)
-                new.append(words)
-        # Only the calls leave this thread: a cache, such as a shelf, may be tied to it.
-        cache = self.service.cache
-        cached = [None if cache is None else cache.get(words) for words in new]
-        answers: Iterable[_Answer] = map(self.answer, new, cached)
-        if self.service.threads > 1 and len(new) > 1:
-            with ThreadPoolExecutor(self.service.threads) as executor:
-                answers = list(executor.map(self.answer, new, cached))
-        # Answers are taken in order, so the results do not depend on which came first.
-        for words, answer in zip(new, answers, strict=True):
-            self.take(words, answer)
-            if self.failures_in_a_row >= _FAILURES_IN_A_ROW:
-                break
-        return new
+        self.asker.send(chosen)
 
-    def answer(self, words: str, cached: Reply | None) -> _Answer:
-        if cached is not None:
-            return _Answer(cached, was_called=False)
-        self.called.append(words)
-        reply: Reply = []
-        try:
-            reply.extend(read_reply(self.service.search(words)))
-        except Exception as error:  # whatever the service raises, the work so far stands
-            return _Answer(reply, True, f"{words!r}: {type(error).__name__}: {error}")
-        return _Answer(reply, True)
+    def _best_of_the_graph(self, need: Need) -> Iterator[str]:
+        index, visited = self._seen.index(), search_graph(need, self._model.predictor).visited
+        terms_of = self._typed.terms_in(index)
+        typed = {term for terms in terms_of.values() for term in terms}
+        self._predicted[self._typed.first_query] = visited[need.q0].score
+        best = choose(need, visited, _SELECTED) + top_queries(visited, len(visited))
+        for query, _, score in best:
+            # A unit that no seen document has is never dropped: the service may know it.
+            units = [unit for unit, terms in terms_of.items() if not terms or {*terms} & {*query}]
+            added = [plain_word(index, term) for term in query if term not in typed]
+            words = as_query(units, [*filter(None, added)], self.asker.behaviour.words_read)
+            self._predicted.setdefault(words, score)
+            yield words
 
-    def take(self, words: str, answer: _Answer) -> None:
-        reply = answer.reply
-        if answer.error:
-            self.errors.append(answer.error)
-            log.warning(f"the search service failed on {answer.error}")
-            self.failures_in_a_row += 1
-        elif answer.was_called:
-            self.failures_in_a_row = 0
-            if self.service.cache is not None:
-                self.service.cache[words] = reply
-        self.digests[words] = reply_digest(reply)
-        for docno, text in reply:
-            self.texts[docno] = self.texts.get(docno) or text
-            self.service.statistics.observe(docno, text)
-        if reply:
-            self.rankings[words] = list(dict.fromkeys(docno for docno, _ in reply))
-
-    def ask_the_best(self, count: int) -> None:
-        index = SeenIndex(self.texts, self.service.statistics)
-        request = self.request(index)
-        if not request.query:
-            return
-        need, visited, _, _ = self.model.search_graph(request)
-        self.predicted[self.query] = visited[need.q0].score
-        scores: dict[str, float] = {}
-
-        def best_first() -> Iterator[str]:
-            for visit in choose(need, visited, 2 * count) + top_queries(visited, len(visited)):
-                words = words_of(need, visit.query).replace('"', "")  # to an engine they are syntax
-                scores.setdefault(words, visit.score)
-                yield words
-
-        self.predicted |= {words: scores[words] for words in self.ask(best_first(), count)}
-
-    def merge(self) -> ServiceResult:
-        if not self.rankings:
-            return ServiceResult([], [], len(self.called), self.errors)
-        queries, columns = list(self.rankings), {docno: n for n, docno in enumerate(self.texts)}
-        ranks = np.full((len(queries), len(columns)), np.inf)
-        for row, docnos in zip(ranks, self.rankings.values(), strict=True):
-            row[[columns[docno] for docno in docnos]] = np.arange(1, len(docnos) + 1)
-        rows, scores = self.select(
-            ranks, np.array([self.predicted.get(words, 0.0) for words in queries])
-        )
-        fused = fuse(self.model.settings.fusion, ranks[rows], scores[rows].tolist())
-        retrieved = ranks[rows].min(axis=0) < np.inf
-        merged = {docno: fused[column] for docno, column in columns.items() if retrieved[column]}
-        best_first = sorted(set(rows), key=lambda row: (-scores[row], row))
-        return ServiceResult(
-            [Hit(docno, score) for score, docno in ranked(merged)],
-            [Reformulation(queries[row], float(scores[row])) for row in best_first],
-            len(self.called),
-            self.errors,
-        )
-
-    def select(self, ranks: np.ndarray, scores: np.ndarray) -> tuple[list[int], np.ndarray]:
-        """The rows to merge, by the model's selection, and every row's score."""
-        settings, index = self.settings, SeenIndex(self.texts, self.service.statistics)
-        order = np.argsort(-scores, kind="stable")
-        if not (request := self.request(index)).query:  # so nothing was reformulated
-            return order[: settings.merged].tolist(), scores
-        need = Need(index, request, settings)
-        if settings.selection not in GUIDED_SELECTIONS:
-            sent = [settings.parse(index, words).distinct_terms for words in self.rankings]
-            queries = [tuple(sorted(sent[row])) or need.q0 for row in order]
-            return order[select(need, queries, scores[order], settings.merged)].tolist(), scores
-        # These selections compare rankings with the guide, and the service's own are now known.
-        theirs = need.guide.ranks(np.arange(len(self.texts)))
-        rankings, wanted = points(ranks.T, settings.fusion), points(theirs, settings.fusion)
-        scores = similarity(rankings, wanted)
-        order = np.argsort(-scores, kind="stable")
-        return order[diverse(rankings[:, order], wanted, settings.merged)].tolist(), scores
+    def _result(self) -> ServiceResult:
+        calls, docnos = self.asker.calls, self._seen.docnos
+        replies = {each.words: [*dict(each.reply)] for each in self.asker.answers if each.reply}
+        if not replies:
+            return ServiceResult([], [], calls.made, calls.errors)
+        need, settings, ranks = self._need(), self._model.settings, ranks_in(replies, docnos)
+        predicted = np.array([self._predicted.get(words, 0.0) for words in replies])
+        fused, reformulations = merged(settings, need, [*replies], ranks, predicted)
+        scores = final_scores(settings, need, ranks, fused, self.asker.wants_every_word)
+        found = {
+            docno: score
+            for docno, score in zip(docnos, scores.tolist(), strict=True)
+            if docno in self._seen.returned and not np.isnan(score)
+        }
+        hits = [Hit(docno, score) for score, docno in ranked(found)]
+        return ServiceResult(hits, reformulations, calls.made, calls.errors)

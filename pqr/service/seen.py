@@ -2,15 +2,19 @@
 
 import threading
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import compress, repeat
 
 import numpy as np
 
-from pqr.analysis.analyzer import LITERAL, Analyzer
+from pqr.analysis.analyzer import Analyzer
 from pqr.analysis.stopwords import smart_stop_list
-from pqr.index.building.segment import in_memory
+from pqr.index.arrays import Arrays
+from pqr.index.building.segment import Reindexer
+from pqr.index.reader import IndexReader
 from pqr.methods.index import Index
+from pqr.retrieval.bm25 import idf
 
 # Documents that we assume exist unseen. Without them, the words of the first query would be in
 # every known document, and so look worthless.
@@ -30,7 +34,6 @@ class Statistics:
         self.analyzer = (
             background.analyzer if background else Analyzer("krovetz", smart_stop_list())
         )
-        self._terms = lru_cache(_CACHED_WORDS)(self._terms_of)
         self._in_background = lru_cache(_CACHED_WORDS)(self._look_up)
         self._docnos: set[str] = set()
         self._df: Counter[str] = Counter()
@@ -42,20 +45,24 @@ class Statistics:
         counts = ("_docnos", "_df", "_occurrences", "_documents", "_tokens")
         return Statistics, (self.background,), {name: vars(self)[name] for name in counts}
 
-    def observe(self, docno: str, text: str) -> None:
-        if text and docno not in self._docnos:
-            tokens = list(self.analyzer.tokens(text))
-            terms = [term for token in tokens for term in self._terms(token.word)]
-            names = self.analyzer.names(text, self.analyzer.word_spans(text))
-            terms += [LITERAL + name for _, _, name in names]
-            with self._lock:
-                while self._documents >= _MOST_DOCUMENTS or len(self._df) > _MOST_TERMS:
-                    self._halve()
-                self._docnos.add(docno)
-                self._df.update(set(terms))
-                self._occurrences.update(terms)
-                self._documents += 1
-                self._tokens += tokens[-1].position + 1 if tokens else 0
+    def observe(self, index: IndexReader, docnos: Sequence[str]) -> None:
+        """Count those of the index's documents that have text, and were not counted before."""
+        is_new = np.array([docno not in self._docnos for docno in docnos]) & (index.lengths > 0)
+        terms = np.arange(len(index.terms))
+        documents, counts, sizes = index.inverted.rows(terms)
+        entries = is_new.take(documents)
+        theirs = np.repeat(terms, sizes)[entries]
+        df, occurrences = np.bincount(theirs), np.bincount(theirs, counts[entries]).astype(np.int64)
+        present = np.flatnonzero(df)
+        names = index.terms.take(present)
+        with self._lock:
+            while self._documents >= _MOST_DOCUMENTS or len(self._df) > _MOST_TERMS:
+                self._halve()
+            self._docnos.update(compress(docnos, is_new))
+            self._df.update(dict(zip(names, df[present].tolist(), strict=True)))
+            self._occurrences.update(dict(zip(names, occurrences[present].tolist(), strict=True)))
+            self._documents += int(is_new.sum())
+            self._tokens += int(index.lengths[is_new].sum())
 
     def _halve(self) -> None:
         """A term of one document is forgotten, and so is which documents have been counted."""
@@ -63,9 +70,6 @@ class Statistics:
         self._occurrences = Counter({term: self._occurrences[term] // 2 for term in self._df})
         self._documents, self._tokens = self._documents // 2, self._tokens // 2
         self._docnos = set()
-
-    def _terms_of(self, word: str) -> list[str]:
-        return [term for term in (self.analyzer.term(word), self.analyzer.literal(word)) if term]
 
     def _look_up(self, term: str) -> tuple[int, int]:
         index = self.background
@@ -75,31 +79,97 @@ class Statistics:
 
     def estimate(self, terms: list[str]) -> tuple[int, np.ndarray, np.ndarray]:
         """The number of documents, and each term's document frequency and probability."""
-        seen = np.array([(self._df[term], self._occurrences[term]) for term in terms])
+        by_term = (map(counts.get, terms, repeat(0)) for counts in (self._df, self._occurrences))
+        seen = np.column_stack([np.fromiter(each, np.int64, len(terms)) for each in by_term])
         if self.background:
             known = np.array([self._in_background(term) for term in terms])
             documents = max(self.background.document_count, self._documents)
             df, occurrences = np.where(known > 0, known, seen).T
             return documents, df, occurrences / max(self.background.token_count, self._tokens)
         documents = self._documents + _UNSEEN_DOCUMENTS
-        return documents, seen[:, 0], seen[:, 1] / (self._tokens * documents / self._documents)
+        return (
+            documents,
+            seen[:, 0],
+            seen[:, 1] * self._documents / max(self._tokens * documents, 1),
+        )
+
+
+class _Document:
+    """All that a service has shown of one. A snippet can differ from query to query."""
+
+    def __init__(self, docno: str) -> None:
+        self.docno, self.pieces, self.lowered = docno, list[str](), ""
+
+    def add(self, text: str) -> bool:
+        """Whether any of it is new."""
+        if self.pieces and (text in self.pieces or text.lower() in self.lowered):
+            return False
+        self.pieces.append(text)
+        self.lowered += f"\n{text.lower()}"
+        return True
 
 
 class SeenIndex(Index):
-    """Its documents are numbered in the order of `texts`, and named by those numbers."""
+    """Its documents are numbered in the order seen, and named by those numbers."""
 
-    def __init__(self, texts: Mapping[str, str], statistics: Statistics) -> None:
-        super().__init__(*in_memory(statistics.analyzer, texts.values()))
-        self._texts, self.has_text = list(texts.values()), True
-        if len(self.terms):
-            estimates = statistics.estimate(self.terms.take(np.arange(len(self.terms))))
-            self.corpus_size, self._df, self._probabilities = estimates
+    def __init__(
+        self, arrays: Arrays, facts: dict, documents: Sequence["_Document"], statistics: Statistics
+    ) -> None:
+        super().__init__(arrays, facts)
+        self._documents, self.has_text = documents, True
+        statistics.observe(self, [each.docno for each in documents])
+        estimates = statistics.estimate(self.terms.take(np.arange(len(self.terms))))
+        self.corpus_size, self._df, self._probabilities = estimates
 
     def texts(self, documents: np.ndarray) -> Iterator[str]:
-        return (self._texts[document] for document in documents.tolist())
+        return ("\n".join(self._documents[each].pieces) for each in documents.tolist())
+
+    def lowered_texts(self, documents: np.ndarray) -> Iterator[str]:
+        return (self._documents[each].lowered for each in documents.tolist())
 
     def document_frequencies(self, terms: np.ndarray) -> np.ndarray:
         return np.maximum(self._df.take(terms), 1)
 
     def collection_probabilities(self, terms: np.ndarray) -> np.ndarray:
         return np.maximum(self._probabilities.take(terms), 1e-12)
+
+
+class Seen:
+    """The documents of one search."""
+
+    def __init__(self, statistics: Statistics) -> None:
+        self.statistics, self.analyzer = statistics, statistics.analyzer
+        self.returned: dict[str, str] = {}  # by the service in this search, with their first texts
+        self._documents: dict[str, _Document] = {}
+        self._reindexer = Reindexer(self.analyzer)
+        self._index: SeenIndex | None = None
+
+    @property
+    def docnos(self) -> list[str]:
+        return list(self._documents)
+
+    def add(self, docno: str, text: str, is_returned: bool = True) -> None:
+        if is_returned:
+            self.returned[docno] = self.returned.get(docno) or text
+        if self._documents.setdefault(docno, _Document(docno)).add(text):
+            self._index = None
+
+    def has_words(self, docno: str, words: Sequence[str]) -> None:
+        """It is known to contain these, even if no snippet of it shows them."""
+        shown = self._documents[docno].lowered
+        roots = {word: word.lower()[: max(len(word) - 3, 4)] for word in words}  # of any form
+        if unshown := [word for word in words if roots[word] not in shown]:
+            self.add(docno, " ".join(unshown))
+
+    def index(self) -> SeenIndex:
+        """Of all of them. There must be one."""
+        if self._index is None:
+            documents = list(self._documents.values())
+            arrays, facts = self._reindexer.in_memory([each.pieces for each in documents])
+            self._index = SeenIndex(arrays, facts, documents, self.statistics)
+        return self._index
+
+    def rarity(self, words: str) -> float:
+        """The IDF of the rarest, by the statistics so far."""
+        documents, df, _ = self.statistics.estimate(self.analyzer.terms(words) or [words])
+        return float(idf(documents, df).max())

@@ -169,6 +169,7 @@ def test_retrieval_never_sees_a_judgment():
         path
         for path in SOURCES
         if package_of(path) in ("index", "query", "retrieval", "search", "methods", "service")
+        and path.name != "marks.py"  # the user's own feedback, which has the form of judgments
     ):
         assert not any(
             re.match(r"pqr\.(evaluation|formats\.judged\.qrels)", name) for name in imports(path)

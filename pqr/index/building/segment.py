@@ -1,7 +1,7 @@
 """Inverting as many documents as fit in memory. The result, a segment, is itself an index."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +10,7 @@ from pqr.analysis.analyzer import LITERAL, Analyzer
 from pqr.formats.records import Document
 from pqr.index.accent_table import accent_table
 from pqr.index.arrays import offsets, stable_order, sum_by
-from pqr.index.building.tokens import Tokenizer
+from pqr.index.building.tokens import Tokenizer, Words
 from pqr.index.counts import Counts
 from pqr.index.positions import position_type
 from pqr.index.strings import Strings
@@ -80,14 +80,16 @@ class SegmentBuilder:
         return by_token + by_text + 800 * len(self.docnos) + 200 * new_words
 
     def _tokenize(self) -> None:
-        words = self._tokenizer.word_ids(self._waiting)
+        self._add_words(self._tokenizer.word_ids(self._waiting))
+        self._waiting, self._waiting_characters = [], 0
+
+    def _add_words(self, words: Words) -> None:
         positions = words.positions + self._length if self._has_positions else words.positions[:0]
         self._tokens += len(words.ids)
         self._length += int(words.lengths.sum())
         self._batches.append(
             words._replace(positions=positions.astype(position_type(self._length)))
         )
-        self._waiting, self._waiting_characters = [], 0
 
     def arrays(self) -> dict[str, np.ndarray]:
         self._tokenize()
@@ -150,6 +152,44 @@ def in_memory(analyzer: Analyzer, texts: Iterable[str]) -> tuple[dict[str, np.nd
     builder = SegmentBuilder(analyzer, texts=False)
     for number, text in enumerate(texts):
         builder.add(Document(str(number), text))
-    arrays = builder.arrays()
+    return _with_facts(analyzer, builder.arrays())
+
+
+class Reindexer:
+    """It indexes documents again and again as they grow, but analyses each piece of text once."""
+
+    def __init__(self, analyzer: Analyzer) -> None:
+        self._analyzer, self._tokenizer = analyzer, _tokenizer(analyzer, 500_000)
+        self._analysed: dict[str, tuple[np.ndarray, np.ndarray, int]] = {}  # ids, positions, length
+
+    def in_memory(self, documents: Sequence[Sequence[str]]) -> tuple[dict[str, np.ndarray], dict]:
+        """As the function of this name, for documents that each have a piece of text or more."""
+        pieces = [piece for document in documents for piece in document]
+        self._analyse([piece for piece in dict.fromkeys(pieces) if piece not in self._analysed])
+        ids, positions, lengths = zip(*map(self._analysed.__getitem__, pieces), strict=True)
+        sizes, firsts = np.array([*map(len, ids)]), offsets([*map(len, documents)])[:-1]
+        placed = np.concatenate(positions) + np.repeat(offsets(lengths)[:-1], sizes)
+        by_document = (np.add.reduceat(each, firsts).astype(np.uint32) for each in (sizes, lengths))
+
+        builder = SegmentBuilder(self._analyzer, texts=False)
+        builder._tokenizer = self._tokenizer  # whose ids these are
+        for number in range(len(documents)):
+            builder.add(Document(str(number), ""))
+        builder._waiting = []
+        builder._add_words(Words(np.concatenate(ids), placed, *by_document))
+        return _with_facts(self._analyzer, builder.arrays())
+
+    def _analyse(self, pieces: list[str]) -> None:
+        words = self._tokenizer.word_ids(pieces)
+        bounds, starts = offsets(words.sizes), offsets(words.lengths)
+        for at, piece in enumerate(pieces):
+            own = slice(bounds[at], bounds[at + 1])
+            positions = words.positions[own].astype(np.int64) - starts[at]
+            self._analysed[piece] = words.ids[own], positions, int(words.lengths[at])
+
+
+def _with_facts(
+    analyzer: Analyzer, arrays: dict[str, np.ndarray]
+) -> tuple[dict[str, np.ndarray], dict]:
     facts = {"analysis": analyzer.as_dict(), "tokens": int(arrays["lengths"].sum())}
     return arrays | accent_table(arrays, analyzer), facts
