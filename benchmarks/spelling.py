@@ -50,9 +50,9 @@ def shares(index: pqr.Index, mender: str) -> list[float]:
 
 if __name__ == "__main__":
     rows = [
-        [f"{mender}, on {name}", *(f"{share:.1%}" for share in shares(each.index(), mender))]
+        [f"{mender}, on {name}", *(f"{share:.2%}" for share in shares(each.index(), mender))]
         for name, each in collections(__doc__, ["nfcorpus", "acm-cr", "us-bills"]).items()
-        for mender in ("careful", "format4.careful")
+        for mender in ("careful", "format5.careful")
     ]
     header = ["mender", "right words replaced", "typos corrected", "corrected or suggested"]
     print(Table("", header, rows).markdown())

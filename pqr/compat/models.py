@@ -19,6 +19,15 @@ _GUIDED_STEPS = {
 
 
 def upgrade(content: Mapping[str, Any]) -> dict[str, Any]:
+    """Format 6 differs from 5 only in its spelling corrector."""
+    version = content["format_version"]
+    upgraded = _to_format_5(content) if version < 5 else dict(content)
+    if upgraded["settings"].get("mender") == "careful":
+        upgraded["settings"] = upgraded["settings"] | {"mender": "format5.careful"}
+    return upgraded
+
+
+def _to_format_5(content: Mapping[str, Any]) -> dict[str, Any]:
     version, settings = content["format_version"], _OLD_DEFAULTS | content["settings"]
     signals = [
         signal | {"name": _signal_name(str(signal["name"]), version)}

@@ -10,7 +10,7 @@ from pqr.parts import BY_SETTING, SIGNALS
 from pqr.registry import OwnName, Registry
 from pqr.search.predictor import EstimatorPredictor, LinearPredictor, Predictor
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 OWN = "own:"  # stands before the name of a user's part, if a built-in part has that name too
 _NUMBERS = ("weight", "mean", "scale")
 

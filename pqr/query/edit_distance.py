@@ -1,4 +1,6 @@
-"""The nearest word in the index's own vocabulary, by Damerau-Levenshtein distance."""
+"""The nearest words in the index's own vocabulary, by Damerau-Levenshtein distance."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,19 +10,30 @@ from pqr.index.reader import IndexReader
 _SURELY_A_WORD = 10  # occurrences; a rarer one may be someone's name, or a typo too
 
 
-def nearest_word(index: IndexReader, word: str, most_edits: int, least_count: int) -> str | None:
-    """Among the words with its first letter, the commonest of those that are fewest edits away."""
+class NearWord(NamedTuple):
+    word: str
+    uses: int  # of just this spelling
+    edits: int
+
+    @property
+    def is_a_word(self) -> bool:
+        return self.word.isalpha() and (self.uses >= _SURELY_A_WORD or is_english(self.word))
+
+
+def near_words(index: IndexReader, word: str, most_edits: int, least_count: int) -> list[NearWord]:
+    """Those with its first letter: the fewest edits first, and then the commonest."""
     vocabulary, counts = index.spellings(word[0].encode())
     sizes, typed = np.diff(vocabulary.starts) - 1, np.frombuffer(word.encode(), np.uint8)
     rows = np.flatnonzero((np.abs(sizes - len(typed)) <= most_edits) & (counts >= least_count))
     if not len(rows):
-        return None
+        return []
     places = np.arange(len(typed) + most_edits)[:, None] + vocabulary.starts[rows]
     distances = edit_distances(typed, vocabulary.text.take(places, mode="clip"), sizes[rows])
-    best = np.lexsort((-counts[rows].astype(np.int64), distances))[0]
-    found = vocabulary[rows[best]].decode()
-    is_word = found.isalpha() and (counts[rows[best]] >= _SURELY_A_WORD or is_english(found))
-    return found if distances[best] <= most_edits and is_word else None
+    found = (
+        NearWord(vocabulary[rows[at]].decode(), int(counts[rows[at]]), int(distances[at]))
+        for at in np.flatnonzero(distances <= most_edits)
+    )
+    return sorted(found, key=lambda near: (near.edits, -near.uses))
 
 
 def edit_distances(word: np.ndarray, letters: np.ndarray, sizes: np.ndarray) -> np.ndarray:

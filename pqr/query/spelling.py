@@ -1,27 +1,28 @@
 """Spelling correction. In pqr's flags and API, a spelling corrector is called a mender.
 
 Many a correct word is an edit or two from another: hypokalemia, australia. So a word is replaced
-only for the kinds of edit that seldom separate two real words. Any other correction is only
-suggested.
+only where a typo is nearly certain. Any other correction is only suggested.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from string import ascii_lowercase
 
 from pqr.analysis.stemmers import is_english
 from pqr.index.reader import IndexReader
 from pqr.parts import CORRECTORS
-from pqr.query.edit_distance import nearest_word
+from pqr.query.edit_distance import near_words
+from pqr.query.typos import SURE, consonants, log_odds
 
 # (index, words) -> for those of the typed words that need it, what to search for in their place.
 Corrector = Callable[[IndexReader, Sequence[str]], Mapping[str, str]]
 
-_SHORTEST, _SHORTEST_REPLACED, _LONG, _LONGEST = 4, 5, 8, 30  # letters in a word
-_RARE = 2  # occurrences, up to which a word of the index may itself be a typo
+_SHORTEST, _SHORTEST_REPLACED, _LONG, _LONGEST = 4, 5, 7, 30  # letters in a word
+# A word of the index may itself be a typo. If it is more than rare, that must be likely.
+_MOST_USES_OF_A_TYPO, _RARE, _LIKELY = 30, 2, 1.0
 _TIMES_COMMONER = 30  # how much more often its correction must then occur
-# A spelling is used often if it occurs so many times; in a small collection, once in so many words.
-_OFTEN, _WORDS_AN_OCCURRENCE = 10, 100_000
-_PREFIX = 2  # letters in which one edit can turn the sense: macro and micro, absorb and adsorb
+_SOUNDS_ALIKE = 4.0  # log odds that a word with the typed consonants may lie behind, and be offered
+_MOST_WEIGHED = 8  # of the words near one
 _MOST_CORRECTED = 16  # words of one query
 
 
@@ -57,36 +58,40 @@ def _as_words(index: IndexReader, corrections: Mapping[str, str]) -> Mapping[str
 
 
 def correct_carefully(index: IndexReader, words: Sequence[str]) -> Corrections:
-    """A rare spelling is only suggested: "franking" is no likelier than a typed "fracking"."""
-    return corrections_by(index, words, min(_OFTEN, index.token_count / _WORDS_AN_OCCURRENCE))
-
-
-def corrections_by(index: IndexReader, words: Sequence[str], least_uses: float) -> Corrections:
-    """A word is replaced only by a spelling that the collection uses at least so many times."""
     counts = {word: _count_if_doubtful(index, word) for word in words}
     doubtful = [(word, count) for word, count in counts.items() if count is not None]
     corrections = Corrections()
     for word, count in doubtful[:_MOST_CORRECTED]:
-        is_unknown = count == 0
-        most_edits = 2 if is_unknown and len(word) >= _LONG - 1 else 1
-        near = nearest_word(index, word, most_edits, max(1, _TIMES_COMMONER * count))
-        is_sure = near and is_unknown and is_typo(word, near) and not is_english(word)
-        if near and is_sure and _uses(index, near) >= least_uses:
+        near, odds = _likeliest(index, word, count)
+        may_be_replaced = count == 0 and len(word) >= _SHORTEST_REPLACED and not is_english(word)
+        if near and may_be_replaced and odds >= SURE:
             corrections[word] = near
             continue
-        if not near and is_unknown:
-            near = _with_another_start(index, word)
-        if near:
+        if not near and count == 0:
+            near = with_another_start(index, word)
+        if near and (count <= _RARE or odds >= _LIKELY):
             corrections.suggestions[word] = near
     return corrections
 
 
-def _uses(index: IndexReader, word: str) -> int:
-    """Of just this spelling. An imported index knows only its stems."""
-    if (term := index.terms.find(word) if index.is_imported else index.find_word(word)) is None:
-        return 0
-    words, counts = index.words_of(term, term + 1)
-    return sum(int(count) for at, count in enumerate(counts) if words[at] == word.encode())
+def _likeliest(index: IndexReader, word: str, count: int) -> tuple[str | None, float]:
+    """The word that was meant, and the log odds of that; minus infinity if it is only a guess."""
+    most_edits = 2 if count == 0 and len(word) >= _LONG else 1
+    found = near_words(index, word, most_edits, max(1, _TIMES_COMMONER * count))
+    odds = {
+        near.word: log_odds(word, near.word, near.edits, near.uses / index.token_count)
+        for near in found[:_MOST_WEIGHED]
+        if near.is_a_word
+    }
+    if not odds:
+        return None, -math.inf
+    best_first = sorted(odds, key=odds.__getitem__, reverse=True)
+    best = best_first[0]
+    # Who types medicade may have heard medicaid, though medicare is fewer edits away.
+    alike = next((near for near in best_first if consonants(near) == consonants(word)), best)
+    if index.analyze(alike) != index.analyze(best) and odds[alike] > odds[best] - _SOUNDS_ALIKE:
+        return alike, -math.inf
+    return best, odds[best]
 
 
 def _count_if_doubtful(index: IndexReader, word: str) -> int | None:
@@ -96,39 +101,15 @@ def _count_if_doubtful(index: IndexReader, word: str) -> int | None:
     if (term := index.find_word(word)) is None:
         return 0 if index.analyzer.term(word) else None
     count = int(index.term_counts[term])
-    return count if count <= _RARE and not is_english(word) else None
+    return count if count <= _MOST_USES_OF_A_TYPO and not is_english(word) else None
 
 
-def _shared_start(a: str, b: str) -> int:
-    """How many characters they start with in common."""
-    shortest = min(len(a), len(b))
-    return next((at for at in range(shortest) if a[at] != b[at]), shortest)
-
-
-def is_typo(typed: str, meant: str) -> bool:
-    """Two letters swapped, a letter doubled or not, or one edit well inside a long word."""
-    if len(typed) < _SHORTEST_REPLACED:
-        return False
-    # What is left of each between the start and the end that they share.
-    start = _shared_start(typed, meant)
-    end = _shared_start(typed[start:][::-1], meant[start:][::-1])
-    ours, theirs = typed[start : len(typed) - end], meant[start : len(meant) - end]
-
-    is_swap = len(ours) == 2 and ours == theirs[::-1]
-    is_doubling = ours + theirs == typed[start - 1 : start]
-    if is_swap or is_doubling:
-        return True
-    is_substitution = len(ours) == len(theirs)
-    earliest = _PREFIX + 1 if is_substitution else _PREFIX
-    is_inside = start >= earliest and end >= 1
-    return max(len(ours), len(theirs)) == 1 and is_inside and len(typed) >= _LONG
-
-
-def _with_another_start(index: IndexReader, word: str) -> str | None:
-    """`nearest_word` keeps the first letter, so these edits are tried apart."""
+def with_another_start(index: IndexReader, word: str) -> str | None:
+    """`near_words` keeps the first letter, so these edits are tried apart."""
     near = [word[1:], word[1] + word[0] + word[2:]]
     near += [letter + rest for letter in ascii_lowercase for rest in (word, word[1:])]
-    known = {each: term for each in near if is_english(each) and (term := index.find_word(each))}
+    terms = {each: index.find_word(each) for each in near if is_english(each)}
+    known = {each: term for each, term in terms.items() if term is not None}
     return max(known, key=lambda each: index.term_counts[known[each]], default=None)
 
 
