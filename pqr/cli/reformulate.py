@@ -9,6 +9,7 @@ examples:
 
 import json
 from argparse import ArgumentParser, Namespace
+from collections import Counter
 from functools import partial
 from itertools import islice
 
@@ -19,7 +20,7 @@ from pqr.errors import PqrError, require
 from pqr.experiment.page import TREE_LEGEND, draw_tree, page
 from pqr.files import check_output, write_text
 from pqr.formats.text import printable
-from pqr.methods.display import search_tree
+from pqr.methods.display import search_tree, words_of
 from pqr.methods.explain import Reason, describe
 from pqr.methods.index import Index
 from pqr.methods.learned import LearnedResult
@@ -65,6 +66,9 @@ def _as_json(result: LearnedResult, explained: bool) -> dict:
     if query.suggestions:
         answer["suggestions"] = dict(query.suggestions)
     if explained:
+        chosen = result.outcome.chosen if result.outcome else []
+        times = Counter(words_of(result.need, visit.query) for visit in chosen)
+        answer["times_merged"] = [times[each.query] for each in result.reformulations]
         answer["path"] = [step._asdict() for step in result.path]
         shown = islice(result.reasons.values(), _SHOWN_DOCUMENTS)
         answer["documents"] = [reason._asdict() for reason in shown]
@@ -83,6 +87,11 @@ def _overlap_with_the_guide(result: LearnedResult) -> dict[str, int]:
 def _print(answer: dict) -> None:
     for each in answer["reformulations"]:
         print(f"{each['score']:8.3f}  {each['query']}")
+    if max(times := answer.get("times_merged") or [1]) > 1:
+        print(
+            f"\nThe merge has {sum(times)} places. A query may fill several, and then counts that "
+            f"many times. In the order above, they fill: {', '.join(map(str, times))}."
+        )
     if answer.get("weighted"):
         print(f"\nAs one weighted query:\n  {printable(answer['weighted'])}")
     if counts := answer.get("guide"):

@@ -5,10 +5,10 @@ from html import escape
 from pathlib import Path
 
 TREE_LEGEND = (
-    '<p class="note">Each box edits the query it branches from (+ adds, - deletes, = replaces), '
+    '<p class="note">Each box edits the query it stands under (+ adds, - deletes, = replaces), '
     "and has its predicted score, which only orders the queries and is not on nDCG's scale. "
     '<span class="node merged">Shaded</span> queries are merged into the final ranking, and the '
-    '<span class="node merged best">dark</span> one is the best. Queries that were scored but '
+    '<span class="node merged best">solid</span> one is the best. Queries that were scored but '
     "neither expanded nor merged are not drawn.</p>"
 )
 
@@ -41,7 +41,7 @@ def _plain_box(node: dict, classes: str, label: str) -> str:
 
 
 def draw_tree(tree: dict, box: Callable[[dict, str, str], str] = _plain_box) -> str:
-    """`tree` is from `explain.search_tree`. `box` wraps a node's label, which is HTML."""
+    """`tree` is from `display.search_tree`. `box` wraps a node's label, which is HTML."""
 
     def branch(node: dict) -> str:
         classes = " ".join(["node", *(kind for kind in ("merged", "best") if node[kind])])
@@ -49,4 +49,4 @@ def draw_tree(tree: dict, box: Callable[[dict, str, str], str] = _plain_box) -> 
         drawn = box(node, classes, f"{escape(node['label'])} <small>{node['score']:.2f}</small>")
         return f"<li>{drawn}<ul>{children}</ul></li>" if children else f"<li>{drawn}</li>"
 
-    return f'<div class="scroll"><ul class="tree">{branch(tree)}</ul></div>'
+    return f'<ul class="tree">{branch(tree)}</ul>'

@@ -2,6 +2,7 @@
 
 import json
 import re
+import zlib
 from collections.abc import Callable, Iterable, Mapping
 from ipaddress import ip_address
 from typing import Any, NamedTuple
@@ -87,10 +88,20 @@ def create_app(
         status, kind, text = _refusal(environ, names) or _respond(engine, environ)
         body = text.encode(errors="replace")
         about = [("Content-Type", f"{kind}; charset=utf-8"), ("Content-Length", str(len(body)))]
-        start_response(status, about + _HEADERS)
+        start_response(status, about + _HEADERS + _against_a_stale_form(environ))
         return [] if environ["REQUEST_METHOD"] == "HEAD" else [body]
 
     return application
+
+
+def _against_a_stale_form(environ: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Back would restore a page with the later query that was typed into it. Chromium does so even
+    for no-store, unless a cookie has changed. This one is never read."""
+    if environ.get("PATH_INFO", "").startswith("/api/"):
+        return []
+    digest = zlib.crc32(environ.get("QUERY_STRING", "").encode(errors="replace"))
+    cookie = f"pqr-page={digest:x}; HttpOnly; SameSite=Strict"
+    return [("Cache-Control", "no-store"), ("Set-Cookie", cookie)]
 
 
 def _refusal(environ: Mapping[str, Any], names: set[str]) -> Response | None:
@@ -123,8 +134,7 @@ def _respond(engine: Engine, environ: Mapping[str, Any]) -> Response:
     def error(status: str, message: str) -> Response:
         if path.startswith("/api/"):
             return Response(status, "application/json", _json({"error": message}))
-        shown = f"{message[0].upper()}{message[1:]}."
-        return Response(status, "text/html", pages.error_page(engine, state, shown))
+        return Response(status, "text/html", pages.error_page(engine, state, message))
 
     if path not in ("/", "/api/search"):
         return Response("404 Not Found", "text/plain", "There are only / and /api/search.\n")
@@ -153,11 +163,12 @@ def _search(engine: Engine, state: State) -> dict[str, Any]:
             result.ranking, result.searched, state
         )
     ]
-    notes = engine.notes(answer)
+    notes = engine.notes(state, answer) + engine.about_unknown_marks(state)
     content = {"hits": hits, "reformulations": [each._asdict() for each in result.reformulations]}
     about = {
         "notes": notes,
         "weighted": result.printed("lucene") if answer.has_weighted_query else "",
+        "rewrites": [each._asdict() for each in result.rewrites],
         "mended": dict(query.corrections),
         "suggestions": dict(query.suggestions),
     }

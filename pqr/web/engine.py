@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from pqr.errors import PqrError, require, some
 from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
@@ -25,7 +27,6 @@ from pqr.web.graph import Graph, check_enlarged, check_size
 from pqr.web.state import RANGES, State
 
 DEPTH = RANGES["hits"][1]  # of every ranking, so that a document's move can be told
-_HEADING_WORDS = 9
 _MOST_OCCURRENCES = 5_000_000  # of the words in one of Indri's windows
 
 
@@ -33,6 +34,16 @@ class Answer(NamedTuple):
     method: str
     result: Result
     graph: Graph | None = None
+    rejected: Collection[int] = ()  # the documents that are marked as not relevant
+
+    @property
+    def ranking(self) -> Ranking:
+        return self.as_listed(self.result.ranking)
+
+    def as_listed(self, ranking: Ranking) -> Ranking:
+        """The page leaves out what the reader has rejected."""
+        is_listed = ~np.isin(ranking.documents, [*self.rejected])
+        return Ranking(ranking.documents[is_listed], ranking.scores[is_listed])
 
     @property
     def title(self) -> str:
@@ -46,6 +57,11 @@ class Answer(NamedTuple):
     def has_weighted_query(self) -> bool:
         """An RM3's expansion is not shown as one."""
         return bool(self.result.model and self.query and self.result.clauses)
+
+
+class Failure(NamedTuple):
+    method: str
+    message: str
 
 
 class Entry(NamedTuple):
@@ -115,34 +131,63 @@ class Engine:
         size = state.search_size if name == "pqr" else {}
         return method.retriever(self.index, self.model(state, name), **size)
 
-    def takes_marks(self, state: State, name: str) -> bool:
+    def takes(self, state: State, name: str, kind: str) -> bool:
+        """Whether the method learns from "feedback", or from "rewrites"."""
         method = METHODS[name]
         can_learn = not method.has_model or self.model(state, name).follows_a_guide
-        return "feedback" in method.hints and can_learn
+        return kind in method.hints and can_learn
+
+    def known_marks(self, state: State) -> dict[str, int]:
+        """The number of each marked document that the index has."""
+        numbers = {docno: self.index.find_document(docno) for docno in state.marks}
+        return {docno: number for docno, number in numbers.items() if number is not None}
 
     def answer(self, state: State, name: str, beside: Answer | None = None) -> Answer:
         """It shares the guide of the answer that stands `beside` it, if it can."""
-        marks = state.marks if self.takes_marks(state, name) else {}
+        known, marks = self.known_marks(state), state.marks
+        rejected = [number for docno, number in known.items() if not marks[docno]]
         if name == "pqr":
             self._check_enlarged(state)
         retriever = self.retriever(state, name)
-        hints = retriever.read_hints(feedback=marks or None)
-        request = retriever.quiet_request(state.q, hints=hints)
+        given: dict[str, Any] = {"feedback": {docno: marks[docno] for docno in known}}
+        given |= {"rewrites": state.listed_rewrites}
+        taken = {
+            kind: each for kind, each in given.items() if each and self.takes(state, name, kind)
+        }
+        request = retriever.quiet_request(state.q, hints=retriever.read_hints(**taken))
         for feature, _ in request.query.features:
             self._check_window(feature)
         if not isinstance(retriever, LearnedRetriever):
-            return Answer(name, retriever.answer(request, DEPTH))
+            return Answer(name, retriever.answer(request, DEPTH), None, rejected)
         need = retriever.need(request, DEPTH, _shared_guide(beside, retriever.model))
-        if not (isinstance(retriever, PQR) and request.query):
-            return Answer(name, retriever.follow(need, DEPTH))
+        if not (isinstance(retriever, PQR) and need.q0):
+            return Answer(name, retriever.follow(need, DEPTH), None, rejected)
         check_size(need.settings, len(need.q0))
         graph = Graph(retriever, need, DEPTH, self.judged(state))
-        return Answer(name, graph.result, graph)
+        return Answer(name, graph.result, graph, rejected)
 
-    def answers(self, state: State) -> list[Answer]:
-        """That of the method, and that of any other beside it."""
-        first = self.answer(state, state.method)
-        return [first, self.answer(state, state.versus, first)] if state.versus else [first]
+    def answers(self, state: State) -> list[Answer | Failure]:
+        """That of the method, and that of any other beside it. One of two may fail."""
+        if not state.versus:
+            return [self.answer(state, state.method)]
+        found: list[Answer | Failure] = []
+        for name in (state.method, state.versus):
+            beside = next((each for each in found if isinstance(each, Answer)), None)
+            try:
+                found.append(self.answer(state, name, beside))
+            except PqrError as error:
+                if found and not beside:
+                    raise
+                found.append(Failure(name, str(error)))
+        return found
+
+    def can_afford(self, state: State) -> bool:
+        try:
+            state.check_limits()
+            self._check_enlarged(state)
+        except PqrError:
+            return False
+        return True
 
     def _check_enlarged(self, state: State) -> None:
         """The reader's breadth and depth must be what the server can afford."""
@@ -167,20 +212,21 @@ class Engine:
         titles = map(self.index.title, docnos)
         return list(map(Entry, documents.tolist(), docnos, scores.tolist(), passages, titles))
 
-    def heading(self, docno: str) -> str:
-        """A document's title, or else its opening words."""
-        words = self.index.preview(docno).split()
-        opening = " ".join(words[:_HEADING_WORDS]) + "..." * (len(words) > _HEADING_WORDS)
-        return self.index.title(docno) or opening
-
     def reasons(self, answer: Answer) -> dict[str, Reason]:
         """The evidence about each document: for the consensus, and where an encoder has a part."""
         model = answer.result.model
         is_shown = model and (answer.method == "consensus" or model.variant == NEURAL.name)
         return answer.result.reasons if is_shown else {}
 
-    def notes(self, answer: Answer) -> list[str]:
-        """What the user should know of how the query was taken."""
+    def about_unknown_marks(self, state: State) -> list[str]:
+        known = self.known_marks(state)
+        unknown = [docno[:255] for docno in state.marks if docno not in known]
+        return [f"Marks of ids that the index lacks count for nothing: {some(unknown)}."] * bool(
+            unknown
+        )
+
+    def notes(self, state: State, answer: Answer) -> list[str]:
+        """What the user should know of how the query and the hints were taken."""
         query, notes = answer.query, []
         if query.corrections:
             listed = ", ".join(f"{typo} → {word}" for typo, word in query.corrections)
@@ -193,6 +239,10 @@ class Engine:
             notes.append(f"{notice[0].upper()}{notice[1:]}.")
         if caveat := METHODS[answer.method].caveat:
             notes.append(f"{caveat[0].upper()}{caveat[1:]}.")
+        if state.marks and not self.takes(state, answer.method, "feedback"):
+            notes.append("This method does not learn from your marks.")
+        if state.rewrites and not self.takes(state, answer.method, "rewrites"):
+            notes.append("This method does not learn from your rewrites.")
         return notes
 
 

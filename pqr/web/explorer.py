@@ -1,35 +1,32 @@
-"""The search graph on the page: the reformulations, the tree, and one node opened."""
+"""The search graph on the page: the reformulations, the weighted query and the tree."""
 
 from collections import Counter
-from dataclasses import replace
 
 from pqr.experiment.page import TREE_LEGEND, draw_tree
 from pqr.methods.display import search_tree, words_of
-from pqr.methods.explain import NO_PARTS
 from pqr.models.variants import label_of
-from pqr.parts import SIGNALS
-from pqr.query.parsed import ParsedQuery
-from pqr.query.wording import as_edit
-from pqr.search.graph import Visit, path_to
-from pqr.search.need import Query
 from pqr.search.settings import Settings
 from pqr.web.engine import Answer, Engine
 from pqr.web.graph import NDCG, Graph
-from pqr.web.markup import Content, Html, choice, folded, form, table, tag
-from pqr.web.results import fairness_note, result_list
-from pqr.web.state import QUERY_CHARACTERS, RANGES, State
+from pqr.web.markup import Content, Html, choice, folded, tag
+from pqr.web.state import RANGES, State
 
-_SHOWN_REFORMULATIONS, _SHOWN_SIGNALS = 5, 8
-_ABOUT_PARTS = (
-    "The parts add up to the predicted score, which only orders the queries and is not on nDCG's "
-    "scale. Values are standardised: a part is a weight times the value's distance from its mean "
-    "in training, so even a value of 0 can have one."
+_SHOWN_REFORMULATIONS = 5
+ABOUT_THE_GUIDE = (
+    "The guide is the ranking that PQR aims for: a learned re-ranking of the query's results, by "
+    "evidence such as phrases, early words and similar documents, and by your marks and rewrites. "
+    "A query scores well if its own results agree with the guide."
 )
 
 
-def search_link(state: State, words: str, text: str) -> Content:
-    fits = len(words) <= QUERY_CHARACTERS
-    return tag("a", text, href=state.for_query(words).url(), dir="auto") if fits else text
+def search_link(engine: Engine, state: State, words: str, text: str) -> Content:
+    """Plain text, if the search would be over a limit."""
+    new = state.for_query(words)
+    return tag("a", text, href=new.url(), dir="auto") if engine.can_afford(new) else text
+
+
+def node_url(state: State, words: str) -> str:
+    return f"{state.url(node=words)}#opened"
 
 
 def reformulations_section(state: State, graph: Graph) -> Html:
@@ -37,16 +34,26 @@ def reformulations_section(state: State, graph: Graph) -> Html:
     for query, share in graph.shares().items():
         words = words_of(graph.need, query)
         repeats = f", merged {times[query]} times" if times[query] > 1 else ""
-        link = tag("a", words, href=state.url(node=words), dir="auto")
+        link = tag("a", words, href=node_url(state, words), dir="auto")
         items.append(tag("li", link, " ", tag("small", f"{share:.0%}{repeats}")))
     first, rest = items[:_SHOWN_REFORMULATIONS], items[_SHOWN_REFORMULATIONS:]
     note = "PQR merges the results of these queries. Each counts for the share beside it."
+    why = [
+        ABOUT_THE_GUIDE if graph.model.follows_a_guide else None,
+        f"The merge has {times.total()} places. A query may fill several, and then counts that "
+        f"many times, so here {len(times)} queries fill them all."
+        if len(times) < times.total()
+        else None,
+        "Quotes make a phrase: its words side by side.",
+    ]
     return tag(
         "section.reformulations",
         tag("h2", "Reformulations"),
         tag("p.note", note, " Open one to see its own results."),
         tag("ul", first),
         folded(f"{len(rest)} more", tag("ul", rest)) if rest else None,
+        folded("Why these queries?", (tag("p.note", each) for each in why if each)),
+        id="reformulations",
     )
 
 
@@ -76,8 +83,9 @@ def tree_section(engine: Engine, state: State, graph: Graph) -> Html:
             ".".join(["a", *classes.split()]),
             Html(label),
             None if truth is None else tag("small.truth", f"{truth:.2f}"),
-            href=state.url(node=words),
+            href=node_url(state, words),
             title=words,
+            id=words == state.node and "opened-box",
             aria_current=words == state.node and "true",
         )
 
@@ -87,9 +95,9 @@ def tree_section(engine: Engine, state: State, graph: Graph) -> Html:
         "section.graph",
         tag("h2", "The search graph"),
         controls(engine, state, graph.need.settings),
-        Html(draw_tree(search_tree(graph.outcome), box)),
         tag("p.note", count, truths),
         Html(TREE_LEGEND),
+        Html(draw_tree(search_tree(graph.outcome), box)),
         id="graph",
     )
 
@@ -104,80 +112,5 @@ def controls(engine: Engine, state: State, settings: Settings) -> Html:
 
     labels = {name: label_of(name) for name in engine.models}
     variants = choice("Variant", "variant", labels, state.variant or engine.variant)
-    content = (number("breadth"), number("depth"), variants, tag("button", "Redraw"))
-    kept = "q method versus hits topic mend relevant nonrelevant"
-    return form("form", state, kept, content, action="?#graph")
-
-
-def node_query(graph: Graph, query: Query) -> ParsedQuery:
-    """A node's words, as a snippet marks them."""
-    need = graph.need
-    words = [term for term in query if term < need.index.first_phrase]
-    typed = tuple(term for term in words if term in need.q0)
-    return replace(need.request.query, terms=typed, tokens=()).expanded(words)
-
-
-def node_section(engine: Engine, state: State, graph: Graph, query: Query) -> Html:
-    need, visit, truth = graph.need, graph.visited[query], graph.truth(query)
-    path = [_node_link(state, graph, step) for step in path_to(graph.visited, query)]
-    return tag(
-        "section.opened",
-        tag("p", tag("a", "← Back to the merged results", href=state.url(node=""))),
-        tag("h2", state.node, dir="auto"),
-        tag("p.note", [(" → " if at else None, link) for at, link in enumerate(path)]),
-        tag(
-            "p",
-            f"Predicted score {visit.score:.3f}. ",
-            None if truth is None else f"True {NDCG} {truth:.3f}. ",
-            search_link(state, words_of(need, query), "Reformulate these words in turn"),
-        ),
-        fairness_note(engine, state, graph.model),
-        _signals(graph, query),
-        _neighbours(state, graph, query),
-        tag("h3", "Its own top results"),
-        result_list(
-            engine, replace(state, by="pqr"), graph.ranking(query), node_query(graph, query)
-        ),
-    )
-
-
-def _signals(graph: Graph, query: Query) -> Content:
-    signals, header = graph.signals(query), ("signal", "value", "part of the score")
-    rows = [
-        (
-            (name, tag("small.meaning", SIGNALS.description(name))),
-            f"{value:.3f}",
-            "" if part is None else f"{part:+.3f}",
-        )
-        for name, value, part in signals
-    ]
-    note = f"{NO_PARTS.capitalize()}." if signals[0].part is None else _ABOUT_PARTS
-    return (
-        tag("p.note", note),
-        table(header, rows[:_SHOWN_SIGNALS]),
-        _folded("more signals", header, rows[_SHOWN_SIGNALS:]),
-    )
-
-
-def _node_link(state: State, graph: Graph, visit: Visit) -> Html:
-    words = words_of(graph.need, visit.query)
-    label = as_edit(graph.need.index, visit.parent, visit.query) if visit.parent else words
-    return tag("a", label, href=state.url(node=words))
-
-
-def _neighbours(state: State, graph: Graph, query: Query) -> Html | None:
-    """All that were scored from it, drawn or not."""
-    visits = sorted(
-        (v for v in graph.visited.values() if v.parent == query), key=lambda v: -v.score
-    )
-    is_judged = graph.truth(query) is not None
-    rows: list[tuple[Content, ...]] = [
-        (_node_link(state, graph, v), f"{v.score:.3f}", f"{graph.truth(v.query) or 0:.3f}")
-        for v in visits
-    ]
-    header = ("edit", "predicted", f"true {NDCG}") if is_judged else ("edit", "predicted")
-    return _folded("neighbours", header, [row[: len(header)] for row in rows])
-
-
-def _folded(what: str, header: tuple[str, ...], rows: list) -> Html | None:
-    return folded(f"{len(rows)} {what}", table(header, rows)) if rows else None
+    redraw = tag("button", "Redraw", formaction="?#graph")
+    return tag("div.row", number("breadth"), number("depth"), variants, redraw)

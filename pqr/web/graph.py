@@ -25,7 +25,8 @@ _MOST_WORDS = 50 * _MOST_VISITS
 class Signal(NamedTuple):
     name: str
     value: float
-    part: float | None  # of the predicted score, if that is a sum
+    weight: float | None  # this and the next, if the predicted score is a sum
+    part: float | None
 
 
 class Graph:
@@ -53,8 +54,13 @@ class Graph:
         names = self.model.signals
         values = self._observed[query][: len(names)]
         parts = self.model.predictor.parts(values)
-        shown = [None] * len(names) if parts is None else (parts + 0.0).tolist()  # and not -0
-        found = map(Signal, names, values.tolist(), shown)
+        if parts is None:
+            return [
+                Signal(name, value, None, None)
+                for name, value in zip(names, values.tolist(), strict=True)
+            ]
+        shown = (parts + 0.0).tolist()  # and not -0
+        found = map(Signal, names, values.tolist(), self.model.weights, shown)
         return sorted(found, key=lambda signal: -abs(signal.part or 0))
 
     def shares(self) -> dict[Query, float]:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from html import escape
 
 from pqr.snippets.passages import Piece
-from pqr.web.state import State
 
 _VOID = ("input",)
 
@@ -48,20 +47,6 @@ def choice(label: str, name: str, options: Mapping[str, str], chosen: str) -> Ht
         tag("option", text, value=key, selected=key == chosen) for key, text in options.items()
     )
     return tag("label", tag("span", label), tag("select", listed, name=name))
-
-
-def form(
-    element: str,
-    state: State,
-    kept: str,
-    *content: Content,
-    action: str = "?",
-    **attributes: object,
-) -> Html:
-    """One that also sends the `kept` parts of the state. With no action, a browser would keep the
-    address's #fragment."""
-    fields = (hidden(name, value) for name, value in state.parameters() if name in kept.split())
-    return tag(element, *content, fields, action=action, **attributes)
 
 
 def hidden(name: str, value: str) -> Html:

@@ -14,21 +14,19 @@ from pqr.retrieval.ranking import Ranking
 from pqr.snippets.passages import added_words
 from pqr.web.engine import DEPTH, Answer, Engine
 from pqr.web.graph import MEASURE, NDCG
-from pqr.web.markup import Content, Html, folded, form, joined, table, tag, with_marks
+from pqr.web.headings import headings
+from pqr.web.hints import mark_links
+from pqr.web.markup import Content, Html, folded, joined, table, tag, with_marks
 from pqr.web.state import State
-
-_KEPT_WITH_MARKS = "q method versus hits topic mend variant breadth depth relevant nonrelevant"
 
 
 def ranking_section(
     engine: Engine, state: State, answer: Answer, other: Answer | None, can_mark: bool
 ) -> Html:
-    topic, reasons = engine.judged(state), engine.reasons(answer)
+    topic, reasons, ranking = engine.judged(state), engine.reasons(answer), answer.ranking
     truth = None
     if topic:
-        truth = (
-            f"{NDCG} {topic.performance(MEASURE, answer.result.ranking):.3f} on topic {topic.id}"
-        )
+        truth = f"{NDCG} {topic.performance(MEASURE, ranking):.3f} on topic {topic.id}"
     label = label_of(answer.graph.model.variant) if answer.graph else answer.title
     state = replace(state, by="" if answer.method == state.method else answer.method)
     moves = other and f"▲ ranks higher here than in {other.title}, and ▼ lower."
@@ -37,11 +35,14 @@ def ranking_section(
         tag("h2", label, " ", tag("small", truth)),
         fairness_note(engine, state, answer.result.model),
         tag("p.note.legend", moves) if moves else None,
-        result_list(
-            engine, state, answer.result.ranking, answer.result.searched, other, reasons, can_mark
-        ),
+        result_list(engine, state, ranking, answer.result.searched, other, reasons, can_mark),
         _about_evidence(reasons),
     )
+
+
+def place_of(state: State, rank: int) -> str:
+    """The id of that place in the list whose results the state's `by` names."""
+    return f"{state.by or 'rank'}-{rank}"
 
 
 def fairness_note(engine: Engine, state: State, model: Model | None) -> Html | None:
@@ -67,7 +68,8 @@ def result_list(
 ) -> Html:
     """With `other`, each result says how it moved from there; with `reasons`, why it is here."""
     topic, results, items = engine.judged(state), engine.entries(ranking, query, state), []
-    for rank, result in enumerate(results, state.start + 1):
+    names = headings(engine.index, [result.docno for result in results])
+    for rank, (result, heading) in enumerate(zip(results, names, strict=True), state.start + 1):
         facts = (
             tag("b", tag("bdi", result.docno)),
             tag("small", f"{result.score:.3f}"),
@@ -77,42 +79,27 @@ def result_list(
         added = ", ".join(added_words(result.passage))
         link = tag(
             "a",
-            tag("span.title", engine.heading(result.docno), dir="auto"),
+            tag("span.title", heading, dir="auto"),
             tag("span.facts", facts),
             tag("span.passage", with_marks(result.passage), dir="auto"),
             tag("small.why", f"Words that the search added: {added}") if added else None,
             tag("small.why", describe(reasons, result.docno)) if reasons else None,
             href=f"{state.url(doc=result.docno)}#passage",
         )
-        items.append(tag("li", link, _check_boxes(state, result.docno) if can_mark else None))
-    pages = _pages(replace(state, by=""), len(ranking.documents))
-    if not items:
-        return joined(tag("p", "No results."), pages)
-    listed = tag("ol.results", items, start=state.start + 1)
-    if can_mark:
-        listed = _marks_form(state, listed, {result.docno for result in results})
-    return joined(listed, pages)
+        place = place_of(state, rank)
+        marks = mark_links(replace(state, by=""), result.docno, place, can_mark)
+        items.append(tag("li", link, marks, id=place))
+    total, ending = len(ranking.documents), None
+    if state.start + state.hits >= total:
+        ending = tag("p.end", _about_the_end(total, bool(state.nonrelevant)))
+    listed = tag("ol.results", items, start=state.start + 1) if items else None
+    return joined(listed, ending, _pages(replace(state, by=""), total))
 
 
-def _check_boxes(state: State, docno: str) -> Html:
-    def box(name: str, text: str, grade: int) -> Html:
-        is_checked = state.marks.get(docno) == grade
-        return tag(
-            "label", tag("input", type="checkbox", name=name, value=docno, checked=is_checked), text
-        )
-
-    return tag("div.marks", box("relevant", "relevant", 1), box("nonrelevant", "not relevant", 0))
-
-
-def _marks_form(state: State, results: Html, shown: set[str]) -> Html:
-    """It also sends the marks of the documents that are not on this page."""
-    relevant, nonrelevant = (
-        tuple(docno for docno in marked if docno not in shown)
-        for marked in (state.relevant, state.nonrelevant)
-    )
-    others = replace(state, relevant=relevant, nonrelevant=nonrelevant)
-    button = tag("button", "Search again with these marks")
-    return form("form.feedback", others, _KEPT_WITH_MARKS, results, button)
+def _about_the_end(total: int, are_some_rejected: bool) -> str:
+    if not total:
+        return "No results but those that you rejected." if are_some_rejected else "No results."
+    return f"The list ends here, after {total:,} result{'s' * (total > 1)}."
 
 
 def _about_evidence(reasons: Mapping[str, Reason]) -> Content:
@@ -145,9 +132,9 @@ def judgment(topic: JudgedTopic | None, document: int) -> Html | None:
 
 
 def _move(rank: int, document: int, other: Answer) -> Html:
-    method, documents = other.title, other.result.ranking.documents
+    method, documents = other.title, other.ranking.documents
     if not len(places := np.flatnonzero(documents == document)):
-        is_cut = len(documents) == DEPTH
+        is_cut = len(other.result.ranking.documents) == DEPTH
         absent = f"not in the top {DEPTH:,} of {method}" if is_cut else f"not retrieved by {method}"
         return tag("span.move.up", absent)
     if (theirs := places[0] + 1) == rank:

@@ -1,17 +1,18 @@
-"""All that the page shows is named in its URL, so Back and bookmarks work."""
+"""The page's one state. Every link and the form carry all of it, so Back and bookmarks work."""
 
 import re
 import zlib
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from pqr.errors import PqrError, require
 
-QUERY_CHARACTERS = 4000
+QUERY_CHARACTERS, REWRITES_CHARACTERS = 4000, 8000
 RANGES = {"hits": (1, 1000), "breadth": (1, 10), "depth": (0, 8), "mend": (0, 1), "start": (0, 999)}
 MARKS = ("relevant", "nonrelevant")  # the parameters that may be repeated
-_MOST_PARAMETERS = 200
+MOST_MARKS = 200
+_MOST_PARAMETERS = 200  # beside the marks
 _NO_NUMBER = -1  # which is in no range
 
 
@@ -29,41 +30,57 @@ class State:
     depth: int | None = None
     relevant: tuple[str, ...] = ()  # the documents that the reader has marked
     nonrelevant: tuple[str, ...] = ()
+    rewrites: str = ""  # other ways to say the query, one a line
     node: str = ""  # the words of a query in the graph
     doc: str = ""
     by: str = ""  # the method whose result that document is, if not `method`
+    is_new_query: bool = field(default=False, compare=False)  # the form has just changed it
 
     @classmethod
     def of(cls, query_string: str) -> "State":
         """It keeps values that are beyond their limits, so that an error's page can show them."""
-        try:
-            text = query_string.encode("latin-1").decode()  # WSGI gives bytes as Latin-1
-            pairs = parse_qsl(text, errors="strict", max_num_fields=_MOST_PARAMETERS)
-        except UnicodeError:
-            raise PqrError("the address is not UTF-8") from None
-        except ValueError:
-            raise PqrError(f"the address has over {_MOST_PARAMETERS} parameters") from None
+        pairs = _parameters_in(query_string)
         sent = dict(pairs)
-        given: dict[str, Any] = {
-            each.name: sent[each.name] for each in fields(cls) if each.name in sent
-        }
+        given: dict[str, Any] = {name: sent[name] for name in _NAMES if name in sent}
         for name in RANGES.keys() & given:
             given[name] = int(sent[name]) if re.fullmatch("[0-9]{1,9}", sent[name]) else _NO_NUMBER
-        for name in MARKS:
-            given[name] = tuple(dict.fromkeys(value for key, value in pairs if key == name))
+        # A document that an address marks both ways is relevant.
+        relevant, nonrelevant = (dict.fromkeys(v for k, v in pairs if k == name) for name in MARKS)
+        given["relevant"] = tuple(relevant)
+        given["nonrelevant"] = tuple(docno for docno in nonrelevant if docno not in relevant)
+        given["rewrites"] = "\n".join(_lines("\n".join(v for k, v in pairs if k == "rewrites")))
         state = cls(**given)
         if "pick" in sent and state.topic:  # whose text is to be the query
             return state.for_query("")
-        return state if sent.get("was", state.digest) == state.digest else state.for_query(state.q)
+        was = sent.get("was", state.digest)
+        if was.partition(".")[0] != state.digest.partition(".")[0]:
+            return state.for_query(state.q)
+        return state if was == state.digest else replace(state, start=0)
 
     @property
     def digest(self) -> str:
-        """Of the query. A form sends it as `was`, which tells whether the reader has changed q."""
-        return f"{zlib.crc32(self.q.encode()):x}"
+        """Of the query, and of what else calls for the first page. The form sends it as `was`,
+        which tells what the reader has changed."""
+        parts = (" ".join(self.q.split()), f"{self.method} {self.rewrites}")
+        return ".".join(f"{zlib.crc32(part.encode()):x}" for part in parts)
 
     @property
     def marks(self) -> dict[str, int]:
-        return dict.fromkeys(self.nonrelevant, 0) | dict.fromkeys(self.relevant, 1)
+        return dict.fromkeys(self.relevant, 1) | dict.fromkeys(self.nonrelevant, 0)
+
+    def with_mark(self, docno: str, grade: int | None) -> "State":
+        """None takes its mark back."""
+        marks = self.marks | {docno: grade}
+        relevant, nonrelevant = (tuple(d for d in marks if marks[d] == each) for each in (1, 0))
+        return replace(self, relevant=relevant, nonrelevant=nonrelevant)
+
+    @property
+    def methods(self) -> list[str]:
+        return [name for name in (self.method, self.versus) if name]
+
+    @property
+    def listed_rewrites(self) -> list[str]:
+        return _lines(self.rewrites)
 
     @property
     def search_size(self) -> dict[str, int]:
@@ -72,8 +89,8 @@ class State:
         return {name: value for name, value in size.items() if value is not None}
 
     def for_query(self, q: str) -> "State":
-        """Without what held only for the last query."""
-        return replace(self, q=q, start=0, mend=1, relevant=(), nonrelevant=(), node="")
+        """Marks and rewrites stay, since the need may be the same. The page says that they do."""
+        return replace(self, q=q, start=0, mend=1, node="", is_new_query=True)
 
     def out_of_range(self) -> list[str]:
         numbers = {name: value for name in RANGES if (value := getattr(self, name)) is not None}
@@ -87,19 +104,46 @@ class State:
             len(self.q) <= QUERY_CHARACTERS,
             f"the query is over the limit of {QUERY_CHARACTERS:,} characters; shorten it",
         )
+        require(
+            len(self.rewrites) <= REWRITES_CHARACTERS,
+            f"the rewrites are over the limit of {REWRITES_CHARACTERS:,} characters; shorten them",
+        )
+        require(
+            len(self.marks) <= MOST_MARKS, f"over {MOST_MARKS} documents are marked; mark fewer"
+        )
 
     def parameters(self, **changes: Any) -> list[tuple[str, str]]:
         """Those that differ from the defaults."""
-        if changes.keys() & {"node", "mend", *MARKS}:  # other results, so their first page
-            changes["start"] = 0
-        usual, ours = vars(State()), vars(replace(self, **changes))
+        if changes.keys() & {"node", "mend"}:  # other results, so their first page
+            changes = {"start": 0} | changes
+        ours = vars(self) | changes
         return [
             (name, str(each))
-            for name, value in ours.items()
-            if value != usual[name]
-            for each in (value if name in MARKS else [value])
+            for name in _NAMES
+            if ours[name] != getattr(State, name)
+            for each in (ours[name] if name in MARKS else [ours[name]])
         ]
 
     def url(self, **changes: Any) -> str:
         """Relative, so that the application can be mounted anywhere."""
         return "?" + urlencode(self.parameters(**changes))
+
+
+_NAMES = [each.name for each in fields(State) if each.compare]  # of the parameters
+
+
+def _parameters_in(query_string: str) -> list[tuple[str, str]]:
+    too_many = f"the address has over {_MOST_PARAMETERS} parameters, or over {MOST_MARKS} marks"
+    try:
+        text = query_string.encode("latin-1").decode()  # WSGI gives bytes as Latin-1
+        pairs = parse_qsl(text, errors="strict", max_num_fields=_MOST_PARAMETERS + MOST_MARKS)
+    except UnicodeError:
+        raise PqrError("the address is not UTF-8") from None
+    except ValueError:
+        raise PqrError(too_many) from None
+    require(sum(name not in MARKS for name, _ in pairs) <= _MOST_PARAMETERS, too_many)
+    return pairs
+
+
+def _lines(text: str) -> list[str]:
+    return [line for each in text.splitlines() if (line := each.strip())]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 from urllib.parse import quote
 
@@ -29,7 +30,11 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on the PATH")
     with sync_playwright() as playwright:
         only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield playwright.chromium.launch(executable_path=path, args=[*FLAGS, only_loopback])
+        yield playwright.chromium.launch(
+            executable_path=path,
+            args=[*FLAGS, only_loopback],
+            ignore_default_args=["--disable-back-forward-cache"],  # a reader's browser has one
+        )
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +83,7 @@ def test_search_follow_open_and_go_back(browser, address, width, has_scripts):
     expect(page.locator(".opened h2")).to_have_text(opened)
     expect(page.locator(".opened table").first).to_contain_text("consensus.agreement_30")
 
-    page.locator(".results a", has_text=DOCNO).click()
+    page.locator(".results li > a", has_text=DOCNO).click()
     expect(page.locator("article bdi")).to_have_text(DOCNO)
     expect(page.locator(".text")).to_contain_text(MARKUP)
     assert_text_stayed_text(page)
@@ -159,27 +164,93 @@ def search(page, query=None):
     page.get_by_role("button", name="Search", exact=True).click()
 
 
-def test_marks_are_kept_for_their_query_and_no_other(browser, address):
-    page = browser.new_page()
+@pytest.mark.parametrize("width", [1200, 375])
+def test_marks_last_through_every_link_and_button(browser, address, width):
+    page = browser.new_page(viewport={"width": width, "height": 800}, java_script_enabled=False)
     page.goto(f"{address}?q={quote(QUERY)}")
-    first, last = page.locator(".results li").first, page.locator(".results li").last
-    liked = last.locator("bdi").inner_text()
-    first.get_by_label("not relevant").check()
-    last.get_by_label("relevant", exact=True).check()
-    page.get_by_role("button", name="Search again").click()
-    page.wait_for_url(lambda url: f"relevant={liked}" in url)
-    expect(page.locator(".results li:has([name=relevant]:checked) bdi")).to_have_text(liked)
+    docnos, marks = page.locator(".results bdi"), page.locator(".marked li")
+    page.get_by_label(f"Mark {DOCNO} as not relevant", exact=True).press("Enter")
+    expect(marks).to_have_count(1)
+    expect(docnos.filter(has_text=DOCNO)).to_have_count(0)
+    liked = docnos.last.inner_text()
+    button = page.get_by_label(f"Mark {liked} as relevant", exact=True)
+    assert button.bounding_box()["height"] >= 24
+    button.click()
+    expect(page.locator(".results li:has(.set) bdi")).to_have_text(liked)
+
+    page.get_by_role("link", name="Next").click()
+    expect(page.locator(".results")).to_have_attribute("start", "11")
     page.get_by_label("Beside").select_option("bm25")
     search(page)
-    expect(page.get_by_role("status")).to_contain_text("You marked 1 as relevant, and 1 as not")
+    expect(page.locator(".results").last).to_have_attribute("start", "11")
     expect(page.get_by_role("status")).to_contain_text("BM25: This method does not learn")
+    last = page.locator(".results").last.locator("li").last
+    opened = last.locator("bdi").inner_text()
+    last.locator("a").first.click()
+    page.get_by_label(f"Mark {opened} as relevant", exact=True).click()
+    expect(page.locator("article .set")).to_be_visible()
+    page.get_by_role("link", name="Back to the results").click()
+    expect(page.locator("li:target bdi")).to_have_text(opened)
+    expect(page.locator("li:target .set")).to_be_in_viewport()
+    expect(marks).to_have_count(3)
+
+    search(page, QUERY.upper())
+    expect(page.get_by_role("status")).to_contain_text("The query has changed, and they still")
+    page.get_by_label(f"Take back the mark of {DOCNO}").click()
+    expect(marks).to_have_count(2)
     assert_text_stayed_text(page)
+    page.get_by_role("link", name="Clear all marks").click()
+    expect(marks).to_have_count(0)
+
+
+def test_any_button_sends_every_change(browser, address):
+    page = browser.new_page()
+    best = next(docno for docno, grade in QRELS["3"].items() if grade)
+    for button in ("Search", "Redraw", "Use these"):
+        page.goto(f"{address}?q={TOPICS['4']}&relevant=d4")
+        page.get_by_text("Other ways to say it").click()
+        changes = {"Query": TOPICS["3"], "Rewrites": f"{TEXTS[best]}\n{MARKUP}", "Depth": "2"}
+        for label, value in changes.items():
+            page.get_by_label(label, exact=True).fill(value)
+        page.get_by_role("button", name=button, exact=True).click()
+        expect(page.locator(".trusts b").first).to_have_text(re.compile(r"1\.00|0\.[3-9]"))
+        for label, value in changes.items():
+            expect(page.get_by_label(label, exact=True)).to_have_value(value)
+        expect(page.locator(".marked li")).to_have_count(1)
+        assert_text_stayed_text(page)
     page.locator(".weighted code").first.click()
-    assert page.evaluate("getSelection().toString()").strip() == (
-        page.locator(".weighted code").first.inner_text()
-    )
+    selected = page.evaluate("getSelection().toString()").strip()
+    assert selected == page.locator(".weighted code").first.inner_text()
+
+
+def test_back_shows_the_query_of_its_results_and_a_long_paste_is_not_cut(browser, address):
+    page = browser.new_page()
+    page.goto(f"{address}?q={TOPICS['3']}")
     search(page, TOPICS["4"])
-    expect(page.get_by_text("You marked")).to_have_count(0)
+    expect(page).to_have_title(f"{TOPICS['4']} - pqr")
+    page.go_back(wait_until="commit")
+    expect(page).to_have_title(f"{TOPICS['3']} - pqr")
+    expect(page.get_by_role("searchbox")).to_have_value(TOPICS["3"])
+    page.get_by_role("searchbox").clear()
+    page.keyboard.insert_text("word " * 900)
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("4,000 characters")
+    expect(page.get_by_role("searchbox")).to_have_value("word " * 900)
+
+
+def test_on_a_phone_the_graph_is_a_link_away_and_fits_at_any_depth(browser, address):
+    page = browser.new_page(viewport={"width": 375, "height": 700})
+    page.goto(f"{address}?q={TOPICS['3']}&depth=8&breadth=1")
+    page.get_by_role("link", name="↓ The search graph").click()
+    expect(page.get_by_role("heading", name="The search graph")).to_be_in_viewport()
+    rights = page.locator("a.node").evaluate_all(
+        "all => all.map(a => a.getBoundingClientRect().right)"
+    )
+    assert len(rights) > 6 and max(rights) <= 375
+    page.locator("a.node").last.click()
+    expect(page.locator(".opened h2")).to_be_in_viewport()
+    page.get_by_role("link", name="Back to the graph").click()
+    expect(page.locator("a.node[aria-current]")).to_be_in_viewport()
 
 
 def test_a_topics_judgments_are_named_and_none_keeps_the_query(browser, address):
@@ -201,6 +272,7 @@ def test_an_error_keeps_every_control(browser, address, depth):
     page = browser.new_page()
     page.goto(f"{address}?topic=4&versus=bm25&variant=paper&breadth=6&depth={depth}")
     expect(page.get_by_role("alert")).to_contain_text("over 20,000 queries")
+    expect(page.locator(".ranking h2")).to_contain_text("BM25")  # the other column stands
     kept = {"Beside": "bm25", "Topic": "4", "Variant": "paper", "Breadth": "6", "Depth": depth}
     for label, value in kept.items():
         expect(page.get_by_label(label)).to_have_value(value)
@@ -209,8 +281,8 @@ def test_an_error_keeps_every_control(browser, address, depth):
     expect(page.locator(".ranking h2").first).to_contain_text("PQR (paper) nDCG@30")
     assert page.url.endswith("#graph")
     search(page)
-    page.wait_for_url(lambda url: "was=" in url)
-    assert "#" not in page.url and page.evaluate("scrollY") == 0
+    page.wait_for_url(lambda url: "#" not in url)
+    assert page.evaluate("scrollY") == 0
 
 
 def test_as_typed_lasts_until_the_query_changes(browser, toy):

@@ -56,7 +56,7 @@ def test_a_document_with_no_title_is_headed_by_its_opening_words(bills):
     assert texts(page(application, q="moved", method="bm25"), "//*[@class='title']") == [opening]
     document = page(application, doc="added")
     assert texts(document, "//h2") == [opening] and texts(document, "//title") == [
-        f"{opening} - pqr"
+        f"added: {opening} - pqr"
     ]
 
 
@@ -78,7 +78,11 @@ def test_signals_and_evidence_are_explained_and_so_are_a_users_own(lettered):
     model = replace(pqr.Model.default(), signals=("length",), weights=(1,), means=(0,), scales=(1,))
     shown = page(create_app(lettered, model), q=TOPICS["1"], node=TOPICS["1"])
     assert texts(shown, "//td[1]/small") == ["How many words the query has."]
-    assert "standardised" in shown.text_content() and "not on nDCG's scale" in shown.text_content()
+    assert (
+        "standardised" not in shown.text_content() and "not on nDCG's scale" in shown.text_content()
+    )
+    paper = page(create_app(lettered), q=TOPICS["1"], node=TOPICS["1"], variant="paper")
+    assert "standardised" in paper.text_content() and "The guide is" not in paper.text_content()
     consensus = page(create_app(lettered), q=TOPICS["1"], method="consensus").text_content()
     assert f"positions.early{EVIDENCE.description('positions.early')}" in consensus
 
@@ -89,6 +93,7 @@ def test_reformulations_say_how_much_they_count_and_open_their_own_ranking(app, 
     times = sorted(Counter(visit.query for visit in chosen).values(), reverse=True)
     shares = texts(shown, "//*[@class='reformulations']//small")
     assert [each.partition("%")[0] for each in shares] == [f"{100 * n / 30:.0f}" for n in times]
+    assert f"so here {len(times)} queries fill them all" in shown.text_content()
     assert shares[0].endswith(f"merged {times[0]} times") and "PQR merges" in shown.text_content()
     link = shown.xpath("//*[@class='reformulations']//a")[1]
     (truth,) = shown.xpath("//a[@title=$words]/small[@class='truth']/text()", words=link.text)
@@ -100,8 +105,8 @@ def test_the_weighted_query_and_feedback_are_the_librarys(app, lettered):
     marks, query = {"relevant": ["d7", "d9"], "nonrelevant": ["d3"]}, TOPICS["3"]
     feedback = {"d7": 1, "d9": 1, "d3": 0}
     shown = page(app, topic=3, **marks)
-    hits = pqr.PQR(lettered).search(query, 10, feedback=feedback)
-    assert texts(shown, "//ol//bdi") == [hit.docno for hit in hits]
+    hits = pqr.PQR(lettered).search(query, 11, feedback=feedback)
+    assert texts(shown, "//ol//bdi") == [hit.docno for hit in hits if hit.docno != "d3"][:10]
     weighted = pqr.Weighted(lettered)
     printed = [
         each(query, feedback=feedback) for each in (weighted.lucene_query, weighted.indri_query)
@@ -152,3 +157,72 @@ def test_a_measure_says_if_the_model_has_seen_the_collection(app, lettered):
         page(seen, q="tbwb"),
     ):
         assert warning not in unaffected.text_content()
+
+
+def test_a_node_defines_the_guide_and_shows_weights_that_make_its_parts(app):
+    shown = page(app, q=TOPICS["3"], node=TOPICS["3"])
+    rows = shown.xpath("//table[.//th='signal']/tbody/tr")
+    assert len(rows) == 6 and "The guide is the ranking" in shown.text_content()
+    for value, weight, part in (map(float, texts(row, "td")[1:]) for row in rows):
+        assert value * weight == pytest.approx(part, abs=0.002)
+
+
+def test_a_leaf_says_why_the_search_stopped(app):
+    def said(depth):
+        boxes = page(app, q=TOPICS["3"], depth=depth).xpath("//a[contains(@class, 'node')]")
+        return {"".join(texts(follow(app, box), "//*[@class='note leaf']"))[:45] for box in boxes}
+
+    assert said(1) == {"", "The search stopped here: its depth allows no "}
+    assert "The search stopped here: it goes on from only" in said(3)
+
+
+def test_untitled_documents_that_start_alike_get_headings_that_differ(tmp_path):
+    start = "Skip to the main content of this page or not"
+    documents = {"a": f"{start} Owls hunt", "b": f"{start} Owls sleep", "c": start, "d": "Owls"}
+    application = create_app(pqr.build_index(documents, tmp_path, jobs=1))
+    headings = texts(page(application, q="owls page", method="bm25"), "//*[@class='title']")
+    assert sorted(headings) == [
+        "...Owls hunt",
+        "...Owls sleep",
+        "Owls",
+        "c: Skip to the main content of this page or...",
+    ]
+
+
+def test_the_end_of_a_list_says_so(bills):
+    def ending(**parameters):
+        return texts(page(create_app(bills), method="bm25", **parameters), "//*[@class='end']")
+
+    assert (
+        ending(q="yucca") == ending(q="yucca", start=20) == ["The list ends here, after 4 results."]
+    )
+    assert ending(q="yucca", hits=4) and not ending(q="yucca", hits=3)
+    assert ending(q="zzzz") == ["No results."]
+    assert ending(q="moved", nonrelevant="added") == ["No results but those that you rejected."]
+
+
+def test_a_suggestion_shows_what_it_changes_and_keeps_weights(bills):
+    shown = page(create_app(bills), q="yucca^2 wste")
+    assert "Did you mean yucca^2 waste? (wste → waste)" in shown.text_content()
+
+
+def test_weights_and_rewrites_are_the_librarys(app, lettered):
+    query, rewrites = f"{TOPICS['3']} {TOPICS['4'].split()[0]}^3", [TEXTS["d3"], TOPICS["9"]]
+    expected = pqr.PQR(lettered).search(query, 10, rewrites=rewrites)
+    assert expected != pqr.PQR(lettered).search(query.removesuffix("^3"), 10, rewrites=rewrites)
+    shown = page(app, q=query, rewrites="\r\n\r\n".join(rewrites))
+    assert texts(shown, "//ol//bdi") == [hit.docno for hit in expected]
+    found = json.loads(ask(app, "/api/search", q=query, rewrites=rewrites).text)["rewrites"]
+    assert [each["text"] for each in found] == rewrites
+    assert texts(shown, "//*[@class='trusts']//b") == [f"{each['trust']:.2f}" for each in found]
+    ignoring = page(app, q=query, rewrites=rewrites, method="rm3")
+    assert "does not learn from your rewrites" in ignoring.text_content()
+    assert "8,000 characters" in ask(app, q=query, rewrites="x" * 8001).text
+
+
+def test_odd_marks_give_a_page(app):
+    shown = page(app, q=TOPICS["3"], relevant=["d3", "nope"], nonrelevant="d3")
+    assert "2 as relevant, and 0 as not" in shown.text_content()
+    assert "the index lacks count for nothing: nope" in shown.text_content()
+    assert page(app, q=TOPICS["3"], relevant="nope").xpath("//ol")
+    assert "Over 200 documents" in ask(app, q="x", relevant=[*map(str, range(201))]).text

@@ -104,9 +104,9 @@ def test_a_node_shows_its_signals_its_results_and_its_true_ndcg(app, variant):
         truth = pqr.evaluate({"3": QRELS["3"]}, run, ["nDCG@30"])["nDCG@30"]
         predicted, shown = texts(box, "small")
         assert shown == f"{truth:.2f}" and f"True nDCG@30 {truth:.3f}" in opened.text_content()
-        parts = texts(opened, "//table[.//th='signal']//td[3]")
+        parts = texts(opened, "//table[.//th='signal']//td[4]")
         assert sum(map(float, parts)) == pytest.approx(float(predicted), abs=0.03)
-        marked = texts(opened, "//li[.//*[contains(@class,'relevant')]]//bdi")
+        marked = texts(opened, "//ol/li[.//*[contains(@class,'relevant')]]//bdi")
         assert marked == [docno for docno in docnos if docno in QRELS["3"]]
 
 
@@ -249,7 +249,7 @@ def test_a_request_that_would_take_too_much_memory_is_refused(tmp_path, monkeypa
 def test_a_result_opens_at_its_passage_with_no_blank_screen(tmp_path):
     text = "Title" + "\n \n" * 60 + "Filler about bread.\n" * 20_000 + "A canoe needs a paddle."
     app = create_app(pqr.build_index({"long": text}, tmp_path, jobs=1))
-    (link,) = page(app, q="canoe").xpath("//ol[@class='results']//a/@href")
+    (link,) = page(app, q="canoe").xpath("//ol[@class='results']/li/a/@href")
     (anchor,) = page(app, q="canoe", doc="long").xpath(f"//*[@id='{link.partition('#')[2]}']")
     assert len(anchor.tail) < 200 and anchor.getnext().text == "canoe"
     assert anchor.getparent().text.startswith("Title\n\nFiller")

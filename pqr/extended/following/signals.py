@@ -69,7 +69,9 @@ def fidelity(batch: Batch) -> np.ndarray:
 
 @follows_guide
 def added_share(batch: Batch) -> np.ndarray:
-    """How many words the query adds for each typed word. One word changes a short query more."""
+    """How many terms the query adds for each typed word; a phrase is one more term.
+
+    One term changes a short query more."""
     typed = set(batch.need.q0)
     return np.array([len(set(query) - typed) / len(typed) for query in batch.queries])
 
