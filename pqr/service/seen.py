@@ -3,7 +3,7 @@
 import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import compress, repeat
 
 import numpy as np
@@ -21,6 +21,7 @@ from pqr.retrieval.bm25 import idf
 _UNSEEN_DOCUMENTS = 1000
 _MOST_DOCUMENTS, _MOST_TERMS = 10_000, 100_000  # beyond either, all counts are halved
 _CACHED_WORDS = 1 << 16
+_SNIPPET_WORDS, _REPEATED_WORDS = 300, 4  # the most in a snippet; the fewest in a row of a repeat
 
 
 class Statistics:
@@ -98,15 +99,30 @@ class _Document:
     """All that a service has shown of one. A snippet can differ from query to query."""
 
     def __init__(self, docno: str) -> None:
-        self.docno, self.pieces, self.lowered = docno, list[str](), ""
+        self.docno, self.pieces = docno, list[str]()
+
+    @cached_property
+    def lowered(self) -> str:
+        return "\n".join(self.pieces).lower()
 
     def add(self, text: str) -> bool:
         """Whether any of it is new."""
         if self.pieces and (text in self.pieces or text.lower() in self.lowered):
             return False
+        if self.pieces and not (text := self._without_repeats(text)):
+            return False
         self.pieces.append(text)
-        self.lowered += f"\n{text.lower()}"
+        vars(self).pop("lowered", None)
         return True
+
+    def _without_repeats(self, text: str) -> str:
+        """Snippets overlap, and often start with one title. Its words must not count again."""
+        words, shown = text.split(), " ".join(self.lowered.split())
+        is_new = [True] * len(words)
+        for at in range(len(words) - _REPEATED_WORDS + 1 if len(words) <= _SNIPPET_WORDS else 0):
+            if " ".join(words[at : at + _REPEATED_WORDS]).lower() in shown:
+                is_new[at : at + _REPEATED_WORDS] = [False] * _REPEATED_WORDS
+        return " ".join(compress(words, is_new))
 
 
 class SeenIndex(Index):
