@@ -43,7 +43,10 @@ class _Text:
         self.matches = sorted(matches, key=lambda match: match.token.position)
         # Where each word starts, in words; a character of a CJK span is half of one.
         halves = (0.5 if index.analyzer.is_cjk(token.word) else 1 for token in self.words)
-        self.places = np.array([0, *accumulate(halves)])
+        is_plain = text.isascii()
+        self.places = (
+            np.arange(len(self.words) + 1) if is_plain else np.array([0, *accumulate(halves)])
+        )
 
     def best_window(self, idfs: dict[int, float], words: int) -> tuple[float, int, int]:
         """Its score, and the positions of its first match and its last."""
@@ -186,14 +189,15 @@ def _matches(
     wanted = {index.terms[t].decode(): term for term in terms for t in index.accent_variants(term)}
     wanted |= {index.terms[literal].decode(): term for term, literal in query.possessives}
     wanted |= {index.terms[term].decode(): term for term in terms}
+    has_literals = any(term.startswith(LITERAL) for term in wanted)
     term_of = {
         word: wanted[term]
         for word in {token.word for token in tokens}
-        for term in (analyzer.term(word), analyzer.literal(word))
+        for term in (analyzer.term(word), analyzer.literal(word) if has_literals else None)
         if term in wanted
     }
     found = [_Match(token, term_of[token.word]) for token in tokens if token.word in term_of]
-    if any(term.startswith(LITERAL) for term in wanted):
+    if has_literals:
         names = analyzer.name_tokens(text, tokens)
         found += [_Match(t, wanted[LITERAL + t.word]) for t in names if LITERAL + t.word in wanted]
     # An "a", or a character that was typed in a CJK span, says nothing where it stands alone.
