@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from pqr.evaluation.measures import Measure
+from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
 from pqr.learn.mu_tuning import HITS
 from pqr.parallel import Workers
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
+from pqr.retrieval.ranking import top_documents
 from pqr.retrieval.rm3 import Feedback, feedback_model
 from pqr.retrieval.scoring import rank_all, retrieve
 from pqr.retrieval.term_scores import sum_for_all
@@ -29,6 +31,7 @@ GRID = [
     for terms in TERMS_GRID
     for weight in WEIGHT_GRID
 ]
+_ROUNDING = 1e-3  # more than single precision can lose of a score
 
 
 class Tuner:
@@ -70,17 +73,58 @@ def over_grid(measure: Measure, formula: Formula, topic: JudgedTopic) -> np.ndar
         return np.zeros(len(GRID))
     index, hits = topic.index, measure.depth or HITS
     first = retrieve(index, topic.query.weights, formula, max(DOCUMENTS_GRID))
-    original = sum_for_all(index, topic.query.weights, formula)
+    mixer = _Mixer(index, formula, sum_for_all(index, topic.query.weights, formula), hits)
     ranked = np.full((len(GRID), min(hits, index.document_count)), -1)
-    rows = iter(ranked)
+    rows, good = iter(ranked), first.documents
     for documents in DOCUMENTS_GRID:
         terms, mass = feedback_model(index, first.cut(documents), formula)
-        expansion = np.zeros_like(original)
+        expansion = np.zeros(index.document_count, np.float32)
         for start, end in pairwise((0, *TERMS_GRID)):
             more = dict(zip(terms[start:end].tolist(), mass[start:end].tolist(), strict=True))
             expansion += sum_for_all(index, more, formula)
-            for weight in WEIGHT_GRID:
-                sums = weight * original + (1 - weight) / float(mass[:end].sum()) * expansion
-                results = rank_all(index, sums, formula, hits).documents
-                next(rows)[: len(results)] = results
+            rankings = mixer.rankings(expansion, float(mass[:end].sum()), good)
+            for ranking in rankings:
+                next(rows)[: len(ranking)] = ranking
+            good = np.unique(np.concatenate([first.documents, *rankings]))
     return topic.measure_all(measure, topic.grade(ranked), ranked >= 0)
+
+
+class _Mixer:
+    """Ranks by each mix of the query's and an expansion's sums of term scores."""
+
+    def __init__(
+        self, index: IndexReader, formula: Formula, original: np.ndarray, hits: int
+    ) -> None:
+        self._index, self._original, self._hits = index, original, hits
+        self._normalisations = formula.length_normalisation(index.lengths).astype(np.float32)
+        self._own_scores = original - self._normalisations
+        self._alone = rank_all(index, original.copy(), formula, hits).documents
+
+    def rankings(self, expansion: np.ndarray, mass: float, good: np.ndarray) -> list[np.ndarray]:
+        """For each of WEIGHT_GRID. `good` documents save time, and do not change the result."""
+        documents = self._candidates(expansion, mass, good[expansion[good] > 0])
+        original, added = self._original[documents], expansion[documents]
+        normalisations, found = self._normalisations[documents], []
+        for weight in WEIGHT_GRID[:-1]:
+            sums = weight * original + (1 - weight) / mass * added
+            scores, is_match = 0.0 - (normalisations - sums), sums > 0
+            ranking = top_documents(self._index, documents[is_match], scores[is_match], self._hits)
+            found.append(ranking.documents)
+        return [*found, self._alone]
+
+    def _candidates(self, expansion: np.ndarray, mass: float, good: np.ndarray) -> np.ndarray:
+        """All that can be in the top for any weight.
+
+        For each weight, the good documents give a score that the top must reach. Draw a straight
+        line under those scores. A document's score is a straight line too, so it can rise above
+        that one only if it is above it at one end.
+        """
+        if len(good) < self._hits:
+            return np.flatnonzero((expansion > 0) | (self._original > 0))
+        theirs = expansion / mass - self._normalisations
+        weights = np.array(WEIGHT_GRID)[:, None]
+        scores = weights * self._own_scores[good] + (1 - weights) * theirs[good]
+        needed = np.partition(scores, -self._hits, axis=1)[:, -self._hits]
+        line = np.linspace(needed[0], needed[-1], len(needed))
+        line -= (line - needed).max() + _ROUNDING
+        return np.flatnonzero((theirs >= float(line[0])) | (self._own_scores >= float(line[-1])))
