@@ -19,6 +19,7 @@ from pqr.service.words import plain_word
 _TOP_DOCUMENTS = 15
 _TYPED, _ADDITIONS, _LONGEST = 9, 4, 3  # the units that queries are made of, and the most in one
 _ADDITIONS_SHARE = 0.5  # of their IDF
+_SMOOTHING = 0.02
 
 
 def best_subsets(
@@ -45,7 +46,11 @@ def best_subsets(
     for row, subset in zip(members, subsets, strict=True):
         row[list(subset)] = 1
     in_documents = members @ contains == members.sum(axis=1, keepdims=True)
-    values = (in_documents @ gains) * (members @ idfs)
+    # Few documents have been seen, and perhaps only as snippets. So a query also gets the weight
+    # that would contain it if its words were independent.
+    shares = (contains @ gains + _SMOOTHING) / (gains.sum() + _SMOOTHING)
+    expected = gains.sum() * np.exp(members @ np.log(shares))
+    values = (in_documents @ gains + expected) * (members @ idfs)
     for query in sent:
         values *= _novelty(members, units, query)
     while values.max() > 0:
