@@ -379,6 +379,8 @@ def run_experiment(
     split: str = "rotate",
     splits: int = 5,
     sample_train: int | None = None,
+    rows: Iterable[str] | None = None,
+    runs: Mapping[str, Any] | None = None,
     variant: str = PAPER.name,
     optimize: str = "nDCG@30",
     signals: Iterable[str] | None = None,
@@ -410,6 +412,10 @@ def run_experiment(
     splits : int, default 5
     sample_train : int, optional
         Train and tune on only this many topics.
+    rows : list of str, optional
+        Just these beside the baselines, by the names of their runs. A variant with none is skipped.
+    runs : dict, optional
+        Runs of your own by name, to add as rows.
     drop_absent : bool, default False
         Ignore judgments of documents that are not in the index.
     variant : {"paper", "extended", "neural"}, default "paper"
@@ -464,7 +470,16 @@ def run_experiment(
         None if signals is None else _names(signals, "signals"),
         learner,
     )
-    design = runner.Design(options, split, splits, sample_train)
+    require(runs is None or isinstance(runs, Mapping), "runs must be a dict of runs, by name")
+    design = runner.Design(
+        options,
+        split,
+        splits,
+        sample_train,
+        None if rows is None else _names(rows, "rows"),
+        {str(name): as_run(run) for name, run in (runs or {}).items()},
+        {"drop_absent": bool(drop_absent)},
+    )
     given = (train_qrels, dev_qrels, as_qrels(qrels))
     judgments = [_judgments(part, index, drop_absent) for part in given]
     with Workers(_jobs(jobs, options), executor) as workers:

@@ -13,6 +13,7 @@ from pqr.cli import options
 from pqr.cli.train import add_training_arguments, judgments, training_options
 from pqr.errors import require
 from pqr.experiment.runner import Design, run_experiment
+from pqr.formats.judged.runs import read_run
 from pqr.methods.index import Index
 
 _PARTS = ("train", "dev", "test")
@@ -30,6 +31,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--split", choices=("rotate", "random"), help="rotate (default) tests every topic once")
     add("--splits", type=options.positive, metavar="N", help="how many splits to run (5)")
     add("--sample-train", type=options.positive, metavar="N", help="train on this many topics")
+    add(
+        "--rows",
+        nargs="+",
+        metavar="NAME",
+        help="just these beside the baselines, such as extended",
+    )
+    add("--add-run", action="append", default=[], metavar="RUN", help="your own run, as a row")
     options.add_workers(parser, cluster=True)
 
 
@@ -49,8 +57,14 @@ def _qrels_files(arguments: Namespace) -> list[list[str] | None]:
 
 
 def run(arguments: Namespace) -> None:
+    runs = {Path(path).name.removesuffix(".run"): read_run(path) for path in arguments.add_run}
+    require(len(runs) == len(arguments.add_run), "two added runs have one name; rename a file")
     design = Design(
-        training_options(arguments), **options.given(arguments, "split", "splits", "sample_train")
+        training_options(arguments),
+        **options.given(arguments, "split", "splits", "sample_train"),
+        rows=arguments.rows and tuple(arguments.rows),
+        runs=runs,
+        inputs={"drop_absent": arguments.drop_absent} | options.given(arguments, "topic_field"),
     )
     index, topics = Index.open(arguments.index), options.topics(arguments)
     qrels = [judgments(paths, index, arguments) for paths in _qrels_files(arguments)]

@@ -30,19 +30,17 @@ def _figure(x: str, y: str) -> tuple[Figure, Any]:
 
 def gains(results: Results) -> Figure:
     figure, axes = _figure("test topics, sorted by gain", f"{results.measure} minus QL's")
-    baseline = results.comparison.column("QL", results.measure)
+    baseline = np.array([*results.value("ql").values()])
 
     def sorted_gains(system: str) -> np.ndarray:
-        return np.sort(
-            results.comparison.column(results.labels[system], results.measure) - baseline
-        )[::-1]
+        return np.sort([*results.value(system).values()] - baseline)[::-1]
 
     featured = results.featured
     axes.stairs(
         sorted_gains(featured), fill=True, color=_BLUE, alpha=0.75, label=results.labels[featured]
     )
     for system, colour in (("rm3", _ORANGE), ("pqr", "black")):
-        if system != featured:
+        if system != featured and system in results.systems:
             axes.stairs(
                 sorted_gains(system), baseline=None, color=colour, label=results.labels[system]
             )
@@ -105,6 +103,7 @@ def distributions(results: Results) -> Figure:
 
 
 CHARTS = {draw.__name__: draw for draw in (gains, validation, weights, distributions)}
+OF_THE_PAPERS_MODEL = ("validation", "distributions")
 
 
 def as_bytes(figure: Figure, kind: str) -> bytes:

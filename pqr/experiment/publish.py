@@ -8,10 +8,11 @@ from pqr.experiment.results import Results
 from pqr.files import replacing, write_json, write_text
 from pqr.formats.judged.qrels import write_qrels
 from pqr.formats.judged.runs import write_run
+from pqr.models.variants import PAPER
 
 
 def publish(results: Results, output: Path) -> None:
-    for system in results.systems:
+    for system in results.own_systems:
         path = output / "runs" / f"{results.named(system)}.run"
         write_run(results.run(system), path, results.tag(system))
     write_qrels(results.qrels, output / "test.qrels")
@@ -31,6 +32,8 @@ def _save_charts(results: Results, folder: Path) -> dict[str, bytes]:
         return {}
     drawn = {}
     for name, draw in charts.CHARTS.items():
+        if name in charts.OF_THE_PAPERS_MODEL and PAPER.name not in results.variants:
+            continue
         figure = draw(results)
         for kind in ("pdf", "svg"):
             drawn[name] = charts.as_bytes(figure, kind)

@@ -28,14 +28,25 @@ _CAPTIONS = {
 _BOLD = "Bold marks the best figure of each column, leaving out the oracle."
 _NO_DEFAULT = (
     "Only the paper's variant was run. The default, which plain pqr search uses, is another "
-    "algorithm: add --variant extended to test it."
+    "algorithm. To test it, run again with --variant extended and a new --output."
 )
 _GLOSSARY = {
     "q0": "The query as it was typed, from which the search starts.",
+    "QL": "Query likelihood with Dirichlet smoothing, whose prior is mu.",
+    "RM3": "QL, with the query expanded by words of its top results.",
+    "BM25, BM25+RM3": "Okapi BM25, whose settings are k1 and b; and the same with RM3's expansion.",
+    "SDM": "The sequential dependence model: QL with phrases and windows.",
+    "PQR (paper)": "The search of the query graph and the merge, as the paper has them.",
+    "PQR": "The default, whose search follows the consensus. Neural PQR's also has an encoder.",
+    "consensus": "A learned re-ranking by several kinds of evidence about each document.",
+    "best query": "PQR's best reformulation alone, with no merge.",
+    "weighted query": "One query with weights, fitted to the consensus.",
+    "signal": "A figure from which a query's performance is predicted.",
+    "nDCG, MAP": "Normalised discounted cumulative gain, to a rank; mean average precision.",
     "m": "The number of queries whose results are merged.",
     "random": "The same search and merge as PQR (paper), but with random predictions.",
     "random path": "One query, reached from q0 by random edits.",
-    "oracle": "One query, reached by edits that the judgments choose: a bound, and not a method.",
+    "oracle": "One query, reached by edits that the judgments choose: no method, and no bound.",
     "v1": "The half of the validation topics that picks the model; the other half tunes m.",
 }
 _TREES = 3  # of the best topics, and of the worst
@@ -43,18 +54,11 @@ _TREES = 3  # of the best topics, and of the worst
 
 def report(results: Results, charts: Mapping[str, bytes]) -> str:
     main, *others = results.tables()
-    rivals, wins, oracle, signals = (
-        f"<h3>{escape(table.title)}</h3>{table.html()}" for table in others
-    )
-    baseline, featured = results.value("ql"), results.value(results.featured)
+    rest = "".join(f"<h3>{escape(table.title)}</h3>{table.html()}" for table in others)
+    baseline, featured = results.value(results.best_baseline), results.value(results.featured)
     gains = {topic: featured[topic] - baseline[topic] for topic in results.records}
     sections = {
-        "Results": main.html()
-        + _note(_BOLD)
-        + _glossary()
-        + rivals
-        + _grid([wins, oracle])
-        + signals,
+        "Results": main.html() + _note(_BOLD) + _glossary() + rest,
         "Charts": _grid([_figure(name, svg) for name, svg in charts.items()])
         if charts
         else f"<p>{escape(NO_CHARTS)}</p>",
@@ -66,22 +70,26 @@ def report(results: Results, charts: Mapping[str, bytes]) -> str:
     body = "\n".join(
         f'<h2 id="{name.lower()}">{name}</h2>\n{part}' for name, part in sections.items()
     )
-    opening = [_best(results), _summary(results), *([] if results.variants[1:] else [_NO_DEFAULT])]
+    opening = [_best(results), _summary(results), *results.caveats]
+    opening += [] if results.has_a_guided_variant else [_NO_DEFAULT]
     paragraphs = "".join(f"<p>{escape(text)}</p>" for text in opening)
-    return page("Pseudo-query reformulation", f"{paragraphs}<nav>{links}</nav>{body}")
+    return page(
+        f"Pseudo-query reformulation on {results.settings['collection']}",
+        f"{paragraphs}<nav>{links}</nav>{body}",
+    )
 
 
 def _best(results: Results) -> str:
     """The best system, tested against the next best."""
     values = {name: np.array([*results.value(name).values()]) for name in results.systems}
-    del values["oracle"]
+    values.pop("oracle", None)
     first, second, *_ = sorted(values, key=lambda name: -values[name].mean())
     p = paired_t_test(values[first], values[second])
     return (
         f"The best system is {results.labels[first]}, with {results.measure} "
         f"{values[first].mean():.4f}. Its lead over the next, {results.labels[second]} "
         f"({values[second].mean():.4f}), is {'' if p < ALPHA else 'not '}significant "
-        f"(paired t-test, p = {p:.2g}, uncorrected)."
+        f"(paired t-test, p = {p:.2g}, uncorrected, though the two were picked from {len(values)})."
     )
 
 
@@ -105,15 +113,19 @@ def _summary(results: Results) -> str:
         -1: "significantly below",
         0: "not significantly different from",
     }
+    fixed = ["QL"] if "mu" in results.settings["settings"] else []
+    families = [each for each in (comparison, results.other_baselines) if label in each.values]
     against = "; ".join(
-        f"{words[family.verdict(label, name, measure)]} tuned {name} "
+        f"{words[family.verdict(label, name, measure)]} {'' if name in fixed else 'tuned '}{name} "
         f"({family.mean(name, measure):.4f})"
-        for family in (comparison, results.other_baselines)
+        for family in families
         for name in family.baselines
     )
+    mean = np.mean([*results.value(results.featured).values()])
     return (
         f"On {len(results.records):,} test topics and {results.settings['index']['documents']:,} "
-        f"documents, {label} reaches {measure} {comparison.mean(label, measure):.4f}: {against}."
+        f"documents, {label} reaches {measure} {mean:.4f}. {against and f'It is {against}. '}"
+        "Each verdict is corrected for the comparisons in its table."
     )
 
 
@@ -141,7 +153,8 @@ def _trees(results: Results, gains: dict[str, float]) -> str:
     parts = []
     for title, topics in (("Best", ranked[:_TREES]), ("Worst", ranked[_TREES:][::-1][:_TREES])):
         parts.append(
-            f"<h3>{title} topics for {results.labels[results.featured]}, by gain over QL</h3>"
+            f"<h3>{title} topics for {results.labels[results.featured]}, by gain over "
+            f"{results.labels[results.best_baseline]}</h3>"
         )
         for topic in topics:
             heading = _heading(results, topic, gains[topic])
@@ -154,8 +167,9 @@ def _trees(results: Results, gains: dict[str, float]) -> str:
 def _topics(results: Results, gains: dict[str, float]) -> str:
     values = {system: results.value(system) for system in results.systems}
     parts = [
-        f'<p class="note">The gain of {results.labels[results.featured]} over QL in '
-        f"{escape(results.measure)}, the worst loss first. Open a topic for its reformulations.</p>"
+        f'<p class="note">The gain of {results.labels[results.featured]} over the best baseline, '
+        f"{results.labels[results.best_baseline]}, in {escape(results.measure)}, the worst loss "
+        "first. Open a topic for its reformulations.</p>"
     ]
     for topic in sorted(gains, key=lambda topic: gains[topic]):
         record = results.records[topic]
@@ -175,9 +189,7 @@ def _topics(results: Results, gains: dict[str, float]) -> str:
         ]
         content = _grid(tables) if tables else "<p>None of its words is in the index.</p>"
         heading = _heading(results, topic, gains[topic])
-        parts.append(
-            f'<details><summary>{heading}</summary><p class="note">{scores}</p>{content}</details>'
-        )
+        parts.append(f"<details><summary>{heading}</summary>{_note(scores)}{content}</details>")
     return "\n".join(parts)
 
 

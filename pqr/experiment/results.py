@@ -1,7 +1,7 @@
 """What an experiment found, and the tables that the paper makes of it."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from pqr.evaluation.names import parse_measure
-from pqr.evaluation.scoring import Judgments
+from pqr.evaluation.scoring import Judgments, Scores
 from pqr.evaluation.significance import PAPER_MEASURES, Comparison
+from pqr.experiment.fairness import at_the_edge, what_was_tuned
 from pqr.experiment.tables import Table, significance_table, wins_table
 from pqr.experiment.trial import GUIDED, SINGLE, WEIGHTED
-from pqr.formats.judged.runs import Run
 from pqr.methods.table import METHODS
 from pqr.models.model import Model
 from pqr.models.variants import DEFAULT, PAPER, label_of, run_tag
@@ -31,6 +31,8 @@ LABELS = {
     "random-path": "random path",
     **{name: METHODS[name].label for name in ("bm25", "bm25-rm3", "sdm")},
 }
+BASELINES = ("ql", "rm3", "bm25", "bm25-rm3", "sdm")
+PAPERS = ("random", "pqr", "oracle", "random-path")  # the systems that need the paper's model
 PAPER_TABLE = ("ql", "rm3", "random", "pqr", GUIDED, SINGLE, WEIGHTED, "oracle")
 _OTHER_BASELINES_TABLE = ("bm25", "bm25-rm3", "sdm", "pqr", GUIDED, SINGLE, WEIGHTED)
 
@@ -52,14 +54,19 @@ class Results:
     models: list[dict[str, Model]]  # for each split, by variant
     records: dict[str, dict[str, Any]]  # by test topic; see trial.py
     qrels: Judgments
+    added: Mapping[str, Scores]  # the user's own runs, by name
 
     @property
     def variants(self) -> list[str]:
         return list(self.models[0])
 
+    @property
+    def has_a_guided_variant(self) -> bool:
+        return self.variants[-1] != PAPER.name
+
     def named(self, system: str) -> str:
         """As files and results.json name it: by its variant."""
-        return system.replace(GUIDED, self.variants[-1])
+        return system if system in self.added else system.replace(GUIDED, self.variants[-1])
 
     def tag(self, system: str) -> str:
         """As `pqr search` would write it."""
@@ -75,21 +82,35 @@ class Results:
     @cached_property
     def labels(self) -> dict[str, str]:
         ours = label_of(self.variants[-1])
-        if not self.variants[1:]:
-            return LABELS
-        return LABELS | {GUIDED: ours, SINGLE: f"{ours}, best query"}
+        guided = {GUIDED: ours, SINGLE: f"{ours}, best query"} if self.has_a_guided_variant else {}
+        return LABELS | guided | {name: name for name in self.added}
+
+    @cached_property
+    def own_systems(self) -> list[str]:
+        """Those that were run here, and have a row."""
+        ran = [*PAPERS] * (PAPER.name in self.variants)
+        ran += [GUIDED, SINGLE, WEIGHTED] * self.has_a_guided_variant
+        rows = self.settings["rows"]
+        kept = {*BASELINES, *(name for name in ran if rows is None or self.named(name) in rows)}
+        if not self.settings["index"]["positions"]:
+            kept.remove("sdm")
+        return [name for name in LABELS if name in kept]
 
     @property
     def systems(self) -> list[str]:
-        absent = [] if self.variants[1:] else [GUIDED, SINGLE, WEIGHTED]
-        if not self.settings["index"]["positions"]:
-            absent.append("sdm")
-        return [name for name in LABELS if name not in absent]
+        return [*self.own_systems, *self.added]
 
     @property
     def featured(self) -> str:
-        """The system whose reformulations the report shows."""
-        return GUIDED if self.variants[1:] else "pqr"
+        """The system that the report is about."""
+        by_interest = (GUIDED, "pqr", WEIGHTED, SINGLE, *PAPERS)
+        return next(name for name in by_interest if name in self.own_systems)
+
+    @cached_property
+    def best_baseline(self) -> str:
+        """On the test topics, which favours the baselines."""
+        ran = [name for name in BASELINES if name in self.systems]
+        return max(ran, key=lambda name: self._all.mean(self.labels[name], self.measure))
 
     @cached_property
     def measure(self) -> str:
@@ -100,7 +121,9 @@ class Results:
             chosen,
         )
 
-    def run(self, system: str) -> Run:
+    def run(self, system: str) -> Scores:
+        if system in self.added:
+            return self.added[system]
         results = {topic: record["runs"].get(system) for topic, record in self.records.items()}
         return {topic: dict(zip(*pair, strict=True)) for topic, pair in results.items() if pair}
 
@@ -118,11 +141,11 @@ class Results:
 
     @cached_property
     def comparison(self) -> Comparison:
-        return self._among(PAPER_TABLE)
+        return self._among([*PAPER_TABLE, *self.added])
 
     @cached_property
     def other_baselines(self) -> Comparison:
-        return self._among(_OTHER_BASELINES_TABLE)
+        return self._among([*_OTHER_BASELINES_TABLE, *self.added])
 
     def value(self, system: str) -> dict[str, float]:
         """The optimized measure, by topic."""
@@ -136,14 +159,51 @@ class Results:
         return 1000 * sum(times) / max(len(times), 1)
 
     def tables(self) -> list[Table]:
-        times = {self.labels[name]: self.milliseconds(name) for name in self.systems}
-        return [
-            significance_table(self.comparison),
+        times = {self.labels[name]: self.milliseconds(name) for name in self.own_systems}
+        everything = [*PAPER_TABLE, *_OTHER_BASELINES_TABLE, *self.added]
+        main = significance_table(self.comparison, f"Results on {self.settings['collection']}")
+        tables = [
+            replace(main, note=" ".join([main.note, *self.caveats])),
             significance_table(self.other_baselines, "Beside the baselines that the paper lacks"),
-            wins_table(self._among([*PAPER_TABLE, *_OTHER_BASELINES_TABLE]), self.measure, times),
-            self._oracle_table(),
-            self._signals_table(),
+            wins_table(self._among(everything), self.measure, times),
         ]
+        if self.best_baseline != "ql":
+            against = wins_table(self._among([self.best_baseline, *everything]), self.measure)
+            tables.append(replace(against, note=f"It is the best baseline here. {against.note}"))
+        if {"oracle", "random-path"} <= {*self.systems}:
+            tables.append(self._oracle_table())
+        return [*tables, self._tuning_table(), self._signals_table()]
+
+    @property
+    def caveats(self) -> list[str]:
+        """What a reader must know before citing the figures."""
+        settings, lines = self.settings, []
+        if settings["shipped_weights_saw_it"]:
+            lines.append(
+                f"This is not a fair test of {label_of(self.variants[-1])}: it starts from the "
+                "shipped weights, which were trained on this collection."
+            )
+        if settings["split"] != "given" and len(self.records) < settings["judged_topics"]:
+            lines.append(
+                f"Only {len(self.records):,} of the {settings['judged_topics']:,} judged topics "
+                "were ever tested."
+            )
+        if settings.get("drop_absent"):
+            lines.append("Judgments of documents that are not in the index were dropped.")
+        return lines
+
+    def _tuning_table(self) -> Table:
+        mends = self.models[0][self.variants[-1]].settings.mender != "none"
+        described = what_was_tuned(self.settings, self.splits, self.models[0])
+        rows = [
+            [self.labels[name], f"{self.named(name)}.run", *described[name]]
+            for name in self.own_systems
+        ]
+        rows += [[name, "your own", "not known", ""] for name in self.added]
+        notes = at_the_edge(self.settings, self.splits)
+        if mends:
+            notes.append(f"Only the rows of {label_of(self.variants[-1])} correct spelling.")
+        return Table("What was tuned", ["", "run", "tuned", "on topics"], rows, " ".join(notes))
 
     def _oracle_table(self) -> Table:
         means = {
@@ -156,9 +216,9 @@ class Results:
         ]
         note = (
             "The paper's section 3: a simulated user follows one path to one query, by chance or "
-            "by the judgments. The oracle shows how good a query can be, and is not a method."
+            "by the judgments. The oracle is greedy, so it is no upper bound, and no method."
         )
-        return Table("The upper bound", ["", self.measure, "times QL"], rows, note)
+        return Table("What judgments can reach", ["", self.measure, "times QL"], rows, note)
 
     def _signals_table(self) -> Table:
         columns = []
@@ -187,6 +247,7 @@ class Results:
             label, measures = self.labels[system], comparison.measures
             wins = comparison.wins_ties_losses(label, "QL", self.measure)
             return {
+                "label": label,
                 "means": {measure: comparison.mean(label, measure) for measure in measures},
                 "uncorrected_p": {
                     baseline: {
@@ -196,7 +257,9 @@ class Results:
                     if run == label
                 },
                 "against_ql": dict(zip(("wins", "ties", "losses"), wins, strict=True)),
-                "milliseconds_per_query": self.milliseconds(system),
+                "milliseconds_per_query": None
+                if system in self.added
+                else self.milliseconds(system),
             }
 
         return {

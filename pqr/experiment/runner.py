@@ -2,20 +2,20 @@
 
 import json
 import platform
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from pqr.errors import log, require, require_numbers
-from pqr.evaluation.scoring import Judgments
+from pqr.errors import PqrError, log, require, require_numbers
+from pqr.evaluation.scoring import Judgments, Scores, warn_of_unmatched
 from pqr.experiment import splits as splitting
 from pqr.experiment.publish import publish
-from pqr.experiment.results import LABELS, Results
+from pqr.experiment.results import BASELINES, LABELS, PAPERS, Results
 from pqr.experiment.splits import Split
-from pqr.experiment.trial import Baselines, Systems
+from pqr.experiment.trial import GUIDED, SINGLE, WEIGHTED, Baselines, Systems
 from pqr.experiment.tuning import Tuner
 from pqr.files import read_json, sole_writer, write_json, write_text
 from pqr.formats.judged.topic_ids import aligned
@@ -26,7 +26,7 @@ from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.options import TrainingOptions, train_by
 from pqr.learn.training import PARTS
 from pqr.models.model import Model
-from pqr.models.variants import PAPER
+from pqr.models.variants import PAPER, label_of
 from pqr.parallel import Workers, progress_bar
 from pqr.retrieval.likelihood import Dirichlet
 from pqr.version import __version__
@@ -50,16 +50,35 @@ class Design:
     split: str = "rotate"  # or random; ignored where the collection has its own
     splits: int = 5
     sample_train: int | None = None
+    rows: tuple[str, ...] | None = None  # beside the baselines, by the names of their runs
+    runs: Mapping[str, Scores] = field(default_factory=dict)  # the user's own, to add as rows
+    inputs: Mapping[str, Any] = field(default_factory=dict)  # how topics and judgments were read
 
     def __post_init__(self) -> None:
         require(self.split in ("rotate", "random"), "split must be rotate or random")
         require_numbers(Integral, splits=self.splits, sample_train=self.sample_train or 1)
         require(self.splits >= 1, "splits must be at least 1")
         require(self.sample_train is None or self.sample_train >= 1, "sample at least 1 topic")
+        known = [*BASELINES, *PAPERS, *self._variants_rows]
+        for name in (name for name in self.rows or () if name not in known):
+            raise PqrError(f"there is no row {name!r:.40}; with this variant: {', '.join(known)}")
+        require(self.variants, "the rows must name one besides the baselines, which always run")
+        taken = {*LABELS, *LABELS.values(), *known, label_of(self.training.variant)}
+        for name in (name for name in self.runs if name in taken):
+            raise PqrError(f"a run of your own cannot be called {name!r}, as a row is; rename it")
+
+    @property
+    def _variants_rows(self) -> list[str]:
+        variant = self.training.variant
+        names = [] if variant == PAPER.name else [GUIDED, SINGLE, WEIGHTED]
+        return [name.replace(GUIDED, variant) for name in names]
 
     @property
     def variants(self) -> list[str]:
-        return list(dict.fromkeys([PAPER.name, self.training.variant]))
+        """Those that have a row, and so are trained."""
+        rows = {self.training.variant: self._variants_rows, PAPER.name: PAPERS}
+        wanted = dict.fromkeys([PAPER.name, self.training.variant])
+        return [each for each in wanted if self.rows is None or {*self.rows} & {*rows[each]}]
 
 
 def run_experiment(
@@ -99,12 +118,19 @@ def run_experiment(
         "topics": digest(dict(topics)),
         "qrels": digest([training, validation, test]),
         "systems": list(LABELS),
+        "skipped": sorted({PAPER.name, design.training.variant} - {*design.variants}) or None,
         "pqr": __version__,
     }
     require(
         (output / "checkpoints").exists() or not any((output / name).exists() for name in _OUTPUTS),
         f"{output}: holds results that are not this experiment's; name a new folder",
     )
+    tested_ids = {topic.id for split in splits for topic in split.test}
+    added = {name: aligned(run, test) for name, run in design.runs.items()}
+    for name, run in added.items():
+        warn_of_unmatched(
+            {topic: test[topic] for topic in tested_ids}, _only(run, tested_ids), name, True
+        )
     if not index.has_positions:
         log.warning(f"SDM is left out: {index.why_it_has_no('positions')}")
     steps = _BASELINE_STEPS + len(design.variants) * design.training.passes * PARTS + _TEST_STEPS
@@ -117,14 +143,32 @@ def run_experiment(
         for _, _, tested in done:
             records = tested | records  # a topic tested twice counts once, with its first result
         results = Results(
-            settings | {"versions": _versions()},
+            settings | _about(index, design) | {"judged_topics": len(judged)},
             [summary for summary, _, _ in done],
             [models for _, models, _ in done],
             {topic: records[topic] for topic in topics if topic in records},
             {topic: test[topic] for topic in records},
+            {name: _only(run, tested_ids) for name, run in added.items()},
         )
         publish(results, output)
     return results
+
+
+def _only(run: Scores, topics: Container[str]) -> Scores:
+    return {topic: results for topic, results in run.items() if topic in topics}
+
+
+def _about(index: IndexReader, design: Design) -> dict[str, Any]:
+    """What the report needs to say, and may differ when an experiment is resumed."""
+    guided = [each for each in design.variants if each != PAPER.name]
+    return {
+        "collection": index.data_folder.absolute().parent.name if index.data_folder else "",
+        "analysis": f"stemmer {index.analyzer.stemmer}, {len(index.analyzer.stopwords)} stop words",
+        **design.inputs,
+        "shipped_weights_saw_it": any(Model.default(each).was_trained_on(index) for each in guided),
+        "rows": design.rows,
+        "versions": _versions(),
+    }
 
 
 def _versions() -> dict[str, str]:

@@ -10,7 +10,7 @@ from pqr.evaluation.significance import ALPHA, Comparison
 from pqr.formats.text import printable
 
 # Significantly (better, worse) than the first and the second baseline, as the paper marks them.
-_MARKS = ({1: "■", -1: "□"}, {1: "◆", -1: "◇"})
+MARKS = ({1: "■", -1: "□"}, {1: "◆", -1: "◇"})
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -34,6 +34,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     note: str = ""
     bold: set[tuple[int, int]] = field(default_factory=set)
+    rules: Sequence[int] = ()  # the rows that start a block
 
     def _cells(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
         return [
@@ -60,6 +61,7 @@ class Table:
 
     def latex(self) -> str:
         header, *rows = (" & ".join(row) + r" \\" for row in self._cells(_latex, r"\textbf{%s}"))
+        rows = [rf"\hline {row}" if at in self.rules else row for at, row in enumerate(rows)]
         return "\n".join(
             [
                 r"\begin{table}  % needs \usepackage{amssymb}",
@@ -85,7 +87,7 @@ class Table:
 
 def significance_table(comparison: Comparison, title: str = "Results") -> Table:
     """The paper's results table."""
-    runs, baselines = list(comparison.values), list(zip(comparison.baselines, _MARKS, strict=False))
+    runs, baselines = list(comparison.values), list(zip(comparison.baselines, MARKS, strict=False))
     rows, bold = [[run] for run in runs], set()
     for column, measure in enumerate(comparison.measures, 1):
         best = max(comparison.mean(run, measure) for run in runs if run not in comparison.untested)
@@ -117,11 +119,12 @@ def wins_table(
         rows[-1].append(
             f"{comparison.p_value(run, baseline, measure):.2g}" if run != baseline else "-"
         )
-        rows[-1] += [f"{milliseconds[run]:.1f}"] if milliseconds else []
+        rows[-1] += (
+            [f"{milliseconds[run]:.1f}" if run in milliseconds else "-"] if milliseconds else []
+        )
     header += ["ms/query"] if milliseconds else []
-    return Table(
-        f"Topic by topic against {baseline}, in {measure}", header, rows, "p is uncorrected."
-    )
+    note = f"p is uncorrected, for each of {len(rows) - 1} comparisons."
+    return Table(f"Topic by topic against {baseline}, in {measure}", header, rows, note)
 
 
 def topics_table(comparison: Comparison, measure: str) -> Table:

@@ -18,6 +18,7 @@ from pqr.methods.retriever import Retriever
 from pqr.methods.table import METHODS
 from pqr.models.model import Model
 from pqr.models.settings import ModelSettings
+from pqr.models.variants import PAPER
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.likelihood import Dirichlet
 from pqr.retrieval.ranking import Ranking
@@ -82,13 +83,13 @@ class _Trial:
 
     def run_all(self) -> None:
         """Each system reads the topic in its own way, and may find terms that another misses."""
-        paper, *others = self.systems.models.values()
         if self.topic.query:
             self.run_baselines()
-        if self.topic.request(paper.settings).query:
-            self.run_the_papers(paper)
-        for model in others:
-            self.run_guided(model)
+        for variant, model in self.systems.models.items():
+            if variant != PAPER.name:
+                self.run_guided(model)
+            elif self.topic.request(model.settings).query:
+                self.run_the_papers(model)
         for name in (name for name in ("pqr", GUIDED, "oracle") if name in self.outcomes):
             outcome = self.outcomes[name]
             self.record["reformulations"][name] = [list(each) for each in reformulations(outcome)]

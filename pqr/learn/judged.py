@@ -21,6 +21,8 @@ from pqr.search.batch import Batch
 from pqr.search.graph import Policy
 from pqr.search.need import Need, Query
 
+_IF_FILTERED = "? If it leaves them out on purpose, as spam, --drop-absent ignores their judgments"
+
 
 @dataclass(frozen=True, eq=False)
 class JudgedTopic:
@@ -91,7 +93,14 @@ def judged_topics(
         message = f"{len(absent):,} of {len(numbers):,} judged documents are not in the index"
         message += f" ({some(absent, 3)})"
         if 2 * len(absent) > len(numbers):
-            message += "; is it the right index, and are the qrels' columns: topic 0 docno grade?"
+            message += "; is it the right index"
+            # Swapped columns would leave none.
+            is_filtered = len(absent) < len(numbers)
+            message += (
+                _IF_FILTERED
+                if is_filtered
+                else ", and are the qrels' columns: topic 0 docno grade?"
+            )
         require(len(absent) < len(numbers), message)
         log.warning(message)
 

@@ -288,3 +288,20 @@ def test_without_matplotlib_the_report_keeps_its_tables(synthetic, tmp_path):
     report = (tmp_path / "report.html").read_text()
     assert "<table>" in report and "<img" not in report and "plot extra" in report
     assert "Only the paper&#x27;s variant was run" in report
+
+
+@pytest.mark.parametrize("formula", [Dirichlet(50), Dirichlet(2000), BM25Scorer(1.5, 0.5)])
+@pytest.mark.parametrize("depth", [3, 30])
+def test_tuning_on_a_few_documents_ranks_as_all_would(inputs, formula, depth, monkeypatch):
+    measure, topics, sizes = parse_measure(f"nDCG@{depth}"), judged_topics(*inputs)[2:8], []
+    candidates = tuning._Mixer._candidates
+
+    def counted(*arguments):
+        sizes.append(len(found := candidates(*arguments)))
+        return found
+
+    monkeypatch.setattr(tuning._Mixer, "_candidates", counted)
+    quick = [tuning.over_grid(measure, formula, topic).tolist() for topic in topics]
+    assert np.median(sizes) < inputs[0].document_count / 2
+    monkeypatch.setattr(tuning._Mixer, "_candidates", lambda _, sums, *__: np.arange(len(sums)))
+    assert quick == [tuning.over_grid(measure, formula, topic).tolist() for topic in topics]
