@@ -121,7 +121,11 @@ def test_the_recipe_for_clueweb_runs_on_nists_files(cli, shared, tmp_path, monke
     nist = shared / "formats" / "nist"
     topics, prels = nist / "topics.web.1-50.txt", nist / "prels.web.1-50.catB.txt.gz"
     titles, qrels, records, scores = pqr.read_topics(topics), pqr.read_qrels(prels), [], []
-    pages = {d: titles[t] for t in [*qrels][:10] for d in sorted(qrels[t], key=qrels[t].get)[-8:]}
+    pages = {}
+    for topic in [*qrels][:10]:
+        by_grade = sorted(qrels[topic], key=qrels[topic].get)
+        pages |= dict.fromkeys(by_grade[:6], f"{titles[topic]} cheap offer")
+        pages |= dict.fromkeys(by_grade[-6:], f"{titles[topic]} history survey guide")
     for number, (docno, title) in enumerate(pages.items()):
         body = f"HTTP/1.1 200 OK\nContent-Type: text/html\n\n<p>{title} page {number}</p>"
         head = f"WARC/0.18\nWARC-Type: response\nWARC-TREC-ID: {docno}\nContent-Length: {len(body)}"
