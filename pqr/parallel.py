@@ -60,7 +60,8 @@ class Workers:
         pending: deque[Future[Result]] = deque()
         try:
             for task in tasks:
-                pending.append((self._executor or self._pool()).submit(function, task))
+                with _interrupts_deferred() if self._executor is None else nullcontext():
+                    pending.append((self._executor or self._pool()).submit(function, task))
                 if len(pending) > self.jobs + self.jobs // 2:
                     yield pending.popleft().result()
             while pending:
@@ -88,6 +89,24 @@ class Workers:
             context = multiprocessing.get_context("fork") if _can_fork() else _SpawnContext()
             self._own_pool = ProcessPoolExecutor(self.jobs, context, _start_worker, (os.getpid(),))
         return self._own_pool
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """To submit a task may start workers, and Python ignores a KeyboardInterrupt that is raised in
+    one of the functions that it runs around a fork."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    received = []
+    signal.signal(signal.SIGINT, lambda *arguments: received.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if received:
+            handler(*received[0])
 
 
 def _can_fork() -> bool:

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -19,6 +18,7 @@ from pqr.formats.documents.spam import close_table
 from pqr.formats.records import Notes, Wanted
 from pqr.index import store
 from pqr.index.building import report
+from pqr.index.building.copies import remove_abandoned_copies, temporary_copy
 from pqr.index.building.importing import import_ciff
 from pqr.index.building.options import IndexOptions
 from pqr.index.building.segment import forget_words
@@ -64,9 +64,8 @@ def build_from_documents(
     documents: Iterable[Any], folder: Path, options: IndexOptions, workers: Workers
 ) -> None:
     """An iterable can be read only once, and only here; so it goes to a file first."""
-    folder.absolute().parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".pqr-", dir=folder.absolute().parent) as scratch:
-        path, notes = Path(scratch) / "documents.jsonl", Notes(options.strict)
+    with temporary_copy(folder) as path:
+        notes = Notes(options.strict)
         with open(path, "w", encoding="ascii") as file:
             write_documents(documents, file, Wanted(options.id_field, options.fields), notes)
         files = [InputFile(path, "documents", "", path.stat().st_size, among_records=True)]
@@ -76,6 +75,7 @@ def build_from_documents(
 def _build(
     files: Sequence[InputFile], notes: Notes, folder: Path, options: IndexOptions, workers: Workers
 ) -> None:
+    remove_abandoned_copies(folder)
     if options.append:
         Stored(folder)  # fails here, before the lock would create the folder
     try:
