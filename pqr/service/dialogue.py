@@ -20,13 +20,14 @@ from pqr.methods.announcing import announce
 from pqr.methods.display import Reformulation
 from pqr.methods.pqr import PQR
 from pqr.methods.result import Hit
+from pqr.memo import memoized
 from pqr.models.model import Model
 from pqr.query.lucene_syntax import as_lucene
 from pqr.query.model_text import rewrites_in
 from pqr.query.parser import with_words_replaced
 from pqr.query.printing import FITTED_DECIMALS
 from pqr.retrieval.hints import Hints
-from pqr.search.graph import top_queries
+from pqr.search.graph import Policy, Visited, top_queries
 from pqr.search.merge import choose
 from pqr.search.method import search_graph
 from pqr.search.need import Need
@@ -84,6 +85,7 @@ class Dialogue:
         self.asker, self._seen = asker, asker.seen
         self._marks, self._rewrites, self._label = marks, tuple(rewrites), label
         self._model, self._mender = model.with_settings(mender="none"), model.settings
+        self._predictor = self._model.predictor
         self._predicted: dict[str, float] = {}
         self._take(query)
 
@@ -180,7 +182,7 @@ class Dialogue:
         self.asker.send(chosen)
 
     def _best_of_the_graph(self, need: Need) -> Iterator[str]:
-        index, visited = self._seen.index(), search_graph(need, self._model.predictor).visited
+        index, visited = self._seen.index(), _visited(need, self._predictor)
         terms_of = self._typed.terms_in(index)
         typed = {term for terms in terms_of.values() for term in terms}
         self._predicted[self._typed.first_query] = visited[need.q0].score
@@ -209,3 +211,9 @@ class Dialogue:
         }
         hits = [Hit(docno, score) for score, docno in ranked(found)]
         return ServiceResult(hits, reformulations, calls.made, calls.errors)
+
+
+@memoized
+def _visited(need: Need, policy: Policy) -> Visited:
+    """A round that brought no new document leaves the need, and so its graph, as they were."""
+    return search_graph(need, policy).visited
