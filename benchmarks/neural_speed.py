@@ -42,7 +42,7 @@ def encoding(index: pqr.Index) -> tuple[float, float]:
             few = pqr.build_index(list(enumerate(index.texts(documents))), folder, jobs=1)
             bare.append(seconds(lambda: [session.run(None, feed) for feed in feeds]))
             ours.append(seconds(lambda few=few: Vectors(few, encoder).encode_all(False)))
-    return len(feeds) / median(bare), len(feeds) / median(ours)
+    return 1000 * median(bare) / len(feeds), 1000 * median(ours) / len(feeds)
 
 
 def main(folder: str, topics_file: str) -> None:
@@ -55,10 +55,10 @@ def main(folder: str, topics_file: str) -> None:
         ("a query with its vectors stored, ms; the default", *1000 * np.median(rounds, 0) / TOPICS),
         ("a whole first search, seconds; the default", plain.seconds, cold.seconds),
         ("the same search again, seconds; the default", plain.seconds, warm.seconds),
-        ("passages encoded a second, on one core; onnxruntime", *encoding(index)),
+        ("encoding a passage on one core, ms; onnxruntime", *encoding(index)),
     ]
-    cells = [[name, f"{a:,.1f}", f"{b:,.1f}", f"{b / a:.2f}"] for name, a, b in rows]
-    header, note = ["", "peer", "neural", "neural / peer"], f"Peak: {cold.megabytes:,.0f} MB."
+    cells = [[name, f"{a:,.1f}", f"{b:,.1f}", f"{a / b:.2f}"] for name, a, b in rows]
+    header, note = ["", "peer", "neural", "peer / neural"], f"Peak: {cold.megabytes:,.0f} MB."
     print(Table("The neural variant", header, cells, note).markdown())
 
 

@@ -16,11 +16,11 @@ from pqr.errors import some
 from pqr.extended.following.weighted import weighted_query
 from pqr.formats.boosts import without_boosts
 from pqr.formats.judged.runs import ranked
+from pqr.memo import memoized
 from pqr.methods.announcing import announce
 from pqr.methods.display import Reformulation
 from pqr.methods.pqr import PQR
 from pqr.methods.result import Hit
-from pqr.memo import memoized
 from pqr.models.model import Model
 from pqr.query.lucene_syntax import as_lucene
 from pqr.query.model_text import rewrites_in
