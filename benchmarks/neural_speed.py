@@ -32,7 +32,7 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def encoding(index: pqr.Index) -> tuple[float, float]:
-    """Passages a second on one core. The bare loop is given its tokens."""
+    """Milliseconds a passage, on one core. The bare loop is given its tokens."""
     encoder, documents = encoder_for(None), np.arange(DOCUMENTS)
     encoder.model.threads, session = 1, encoder.model.session
     feeds = [encoder.model.feed(text) for each in passages_of(index, documents) for text in each]
