@@ -202,7 +202,7 @@ class Results:
         rows += [[name, "your own", "not known", ""] for name in self.added]
         notes = at_the_edge(self.settings, self.splits)
         if mends:
-            notes.append(f"Only the rows of {label_of(self.variants[-1])} correct spelling.")
+            notes.append(f"Only the {self.variants[-1]} variant's rows correct spelling.")
         return Table("What was tuned", ["", "run", "tuned", "on topics"], rows, " ".join(notes))
 
     def _oracle_table(self) -> Table:

@@ -162,13 +162,19 @@ def _about(index: IndexReader, design: Design) -> dict[str, Any]:
     """What the report needs to say, and may differ when an experiment is resumed."""
     guided = [each for each in design.variants if each != PAPER.name]
     return {
-        "collection": index.data_folder.absolute().parent.name if index.data_folder else "",
+        "collection": _name_of(index),
         "analysis": f"stemmer {index.analyzer.stemmer}, {len(index.analyzer.stopwords)} stop words",
         **design.inputs,
         "shipped_weights_saw_it": any(Model.default(each).was_trained_on(index) for each in guided),
         "rows": design.rows,
         "versions": _versions(),
     }
+
+
+def _name_of(index: IndexReader) -> str:
+    """Its folder's; or if that is just "index", the name of the folder above."""
+    folder = Path(index.data_folder or "").absolute().parent
+    return folder.parent.name if folder.name == "index" else folder.name
 
 
 def _versions() -> dict[str, str]:

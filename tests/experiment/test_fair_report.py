@@ -66,7 +66,7 @@ def test_the_report_says_what_was_tuned_and_how_much_was_tested(two):
     assert "| QL | ql.run | mu | 12 |" in second and "| SDM | sdm.run | nothing;" in second
     assert "| pqr.run | the predictor and m; mu fixed at 777 | 12 and 4 to validate |" in first
     assert "Only 4 of the 20 judged topics" in first and "ever tested" not in second
-    assert "Only the rows of PQR correct spelling" in second and "spelling" not in first
+    assert "Only the extended variant's rows correct" in second and "spelling" not in first
     (edges,) = re.findall("may lie beyond: (.*)", second)
     assert ("k1 = 0.5" in edges) == any(split["bm25"]["k1"] == 0.5 for split in results["splits"])
     assert "k1 = 1" not in edges and "RM3's documents = " in edges
