@@ -26,6 +26,7 @@ def interrupt():
     os.kill(os.getpid(), signal.SIGINT)
     sum(each for each in range(1000))
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 os.register_at_fork(after_in_parent=interrupt)
 try:
     with Workers(2) as workers:

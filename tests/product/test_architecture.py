@@ -169,11 +169,10 @@ def test_retrieval_never_sees_a_judgment():
         path
         for path in SOURCES
         if package_of(path) in ("index", "query", "retrieval", "search", "methods", "service")
-        and path.name != "marks.py"  # the user's own feedback, which has the form of judgments
     ):
-        assert not any(
-            re.match(r"pqr\.(evaluation|formats\.judged\.qrels)", name) for name in imports(path)
-        )
+        # Those two read the user's own feedback, which has the form of judgments.
+        judging = r"pqr\.(evaluation|formats\.judged\.qrels(?!\.as_(grades|marks)$))"
+        assert not any(re.match(judging, name) for name in imports(path))
 
 
 def test_only_the_download_and_the_server_use_the_network_and_nothing_unpickles():

@@ -29,6 +29,7 @@ CALLS = {
     "read_topics": [lambda i: pqr.read_topics([PATH]), lambda i: pqr.read_topics(TOPICS)],
     "read_qrels": [lambda i: pqr.read_qrels([PATH]), lambda i: pqr.read_qrels(None)],
     "read_run": [lambda i: pqr.read_run(RUN)],
+    "read_rewrites": [lambda i: pqr.read_rewrites(RUN), lambda i: pqr.read_rewrites(PATH, 1)],
     "write_run": [lambda i: pqr.write_run(PATH, RUN), lambda i: pqr.write_run(RUN, None)],
     "write_qrels": [lambda i: pqr.write_qrels(PATH, QRELS), lambda i: pqr.write_qrels(QRELS, 1)],
     "evaluate": [lambda i: pqr.evaluate(PATH, RUN), lambda i: pqr.evaluate(QRELS, RUN, None)],
