@@ -12,7 +12,7 @@ from pqr.analysis.stemmers import is_english
 from pqr.index.reader import IndexReader
 from pqr.parts import CORRECTORS
 from pqr.query.edit_distance import near_words
-from pqr.query.typos import SURE, consonants, log_odds
+from pqr.query.typos import SURE, consonants, log_odds, may_turn_the_sense
 
 # (index, words) -> for those of the typed words that need it, what to search for in their place.
 Corrector = Callable[[IndexReader, Sequence[str]], Mapping[str, str]]
@@ -91,7 +91,8 @@ def _likeliest(index: IndexReader, word: str, count: int) -> tuple[str | None, f
     alike = next((near for near in best_first if consonants(near) == consonants(word)), best)
     if index.analyze(alike) != index.analyze(best) and odds[alike] > odds[best] - _SOUNDS_ALIKE:
         return alike, -math.inf
-    return best, odds[best]
+    edits = next(near.edits for near in found if near.word == best)
+    return best, min(odds[best], _LIKELY) if may_turn_the_sense(word, best, edits) else odds[best]
 
 
 def _count_if_doubtful(index: IndexReader, word: str) -> int | None:

@@ -11,8 +11,9 @@ from os.path import commonprefix
 
 from pqr.analysis.stemmers import is_english
 
-SURE = 2.75  # the log odds from which a word is replaced
+SURE = 2.67  # the log odds from which a word is replaced
 _VOWELS = "aeiouy"
+_PREFIX = 3  # letters
 _COSTS = {
     "swap": 2.0,  # fitted as 2.7, but few of those typos are short, and a short swap is plain too
     "doubling": 2.3,
@@ -40,6 +41,13 @@ def log_odds(typed: str, meant: str, edits: int, share: float) -> float:
     is_cut_or_extended = typed.startswith(meant) or meant.startswith(typed)
     has_its_own_ending = is_cut_or_extended or typed[-1] != meant[-1] and typed[-1] in "aiouy"
     return odds - 1.0 * has_its_own_ending - 1.0 * _has_an_affix(typed)
+
+
+def may_turn_the_sense(typed: str, meant: str, edits: int) -> bool:
+    """However good the odds: macro and micro, absorb and adsorb, hypotension and hypertension."""
+    at = len(commonprefix([typed, meant]))
+    has_another_prefix = at < _PREFIX and typed[at + 1 : at + 3] == meant[at + 1 : at + 3]
+    return has_another_prefix or edits > 1 and typed[-2:] == meant[-2:]
 
 
 def consonants(word: str) -> list[str]:

@@ -8,7 +8,14 @@ from tests.helpers import ROOT
 
 COUNTS = {"government": 600, "goverment": 5, "medicare": 400, "medicaid": 200, "protein": 200}
 COUNTS |= {"protien": 4, "election": 50, "reflection": 50, "quarter": 90, "education": 90}
-COUNTS |= {"investigations": 40, "perfect": 90, "franking": 1, "frank": 40, "filler": 200_000}
+COUNTS |= {
+    "investigations": 40,
+    "microscopist": 900,
+    "perfect": 90,
+    "franking": 1,
+    "frank": 40,
+    "filler": 200_000,
+}
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +38,8 @@ def index(tmp_path_factory):
         ("fracking", None, "franking"),
         ("quartern", None, "quarter"),
         ("perfecto", None, "perfect"),
+        ("macroscopist", None, "microscopist"),
+        ("protains", None, "protein"),
         ("ducation", None, "education"),
         ("medicaid", None, None),
     ],
