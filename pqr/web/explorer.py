@@ -77,7 +77,8 @@ def weighted_section(state: State, answer: Answer) -> Html | None:
 
 def tree_section(engine: Engine, state: State, graph: Graph) -> Html:
     def box(node: dict, classes: str, label: str) -> str:
-        words, query = node["query"], graph.find(node["query"])
+        words = node["query"]
+        query = graph.find(words) if engine.judged(state) else None  # which spells every query
         truth = None if query is None else graph.truth(query)
         return tag(
             ".".join(["a", *classes.split()]),
