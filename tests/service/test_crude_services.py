@@ -9,12 +9,16 @@ from pathlib import Path
 from urllib.parse import parse_qs
 from wsgiref.simple_server import make_server
 
+import numpy as np
 import pandas as pd
 import pytest
 import tantivy
 
 import pqr
 from pqr.index.building.segment import Reindexer
+from pqr.service.merging import _agreement
+from pqr.service.seen import Seen, Statistics
+from pqr.service.words import plain_word
 from tests.helpers import lettered_collection
 
 TEXTS, TOPICS, QRELS = lettered_collection()
@@ -240,3 +244,26 @@ def test_the_recipe_for_an_http_api():
     result = names["result"]
     assert not result.errors and result.hits[0].docno == "a" and len(result.hits) == 3
     assert result.calls == len(starts) > 2
+
+
+@pytest.mark.parametrize(
+    ("ranks", "share"), [([[1, 2, 3]], 1), ([[3, 2, 1]], 0), ([[1, 3, 2], [np.inf, 1, 2]], 0.75)]
+)
+def test_how_far_a_services_order_agrees_with_the_guide(ranks, share):
+    assert _agreement(np.array(ranks), np.array([3.0, 2.0, 1.0])) == share
+
+
+def test_a_reply_of_one_result_is_followed_by_a_query_of_fewer_words():
+    texts = {"a": "neap tides harbour", "b": "neap tides", "c": "tides harbour"}
+    engine = Recorded(pqr.FTS5.create(":memory:", texts, match="all"))
+    pqr.ServicePQR(engine, budget=2).search("neap tides harbour")
+    assert engine.calls[1][0] == "tides harbour"
+
+
+def test_a_name_is_as_rare_as_its_rarest_word_and_only_a_whole_word_is_added():
+    seen = Seen(Statistics(None))
+    for number, text in enumerate(["red kelp, O'Brien", "red xobrien", "red"]):
+        seen.add(str(number), text)
+    index = seen.index()
+    assert seen.rarity("red kelp") == seen.rarity("kelp") > seen.rarity("red")
+    assert [plain_word(index, index.find_word(w)) for w in ("kelp", "obrien")] == ["kelp", None]

@@ -226,3 +226,11 @@ def test_odd_marks_give_a_page(app):
     assert "the index lacks count for nothing: nope" in shown.text_content()
     assert page(app, q=TOPICS["3"], relevant="nope").xpath("//ol")
     assert "Over 200 documents" in ask(app, q="x", relevant=[*map(str, range(201))]).text
+
+
+@pytest.mark.parametrize("methods", [("indri", "bm25"), ("bm25", "indri")])
+def test_an_error_in_one_column_leaves_the_other(app, methods):
+    shown = page(app, q=f"#near({TOPICS['3']})", method=methods[0], versus=methods[1])
+    assert len(shown.xpath("//ol")) == len(shown.xpath("//*[@role='alert']")) == 1
+    both = ask(app, q="#near(a b)", method="indri", versus="indri")
+    assert both.status == 400 and "Redraw" not in both.text
