@@ -125,12 +125,10 @@ def run_experiment(
         (output / "checkpoints").exists() or not any((output / name).exists() for name in _OUTPUTS),
         f"{output}: holds results that are not this experiment's; name a new folder",
     )
-    tested_ids = {topic.id for split in splits for topic in split.test}
-    added = {name: aligned(run, test) for name, run in design.runs.items()}
+    tested_qrels = {topic.id: test[topic.id] for split in splits for topic in split.test}
+    added = {name: _only(aligned(run, test), tested_qrels) for name, run in design.runs.items()}
     for name, run in added.items():
-        warn_of_unmatched(
-            {topic: test[topic] for topic in tested_ids}, _only(run, tested_ids), name, True
-        )
+        warn_of_unmatched(tested_qrels, run, name, complete=True)
     if not index.has_positions:
         log.warning(f"SDM is left out: {index.why_it_has_no('positions')}")
     steps = _BASELINE_STEPS + len(design.variants) * design.training.passes * PARTS + _TEST_STEPS
@@ -148,7 +146,7 @@ def run_experiment(
             [models for _, models, _ in done],
             {topic: records[topic] for topic in topics if topic in records},
             {topic: test[topic] for topic in records},
-            {name: _only(run, tested_ids) for name, run in added.items()},
+            added,
         )
         publish(results, output)
     return results
