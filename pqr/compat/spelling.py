@@ -1,6 +1,7 @@
 """The spelling correctors of older models."""
 
 from collections.abc import Sequence
+from os.path import commonprefix
 
 from pqr.analysis.stemmers import is_english
 from pqr.index.reader import IndexReader
@@ -86,19 +87,13 @@ def _count_if_doubtful(index: IndexReader, word: str) -> int | None:
     return count if count <= _RARE and not is_english(word) else None
 
 
-def _shared_start(a: str, b: str) -> int:
-    """How many characters they start with in common."""
-    shortest = min(len(a), len(b))
-    return next((at for at in range(shortest) if a[at] != b[at]), shortest)
-
-
 def is_typo(typed: str, meant: str) -> bool:
     """Two letters swapped, a letter doubled or not, or one edit well inside a long word."""
     if len(typed) < _SHORTEST_REPLACED:
         return False
     # What is left of each between the start and the end that they share.
-    start = _shared_start(typed, meant)
-    end = _shared_start(typed[start:][::-1], meant[start:][::-1])
+    start = len(commonprefix([typed, meant]))
+    end = len(commonprefix([typed[start:][::-1], meant[start:][::-1]]))
     ours, theirs = typed[start : len(typed) - end], meant[start : len(meant) - end]
 
     is_swap = len(ours) == 2 and ours == theirs[::-1]
