@@ -221,9 +221,9 @@ class Engine:
     def about_unknown_marks(self, state: State) -> list[str]:
         known = self.known_marks(state)
         unknown = [docno[:255] for docno in state.marks if docno not in known]
-        return [f"Marks of ids that the index lacks count for nothing: {some(unknown)}."] * bool(
-            unknown
-        )
+        if not unknown:
+            return []
+        return [f"Marks of ids that the index lacks count for nothing: {some(unknown)}."]
 
     def notes(self, state: State, answer: Answer) -> list[str]:
         """What the user should know of how the query and the hints were taken."""
