@@ -76,7 +76,7 @@ def run(arguments: Namespace) -> None:
     print(options.command("reformulate", *using, "filter design", "--explain"))
     print(
         options.command(
-            "eval", "-m", "nDCG@30", folder / "qrels.txt", output / "runs" / f"{DEFAULT.name}.run"
+            "eval", "-m", "nDCG@30", folder / "qrels.txt", output / results.file_of_row(GUIDED)
         )
     )
     print("\nTo search it in a browser, and watch the algorithm:")

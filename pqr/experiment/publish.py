@@ -15,6 +15,9 @@ def publish(results: Results, output: Path) -> None:
     for system in results.own_systems:
         path = output / "runs" / f"{results.named(system)}.run"
         write_run(results.run(system), path, results.tag(system))
+        # Programs rely on the names in runs/, where pqr.run is the row "PQR (paper)", not "PQR".
+        with replacing(output / results.file_of_row(system)) as copy:
+            copy.write(path.read_bytes())
     write_qrels(results.qrels, output / "test.qrels")
     write_json(output / "results.json", results.as_dict())
     tables = results.tables()

@@ -1,5 +1,6 @@
 """What an experiment found, and the tables that the paper makes of it."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -65,8 +66,13 @@ class Results:
         return self.variants[-1] != PAPER.name
 
     def named(self, system: str) -> str:
-        """As files and results.json name it: by its variant."""
+        """As runs/ and results.json name it: by its variant."""
         return system if system in self.added else system.replace(GUIDED, self.variants[-1])
+
+    def file_of_row(self, system: str) -> str:
+        """The row "PQR (paper)" has its run in rows/PQR-paper.run."""
+        words = re.findall(r"[\w+]+", self.labels[system])
+        return f"rows/{'-'.join(words)}.run"
 
     def tag(self, system: str) -> str:
         """As `pqr search` would write it."""
@@ -196,7 +202,7 @@ class Results:
         mends = self.models[0][self.variants[-1]].settings.mender != "none"
         described = what_was_tuned(self.settings, self.splits, self.models[0])
         rows = [
-            [self.labels[name], f"{self.named(name)}.run", *described[name]]
+            [self.labels[name], self.file_of_row(name), *described[name]]
             for name in self.own_systems
         ]
         rows += [[name, "your own", "not known", ""] for name in self.added]

@@ -33,6 +33,7 @@ from pqr.version import __version__
 
 _OUTPUTS = (
     "runs",
+    "rows",
     "models",
     "charts",
     "results.json",

@@ -62,14 +62,30 @@ def test_bad_rows_are_refused_before_any_work(synthetic, tmp_path, options, caus
 def test_the_report_says_what_was_tuned_and_how_much_was_tested(two):
     folder, results, *_ = two
     first, second = tables_in(folder / "a"), tables_in(folder / "b")
-    assert "| QL | ql.run | nothing; mu fixed at 777 |  |" in first
-    assert "| QL | ql.run | mu | 12 |" in second and "| SDM | sdm.run | nothing;" in second
-    assert "| pqr.run | the predictor and m; mu fixed at 777 | 12 and 4 to validate |" in first
+    assert "| QL | rows/QL.run | nothing; mu fixed at 777 |  |" in first
+    assert "| QL | rows/QL.run | mu | 12 |" in second and "/SDM.run | nothing;" in second
+    assert "-paper.run | the predictor and m; mu fixed at 777 | 12 and 4 to validate |" in first
     assert "Only 4 of the 20 judged topics" in first and "ever tested" not in second
     assert "Only the extended variant's rows correct" in second and "spelling" not in first
     (edges,) = re.findall("may lie beyond: (.*)", second)
     assert ("k1 = 0.5" in edges) == any(split["bm25"]["k1"] == 0.5 for split in results["splits"])
     assert "k1 = 1" not in edges and "RM3's documents = " in edges
+
+
+def test_a_runs_file_is_named_as_its_row_is(two):
+    folder = two[0]
+    for experiment, row, name, older_name in [
+        ("a", "PQR (paper)", "PQR-paper", "pqr"),
+        ("b", "PQR", "PQR", "extended"),
+        ("b", "BM25+RM3", "BM25+RM3", "bm25-rm3"),
+    ]:
+        output = folder / experiment
+        assert f"| {row} | rows/{name}.run |" in tables_in(output)
+        run = pqr.read_run(output / "rows" / f"{name}.run")
+        assert run == pqr.read_run(output / "runs" / f"{older_name}.run")
+        qrels = pqr.read_qrels(output / "test.qrels")
+        figure = pqr.evaluate(qrels, run, ["nDCG@5"], complete=True)["nDCG@5"]
+        assert f"| {row} | {figure:.4f}" in tables_in(output)
 
 
 def test_losses_are_shown_against_the_best_baseline(two):
