@@ -71,6 +71,8 @@ def _read_block(folder: Path, results: Mapping[str, Any]) -> _Block:
     note = f"{name}: {results['test_topics']:,} topics and {tests} comparisons"
     if settings.get("shipped_weights_saw_it"):
         note += "; not a fair test, since the shipped weights were trained on it"
+    if settings.get("drop_absent"):
+        note += "; judgments of documents that are not in the index were dropped"
     if theirs := papers_name_for(read_qrels(folder / "test.qrels")):
         note += f"; the published rows are those of {theirs} in Diaz (2015), without his marks"
         rows += [

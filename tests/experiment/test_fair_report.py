@@ -106,6 +106,7 @@ def test_compare_joins_folders_with_their_own_figures_and_marks(cli, two):
     assert all(row in tables_in(folder / "b") for row in ours[4:])
     assert len(rows) == 12 and "| PQR, published | 0.5009 | 0.4713 |" in joined
     assert re.search("differ in: variant, .*splits, .*mu", joined)
+    assert "dropped" not in joined
     assert "differ" not in cli("compare", folder / "a", folder / "a").out
     latex = cli("compare", folder / "a", folder / "b", "--format", "latex").out
     assert r"\hline my\_robust & QL" in latex and latex.count(r"\begin{table}") == 1
