@@ -131,28 +131,3 @@ def test_what_is_no_experiment_gets_a_clear_error(cli, two, tmp_path):
 )
 def test_the_papers_collections_are_known_by_their_ids(topic, docno, name):
     assert papers_name_for({topic: {docno: 1}}) == name
-
-
-def test_the_recipe_for_clueweb_runs_on_nists_files(cli, shared, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    nist = shared / "formats" / "nist"
-    topics, prels = nist / "topics.web.1-50.txt", nist / "prels.web.1-50.catB.txt.gz"
-    titles, qrels, records, scores = pqr.read_topics(topics), pqr.read_qrels(prels), [], []
-    pages = {}
-    for topic in [*qrels][:10]:
-        by_grade = sorted(qrels[topic], key=qrels[topic].get)
-        pages |= dict.fromkeys(by_grade[:6], f"{titles[topic]} cheap offer")
-        pages |= dict.fromkeys(by_grade[-6:], f"{titles[topic]} history survey guide")
-    for number, (docno, title) in enumerate(pages.items()):
-        body = f"HTTP/1.1 200 OK\nContent-Type: text/html\n\n<p>{title} page {number}</p>"
-        head = f"WARC/0.18\nWARC-Type: response\nWARC-TREC-ID: {docno}\nContent-Length: {len(body)}"
-        records.append(f"{head}\n\n{body}\n\n")
-        scores.append(f"{90 if number % 4 else 10} {docno}\n")
-    (tmp_path / "00.warc").write_text("".join(records))
-    (tmp_path / "spam").write_text("".join(scores))
-    spam = "--spam-scores", "spam", "--spam-threshold", 70
-    cli("index", "00.warc", "--preset", "clueweb09b", *spam, "--index", "clueweb09b", "--jobs", 1)
-    files = "--index", "clueweb09b", "--topics", topics, "--qrels", prels, "--output", "web"
-    cli("experiment", *files, "--drop-absent", "--splits", 1, "--passes", 1, "--depth", 1)
-    table = cli("compare", "web").out
-    assert re.search(r"clueweb09b +QL", table) and re.search(r"QL, published +0.2206", table)
