@@ -20,7 +20,7 @@ from pqr.retrieval.term_scores import sum_by_seeking
 _UNREAD_SHARE = 0.25  # of the highest possible score, until the threshold is set
 _MOST_RARE = 0.4  # postings for each document, in the terms that are read first
 _TRIED, _TOO_MANY = 6, 50  # documents for each hit: to set the threshold, and to set it again
-_SEEK = 30  # what one normalisations, in postings that could be read instead
+_SEEK = 30  # what one costs, in postings that could be read instead
 _NONE = DocumentScores(np.zeros(0, np.int64), np.zeros(0, np.float32))
 
 
