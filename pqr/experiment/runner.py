@@ -22,7 +22,6 @@ from pqr.formats.judged.topic_ids import aligned
 from pqr.index.reader import IndexReader
 from pqr.index.store import digest
 from pqr.learn.judged import JudgedTopic, judged_topics
-from pqr.learn.mu_tuning import tune_mu
 from pqr.learn.options import TrainingOptions, train_by
 from pqr.learn.training import PARTS
 from pqr.models.model import Model
@@ -223,7 +222,7 @@ class _Runner:
         return {"name": name, **tuned, "models": settings, **ids}, models, tested
 
     def tune(self, topics: list[JudgedTopic]) -> dict[str, Any]:
-        mu = self.design.training.settings.get("mu") or tune_mu(topics, self.measure, self.workers)
+        mu = self.design.training.settings.get("mu") or self.tuner.mu(topics)
         bm25 = self.tuner.bm25(topics)
         return {
             "mu": mu,

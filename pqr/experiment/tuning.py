@@ -1,4 +1,4 @@
-"""Tuning the baselines: BM25, and RM3 over the paper's grid (section 7.3)."""
+"""Tuning the baselines: QL, BM25, and RM3 over the paper's grid (section 7.3)."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -10,7 +10,7 @@ import numpy as np
 from pqr.evaluation.measures import Measure
 from pqr.index.reader import IndexReader
 from pqr.learn.judged import JudgedTopic
-from pqr.learn.mu_tuning import HITS
+from pqr.learn.mu_tuning import HITS, MU_GRID, over_mu_grid
 from pqr.parallel import Workers
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.formula import Formula
@@ -40,6 +40,9 @@ class Tuner:
     def __init__(self, measure: Measure, workers: Workers) -> None:
         self._measure, self._workers = measure, workers
         self._values: dict[Any, dict[str, np.ndarray]] = {}
+
+    def mu(self, topics: Sequence[JudgedTopic]) -> float:
+        return float(MU_GRID[self._best("mu", partial(over_mu_grid, self._measure), topics)])
 
     def bm25(self, topics: Sequence[JudgedTopic]) -> BM25Scorer:
         return BM25_GRID[self._best("bm25", partial(_over_bm25_grid, self._measure), topics)]

@@ -16,11 +16,11 @@ HITS = 1000
 
 
 def tune_mu(topics: Sequence[JudgedTopic], measure: Measure, workers: Workers) -> float:
-    values = list(workers.map_small(partial(_over_grid, measure), topics))
+    values = list(workers.map_small(partial(over_mu_grid, measure), topics))
     return float(MU_GRID[int(np.mean(values, axis=0).argmax())])
 
 
-def _over_grid(measure: Measure, topic: JudgedTopic) -> list[float]:
+def over_mu_grid(measure: Measure, topic: JudgedTopic) -> np.ndarray:
     hits = measure.depth or HITS
     rankings = (query_likelihood(topic.index, topic.query.weights, mu, hits) for mu in MU_GRID)
-    return [topic.performance(measure, ranking) for ranking in rankings]
+    return np.array([topic.performance(measure, ranking) for ranking in rankings])
