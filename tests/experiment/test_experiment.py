@@ -16,6 +16,8 @@ from pqr.experiment import tuning
 from pqr.experiment.results import LABELS, PAPER_TABLE
 from pqr.experiment.tables import Table
 from pqr.learn.judged import judged_topics
+from pqr.learn.mu_tuning import tune_mu
+from pqr.parallel import Workers
 from pqr.retrieval.bm25 import BM25Scorer
 from pqr.retrieval.likelihood import Dirichlet
 from tests.helpers import files_in, python
@@ -288,6 +290,13 @@ def test_without_matplotlib_the_report_keeps_its_tables(synthetic, tmp_path):
     report = (tmp_path / "report.html").read_text()
     assert "<table>" in report and "<img" not in report and "plot extra" in report
     assert "Only the paper&#x27;s variant was run" in report
+
+
+def test_remembered_values_choose_the_mu_that_each_set_of_topics_would(inputs):
+    topics, measure = judged_topics(*inputs), parse_measure("MAP")
+    tuner, overlapping = tuning.Tuner(measure, Workers(1)), [topics[n : n + 3] for n in range(12)]
+    expected = [tune_mu(some, measure, Workers(1)) for some in overlapping]
+    assert [tuner.mu(some) for some in overlapping] == expected and len({*expected}) > 1
 
 
 @pytest.mark.parametrize("formula", [Dirichlet(50), Dirichlet(2000), BM25Scorer(1.5, 0.5)])
