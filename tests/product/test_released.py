@@ -13,6 +13,17 @@ from tests.helpers import EXAMPLES, ROOT, Hashing
 RELEASED = ROOT / "tests" / "released"
 
 
+def read_results(name):
+    return json.loads((RELEASED / f"results-{name}.json").read_text())
+
+
+def assert_gives(method, results):
+    for query, expected in results.items():
+        words, score = expected["best"]
+        assert method.reformulate(query)[0] == (words, pytest.approx(score, abs=1e-4))
+        assert dict(method.search(query, 5)) == pytest.approx(dict(expected["hits"]), 1e-4)
+
+
 @pytest.mark.parametrize("version", range(1, store.FORMAT_VERSION + 1))
 def test_an_index_of_each_format_opens_and_can_be_added_to(version, toy, tmp_path):
     old, new = pqr.open_index(RELEASED / f"index-{version}"), pqr.open_index(toy)
@@ -46,14 +57,10 @@ def test_a_model_of_format_1_gives_the_best_score_it_gave(variant, toy):
 @pytest.mark.parametrize("version", range(1, storage.FORMAT_VERSION + 1))
 def test_a_model_of_each_format_gives_the_results_it_gave(version, synthetic, lettered, tmp_path):
     index = synthetic[1] if version == 1 else lettered
-    for name, results in json.loads((RELEASED / f"results-{version}.json").read_text()).items():
+    for name, results in read_results(version).items():
         pqr.Model.load(RELEASED / name).save(tmp_path / "again.json")
         for path in (RELEASED / name, tmp_path / "again.json"):
-            method = pqr.PQR(index, pqr.Model.load(path))
-            for query, expected in results.items():
-                words, score = expected["best"]
-                assert method.reformulate(query)[0] == (words, pytest.approx(score, abs=1e-4))
-                assert dict(method.search(query, 5)) == pytest.approx(dict(expected["hits"]), 1e-4)
+            assert_gives(pqr.PQR(index, pqr.Model.load(path)), results)
 
 
 def test_a_neural_model_of_format_4_gives_its_results_from_the_vectors_stored_then(tmp_path):
@@ -63,21 +70,24 @@ def test_a_neural_model_of_format_4_gives_its_results_from_the_vectors_stored_th
     for path in (RELEASED / "model-4.neural.json", tmp_path / "again.json"):
         encoder = Hashing()
         method = pqr.PQR(index, path, encoder=encoder)
-        results = json.loads((RELEASED / "results-4.neural.json").read_text())
+        results = read_results("4.neural")
         encoder.texts.clear()
-        for query, expected in results.items():
-            words, score = expected["best"]
-            assert method.reformulate(query)[0] == (words, pytest.approx(score, abs=1e-4))
-            assert dict(method.search(query, 5)) == pytest.approx(dict(expected["hits"]), 1e-4)
+        assert_gives(method, results)
         assert set(encoder.texts) == {*results, "ocean tides"}  # the probe, and no document
 
 
-def test_a_neural_model_of_format_5_keeps_its_first_pass(lettered):
-    method = pqr.PQR(lettered, RELEASED / "model-5.neural.json", encoder=Hashing())
-    for query, expected in json.loads((RELEASED / "results-5.neural.json").read_text()).items():
-        words, score = expected["best"]
-        assert method.reformulate(query)[0] == (words, pytest.approx(score, abs=1e-4))
-        assert dict(method.search(query, 5)) == pytest.approx(dict(expected["hits"]), 1e-4)
+@pytest.mark.parametrize("version", range(5, storage.FORMAT_VERSION + 1))
+def test_a_later_neural_model_keeps_its_first_pass(version, lettered):
+    method = pqr.PQR(lettered, RELEASED / f"model-{version}.neural.json", encoder=Hashing())
+    assert_gives(method, read_results(f"{version}.neural"))
+
+
+def test_an_index_of_release_1_2_gives_its_results_from_the_lsa_space_stored_then():
+    """The other indexes here are too small to have one."""
+    index = pqr.open_index(RELEASED / "index-4.latent")
+    index.verify()
+    assert "latent.vectors" in index.facts["arrays"]
+    assert_gives(pqr.PQR(index, RELEASED / "model-6.extended.json"), read_results("6.latent"))
 
 
 def test_format_3_keeps_its_titles_literals_accents_and_pieces():
