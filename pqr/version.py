@@ -1,3 +1,3 @@
 """The version, in a module that imports nothing, so that any other can import it."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
