@@ -47,6 +47,18 @@ def _listed_names(page: str) -> Iterator[tuple[str, str]]:
             yield heading, entry[1]
 
 
+def _same_in_every_run(docstring: str) -> str:
+    """SciPy writes some docstrings as it is imported: with addresses in memory, random samples,
+    and sets of names in any order."""
+    docstring = re.sub(r" at 0x[0-9a-fA-F]+", "", docstring)
+    docstring = re.sub(r"(\.sample\(.*\n)array\([^)]*\)", r"\1array([...])", docstring)
+    return re.sub(
+        r"(?<=argument\(s\) ``\{)[^}]*",
+        lambda names: ", ".join(sorted(names[0].split(", "))),
+        docstring,
+    )
+
+
 def scipy_collection() -> Collection:
     documents: dict[str, str] = {}
     listed: dict[str, dict[str, int]] = {}
@@ -57,9 +69,7 @@ def scipy_collection() -> Collection:
             for heading, member in _listed_names(inspect.getdoc(module) or ""):
                 found = getattr(module, member, None)
                 if callable(found) and (text := inspect.getdoc(found)):
-                    documents[f"{name}.{member}"] = re.sub(
-                        r" at 0x[0-9a-fA-F]+", "", text
-                    )  # differs by run
+                    documents[f"{name}.{member}"] = _same_in_every_run(text)
                     title = re.sub(r"\(?:mod:`[^`]*`\)?|`", "", heading).strip()
                     listed.setdefault(title.lower(), {})[f"{name}.{member}"] = 1
     titles = [title for title in listed if title and len(listed[title]) >= _FEWEST_RELEVANT]

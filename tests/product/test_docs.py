@@ -1,5 +1,6 @@
 """The README and the docs stay true: their code runs, and their links and names exist."""
 
+import os
 import re
 import shlex
 import shutil
@@ -101,3 +102,14 @@ def test_the_demo_leaves_a_report_and_commands_that_work(cli, checkout, tmp_path
     assert out.endswith(f"{last}\n") and last.startswith("serve ")
     with serving(*shlex.split(last)[1:]) as server:
         assert "relevant, grade 1" in fetch(server.port, "/?topic=1").text
+
+
+def test_the_collection_of_the_demo_can_be_saved_again_in_its_folder(tmp_path):
+    """A file that differs would be refused, and the demo's figures would change with each run."""
+    program = (
+        "import pathlib; from pqr.experiment.scipy_collection import save_scipy_collection\n"
+        "print(len(save_scipy_collection(pathlib.Path('demo')).documents))"
+    )
+    for seed in "12":
+        saved = python("-c", program, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": seed})
+        assert int(saved.stdout) > 1000
