@@ -6,6 +6,7 @@ import pytest
 from lxml import html
 
 import pqr
+from pqr.experiment.fairness import at_the_edge, what_was_tuned
 from pqr.experiment.published import papers_name_for
 
 QUICK = {"passes": 1, "depth": 1, "splits": 1, "jobs": 1}
@@ -42,6 +43,10 @@ def test_rows_skip_a_variant_and_a_users_run_is_one(two):
         "//b[not(node())]"
     )
     assert "R&D <b> 0." in report.text_content()
+    assert sorted(path.stem for path in (folder / "b" / "charts").glob("*.svg")) == [
+        "gains",
+        "weights",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -104,6 +109,9 @@ def test_compare_joins_folders_with_their_own_figures_and_marks(cli, two):
     assert len(ours) == 8 and any("■" in row for row in ours)
     assert all(row in tables_in(folder / "a") for row in ours[:4])
     assert all(row in tables_in(folder / "b") for row in ours[4:])
+    second_block = [line.split("|")[3:-1] for line in joined.splitlines() if "| 0." in line][4:8]
+    for cells in zip(*second_block, strict=True):
+        assert "**" in max(cells, key=lambda cell: float(re.search(r"[\d.]+", cell)[0]))
     assert len(rows) == 12 and "| PQR, published | 0.5009 | 0.4713 |" in joined
     assert re.search("differ in: variant, .*splits, .*mu", joined)
     assert "dropped" not in joined
@@ -131,3 +139,18 @@ def test_what_is_no_experiment_gets_a_clear_error(cli, two, tmp_path):
 )
 def test_the_papers_collections_are_known_by_their_ids(topic, docno, name):
     assert papers_name_for({topic: {docno: 1}}) == name
+    assert papers_name_for({topic: {docno: 1, "mine": 1}}) is None
+    assert papers_name_for({topic: {docno: 1}, "mine": {docno: 1}}) is None
+
+
+def test_uneven_splits_and_an_m_at_the_edge_are_told():
+    feedback = {"documents": 25, "terms": 25}
+    split = {"mu": 500, "bm25": {"k1": 0.9, "b": 0.4}, "rm3": feedback, "bm25-rm3": feedback}
+    splits = [
+        split | {"training": [0] * topics, "validation": [0], "models": {"paper": {"merged": m}}}
+        for topics, m in ((3, 10), (4, 20))
+    ]
+    assert what_was_tuned({"settings": {}}, splits, {})["ql"] == ("mu", "3 to 4")
+    assert at_the_edge({"settings": {}}, splits)[0].endswith("beyond: m = 20.")
+    assert at_the_edge({"settings": {}}, splits[:1]) == []
+    assert at_the_edge({"settings": {"merged": 20}}, splits) == []

@@ -192,6 +192,7 @@ def test_it_trains_experiments_and_serves_another_engine(index, tmp_path):
     options = {"variant": "neural", "splits": 1, "passes": 1, "depth": 1, "jobs": 2}
     results = pqr.run_experiment(index, *judged, tmp_path / "out", **options)
     assert "neural-single" in results["systems"] and pqr.read_run(tmp_path / "out/runs/neural.run")
+    assert results["systems"]["neural-single"]["label"] == "neural PQR, best query"
     encoder.texts.clear()
     service = pqr.ServicePQR(pqr.FTS5.create(":memory:", BANKS), model=model, encoder=encoder)
     assert service.search("bank").hits and BANKS["river"] in encoder.texts

@@ -114,6 +114,7 @@ def test_the_recipes_lead_from_the_disks_to_the_papers_whole_table(cli, inputs):
     assert re.findall(r"(\w+) & QL &", table) == ["trec12", "robust04", "clueweb09b"]
     assert re.findall(r"those of (\w+) in Diaz", table) == ["trec12", "robust", "web"]
     assert table.count("were dropped") == 2 and "QL, published & 0.2206" in table
+    assert "were dropped" in Path("web-results/tables.md").read_text("utf-8")
 
 
 def test_the_recipe_without_the_disks_has_the_papers_rows_but_no_sdm(cli, inputs):
