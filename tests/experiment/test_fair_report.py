@@ -93,6 +93,18 @@ def test_a_runs_file_is_named_as_its_row_is(two):
         assert f"| {row} | {figure:.4f}" in tables_in(output)
 
 
+def test_every_table_of_results_says_if_the_shipped_weights_saw_the_collection(
+    cli, two, cranfield, tmp_path
+):
+    index, topics, qrels = cranfield
+    few = {topic: topics[topic] for topic in [*topics][:10]}
+    pqr.run_experiment(index, few, qrels, tmp_path, variant="extended", rows=["extended"], **QUICK)
+    report = (tmp_path / "report.html").read_text("utf-8")
+    for text in (tables_in(tmp_path), report, cli("compare", tmp_path, "--format", "latex").out):
+        assert "not a fair test" in text
+    assert "not a fair test" not in tables_in(two[0] / "b")
+
+
 def test_losses_are_shown_against_the_best_baseline(two):
     folder, results, *_ = two
     baselines = [results["systems"][name] for name in ("ql", "rm3", "bm25", "bm25-rm3", "sdm")]
