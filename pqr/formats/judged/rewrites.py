@@ -9,7 +9,7 @@ from pqr.formats import columns, limits, table
 from pqr.formats.containers.sources import read_text
 from pqr.formats.fields import as_id, is_missing, tidy_keys
 from pqr.formats.json_values import records_in
-from pqr.formats.judged.layouts import rewrite_columns
+from pqr.formats.judged.rewrite_columns import rewrite_columns
 from pqr.formats.judged.sheet_files import json_values_in, without_header
 from pqr.formats.judged.values import Record, is_series, records_of, with_string_ids
 
