@@ -23,6 +23,10 @@ _TOKENIZER = re.compile(
 _OPERATORS = {"any": " OR ", "all": " AND "}
 
 
+def _check_match(match: Any) -> None:
+    require(isinstance(match, str) and match in _OPERATORS, 'match must be "any" or "all"')
+
+
 def _as_tokenized(query: str, tokenizer: str) -> list[str]:
     """The query's words, as a table with that tokenizer splits them."""
     with closing(sqlite3.connect(":memory:")) as scratch:
@@ -111,7 +115,7 @@ class FTS5:
         hits: int = 100,
         match: str = "any",
     ) -> None:
-        require(isinstance(match, str) and match in _OPERATORS, 'match must be "any" or "all"')
+        _check_match(match)
         self._operator = _OPERATORS[match]
         require_numbers(Integral, hits=hits)
         columns = text_column if isinstance(text_column, list | tuple) else [text_column]
@@ -155,7 +159,7 @@ class FTS5:
     ) -> "FTS5":
         """A new table of pairs, dicts or {docno: text}, Porter-stemmed, in a file or :memory:."""
         checked_path(database)
-        require(isinstance(match, str) and match in _OPERATORS, 'match must be "any" or "all"')
+        _check_match(match)
         require(isinstance(documents, Iterable), "documents must be pairs, dicts or {docno: text}")
         try:
             with sqlite3.connect(database, check_same_thread=False) as connection:
