@@ -68,8 +68,10 @@ def test_the_report_says_what_was_tuned_and_how_much_was_tested(two):
     folder, results, *_ = two
     first, second = tables_in(folder / "a"), tables_in(folder / "b")
     assert "| QL | rows/QL.run | nothing; mu fixed at 777 |  |" in first
-    assert "| QL | rows/QL.run | mu | 12 |" in second and "/SDM.run | nothing;" in second
-    assert "-paper.run | the predictor and m; mu fixed at 777 | 12 and 4 to validate |" in first
+    assert "| QL | rows/QL.run | mu | 12 |" in second
+    assert "| SDM | rows/SDM.run | nothing;" in second
+    tuned = "the predictor and m; mu fixed at 777 | 12 and 4 to validate"
+    assert f"| PQR (paper) | rows/PQR-paper.run | {tuned} |" in first
     assert "Only 4 of the 20 judged topics" in first and "ever tested" not in second
     assert "Only the extended variant's rows correct" in second and "spelling" not in first
     (edges,) = re.findall("may lie beyond: (.*)", second)
